@@ -1,0 +1,23 @@
+"""The ELI language. `Session` is the way in; the other names here are what it takes and gives."""
+
+from interp.errors import EliError, Halt, Interrupt, Report, Span, Stop
+from interp.inspection import FrameInfo, FunctionInfo, VariableInfo
+from interp.runtime.host import Host
+from interp.session import Session
+
+__version__ = "1.0.0"
+
+__all__ = [
+    "EliError",
+    "FrameInfo",
+    "FunctionInfo",
+    "Halt",
+    "Host",
+    "Interrupt",
+    "Report",
+    "Session",
+    "Span",
+    "Stop",
+    "VariableInfo",
+    "__version__",
+]

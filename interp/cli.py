@@ -1,0 +1,82 @@
+"""The `eli` command."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from itertools import chain
+from pathlib import Path
+
+from interp import Host, Report, Session, __version__
+
+
+class _Batch(Host):
+    def report(self, report: Report) -> None:
+        sys.stdout.flush()
+        sys.stderr.write(f"{report}\n")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="eli",
+        description="The ELI interpreter. With no arguments it reads lines as they are typed.",
+    )
+    parser.add_argument(
+        "file", nargs="?", type=Path, help="a .esf script to run, or a .eli workspace to load"
+    )
+    parser.add_argument(
+        "-e", dest="lines", action="append", default=[], metavar="LINE", help="run a line and exit"
+    )
+    parser.add_argument("--ws", metavar="DIR", help="the workspace folder")
+    parser.add_argument("--version", action="version", version=f"ELI {__version__}")
+    options = parser.parse_args(
+        _with_lines_attached(sys.argv[1:] if arguments is None else arguments)
+    )
+    _use_utf8()
+    try:
+        status = _run(options.file, options.lines, options.ws)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return status
+
+
+def _with_lines_attached(arguments: Sequence[str]) -> list[str]:
+    """A line may start with a minus, which argparse would take for an option."""
+    words = iter(arguments)
+    return [f"-e {next(words, '')}" if word == "-e" else word for word in words]
+
+
+def _use_utf8() -> None:
+    for stream in sys.stdin, sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(
+                encoding="utf-8-sig" if stream is sys.stdin else "utf-8", errors="replace"
+            )
+
+
+def _run(file: Path | None, lines: list[str], folder: str | None) -> int:
+    is_workspace = file is not None and file.suffix.lower() == ".eli"
+    # A file named on the command line is sought where the shell would seek it, first.
+    name = str(file.absolute() if file.exists() else file) if file else ""
+    opening = [")load '" + name.replace("'", "''") + "'"] if is_workspace else []
+    if lines or (file and not is_workspace):
+        session = Session(_Batch(), folder)
+        typed = [line for text in opening + lines for line in text.removeprefix(" ").splitlines()]
+        done = is_workspace or not file or session.run_script(name)
+        return 0 if done and all(map(session.feed, typed)) and session.end_input() else 1
+    if sys.stdin.isatty():
+        from interp.terminal import converse
+
+        return converse(folder, opening)
+    session = Session(Host(), folder)
+    for line in chain(opening, sys.stdin):
+        session.feed(line.rstrip("\r\n"))
+        sys.stdout.flush()
+    session.end_input()
+    return 0

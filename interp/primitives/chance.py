@@ -1,0 +1,74 @@
+"""Roll and deal, on the original ELI's generator, so that old programs give their old numbers."""
+
+import numpy as np
+
+from interp.errors import EliError
+from interp.primitives.scalar import scalar_monadic
+from interp.primitives.table import dyadic
+from interp.values.coerce import integer, integers
+from interp.values.context import Context
+from interp.values.kinds import INT, Array
+from interp.values.limits import reserve
+from interp.values.model import Value
+
+MODULUS = 2**31 - 1
+_MULTIPLIER = 16807
+_BLOCK = 1 << 15
+
+
+def _links(seed: int, count: int) -> Array:
+    """The next `count` values of `[]RL`. A run times a power of the multiplier is another."""
+    links = np.empty(count, INT)
+    links[:1] = seed * _MULTIPLIER % MODULUS
+    done = 1
+    while done < count:
+        gap = min(done, _BLOCK)
+        size = min(gap, count - done)
+        earlier = links[done - gap : done - gap + size]
+        links[done : done + size] = earlier * pow(_MULTIPLIER, gap, MODULUS) % MODULUS
+        done += size
+    return links
+
+
+def _scaled(links: Array, limits: Array | int) -> Array:
+    """The floor of limit*link%MODULUS, in two parts so that nothing overflows."""
+    if np.max(limits, initial=0) <= MODULUS:
+        return np.asarray(links * limits // MODULUS)
+    return np.asarray(limits // MODULUS * links + limits % MODULUS * links // MODULUS)
+
+
+@scalar_monadic("?.", "roll", "?", "A random one of the first n indices.", "?.6 6 6")
+def roll(env: Context, b: Array) -> Array:
+    limits = integers(env, b, "the argument")
+    if not limits.size:
+        return limits
+    if limits.min() < 1:
+        raise EliError("domain error", "the argument must be at least 1")
+    links = _links(env.rl, limits.size)
+    env.rl = int(links[-1])
+    return _scaled(links.reshape(limits.shape), limits) + env.io
+
+
+@dyadic("?.", "deal", "?", "As many distinct random indices as the left side says.", "3?.10")
+def deal(env: Context, left: Value, right: Value) -> Value:
+    count, limit = integer(env, left, "the left side"), integer(env, right, "the right side")
+    if not 0 <= count <= limit:
+        raise EliError("domain error", "the left side must lie between 0 and the right side")
+    reserve((count,), 48)
+    dealt = np.empty(count, INT)
+    # In a sparse deal repeats are rare, so a look through the dealt numbers is cheap enough.
+    seen = np.zeros(limit, bool) if limit <= 32 * count else None
+    done, seed = 0, env.rl
+    while done < count:
+        env.poll()
+        links = _links(seed, min(1 << 20, (count - done) * limit // (limit - done) + 16))
+        draws = _scaled(links, limit)
+        fresh = np.flatnonzero(~(np.isin(draws, dealt[:done]) if seen is None else seen[draws]))
+        fresh = fresh[np.sort(np.unique(draws[fresh], return_index=True)[1])][: count - done]
+        dealt[done : done + fresh.size] = draws[fresh]
+        if seen is not None:
+            seen[draws[fresh]] = True
+        done += fresh.size
+        seed = int(links[fresh[-1] if done == count else -1])
+    env.rl = seed
+    return dealt + env.io

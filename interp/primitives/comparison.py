@@ -1,0 +1,249 @@
+"""Comparison within the tolerance, match, and the logical functions."""
+
+import math
+import operator
+from collections.abc import Callable
+
+import numpy as np
+
+from interp.errors import EliError
+from interp.primitives.scalar import ARGUMENTS, Shortcut, scalar_dyadic, scalar_monadic
+from interp.primitives.table import dyadic
+from interp.values.coerce import booleans, reals
+from interp.values.context import Context
+from interp.values.kinds import (
+    BOOL,
+    CHAR,
+    FLOAT,
+    NUMERIC,
+    OBJECT,
+    REAL,
+    TEMPORAL,
+    WHOLE,
+    Array,
+    common_kind,
+    nouns,
+)
+from interp.values.model import Collection, Value, as_array, items_of, level_shapes
+
+
+def close(a: Array, b: Array, tolerance: float) -> Array:
+    """Equality of numbers. The missing number equals itself alone."""
+    if a.dtype in WHOLE and b.dtype in WHOLE:
+        return np.asarray(a == b)
+    a, b = (x.astype(FLOAT) if x.dtype in WHOLE else x for x in (a, b))
+    with np.errstate(over="ignore"):
+        near: Array = np.abs(a - b) <= tolerance * np.maximum(np.abs(a), np.abs(b))
+    missing = np.isnan(b)
+    return np.asarray(near | (np.isnan(a) & missing) if missing.any() else near)
+
+
+def _edge(b: float, tolerance: float, direction: float) -> float:
+    """The farthest float in one direction that still equals `b`."""
+
+    def equals(a: float) -> bool:
+        return abs(a - b) <= tolerance * max(abs(a), abs(b)) and math.isfinite(a)
+
+    edge = b / (1 - tolerance) if b * direction > 0 else b * (1 - tolerance)
+    while not equals(edge):
+        edge = math.nextafter(edge, b)
+    while equals(further := math.nextafter(edge, direction * math.inf)):
+        edge = further
+    return edge
+
+
+def _is_plain_bound(env: Context, many: Array, one: Array) -> bool:
+    """Whether `one` is a single number whose tolerance can be worked out once for all of `many`."""
+    if one.ndim or many.size < 500 or many.dtype != FLOAT or one.dtype not in REAL:
+        return False
+    return env.ct < 0.1 and math.isfinite(one.item())
+
+
+def _same_temporal_kind(a: Array, b: Array) -> None:
+    if a.dtype != b.dtype and a.dtype in TEMPORAL and b.dtype in TEMPORAL:
+        raise EliError("domain error", f"{nouns(a.dtype)} cannot be compared with {nouns(b.dtype)}")
+
+
+def same(a: Array, b: Array, tolerance: float) -> Array:
+    """Equality of simple arrays of any kinds."""
+    if common_kind(a.dtype, b.dtype) is None:
+        return np.zeros(np.broadcast_shapes(a.shape, b.shape), BOOL)
+    if a.dtype in NUMERIC:
+        return close(a, b, tolerance)
+    return np.asarray(a.view(np.int64) == b.view(np.int64) if a.dtype in TEMPORAL else a == b)
+
+
+def _ordering(exact: Callable[[float, float], bool]) -> Shortcut:
+    on_a_tie = exact(0, 0)
+
+    def shortcut(a: float, b: float, tolerance: float) -> bool | None:
+        if type(a) is not float and type(b) is not float:
+            return exact(a, b)
+        a, b = float(a), float(b)
+        gap = abs(a - b)
+        if gap <= tolerance * abs(a) or gap <= tolerance * abs(b):
+            return on_a_tie
+        return None if math.isnan(gap) else exact(a, b)
+
+    return shortcut
+
+
+@scalar_dyadic(
+    "=", "equal", "=", "1 where the sides are equal.", "2=1 2 3", True, _ordering(operator.eq)
+)
+def equal(env: Context, a: Array, b: Array) -> Array:
+    _same_temporal_kind(a, b)
+    for many, one in (a, b), (b, a):
+        if _is_plain_bound(env, many, one):
+            low, high = (_edge(float(one), env.ct, direction) for direction in (-1, 1))
+            return np.asarray((many >= low) & (many <= high))
+    return same(a, b, env.ct)
+
+
+@scalar_dyadic(
+    "~=", "not equal", "≠", "1 where the sides differ.", "2~=1 2 3", False, _ordering(operator.ne)
+)
+def not_equal(env: Context, a: Array, b: Array) -> Array:
+    return ~equal(env, a, b)
+
+
+def _below(env: Context, a: Array, b: Array, *, or_equal: bool) -> Array:
+    compare = np.less_equal if or_equal else np.less
+    if a.dtype in NUMERIC and b.dtype in NUMERIC:
+        if a.dtype in WHOLE and b.dtype in WHOLE:
+            return np.asarray(compare(a, b))
+        a, b = reals(env, a, ARGUMENTS), reals(env, b, ARGUMENTS)
+        if _is_plain_bound(env, a, b):
+            return np.asarray(compare(a, _edge(float(b), env.ct, 1 if or_equal else -1)))
+        if _is_plain_bound(env, b, a):
+            return np.asarray(compare(_edge(float(a), env.ct, -1 if or_equal else 1), b))
+    elif a.dtype != b.dtype:
+        raise EliError("domain error", f"{nouns(a.dtype)} cannot be compared with {nouns(b.dtype)}")
+    elif a.dtype != CHAR and a.dtype not in TEMPORAL:
+        raise EliError("domain error", f"{nouns(a.dtype)} can only be compared by = and ~=")
+    tie = same(a, b, env.ct)
+    return np.asarray((a < b) | tie if or_equal else (a < b) & ~tie)
+
+
+@scalar_dyadic(
+    "<", "less", "<", "1 where the left side is smaller.", "2<1 2 3", False, _ordering(operator.lt)
+)
+def less(env: Context, a: Array, b: Array) -> Array:
+    return _below(env, a, b, or_equal=False)
+
+
+@scalar_dyadic(
+    "<=",
+    "less or equal",
+    "≤",
+    "1 where the left side is not larger.",
+    "2<=1 2 3",
+    True,
+    _ordering(operator.le),
+)
+def less_or_equal(env: Context, a: Array, b: Array) -> Array:
+    return _below(env, a, b, or_equal=True)
+
+
+@scalar_dyadic(
+    ">",
+    "greater",
+    ">",
+    "1 where the left side is larger.",
+    "2>1 2 3",
+    False,
+    _ordering(operator.gt),
+)
+def greater(env: Context, a: Array, b: Array) -> Array:
+    return _below(env, b, a, or_equal=False)
+
+
+@scalar_dyadic(
+    ">=",
+    "greater or equal",
+    "≥",
+    "1 where the left side is not smaller.",
+    "2>=1 2 3",
+    True,
+    _ordering(operator.ge),
+)
+def greater_or_equal(env: Context, a: Array, b: Array) -> Array:
+    return _below(env, b, a, or_equal=True)
+
+
+@scalar_monadic(
+    "~",
+    "not",
+    "~",
+    "Turns 0 into 1 and 1 into 0.",
+    "~1 0",
+    lambda b: not b if b in (0, 1) else None,
+)
+def logical_not(env: Context, b: Array) -> Array:
+    return ~booleans(env, b, "the argument")
+
+
+def _truth_table(*results: bool) -> Shortcut:
+    table = dict(zip([(0, 0), (0, 1), (1, 0), (1, 1)], results, strict=True))
+    return lambda a, b, tolerance: table.get((a, b))
+
+
+@scalar_dyadic(
+    "^",
+    "and",
+    "∧",
+    "1 where both sides are 1.",
+    "0 0 1 1^0 1 0 1",
+    True,
+    _truth_table(False, False, False, True),
+)
+def logical_and(env: Context, a: Array, b: Array) -> Array:
+    return np.asarray(booleans(env, a, ARGUMENTS) & booleans(env, b, ARGUMENTS))
+
+
+@scalar_dyadic(
+    "&",
+    "or",
+    "∨",
+    "1 where either side is 1.",
+    "0 0 1 1&0 1 0 1",
+    False,
+    _truth_table(False, True, True, True),
+)
+def logical_or(env: Context, a: Array, b: Array) -> Array:
+    return np.asarray(booleans(env, a, ARGUMENTS) | booleans(env, b, ARGUMENTS))
+
+
+@scalar_dyadic("~^", "nand", "⍲", "0 where both sides are 1.", "0 0 1 1~^0 1 0 1")
+def nand(env: Context, a: Array, b: Array) -> Array:
+    return ~logical_and(env, a, b)
+
+
+@scalar_dyadic("~&", "nor", "⍱", "0 where either side is 1.", "0 0 1 1~&0 1 0 1")
+def nor(env: Context, a: Array, b: Array) -> Array:
+    return ~logical_or(env, a, b)
+
+
+@dyadic("~", "match", "≡", "1 if the sides have the same shape and items.", "1 2~1 2")
+def match(env: Context, left: Value, right: Value) -> bool:
+    if isinstance(left, Collection) and isinstance(right, Collection) and left.code == right.code:
+        mine, theirs = left.parts(), right.parts()
+        return len(mine) == len(theirs) and _all_match(env, list(mine), list(theirs))
+    if isinstance(left, Collection) or isinstance(right, Collection):
+        return False
+    a, b = as_array(left), as_array(right)
+    if a.shape != b.shape:
+        return False
+    if not a.size:
+        return level_shapes(left) == level_shapes(right)
+    if a.dtype != OBJECT and b.dtype != OBJECT:
+        return bool(same(a, b, env.ct).all())
+    env.poll()
+    return _all_match(env, items_of(a), items_of(b))
+
+
+def _all_match(env: Context, left: list[Value], right: list[Value]) -> bool:
+    for a, b in zip(left, right, strict=True):  # noqa: SIM110 - a generator would halve the depth
+        if a is not b and not match(env, a, b):
+            return False
+    return True

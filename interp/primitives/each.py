@@ -1,0 +1,64 @@
+"""The each operator."""
+
+from interp.errors import EliError
+from interp.primitives.derived import Derived, filler_result
+from interp.primitives.scalar import paired_items
+from interp.primitives.table import Function, Primitive, Task, operator
+from interp.values.coerce import conform
+from interp.values.context import Context
+from interp.values.limits import reserve
+from interp.values.model import (
+    List,
+    Value,
+    as_array,
+    assemble,
+    filler_of,
+    items_of,
+    make_list,
+    shape_of,
+)
+
+
+class Each(Derived):
+    def __init__(self, operand: Function) -> None:
+        super().__init__(operand.spelling + '"', operand)
+        self.operand = operand
+
+    def on_arrays(self, env: Context, left: Value | None, right: Value) -> Task:
+        function = self.operand
+        if isinstance(function, Primitive) and function.form(1 if left is None else 2).kernel:
+            return function.apply(env, left, right)
+        shape = shape_of(right) if left is None else conform(as_array(left), as_array(right))[2]
+        build = make_list if isinstance(left, List) or isinstance(right, List) else assemble
+        if 0 in shape:
+            sample = None if left is None else _sample(left)
+            return build([], shape, filler_result(env, function, sample, _sample(right)))
+        reserve(shape, 128)
+        pairs = (
+            [(None, b) for b in items_of(right)]
+            if left is None
+            else paired_items(left, right, shape)
+        )
+        results: list[Value] = []
+        for a, b in pairs:
+            env.poll()
+            result = (
+                function.apply(env, a, b)
+                if function.direct
+                else (yield from function.task(env, a, b))
+            )
+            if result is not None:
+                results.append(result)
+        if results and len(results) < len(pairs):
+            raise EliError(
+                "value error", f"{function.spelling} gave no result for some of the items"
+            )
+        return build(results, shape) if results else None
+
+
+def _sample(value: Value) -> Value:
+    """What stands for one side when the result is empty."""
+    return filler_of(value) if 0 in shape_of(value) else items_of(value)[0]
+
+
+operator('"', "f_", "each", "¨", "Applies the function to each item.", '+/"(1 2;3 4 5)')(Each)

@@ -1,0 +1,154 @@
+"""Powers, logarithms and the circle functions. A real argument may give a complex result."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from interp.errors import EliError
+from interp.primitives.arithmetic import divide, numeric
+from interp.primitives.scalar import exact_or_float, magnitude, scalar_dyadic, scalar_monadic
+from interp.values.coerce import integers, spell
+from interp.values.context import Context
+from interp.values.kinds import COMPLEX, FLOAT, INT, Array
+
+
+def _inexact(array: Array) -> Array:
+    array = numeric(array)
+    return array.astype(FLOAT) if array.dtype == INT else array
+
+
+def _without_noise(z: Array) -> Array:
+    """Clear a part that is only the rounding error of the other."""
+    if np.isinf(z).any():
+        raise FloatingPointError("overflow")
+    noise = np.maximum(np.abs(z.real), np.abs(z.imag)) * 1e-15
+    real, imag = (np.where(np.abs(part) < noise, 0.0, part) for part in (z.real, z.imag))
+    return np.asarray(real + 1j * imag)
+
+
+@scalar_monadic("*.", "exponential", "*", "e to the given power.", "*.0 1")
+def exponential(env: Context, b: Array) -> Array:
+    result: Array = np.exp(_inexact(b))
+    return _without_noise(result) if result.dtype == COMPLEX else result
+
+
+def _whole_power(a: float, b: float, tolerance: float) -> int | None:
+    if isinstance(a, int) and isinstance(b, int) and b >= 0 and a.bit_length() * b < 63:
+        return int(a**b)
+    return None
+
+
+@scalar_dyadic(
+    "*.", "power", "*", "The left side to the power of the right.", "2*.1 2 10", True, _whole_power
+)
+def power(env: Context, a: Array, b: Array) -> Array:
+    a, b = numeric(a), numeric(b)
+    if a.dtype == b.dtype == INT and not (b < 0).any():
+        bound = magnitude(a) ** min(magnitude(b), 64)
+        return exact_or_float(bound, np.power(a, b), lambda: np.power(a, b, dtype=FLOAT))
+    a = _inexact(a)
+    if b.ndim == 0 and b.item() == 2:
+        return np.asarray(np.square(a))
+    if (b.real < 0).any() and ((a == 0) & (b.real < 0)).any():
+        raise EliError("domain error", "0 has no negative power")
+    if COMPLEX in (a.dtype, b.dtype) or (
+        b.dtype == FLOAT and (a < 0).any() and ((a < 0) & (np.abs(b - np.rint(b)) > 0)).any()
+    ):
+        return _without_noise(np.power(a.astype(COMPLEX), b))
+    if b.ndim == 0 and b.item() == 0.5:
+        return np.asarray(np.sqrt(a))
+    result: Array = np.power(a, b)
+    missing = np.isnan(a) | np.isnan(b)
+    return np.where(missing, np.nan, result) if missing.any() else result
+
+
+@scalar_monadic("%.", "natural logarithm", "⍟", "The logarithm to base e.", "%.1 10")
+def natural_logarithm(env: Context, b: Array) -> Array:
+    b = _inexact(b)
+    if np.count_nonzero(b) < b.size:
+        raise EliError("domain error", "0 has no logarithm")
+    return np.asarray(np.log(_widened(b, b.real < 0)))
+
+
+@scalar_dyadic("%.", "logarithm", "⍟", "The logarithm to the base on the left.", "10%.100 1000")
+def logarithm(env: Context, a: Array, b: Array) -> Array:
+    result = divide(env, natural_logarithm(env, b), natural_logarithm(env, a))
+    if result.dtype == FLOAT:
+        # An exact power has a whole logarithm, which the quotient can miss by a bit.
+        nearest = np.rint(result)
+        with np.errstate(over="ignore"):
+            return np.where(np.power(_inexact(a), nearest) == b, nearest, result)
+    return result
+
+
+@scalar_monadic("@", "pi times", "○", "Multiplies by pi.", "@1 2")
+def pi_times(env: Context, b: Array) -> Array:
+    return np.pi * numeric(b)
+
+
+def _widened(b: Array, outside: Array) -> Array:
+    """Complex, if any item is outside the range where the result is real."""
+    return b.astype(COMPLEX) if b.dtype != COMPLEX and outside.any() else b
+
+
+def _root(b: Array) -> Array:
+    return np.asarray(np.sqrt(_widened(b + 0, b.real < 0)))
+
+
+def _eighth(b: Array) -> Array:
+    return np.asarray(np.where(b.real >= 0, -1, 1) * _root(-1 - b * b))
+
+
+_CIRCLE: dict[int, Callable[[Array], Array]] = {
+    0: lambda b: _root(1 - b * b),
+    1: np.sin,
+    2: np.cos,
+    3: np.tan,
+    4: lambda b: _root(1 + b * b),
+    5: np.sinh,
+    6: np.cosh,
+    7: np.tanh,
+    8: _eighth,
+    9: np.real,
+    10: np.abs,
+    11: lambda b: np.where(np.isnan(b), np.nan, np.imag(b)),
+    12: np.angle,
+    -1: lambda b: np.arcsin(_widened(b, np.abs(b) > 1)),
+    -2: lambda b: np.arccos(_widened(b, np.abs(b) > 1)),
+    -3: np.arctan,
+    -4: lambda b: _root(b * b - 1),
+    -5: np.arcsinh,
+    -6: lambda b: np.arccosh(_widened(b, b.real < 1)),
+    -7: lambda b: np.arctanh(_widened(b, np.abs(b) > 1)),
+    -8: lambda b: -_eighth(b),
+    -9: lambda b: b,
+    -10: np.conjugate,
+    -11: lambda b: 1j * b,
+    -12: lambda b: _without_noise(np.exp(1j * b)),
+}
+
+
+@scalar_dyadic(
+    "@",
+    "circle",
+    "○",
+    "1 2 3 are sine, cosine and tangent, 5 6 7 their hyperbolic forms, and 9 10 11 12 the real "
+    "part, magnitude, imaginary part and angle. A negative number gives the inverse.",
+    "1 2@0",
+)
+def circle(env: Context, a: Array, b: Array) -> Array:
+    a, b = integers(env, a, "the number of a circle function"), _inexact(b)
+    wanted = [a.item()] if a.ndim == 0 else np.unique(a).tolist()
+    for number in wanted:
+        if number not in _CIRCLE:
+            raise EliError(
+                "domain error", f"circle functions run from _12 to 12, not {spell(number)}"
+            )
+    if a.ndim == 0:
+        return _CIRCLE[wanted[0]](b)
+    a, b = np.broadcast_arrays(a, b)
+    parts = [_CIRCLE[number](b[a == number]) for number in wanted]
+    result = np.empty(a.shape, np.result_type(FLOAT, *parts))
+    for number, part in zip(wanted, parts, strict=True):
+        result[a == number] = part
+    return result

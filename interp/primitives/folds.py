@@ -1,0 +1,130 @@
+"""Reduce and scan of scalar functions on simple arrays, always along the last axis."""
+
+import numpy as np
+
+from interp.errors import EliError
+from interp.primitives.arithmetic import multiply, numeric, reciprocal
+from interp.primitives.scalar import ARGUMENTS, Kernel, exact_or_float, magnitude
+from interp.primitives.table import Primitive
+from interp.values.coerce import booleans, reals
+from interp.values.context import Context
+from interp.values.kinds import FLOAT, INT, MAX_INT, NUMERIC, TEMPORAL, WHOLE, Array, nouns
+from interp.values.model import as_array, items_of
+
+_PREDICATES = frozenset({"=", "~=", "<", "<=", ">", ">=", "~^", "~&"})
+_SHORT = 16  # up to this length, a fold that is not associative goes item by item
+_FALSE, _TRUE = np.array(False), np.array(True)
+
+
+def kernel_of(function: Primitive) -> Kernel:
+    kernel = function.form(2).kernel
+    assert kernel is not None
+    return kernel
+
+
+def _alternate(env: Context, spelling: str, array: Array) -> Array:
+    """Every second item inverted, which makes a sum of `-/` and a product of `%/`."""
+    if spelling == "-":
+        return multiply(env, array, 1 - 2 * (np.arange(array.shape[-1]) & 1))
+    result = array.astype(np.result_type(array, FLOAT))
+    result[..., 1::2] = reciprocal(env, array[..., 1::2])
+    return result
+
+
+def _associative(env: Context, spelling: str, array: Array, method: str) -> Array | None:
+    """The result by NumPy's `reduce` or `accumulate`, for the functions that allow it."""
+
+    def fold(ufunc: np.ufunc, items: Array, dtype: object = None) -> Array:
+        return np.asarray(getattr(ufunc, method)(items, axis=-1, dtype=dtype))
+
+    if spelling in ("^", "&"):
+        ufunc = np.logical_and if spelling == "^" else np.logical_or
+        return fold(ufunc, booleans(env, array, ARGUMENTS))
+    if spelling in ("_.", "~."):
+        items = array if array.dtype in TEMPORAL else numeric(reals(env, array, ARGUMENTS))
+        return fold(np.minimum if spelling == "_." else np.maximum, items)
+    if array.dtype not in NUMERIC:
+        return None
+    length = array.shape[-1]
+    if length > _SHORT and (spelling == "-" or (spelling == "%" and array.all())):
+        array, spelling = _alternate(env, spelling, array), "+" if spelling == "-" else "*"
+    if spelling not in ("+", "*"):
+        return None
+    combine = np.add if spelling == "+" else np.multiply
+    if spelling == "*" and method == "reduce":
+        array = array[..., ::-1]  # from the right, so that it overflows only where ELI's order does
+    if array.dtype not in WHOLE:
+        return fold(combine, array)
+    largest = magnitude(array)
+    bound = largest * length if spelling == "+" else largest ** min(length, 64)
+    if bound > MAX_INT and spelling == "*" and method == "reduce":
+        array = array * array.all(axis=-1, keepdims=True)  # a 0 anywhere makes overflow moot
+    return exact_or_float(bound, fold(combine, array, INT), lambda: fold(combine, array, FLOAT))
+
+
+def _predicate_scan(env: Context, kernel: Kernel, array: Array) -> Array:
+    """Items 2 onward of the scan of a function that gives booleans.
+
+    The innermost application gives a bit. Each item to its left then keeps, flips or overrides that
+    bit, so the leftmost item that overrides it and the flips before that one decide the result.
+    """
+    inner = kernel(env, array[..., :-1], array[..., 1:])
+    if array.shape[-1] == 2:
+        return inner
+    on_zero, on_one = (kernel(env, array[..., :-2], bit) for bit in (_FALSE, _TRUE))
+    settled = np.logical_or.accumulate(on_zero == on_one, axis=-1)
+    counted = on_zero.copy()
+    counted[..., 1:] &= ~settled[..., :-1]
+    inner[..., 1:] = np.logical_xor.accumulate(counted, axis=-1) ^ (inner[..., 1:] & ~settled)
+    return inner
+
+
+def reduce_simple(env: Context, function: Primitive, array: Array) -> Array:
+    length, kernel = array.shape[-1], kernel_of(function)
+    if length == 0:
+        identity = function.form(2).identity
+        if identity is None and 0 not in array.shape[:-1]:
+            raise EliError(
+                "domain error", f"{function.spelling} has no identity for an empty argument"
+            )
+        return np.full(array.shape[:-1], identity or False)
+    if length == 1 or not array.size:
+        return array[..., 0]
+    result = _associative(env, function.spelling, array, "reduce")
+    if result is not None:
+        return result
+    if function.spelling in _PREDICATES:
+        return _predicate_scan(env, kernel, array)[..., -1].copy()
+    if array.ndim == 1:
+        *others, total = items_of(array)
+        for item in reversed(others):
+            env.poll()
+            total = function.dyadic(env, item, total)
+        return as_array(total)
+    result = array[..., -1]
+    for place in reversed(range(length - 1)):
+        env.poll()
+        result = kernel(env, array[..., place], result)
+    return result
+
+
+def scan_simple(env: Context, function: Primitive, array: Array) -> Array:
+    length, kernel = array.shape[-1], kernel_of(function)
+    if length == 1 or not array.size:
+        return array
+    result = _associative(env, function.spelling, array, "accumulate")
+    if result is not None:
+        return result
+    if function.spelling in _PREDICATES:
+        if array.dtype not in NUMERIC:
+            raise EliError("domain error", f"this scan would mix {nouns(array.dtype)} with numbers")
+        return np.concatenate((array[..., :1], _predicate_scan(env, kernel, array)), axis=-1)
+    # Each round takes every unfinished prefix one item further to the left.
+    finished, partial = [array[..., :1]], array
+    for done in range(1, length):
+        env.poll()
+        partial = kernel(env, array[..., : length - done], partial[..., 1:])
+        finished.append(partial[..., :1].copy())
+    if len({part.dtype for part in finished}) > 1 and array.dtype not in NUMERIC:
+        raise EliError("domain error", f"this scan would mix {nouns(array.dtype)} with numbers")
+    return np.concatenate(finished, axis=-1)

@@ -1,0 +1,122 @@
+"""Catenate, laminate and raze."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from interp.errors import EliError
+from interp.primitives.table import dyadic, monadic
+from interp.values.coerce import conform, mismatch, one_axis, reals, single
+from interp.values.context import Context
+from interp.values.kinds import OBJECT, Array, common_kind, nouns
+from interp.values.limits import LARGE, reserve
+from interp.values.model import (
+    EMPTY,
+    List,
+    Value,
+    as_array,
+    as_objects,
+    filler_of,
+    from_array,
+    make_list,
+)
+
+
+def unified(arrays: Sequence[Array]) -> list[Array]:
+    """The arrays in one dtype, that of lists if any is a list. An empty one takes the others'."""
+    if all(array.dtype == arrays[0].dtype for array in arrays):
+        return list(arrays)
+    if any(array.dtype == OBJECT for array in arrays):
+        reserve((sum(array.size for array in arrays),), 40)
+        return [as_objects(array) for array in arrays]
+    dtype, *others = dict.fromkeys([a.dtype for a in arrays if a.size] or [arrays[0].dtype])
+    for other in others:
+        shared = common_kind(dtype, other)
+        if shared is None:
+            raise EliError(
+                "domain error",
+                f"{nouns(dtype)} and {nouns(other)} cannot share an array; a list (a;b) holds both",
+            )
+        dtype = shared
+    return [a.astype(dtype, copy=False) if a.size else np.empty(a.shape, dtype) for a in arrays]
+
+
+def _join(left: Value, right: Value, a: Array, b: Array, axis: int) -> Value:
+    a, b = unified([a, b])
+    if a.size + b.size > LARGE:
+        reserve((a.size + b.size,), a.itemsize)
+    joined = np.concatenate((a, b), axis)
+    if joined.size or joined.dtype != OBJECT:
+        return from_array(joined)
+    return List(joined, filler_of(make_list([filler_of(left), filler_of(right)])))
+
+
+def _catenate(env: Context, left: Value, right: Value, axis: Value | None, default: int) -> Value:
+    a, b = as_array(left), as_array(right)
+    if axis is None and a.ndim <= 1 and b.ndim <= 1:
+        return _join(left, right, a.reshape(-1), b.reshape(-1), 0)
+    if axis is not None:
+        place = float(single(reals(env, axis, "an axis"), "an axis"))
+        if abs(place - np.rint(place)) > env.ct * max(1, abs(place)):
+            return _laminate(env, left, right, place)
+    whole = (a if a.ndim >= b.ndim else b).shape or (1,)
+    at = one_axis(env, axis, len(whole), default)
+    slab = (*whole[:at], 1, *whole[at + 1 :])
+
+    def fitted(side: Array) -> Array:
+        if side.ndim == 0:
+            return np.broadcast_to(side, slab)
+        if side.ndim == len(whole) - 1:
+            side = np.expand_dims(side, at)
+        elif side.ndim != len(whole):
+            raise mismatch(a.shape, b.shape)
+        if (*side.shape[:at], 1, *side.shape[at + 1 :]) != slab:
+            raise EliError("length error", mismatch(a.shape, b.shape).message)
+        return side
+
+    return _join(left, right, fitted(a), fitted(b), at)
+
+
+def _laminate(env: Context, left: Value, right: Value, place: float) -> Value:
+    a, b, shape = conform(as_array(left), as_array(right))
+    at = math.ceil(place) - env.io
+    if not -len(shape) - 1 <= at <= len(shape):
+        raise EliError("index error", "the new axis must lie next to an axis that the arrays have")
+    reserve((2, *shape), a.itemsize)
+    a, b = (np.expand_dims(np.broadcast_to(side, shape), at) for side in (a, b))
+    return _join(left, right, a, b, at)
+
+
+@dyadic(
+    ",",
+    "catenate",
+    ",",
+    "Joins along the last axis. With a fractional axis it laminates, joining along a new one.",
+    "1 2,3 4",
+    axis=True,
+)
+def catenate(env: Context, left: Value, right: Value, axis: Value | None = None) -> Value:
+    return _catenate(env, left, right, axis, -1)
+
+
+@dyadic(",.", "catenate first", "⍪", "Joins along the first axis.", "(2 2#!4),.5 6", axis=True)
+def catenate_first(env: Context, left: Value, right: Value, axis: Value | None = None) -> Value:
+    return _catenate(env, left, right, axis, 0)
+
+
+@monadic(
+    ",.", "raze", "∊", "All the scalars of a list, at any depth, as a vector.", ",.(1 2;(3;4 5))"
+)
+def raze(env: Context, right: Value) -> Value:
+    pieces: list[Array] = []
+    waiting = [right]
+    while waiting:
+        env.poll()
+        value = waiting.pop()
+        if isinstance(value, List):
+            waiting.extend(value.items.ravel()[::-1])
+        else:
+            pieces.append(as_array(value).reshape(-1))
+    reserve((sum(piece.size for piece in pieces),))
+    return np.concatenate(unified(pieces)) if pieces else EMPTY

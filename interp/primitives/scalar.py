@@ -1,0 +1,149 @@
+"""The dispatcher of the scalar functions: it extends single items and pervades lists.
+
+A kernel takes simple arrays that broadcast together, at least one of them of rank 1 or more, and
+never changes them. A shortcut does the common cases on Python numbers, and returns None to leave
+the rest to the kernel.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+
+from interp.errors import EliError
+from interp.primitives.table import FUNCTIONS, Entry, Form, enter
+from interp.values.coerce import conform
+from interp.values.context import Context
+from interp.values.kinds import BOOL, INT, MAX_INT, OBJECT, Array, Shape
+from interp.values.limits import LARGE, reserve
+from interp.values.model import (
+    List,
+    Value,
+    as_array,
+    filler_of,
+    item_at,
+    items_of,
+    make_list,
+)
+
+Kernel: TypeAlias = Callable[[Context, Array, Array], Array]
+Shortcut: TypeAlias = Callable[..., Any]
+_K = TypeVar("_K", bound=Callable[..., Array])
+
+ARGUMENTS = "the arguments"
+_PLAIN = frozenset({bool, int, float})
+
+
+def scalar_monadic(
+    spelling: str, name: str, glyph: str, help: str, example: str, shortcut: Shortcut | None = None
+) -> Callable[[_K], _K]:
+    """Enter `kernel(env, b)`; `shortcut(b)` is optional."""
+
+    def register(kernel: _K) -> _K:
+        def body(env: Context, right: Value) -> Value:
+            if shortcut and type(right) in _PLAIN:
+                quick: Value | None = shortcut(right)
+                if quick is not None:
+                    return quick
+            if isinstance(right, List):
+                function = FUNCTIONS[spelling]
+                results = [function.monadic(env, item) for item in right.items.flat]
+                return make_list(results, right.items.shape, right.filler)
+            b = as_array(right)
+            if b.size > LARGE:
+                env.poll()
+                reserve(b.shape)
+            return kernel(env, b) if b.ndim else item_at(kernel(env, b.reshape(1)), 0)
+
+        enter(spelling, 1, Form(Entry(name, glyph, help, example), body, kernel=kernel))
+        return kernel
+
+    return register
+
+
+def scalar_dyadic(
+    spelling: str,
+    name: str,
+    glyph: str,
+    help: str,
+    example: str,
+    identity: Value | None = None,
+    shortcut: Shortcut | None = None,
+) -> Callable[[_K], _K]:
+    """Enter `kernel(env, a, b)`; `shortcut(a, b, tolerance)` is optional."""
+
+    def register(kernel: _K) -> _K:
+        def body(env: Context, left: Value, right: Value) -> Value:
+            if shortcut and type(left) in _PLAIN and type(right) in _PLAIN:
+                quick: Value | None = shortcut(left, right, env.ct)
+                if quick is not None:
+                    return quick
+            a, b, shape = conform(as_array(left), as_array(right))
+            if a.dtype == OBJECT or b.dtype == OBJECT:
+                return _pervade(env, spelling, left, right, shape)
+            if not shape:
+                return item_at(kernel(env, a.reshape(1), b), 0)
+            if a.size > LARGE or b.size > LARGE:
+                env.poll()
+                reserve(shape)
+            return apply_kernel(env, kernel, a, b)
+
+        entry = Entry(name, glyph, help, example)
+        enter(spelling, 2, Form(entry, body, identity=identity, kernel=kernel))
+        return kernel
+
+    return register
+
+
+def apply_kernel(env: Context, kernel: Kernel, a: Array, b: Array) -> Array:
+    """With no pair of items to work on, no kind is the wrong kind."""
+    try:
+        return kernel(env, a, b)
+    except (EliError, FloatingPointError):
+        if a.size and b.size:
+            raise
+        return np.zeros(np.broadcast_shapes(a.shape, b.shape), INT)
+
+
+def paired_items(left: Value, right: Value, shape: Shape) -> list[tuple[Value, Value]]:
+    """The items of two conforming arrays, side by side."""
+    count = math.prod(shape)
+    a, b = (
+        items if len(items) == count else items * count for items in map(items_of, (left, right))
+    )
+    return list(zip(a, b, strict=True))
+
+
+def _pervade(env: Context, spelling: str, left: Value, right: Value, shape: Shape) -> Value:
+    function = FUNCTIONS[spelling]
+    env.poll()
+    if 0 not in shape:
+        return make_list(
+            [function.dyadic(env, *pair) for pair in paired_items(left, right, shape)], shape
+        )
+    try:
+        filler = FUNCTIONS["*"].dyadic(env, filler_of(left), filler_of(right))
+    except EliError:
+        filler = 0
+    return make_list([], shape, filler)
+
+
+def magnitude(array: Array) -> int:
+    """The largest absolute value among integers."""
+    if array.dtype == BOOL or not array.size:
+        return 1
+    if array.size <= 32:
+        return int(max(map(abs, array.ravel().tolist())))
+    return max(int(array.max()), -int(array.min()))
+
+
+def exact_or_float(bound: int, wrapped: Array, approximate: Callable[[], Array]) -> Array:
+    """`wrapped`, a result computed modulo 2*.64, unless some item overflowed; then the floats.
+
+    `bound` is a limit on the size of the true result, which mostly saves looking.
+    """
+    if bound <= MAX_INT:
+        return np.asarray(wrapped)
+    floats = approximate()
+    return np.asarray(floats if (np.abs(floats - wrapped) > 2.0**62).any() else wrapped)

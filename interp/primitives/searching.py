@@ -1,0 +1,200 @@
+"""Index of, member, unique, where and grouping."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from interp.primitives.comparison import close
+from interp.primitives.table import dyadic, monadic
+from interp.values.coerce import booleans, vector
+from interp.values.context import Context
+from interp.values.kinds import (
+    COMPLEX,
+    FLOAT,
+    INT,
+    MAX_FLOAT,
+    NUMERIC,
+    OBJECT,
+    Array,
+    common_kind,
+)
+from interp.values.limits import reserve
+from interp.values.model import (
+    Collection,
+    List,
+    Value,
+    as_array,
+    from_array,
+    items_of,
+    level_shapes,
+    make_list,
+    simplified,
+)
+
+
+def locate(env: Context, haystack: Array, needles: Array) -> Array:
+    """For each needle, the offset of its first match in the haystack, or the haystack's length.
+
+    Both are vectors, of any kinds.
+    """
+    reserve((haystack.size + needles.size,), 32)
+    if haystack.size and needles.size and OBJECT in (haystack.dtype, needles.dtype):
+        return _locate_items(env, haystack, needles)
+    dtype = common_kind(haystack.dtype, needles.dtype)
+    if dtype is None or not haystack.size or not needles.size:
+        return np.full(needles.size, haystack.size, INT)
+    if dtype in (FLOAT, COMPLEX):
+        return _locate_close(env, haystack.astype(dtype), needles.astype(dtype))
+    return _locate_exact(haystack.astype(INT, copy=False), needles.astype(INT, copy=False))
+
+
+def _locate_exact(haystack: Array, needles: Array) -> Array:
+    absent = haystack.size
+    if needles.size * absent <= 4096 or needles.size == 1:
+        hits = needles[:, None] == haystack
+        return np.where(hits.any(axis=1), hits.argmax(axis=1), absent)
+    low, high = int(haystack.min()), int(haystack.max())
+    if high - low <= 4 * (absent + needles.size) + 1024:
+        table = np.full(high - low + 2, absent, INT)
+        table[haystack[::-1] - low] = np.arange(absent - 1, -1, -1)  # the first one is stored last
+        # Seen as unsigned, an offset below the range is above it too, and takes the last slot.
+        return table.take(np.minimum((needles - low).view(np.uint64), high - low + 1).view(INT))
+    keys, firsts = np.unique(haystack, return_index=True)
+    slots = np.minimum(_slots(keys, needles), keys.size - 1)
+    return np.where(keys[slots] == needles, firsts[slots], absent)
+
+
+def _slots(keys: Array, needles: Array) -> Array:
+    """`searchsorted`, which is several times faster on many keys if the needles come in order."""
+    if keys.size < 50_000:
+        return np.asarray(np.searchsorted(keys, needles))
+    order = np.argsort(needles)
+    slots = np.empty(needles.size, INT)
+    slots[order] = np.searchsorted(keys, needles[order])
+    return slots
+
+
+def _locate_close(env: Context, haystack: Array, needles: Array) -> Array:
+    """Sort along a line on which close numbers stay close, then try each needle's neighbours."""
+    absent = haystack.size
+    if needles.size * absent <= 4096 or needles.size == 1:
+        hits = close(needles[:, None], haystack, env.ct)
+        return np.where(hits.any(axis=1), hits.argmax(axis=1), absent)
+    keys, firsts = np.unique(haystack, return_index=True)
+
+    def on_line(z: Array) -> Array:
+        return np.asarray(np.nan_to_num(z.real * 0.5 + z.imag * (1 / np.pi), nan=MAX_FLOAT))
+
+    order = np.argsort(on_line(keys), kind="stable")
+    keys, firsts = keys[order], firsts[order]
+    line, centres = np.append(on_line(keys), np.inf), on_line(needles)
+    reach = np.nan_to_num(np.abs(needles * 0.5)) * (2 * env.ct / (1 - env.ct))
+    slots, ends = _slots(line, centres - reach), centres + reach
+    found = np.full(needles.size, absent, INT)
+    live = np.flatnonzero(line[slots] <= ends)
+    while live.size:
+        env.poll()
+        hits = live[close(keys[slots[live]], needles[live], env.ct)]
+        found[hits] = np.minimum(found[hits], firsts[slots[hits]])
+        slots[live] += 1
+        live = live[line[slots[live]] <= ends[live]]
+    return found
+
+
+def _locate_items(env: Context, haystack: Array, needles: Array) -> Array:
+    """Hash each item by its structure, with its numbers replaced by codes that heed tolerance."""
+    numbers: list[Array] = []
+
+    def skeleton(value: Value) -> Hashable:
+        if isinstance(value, Collection):
+            return value.code, *map(skeleton, value.parts())
+        array = as_array(simplified(value))
+        if not array.size:
+            return array.shape, *level_shapes(value)
+        if array.dtype == OBJECT:
+            return array.shape, *[skeleton(item) for item in array.flat]
+        if array.dtype not in NUMERIC:
+            return array.shape, array.dtype, array.tobytes()
+        numbers.append(array.reshape(-1))
+        return array.shape
+
+    items = items_of(haystack) + ([] if needles is haystack else items_of(needles))
+    skeletons, ends = [], [0]
+    for item in items:
+        env.poll()
+        before = len(numbers)
+        skeletons.append(skeleton(item))
+        ends.append(ends[-1] + sum(part.size for part in numbers[before:]))
+    pool = np.concatenate(numbers) if numbers else np.zeros(0, INT)
+    codes = locate(env, pool, pool)
+    keys = [(shape, codes[ends[n] : ends[n + 1]].tobytes()) for n, shape in enumerate(skeletons)]
+    firsts = {key: n for n, key in reversed(list(enumerate(keys[: haystack.size])))}
+    return np.array([firsts.get(key, haystack.size) for key in keys[-needles.size :]], INT)
+
+
+@dyadic(
+    "!",
+    "index of",
+    "⍳",
+    "Where each item on the right first stands on the left; one past the end if it is absent.",
+    "'abc'!'cax'",
+)
+def index_of(env: Context, left: Value, right: Value) -> Value:
+    haystack, needles = as_array(left), as_array(right)
+    found = locate(env, haystack.reshape(-1), needles.reshape(-1))
+    if haystack.ndim == 1:
+        return from_array((found + env.io).reshape(needles.shape))
+    indices = np.full((found.size, haystack.ndim), haystack.shape, INT)
+    present = found < haystack.size
+    if haystack.ndim and present.any():
+        indices[present] = np.transpose(np.unravel_index(found[present], haystack.shape))
+    return make_list(list(indices + env.io), needles.shape, np.zeros(haystack.ndim, INT))
+
+
+@dyadic("?", "member", "∊", "1 for each item on the left that occurs on the right.", "1 2 3?2 5")
+def member(env: Context, left: Value, right: Value) -> Value:
+    needles, haystack = as_array(left), as_array(right).reshape(-1)
+    found = locate(env, haystack, needles.reshape(-1))
+    return from_array((found < haystack.size).reshape(needles.shape))
+
+
+@monadic("?", "where", "⍸", "The indices of the ones.", "?0 1 0 1")
+def where(env: Context, right: Value) -> Value:
+    return np.flatnonzero(vector(booleans(env, right, "the argument"), "the argument")) + env.io
+
+
+@monadic("=", "unique", "∪", "The items, less repeats.", "=3 1 3 2 1")
+def unique(env: Context, right: Value) -> Value:
+    items = vector(as_array(right), "the argument")
+    return from_array(items[locate(env, items, items) == np.arange(items.size)], right)
+
+
+def group_numbers(env: Context, items: Array) -> tuple[Array, Array]:
+    """Each item's group, numbered by first appearance, and where each group first appears."""
+    firsts = locate(env, items, items)
+    leads = firsts == np.arange(items.size)
+    # Tolerance is not transitive, so an item's first match may itself match an earlier item.
+    while items.dtype in (FLOAT, COMPLEX, OBJECT) and not leads[firsts].all():
+        firsts = firsts[firsts]
+    starts = np.flatnonzero(leads)
+    numbers = np.empty(items.size, INT)
+    numbers[starts] = np.arange(starts.size)
+    return numbers[firsts], starts
+
+
+@monadic(">.", "grouping", "⌸", "For each distinct item, the indices where it stands.", ">.'abca'")
+def grouping(env: Context, right: Value) -> Value:
+    numbers, starts = group_numbers(env, vector(as_array(right), "the argument"))
+    reserve(starts.shape, 128)
+    # NumPy sorts 16-bit keys by radix.
+    order = np.argsort(numbers.astype(np.uint16) if starts.size < 2**16 else numbers, kind="stable")
+    order += env.io
+    return cut(order, np.bincount(numbers))
+
+
+def cut(array: Array, counts: Array, source: Value | None = None) -> Value:
+    """A list of successive runs along the first axis."""
+    ends = np.cumsum(counts)
+    runs = map(array.__getitem__, map(slice, (ends - counts).tolist(), ends.tolist()))
+    pieces = [from_array(run, source) for run in runs] if isinstance(source, List) else list(runs)
+    return make_list(pieces, filler=np.zeros((0, *array.shape[1:]), INT))

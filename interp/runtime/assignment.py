@@ -1,0 +1,179 @@
+"""The closure for each kind of assignment."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from interp.errors import EliError
+from interp.primitives import indexing
+from interp.primitives.table import SELECTIVES
+from interp.runtime.calls import spread
+from interp.runtime.faults import as_halt
+from interp.runtime.frames import Code, Evaluate, Frame
+from interp.runtime.names import Cell
+from interp.runtime.operations import located, subscript_reader
+from interp.runtime.ownership import appended, owns
+from interp.runtime.workspace import Workspace
+from interp.syntax import tree
+from interp.values.kinds import BOOL, FLOAT, INT
+from interp.values.model import Value
+
+_Key: TypeAlias = str | list[Value | None]  # an attribute's name, or subscripts
+_HOLDS = {bool: (BOOL, INT, FLOAT), int: (INT, FLOAT), float: (FLOAT,)}
+
+
+def compile_node(
+    ws: Workspace, code: Code, node: tree.Assignment, operands: Sequence[Evaluate]
+) -> Evaluate:
+    if isinstance(node, tree.Amend):
+        return _amend(ws, code, node, operands)
+    if isinstance(node, tree.Select):
+        return located(node.span, _select(ws, code, node, operands))
+    if isinstance(node, tree.Append):
+        return _append(ws, code, node, operands[0])
+    if isinstance(node.target, tree.Variable):
+        return _assign(ws, code, node.target, operands[0])
+    source, store = operands[0], _store(ws, code, node.target)
+
+    def run(frame: Frame) -> Value:
+        value = source(frame)
+        store(value)
+        return value
+
+    return located(node.span, run)
+
+
+def target_cell(ws: Workspace, code: Code, variable: tree.Variable) -> tuple[Cell, bool]:
+    """The cell to assign, and whether the assignment outlasts the running function."""
+    name, cell = variable.name, ws.names[variable.name]
+    if name in code.body.labels:
+        raise EliError("syntax error", f"{name} is a label, and cannot be assigned", variable.span)
+    lasting = code.definition is None or name not in code.definition.local_names
+    if cell.function and lasting:
+        message = f"{name} is a function; erase it or choose another name"
+        raise EliError("syntax error", message, variable.span)
+    return cell, lasting
+
+
+def _assign(ws: Workspace, code: Code, variable: tree.Variable, source: Evaluate) -> Evaluate:
+    cell, lasting = target_cell(ws, code, variable)
+
+    def local(frame: Frame) -> Value:
+        value = cell.value = source(frame)
+        return value
+
+    def outer(frame: Frame) -> Value:
+        value = cell.value = source(frame)
+        cell.changed = True
+        return value
+
+    return outer if lasting else local
+
+
+def _store(
+    ws: Workspace, code: Code, target: tree.Setting | tree.Quad | list[tree.Variable]
+) -> Callable[[Value], None]:
+    if isinstance(target, tree.Setting):
+        return lambda value: ws.change_setting(target.name, value)
+    if isinstance(target, tree.Quad):
+        return lambda value: ws.show(value, whole=True, end="" if target.bare else "\n")
+    cells = [target_cell(ws, code, variable) for variable in target]
+
+    def store(value: Value) -> None:
+        for (cell, lasting), item in zip(cells, spread(value, len(cells)), strict=True):
+            cell.value = item
+            cell.changed |= lasting
+
+    return store
+
+
+def _current(ws: Workspace, cell: Cell, variable: tree.Variable) -> Value:
+    if cell.value is None:
+        raise ws.undefined(variable.name, variable.span)
+    return cell.value
+
+
+def _amend(ws: Workspace, code: Code, node: tree.Amend, operands: Sequence[Evaluate]) -> Evaluate:
+    cell, lasting = target_cell(ws, code, node.variable)
+    source, remaining = operands[0], iter(operands[1:])
+    readers = [
+        subscript_reader(step, remaining) if isinstance(step, tree.Index) else step.name
+        for step in reversed(node.path)
+    ]
+
+    def run(frame: Frame) -> Value:
+        new = source(frame)
+        path = [reader if isinstance(reader, str) else reader(frame) for reader in readers]
+        owned = owns(cell)
+        value = _current(ws, cell, node.variable)
+        try:
+            if not (owned and len(path) == 1 and _stored_one(ws, value, path[0], new)):
+                cell.value = _amended(ws, value, path, new, owned=owned)
+        except Exception as error:
+            raise as_halt(error, node.span) from None
+        cell.changed |= lasting
+        return new
+
+    return run
+
+
+def _stored_one(ws: Workspace, array: Value, key: _Key, new: Value) -> bool:
+    """The common case of one number into a vector that can hold it."""
+    if type(array) is not np.ndarray or len(key) != 1 or array.ndim != 1:
+        return False
+    at = key[0]
+    if (
+        type(at) is int
+        and array.dtype in _HOLDS.get(type(new), ())
+        and 0 <= at - ws.io < len(array)
+    ):
+        array[at - ws.io] = new
+        return True
+    return False
+
+
+def _amended(ws: Workspace, value: Value, path: list[_Key], new: Value, *, owned: bool) -> Value:
+    """`path` leads from the innermost part out to `value`."""
+    *inner, key = path
+    if inner:
+        part = (
+            indexing.attribute(ws, value, key)
+            if isinstance(key, str)
+            else indexing.index(ws, value, key)
+        )
+        new = _amended(ws, part, inner, new, owned=False)
+    if isinstance(key, str):
+        return indexing.amend_attribute(ws, value, key, new)
+    return indexing.amend(ws, value, key, new, owned=owned)
+
+
+def _select(ws: Workspace, code: Code, node: tree.Select, operands: Sequence[Evaluate]) -> Evaluate:
+    cell, lasting = target_cell(ws, code, node.variable)
+    store = SELECTIVES[node.primitive.spelling].store
+
+    def run(frame: Frame) -> Value:
+        new, other, *axis = (operand(frame) for operand in operands)
+        cell.value = store(
+            ws, _current(ws, cell, node.variable), other, axis[0] if axis else None, new
+        )
+        cell.changed |= lasting
+        return new
+
+    return run
+
+
+def _append(ws: Workspace, code: Code, node: tree.Append, extra: Evaluate) -> Evaluate:
+    (cell, lasting), joiner = target_cell(ws, code, node.variable), node.primitive
+    rows = joiner.spelling == ",."
+
+    def run(frame: Frame) -> Value:
+        tail = extra(frame)
+        owned = owns(cell)
+        value = _current(ws, cell, node.variable)
+        grown = appended(value, tail, owned=owned, rows=rows)
+        cell.value = joiner.dyadic(ws, value, tail) if grown is None else grown
+        cell.changed |= lasting
+        return cell.value
+
+    return located(node.span, run)

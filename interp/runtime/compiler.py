@@ -1,0 +1,66 @@
+"""Compiles a statement when it first runs, under the roles that its names have then."""
+
+from interp.runtime.expressions import Emitter
+from interp.runtime.frames import Code, Frame, Run, Statement, Step
+from interp.runtime.statements import last_step
+from interp.runtime.workspace import Workspace
+from interp.syntax import tree
+from interp.syntax.parser import Role, UndefinedName, parse
+
+
+def role_of(ws: Workspace, code: Code | None, name: str) -> Role:
+    cell = ws.names[name]
+    if cell.function:
+        return Role.NILADIC if cell.function.niladic else Role.FUNCTION
+    if cell.value is not None:
+        return Role.VARIABLE
+    return Role.BUILTIN if cell.builtin and not _is_declared(code, name) else Role.UNDEFINED
+
+
+def _is_declared(code: Code | None, name: str) -> bool:
+    definition = code.definition if code else None
+    return definition is not None and not definition.short and name in definition.local_names
+
+
+def roles_in(ws: Workspace, statement: Statement) -> dict[str, Role]:
+    instruction = statement.instruction
+    names = [
+        token.text for tokens in instruction.expressions for token in tokens if token.kind == "name"
+    ]
+    return {name: role_of(ws, statement.code, name) for name in (*names, instruction.name) if name}
+
+
+def trees_of(ws: Workspace, statement: Statement, roles: dict[str, Role]) -> list[tree.Node]:
+    try:
+        return [parse(tokens, roles.__getitem__) for tokens in statement.instruction.expressions]
+    except UndefinedName as error:
+        raise ws.undefined(error.name, error.span) from None
+
+
+def build(ws: Workspace, statement: Statement, roles: dict[str, Role]) -> tuple[Run, Emitter]:
+    emitter = Emitter(ws, statement, roles)
+    return emitter.finish(last_step(emitter, trees_of(ws, statement, roles))), emitter
+
+
+def compile_statement(ws: Workspace, statement: Statement) -> Run:
+    roles = roles_in(ws, statement)
+    run, _ = build(ws, statement, roles)
+    cells = [ws.names[name] for name in roles]
+    for cell in cells:
+        cell.used_by(statement)
+    # Defining or hiding a function tells the statement at once. A plain assignment tells nobody,
+    # yet it can hide a built-in, so a statement with such a name looks before each run.
+    watched = [
+        (cell, cell.value is None)
+        for cell in cells
+        if cell.builtin and not _is_declared(statement.code, cell.name)
+    ]
+
+    def checked(frame: Frame) -> Step | None:
+        for cell, unset in watched:
+            if (cell.value is None) is not unset:
+                return compile_statement(ws, statement)(frame)
+        return run(frame)
+
+    statement.run = checked if watched else run
+    return run

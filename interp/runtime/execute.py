@@ -1,0 +1,41 @@
+"""Text as code: the execute function and the reply to `[]`."""
+
+from interp.errors import EliError, Span
+from interp.primitives.table import Call, Task, monadic
+from interp.runtime.frames import Code, Inline, Kind
+from interp.runtime.workspace import Workspace
+from interp.syntax.blocks import Body, Instruction, Op
+from interp.values import coerce
+from interp.values.model import Value
+
+_MOST_REMEMBERED = 256
+_LONGEST_REMEMBERED = 1000
+
+
+def executable(ws: Workspace, value: Value) -> Code:
+    """The code for a text. Text that is executed again and again is parsed once."""
+    text = coerce.text(value, "the text to execute")
+    code = ws.executed.get(text)
+    if code is None:
+        if text.lstrip().startswith(")"):
+            command = Instruction(Op.COMMAND, Span(0, text.index(")"), len(text)))
+            return Code(Kind.EXECUTE, [text], Body([command], {}), ws.compile)
+        code = ws.code(Kind.EXECUTE, text.split("\n"))
+        if len(ws.executed) >= _MOST_REMEMBERED:
+            ws.executed.clear()
+        if len(text) <= _LONGEST_REMEMBERED:
+            ws.executed[text] = code
+    return code
+
+
+@monadic("!.", "execute", "⍎", "Runs text as a line of ELI.", "!.'2+3'", direct=False)
+def execute(ws: Workspace, right: Value) -> Task:
+    return (yield Call(Inline(executable(ws, right)), None, None))
+
+
+def read_reply(ws: Workspace, *, evaluated: bool) -> str:
+    """A line from the user. `[]` asks again until there is something to evaluate."""
+    while (line := ws.host.read(evaluated=evaluated)) is not None:
+        if line.strip() or not evaluated:
+            return line
+    raise EliError("value error", "the input has ended, so there is no reply to read")

@@ -1,0 +1,159 @@
+"""A tree to closures.
+
+What calls no defined function becomes one nest of closures. A call cannot be made from inside a
+closure, since it must not live on Python's stack, so it ends a step: the operands evaluated so far
+wait on the frame's stack, and the next step takes them from there.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeAlias
+
+from interp.errors import Span
+from interp.primitives.table import Function
+from interp.runtime import assignment, operations
+from interp.runtime.calls import call
+from interp.runtime.execute import read_reply
+from interp.runtime.faults import as_halt
+from interp.runtime.frames import CallSite, Evaluate, Frame, Inline, Kind, Run, Statement, Step
+from interp.runtime.verbs import builder, is_direct
+from interp.runtime.workspace import Workspace
+from interp.syntax import tree
+from interp.syntax.parser import Role
+from interp.values.model import Value
+
+# Closures nest no deeper than this, so that a long line cannot exhaust Python's stack.
+_MAX_DEPTH = 40
+
+Request: TypeAlias = Callable[[Frame], tuple[Function, Value | None, Value | None]]
+
+
+class _Operand(NamedTuple):
+    evaluate: Evaluate | None  # None if its value is on the frame's stack
+    slots: int  # how many values it takes off the frame's stack
+    depth: int
+
+
+_ON_STACK = _Operand(None, 1, 0)
+
+
+def _post_order(root: tree.Node) -> Iterator[tuple[tree.Node, int]]:
+    """Each node after its operands, with their number."""
+    waiting: list[tuple[tree.Node, int | None]] = [(root, None)]
+    while waiting:
+        node, count = waiting.pop()
+        if count is None:
+            operands = node.operands()
+            waiting.append((node, len(operands)))
+            waiting += [(operand, None) for operand in reversed(operands)]
+        else:
+            yield node, count
+
+
+def _popper(depth: int) -> Evaluate:
+    def take(frame: Frame) -> Value:
+        return frame.stack.pop(-depth)  # type: ignore[return-value]  # None only where it is allowed
+
+    return take
+
+
+class Emitter:
+    """Builds the steps of one statement."""
+
+    def __init__(self, ws: Workspace, statement: Statement, roles: dict[str, Role]) -> None:
+        self.ws = ws
+        self.statement = statement
+        self.roles = roles
+        self.sites: list[CallSite] = []
+        self._operands: list[_Operand] = []
+        self._first = self._current = self._new_step()
+
+    def _new_step(self) -> Step:
+        return Step(self.statement.run, self.statement)
+
+    def add(self, root: tree.Node, *, optional: tree.Node | None = None) -> None:
+        """Evaluate an expression. If `optional` is a call in it, that may give None."""
+        for node, count in _post_order(root):
+            taken = self._operands[len(self._operands) - count :]
+            operands = self.take(count)
+            request = self._request(node, operands)
+            if request:
+                self._call(request, node.span, optional=node is optional)
+                continue
+            if isinstance(node, tree.Assignment):
+                evaluate = assignment.compile_node(self.ws, self.statement.code, node, operands)
+            else:
+                evaluate = operations.compile_node(self.ws, self.statement.code, node, operands)
+            depth = 1 + max((operand.depth for operand in taken), default=0)
+            self._operands.append(
+                _Operand(evaluate, sum(operand.slots for operand in taken), depth)
+            )
+            if depth >= _MAX_DEPTH:
+                self._spill()
+
+    def take(self, count: int) -> list[Evaluate]:
+        """The last operands added. They must be evaluated in this order, each once."""
+        start = len(self._operands) - count
+        taken, self._operands[start:] = self._operands[start:], []
+        slots, closures = sum(operand.slots for operand in taken), []
+        for operand in taken:
+            closures.append(operand.evaluate or _popper(slots))
+            slots -= operand.slots
+        return closures
+
+    def finish(self, run: Run) -> Run:
+        """Add the last step, and give the first."""
+        self._current.run = run
+        return self._first.run
+
+    def _spill(self) -> None:
+        """End the step by putting every pending operand on the frame's stack."""
+        pending = [operand.evaluate for operand in self._operands if operand.evaluate]
+        if not pending:
+            return
+        following = self._new_step()
+
+        def run(frame: Frame) -> Step:
+            for evaluate in pending:
+                value = evaluate(frame)
+                frame.stack.append(value)
+            return following
+
+        self._current.run, self._current = run, following
+        self._operands = [_ON_STACK] * len(self._operands)
+
+    def _call(self, request: Request, span: Span, *, optional: bool) -> None:
+        self._spill()
+        ws, site = self.ws, CallSite(span, len(self.sites), self.roles, optional, self._new_step())
+
+        def run(frame: Frame) -> None:
+            try:
+                function, left, right = request(frame)
+                frame.site = site
+                call(ws, function, left, right)
+            except Exception as error:
+                raise as_halt(error, span) from None
+
+        self.sites.append(site)
+        self._current.run, self._current = run, site.resume
+        self._operands.append(_ON_STACK)
+
+    def _request(self, node: tree.Node, operands: Sequence[Evaluate]) -> Request | None:
+        """For a node that needs a frame, what gives the function and its arguments."""
+        ws = self.ws
+        if isinstance(node, tree.Quad) and not node.bare:
+            return lambda frame: (
+                Inline(ws.code(Kind.EXECUTE, [read_reply(ws, evaluated=True)])),
+                None,
+                None,
+            )
+        if not isinstance(node, tree.Apply) or is_direct(node):
+            return None
+        right = operands[0] if node.right else None
+        left = operands[-1] if node.left else None
+        build = builder(ws, node.verb, iter(operands[1:]))
+
+        def request(frame: Frame) -> tuple[Function, Value | None, Value | None]:
+            b = right(frame) if right else None
+            return build(frame), left(frame) if left else None, b
+
+        return request

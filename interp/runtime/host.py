@@ -1,0 +1,36 @@
+"""The world outside the interpreter: where output goes and input comes from."""
+
+import sys
+
+from interp.errors import EliError, Report
+from interp.values.model import Value
+
+
+class Host:
+    """Uses the standard streams. A window or a test overrides what it does otherwise."""
+
+    # Whether a person reads the output as it comes, so that a huge result should be cut short.
+    interactive = False
+
+    def write(self, text: str) -> None:
+        sys.stdout.write(text)
+
+    def report(self, report: Report) -> None:
+        """Tell of an error, an interrupt or a stop."""
+        self.write(f"{report}\n")
+
+    def read(self, *, evaluated: bool) -> str | None:
+        """One line, for `[]` if `evaluated` and else for `[)`; None if there will be none.
+
+        It may block, and may raise `Interrupt`.
+        """
+        sys.stdout.flush()
+        line = sys.stdin.readline()
+        return line.rstrip("\r\n") if line else None
+
+    def edit(self, name: str, text: str) -> None:
+        """Open an editor on the text of a function."""
+        raise EliError("domain error", f"there is no editor here; define {name} again with @.")
+
+    def plot(self, x: Value | None, y: Value) -> None:
+        raise EliError("domain error", "plots are drawn in the window; start it with eli-ide")

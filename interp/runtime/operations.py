@@ -1,0 +1,170 @@
+"""The closure for each kind of node that reads a value or applies a primitive."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from interp.errors import Span
+from interp.primitives import indexing
+from interp.primitives.table import Primitive
+from interp.primitives.tabular import make_table
+from interp.runtime.execute import read_reply
+from interp.runtime.faults import as_halt
+from interp.runtime.frames import Code, Evaluate, Frame
+from interp.runtime.verbs import builder, fixed
+from interp.runtime.workspace import Workspace
+from interp.syntax import tree
+from interp.values.kinds import NUMERIC
+from interp.values.model import Collection, Value, chars, make_list
+
+
+def compile_node(
+    ws: Workspace, code: Code, node: tree.Node, operands: Sequence[Evaluate]
+) -> Evaluate:
+    """`operands` are the closures for `node.operands()`."""
+    match node:
+        case tree.Constant(value=value):
+            return lambda frame: value
+        case tree.Variable():
+            return _variable(ws, code, node)
+        case tree.Apply():
+            return _application(ws, node, operands)
+        case tree.Index():
+            return _index(ws, node, operands)
+        case tree.Group():
+            return operands[0]
+        case tree.Setting(name=name):
+            return lambda frame: ws.setting(name)
+        case tree.Quad():
+            return located(node.span, lambda frame: chars(read_reply(ws, evaluated=False)))
+        case tree.ListOf():
+            return lambda frame: make_list([item(frame) for item in operands][::-1])
+        case tree.TableOf(names=names, key_count=keys):
+            return located(
+                node.span,
+                lambda frame: make_table(
+                    ws, names, [column(frame) for column in operands][::-1], keys
+                ),
+            )
+        case tree.Attribute(name=name):
+            return located(
+                node.span, lambda frame: indexing.attribute(ws, operands[0](frame), name)
+            )
+    raise AssertionError(node)
+
+
+def located(span: Span, evaluate: Evaluate) -> Evaluate:
+    """The same, with a caret for its errors. The hottest closures do this themselves."""
+
+    def run(frame: Frame) -> Value:
+        try:
+            return evaluate(frame)
+        except Exception as error:
+            raise as_halt(error, span) from None
+
+    return run
+
+
+def _variable(ws: Workspace, code: Code, node: tree.Variable) -> Evaluate:
+    if node.name in code.body.labels:
+        line = code.body.labels[node.name]
+        return lambda frame: line
+    cell = ws.names[node.name]
+
+    def load(frame: Frame) -> Value:
+        value = cell.value
+        if value is None:
+            raise ws.undefined(node.name, node.span)
+        return value
+
+    return load
+
+
+def _application(ws: Workspace, node: tree.Apply, operands: Sequence[Evaluate]) -> Evaluate:
+    function, span = fixed(node.verb), node.span
+    if node.right is None:
+        assert isinstance(function, Primitive)
+        body = function.form(0).body
+        return located(span, lambda frame: body(ws))
+    right, left = operands[0], operands[-1] if node.left else None
+    if function is None:
+        build = builder(ws, node.verb, iter(operands[1:]))
+
+        def apply(frame: Frame) -> Value:
+            b = right(frame)
+            return build(frame).apply(ws, left(frame) if left else None, b)
+
+        return located(span, apply)
+    form = function.forms.get(2 if left else 1) if isinstance(function, Primitive) else None
+    if left:
+        return _dyadic(
+            ws, function.dyadic, form.body if form else function.dyadic, left, right, span
+        )
+    monadic = function.monadic
+
+    def run(frame: Frame) -> Value:
+        try:
+            return monadic(ws, right(frame))
+        except Exception as error:
+            raise as_halt(error, span) from None
+
+    return run
+
+
+def _dyadic(
+    ws: Workspace,
+    general: Callable[..., Value],
+    on_arrays: Callable[..., Value],
+    left: Evaluate,
+    right: Evaluate,
+    span: Span,
+) -> Evaluate:
+    def run(frame: Frame) -> Value:
+        b = right(frame)
+        a = left(frame)
+        try:
+            if isinstance(a, Collection) or isinstance(b, Collection):
+                return general(ws, a, b)
+            return on_arrays(ws, a, b)
+        except Exception as error:
+            raise as_halt(error, span) from None
+
+    return run
+
+
+def subscript_reader(
+    node: tree.Index, operands: Iterator[Evaluate]
+) -> Callable[[Frame], list[Value | None]]:
+    """What evaluates the subscripts in one pair of brackets, from the right."""
+    parts = [next(operands) if part else None for part in reversed(node.subscripts)]
+    return lambda frame: [part(frame) if part else None for part in parts][::-1]
+
+
+def _index(ws: Workspace, node: tree.Index, operands: Sequence[Evaluate]) -> Evaluate:
+    owner, subscripts = operands[-1], subscript_reader(node, iter(operands))
+    if len(node.subscripts) > 1 or len(operands) == 1:
+
+        def general(frame: Frame) -> Value:
+            given = subscripts(frame)
+            return indexing.index(ws, owner(frame), given)
+
+        return located(node.span, general)
+    subscript = operands[0]
+
+    def run(frame: Frame) -> Value:
+        at = subscript(frame)
+        array = owner(frame)
+        if (
+            type(at) is int
+            and type(array) is np.ndarray
+            and array.ndim == 1
+            and 0 <= at - ws.io < len(array)
+        ):
+            item: Value = array.item(at - ws.io) if array.dtype in NUMERIC else array[at - ws.io]
+            return item
+        try:
+            return indexing.index(ws, array, [at])
+        except Exception as error:
+            raise as_halt(error, node.span) from None
+
+    return run

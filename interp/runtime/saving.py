@@ -1,0 +1,171 @@
+"""A workspace, with its suspended calls, to the content of a `.eli` file and back.
+
+A place in the code is stored as a line and a column, and a half-evaluated statement as the number
+of the call it waits on and its operands so far. None of that depends on how code is compiled.
+"""
+
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from interp.errors import EliError, Span
+from interp.runtime import compiler
+from interp.runtime.calls import enter, restarting_frame
+from interp.runtime.frames import Code, Defined, Frame, Kind, Loop, Statement, Suspension
+from interp.runtime.scopes import Scope, peel, visible_scope
+from interp.runtime.workspace import Workspace
+from interp.storage.image import MALFORMED, Image, damaged, read_image, write_image
+from interp.storage.packing import Packer
+from interp.syntax.definitions import read_definition
+from interp.syntax.lexer import is_name
+from interp.syntax.parser import Role
+
+
+def save(ws: Workspace, path: Path) -> str:
+    """Write the workspace, and give the time of saving."""
+    packer = Packer()
+    texts: dict[str, int] = {}
+
+    def text_number(text: str) -> int:
+        return texts.setdefault(text, len(texts))
+
+    def packed(scope: Scope) -> dict[str, Any]:
+        return {
+            "variables": {name: packer.add(value) for name, value in scope.variables.items()},
+            "functions": [text_number(each.definition.text) for each in scope.functions.values()],
+            "settings": scope.settings,
+        }
+
+    scope = visible_scope(ws)
+    frames: list[dict[str, Any]] = []
+    running = True  # a command given to execute saves from above the suspended calls
+    for frame, own in peel(ws, scope):
+        running = running and frame.suspension is None
+        if running:
+            continue
+        if frame.code.kind in (Kind.TASK, Kind.EXECUTE):
+            if "restart" not in frames[-1]:
+                frames.append({"restart": True})
+        else:
+            text = frame.function.definition.text if frame.function else "\n".join(frame.code.lines)
+            source = {"function" if frame.function else "line": text_number(text)}
+            frames.append(source | _packed_position(frame, packer) | packed(own))
+    content = packed(scope) | {"frames": frames[::-1], "texts": list(texts)}
+    return write_image(path, content, packer, ws.poll)
+
+
+def _place(statement: Statement) -> list[Any]:
+    instruction = statement.instruction
+    return [instruction.op.value, instruction.span.line, instruction.span.start]
+
+
+def _packed_position(frame: Frame, packer: Packer) -> dict[str, Any]:
+    position: dict[str, Any] = {"at": _place(frame.step.statement)}
+    if frame.loops:
+        position["loops"] = [
+            [
+                _place(head),
+                packer.add(loop.source),
+                None if loop.step is None else packer.add(loop.step),
+                loop.count,
+                loop.done,
+            ]
+            for head, loop in frame.loops.items()
+        ]
+    if frame.suspension:
+        position["suspension"] = frame.suspension
+    elif frame.site:
+        position["call"] = frame.site.number
+        position["roles"] = {name: role.value for name, role in frame.site.roles.items()}
+        position["operands"] = [packer.add(value) for value in frame.stack if value is not None]
+    return position
+
+
+def load(ws: Workspace, path: Path) -> str:
+    """Replace the workspace, and give the time of saving. If the file is bad, nothing changes."""
+    image = read_image(path, ws.poll)
+    try:
+        _Restorer(Workspace(ws.host, ws.folders, ws.compiler), image).restore()
+    except (*MALFORMED, EliError) as error:
+        raise damaged(path, error.message if isinstance(error, EliError) else error) from None
+    ws.clear()
+    _Restorer(ws, image).restore()
+    return image.saved
+
+
+class _Restorer:
+    def __init__(self, ws: Workspace, image: Image) -> None:
+        self.ws = ws
+        self.content = image.content
+        self.values = image.values
+        self.functions: dict[int, Defined] = {}
+        self.places: dict[Code, dict[tuple[Any, ...], Statement]] = {}
+        self.sites: dict[tuple[Any, ...], Any] = {}
+
+    def function(self, number: int) -> Defined:
+        if number not in self.functions:
+            self.functions[number] = self.ws.link(read_definition(self.content["texts"][number]))
+        return self.functions[number]
+
+    def restore(self) -> None:
+        self.fill(self.content, None)
+        for saved in self.content["frames"]:
+            self.push(saved)
+        frames = self.ws.frames
+        if frames and (frames[0].code.kind is not Kind.PROMPT or not frames[-1].suspension):
+            raise ValueError("its stack has no suspended function")
+        for below, frame in pairwise(frames):
+            if (frame.code.kind is Kind.PROMPT) != bool(below.suspension and below.function):
+                raise ValueError("its calls do not follow from each other")
+
+    def fill(self, saved: dict[str, Any], frame: Frame | None) -> None:
+        for number in saved["functions"]:
+            function = self.function(number)
+            cell = self.ws.names[function.spelling]
+            if frame:
+                frame.hidden = {cell: None, **(frame.hidden or {})}
+            cell.bind(function)
+            cell.changed = True
+        for name, number in saved["variables"].items():
+            if not is_name(name):
+                raise ValueError(f"{name!r} is not a name")
+            self.ws.names[name].value, self.ws.names[name].changed = self.values[number], True
+        for name, setting in saved["settings"].items():
+            self.ws.change_setting(name, float(setting))
+
+    def statement(self, code: Code, place: list[Any]) -> Statement:
+        if code not in self.places:
+            self.places[code] = {tuple(_place(each)): each for each in code.statements}
+        return self.places[code][tuple(place)]
+
+    def push(self, saved: dict[str, Any]) -> None:
+        ws = self.ws
+        if "restart" in saved:
+            ws.frames.append(restarting_frame(ws))
+            return
+        if "function" in saved:
+            frame = enter(ws, self.function(saved["function"]))
+        else:
+            frame = Frame(ws.code(Kind.PROMPT, self.content["texts"][saved["line"]].split("\n")))
+        ws.frames.append(frame)
+        self.fill(saved, frame)
+        statement = frame.step = self.statement(frame.code, saved["at"])
+        frame.loops = {
+            self.statement(frame.code, head): Loop(
+                self.values[source],
+                None if step is None else self.values[step],
+                int(count),
+                int(done),
+            )
+            for head, source, step, count, done in saved.get("loops", ())
+        }
+        if "suspension" in saved:
+            reason, message, span = saved["suspension"]
+            frame.suspension = Suspension(str(reason), str(message), Span(*map(int, span)))
+            return
+        key = (statement, *saved["roles"].items())
+        if key not in self.sites:
+            roles = {name: Role(role) for name, role in saved["roles"].items()}
+            self.sites[key] = compiler.build(ws, statement, roles)[1].sites
+        frame.site = self.sites[key][saved["call"]]
+        frame.stack = [self.values[number] for number in saved["operands"]]

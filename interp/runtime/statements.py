@@ -1,0 +1,274 @@
+"""The last step of each kind of instruction: what it does with the values of its expressions."""
+
+import math
+from collections.abc import Callable
+
+from interp.errors import EliError
+from interp.primitives.arithmetic import floor
+from interp.primitives.searching import locate
+from interp.primitives.table import FUNCTIONS
+from interp.runtime.assignment import target_cell
+from interp.runtime.branching import branch, drop_suspension
+from interp.runtime.calls import finish, pop
+from interp.runtime.commands import run_command
+from interp.runtime.expressions import Emitter
+from interp.runtime.frames import Evaluate, Frame, Kind, Loop, Run, Statement, Step
+from interp.runtime.workspace import Workspace
+from interp.syntax import tree
+from interp.syntax.blocks import Op
+from interp.syntax.definitions import read_definition
+from interp.values import coerce
+from interp.values.kinds import NUMERIC
+from interp.values.model import Value, as_array, item_at
+
+_RULE = 20
+
+
+def last_step(emitter: Emitter, trees: list[tree.Node]) -> Run:
+    ws, statement = emitter.ws, emitter.statement
+    if statement.instruction.op is Op.EVALUATE:
+        return _evaluate(emitter, trees[0])
+    for root in trees:
+        emitter.add(root)
+    return _CONTROL[statement.instruction.op](ws, statement, emitter.take(len(trees)))
+
+
+def _evaluate(emitter: Emitter, root: tree.Node) -> Run:
+    ws, following, code = emitter.ws, emitter.statement.following, emitter.statement.code
+    shy = isinstance(root, tree.Assignment)
+    optional = root
+    if (
+        code.definition
+        and code.definition.short
+        and following is code.exit
+        and isinstance(root, tree.Assign)
+    ):
+        # The assignment to z is only implied, so the last call may as well give no result.
+        optional = root.value if isinstance(root.target, tree.Variable) else root
+    emitter.add(root, optional=optional)
+    evaluate: Callable[[Frame], Value | None] = emitter.take(1)[0]
+
+    def silent(frame: Frame) -> Step:
+        evaluate(frame)
+        return following
+
+    def show(frame: Frame) -> Step:
+        value = evaluate(frame)
+        if value is not None:
+            ws.show(value)
+        return following
+
+    def give(frame: Frame) -> None:
+        finish(ws, evaluate(frame), shy=shy)
+
+    def answer(frame: Frame) -> Step:
+        value = evaluate(frame)
+        ws.answer = None if shy else value
+        return following
+
+    if following is code.exit and code.kind in (Kind.EXECUTE, Kind.QUERY):
+        return give if code.kind is Kind.EXECUTE else answer
+    return silent if shy else show
+
+
+def _exit(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
+    def from_function(frame: Frame) -> None:
+        cell = frame.function.result if frame.function else None
+        finish(ws, cell.value if cell else None)
+
+    def from_line(frame: Frame) -> None:
+        pop(ws)
+
+    return from_line if statement.code.kind in (Kind.PROMPT, Kind.QUERY) else from_function
+
+
+def _target(statement: Statement) -> Statement:
+    return statement.code.at(statement.instruction.target)
+
+
+def truth(ws: Workspace, value: Value) -> bool:
+    return bool(coerce.single(coerce.booleans(ws, value, "a condition"), "a condition"))
+
+
+def _test(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
+    (condition,), taken, untaken = operands, statement.following, _target(statement)
+
+    def run(frame: Frame) -> Step:
+        if ws.interrupted:
+            ws.poll()
+        value = condition(frame)
+        return taken if value is True or (value is not False and truth(ws, value)) else untaken
+
+    return run
+
+
+def _case(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
+    arms, otherwise = (
+        [statement.code.at(at) for at in statement.instruction.arms],
+        _target(statement),
+    )
+
+    def run(frame: Frame) -> Step:
+        value, *labels = [operand(frame) for operand in operands]
+        key = coerce.single(coerce.simple(value, "the value of a case"), "the value of a case")
+        if key.dtype in NUMERIC:
+            key = coerce.integers(ws, key, "the value of a case")
+        for label, arm in zip(labels, arms, strict=True):
+            if isinstance(label, int) and isinstance(value, int):
+                if label == value:
+                    return arm
+            elif locate(ws, key.reshape(1), as_array(label).reshape(-1)).min(initial=1) == 0:
+                return arm
+        return otherwise
+
+    return run
+
+
+def _counted_loop(ws: Workspace, first: Value, last: Value, step: Value = 1) -> Loop:
+    if not (isinstance(first, int) and isinstance(last, int) and isinstance(step, int)):
+        first, last, step = (
+            item_at(coerce.single(coerce.simple(bound, "a bound of for"), "a bound of for"), ())
+            for bound in (first, last, step)
+        )
+    if step == 0:
+        raise EliError("domain error", "the step of a for cannot be 0")
+    if isinstance(first, int) and isinstance(last, int) and isinstance(step, int):
+        return Loop(int(first), int(step), max(0, (last - first) // step + 1))
+    steps = FUNCTIONS["%"].dyadic(ws, FUNCTIONS["-"].dyadic(ws, last, first), step)
+    count = floor(ws, coerce.reals(ws, steps, "the bounds of for").reshape(1)).item()
+    if math.isnan(count):
+        raise EliError("domain error", "a bound of for is missing")
+    return Loop(first, step, min(max(0, int(count) + 1), 2**63 - 1))
+
+
+def _for(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
+    head = statement.following
+
+    def run(frame: Frame) -> Step:
+        bounds = [operand(frame) for operand in operands]
+        if len(bounds) == 1:
+            items = FUNCTIONS[","].monadic(ws, bounds[0])
+            loop = Loop(items, None, as_array(items).size)
+        else:
+            loop = _counted_loop(ws, *bounds)
+        if frame.loops is None:
+            frame.loops = {}
+        frame.loops[head] = loop
+        return head
+
+    return run
+
+
+def _next(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
+    instruction, body, after = statement.instruction, statement.following, _target(statement)
+    cell, lasting = target_cell(
+        ws, statement.code, tree.Variable(instruction.span, instruction.name)
+    )
+    add, multiply = FUNCTIONS["+"].dyadic, FUNCTIONS["*"].dyadic
+
+    def run(frame: Frame) -> Step:
+        if ws.interrupted:
+            ws.poll()
+        loop = frame.loops.get(statement) if frame.loops else None
+        if loop is None or loop.done >= loop.count:
+            if frame.loops:
+                frame.loops.pop(statement, None)
+            return after
+        source, step = loop.source, loop.step
+        if type(source) is int and type(step) is int:
+            cell.value = source + step * loop.done
+        elif step is None:
+            cell.value = item_at(as_array(source), loop.done)
+        else:
+            cell.value = add(ws, source, multiply(ws, step, loop.done))
+        loop.done += 1
+        if lasting:
+            cell.changed = True
+        return body
+
+    return run
+
+
+def _leave(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
+    target = _target(statement)
+    return lambda frame: target
+
+
+def _branch(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
+    if not operands:
+        return lambda frame: drop_suspension(ws)
+    (destination,), following = operands, statement.following
+    start_of, in_function = statement.code.start_of, statement.code.kind is Kind.FUNCTION
+
+    def run(frame: Frame) -> Step | None:
+        if ws.interrupted:
+            ws.poll()
+        value = destination(frame)
+        if in_function and type(value) is int:
+            return start_of(value)
+        if 0 in as_array(value).shape:
+            return following
+        branch(ws, value)
+        return None
+
+    return run
+
+
+def _action(act: Callable[[Workspace, Statement], None]) -> Callable[..., Run]:
+    def compile_action(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
+        def run(frame: Frame) -> Step:
+            act(ws, statement)
+            return statement.following
+
+        return run
+
+    return compile_action
+
+
+def short_text(statement: Statement) -> str:
+    """The text of the short function that a DEFINE instruction stands for."""
+    start, end = statement.instruction.span, statement.instruction.end
+    assert end
+    lines = list(statement.code.lines[start.line : end.line + 1])
+    if not lines[-1][end.end :].lstrip().startswith("//"):
+        lines[-1] = lines[-1][: end.end]
+    return "\n".join(lines)[start.start :].rstrip()
+
+
+def _define(ws: Workspace, statement: Statement) -> None:
+    typed = statement.code.kind is Kind.PROMPT
+    ws.define(read_definition(short_text(statement)), local=not typed)
+    if typed and not statement.code.quiet:
+        ws.host.write(statement.instruction.name + "\n")
+
+
+def _list(ws: Workspace, statement: Statement) -> None:
+    name = statement.instruction.name
+    lines = [
+        f"[{n}] {line}".rstrip() for n, line in enumerate(ws.function_named(name).definition.lines)
+    ]
+    title = ("-" * max(1, (_RULE + 1 - len(name)) // 2) + name + "-").ljust(_RULE, "-")
+    ws.host.write("\n".join([title, *lines, "-" * len(title), ""]))
+
+
+def _command(ws: Workspace, statement: Statement) -> None:
+    run_command(ws, statement.code.lines[0])
+
+
+def _untaken(ws: Workspace, statement: Statement) -> None:
+    ws.else_runs = True
+
+
+_CONTROL: dict[Op, Callable[[Workspace, Statement, list[Evaluate]], Run]] = {
+    Op.LINK: _exit,  # the other links are jumped over
+    Op.TEST: _test,
+    Op.CASE: _case,
+    Op.FOR: _for,
+    Op.NEXT: _next,
+    Op.LEAVE: _leave,
+    Op.BRANCH: _branch,
+    Op.DEFINE: _action(_define),
+    Op.LIST: _action(_list),
+    Op.COMMAND: _action(_command),
+    Op.UNTAKEN: _action(_untaken),
+}

@@ -1,0 +1,60 @@
+"""The system functions for plain text files."""
+
+from itertools import count
+
+from interp.display.text import display
+from interp.errors import EliError
+from interp.primitives.table import dyadic, monadic
+from interp.runtime.workspace import Workspace
+from interp.storage.files import file_errors, open_for_append, read_text
+from interp.values import coerce
+from interp.values.model import Value, chars, make_list
+
+_FIRST_HANDLE = 1000
+
+
+@monadic("[]open", "open", "", "Opens a text file for appending, and gives its handle.", "")
+def open_file(ws: Workspace, right: Value) -> Value:
+    path = ws.folders.place(coerce.text(right, "a file name"))
+    handle = next(number for number in count(_FIRST_HANDLE) if number not in ws.files)
+    ws.files[handle] = open_for_append(path)
+    return handle
+
+
+@dyadic(
+    "[]put",
+    "put",
+    "",
+    "Appends the display of a value to the file with the handle on the left. Gives 0.",
+    "",
+)
+def put(ws: Workspace, left: Value, right: Value) -> Value:
+    handle = coerce.integer(ws, left, "a handle")
+    if handle not in ws.files:
+        raise EliError("file error", f"{handle} is not the handle of an open file")
+    file = ws.files[handle]
+    with file_errors("write", file.name):
+        file.write("".join(line + "\n" for line in display(ws, right)))
+        file.flush()
+    return 0
+
+
+@monadic(
+    "[]close",
+    "close",
+    "",
+    "Closes a file. Gives 0, or 1 if the handle is not open.",
+    "[]close 1000",
+)
+def close(ws: Workspace, right: Value) -> Value:
+    file = ws.files.pop(coerce.integer(ws, right, "a handle"), None)
+    if file:
+        with file_errors("write", file.name):
+            file.close()
+    return int(file is None)
+
+
+@monadic("[]get", "get", "", "The lines of a text file, as a list of strings.", "")
+def get(ws: Workspace, right: Value) -> Value:
+    lines = read_text(ws.folders.find(coerce.text(right, "a file name"))).lines
+    return make_list([chars(line) for line in lines], filler=chars(""))

@@ -1,0 +1,202 @@
+"""Everything that a running program can see and change."""
+
+import difflib
+import math
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import TextIO
+
+from interp.display.text import display
+from interp.errors import EliError, Span
+from interp.primitives.chance import MODULUS
+from interp.primitives.table import FUNCTIONS, SETTINGS
+from interp.runtime.frames import Code, Defined, Frame, Kind, Run, Statement, Step
+from interp.runtime.host import Host
+from interp.runtime.names import Cell, Names
+from interp.storage.folders import Folders, standard_names
+from interp.syntax.blocks import lower
+from interp.syntax.definitions import Definition
+from interp.syntax.lexer import tokenize
+from interp.values import coerce
+from interp.values.context import Context
+from interp.values.model import Value
+
+_WHOLE_SETTINGS = {"[]IO": (0, 1), "[]PP": (1, 17), "[]RL": (1, MODULUS - 1)}
+_LINES_PER_WRITE = 2000
+_STEPS_TRACED = 2000
+
+
+class Workspace(Context):
+    def __init__(
+        self, host: Host, folders: Folders, compiler: Callable[["Workspace", Statement], Run]
+    ) -> None:
+        super().__init__()
+        self.host = host
+        self.folders = folders
+        self.compiler = compiler
+        self.names = Names()
+        self.frames: list[Frame] = []
+        self.localized: set[Cell] = set()  # by the frames that the last line left
+        self.observed = False  # whether a debugger or a profile must see every statement run
+        # The steps that ran last. None stands for a stretch that ran as native code.
+        self.trace: deque[Step | None] = deque(maxlen=_STEPS_TRACED)
+        self.floor = 0  # the frames below it are suspended
+        self.name = ""  # empty in a clear workspace
+        self.path: Path | None = None
+        self.files: dict[int, TextIO] = {}
+        self.else_runs: bool | None = None  # after a typed if, whether an else typed next is to run
+        self.answer: Value | None = None  # the value of the last query
+        self.executed: dict[str, Code] = {}
+        self._modified = False
+        self._clock = 0
+
+    def lookup(self, name: str) -> Value | None:
+        return self.names[name].value if name in self.names else None
+
+    def code(self, kind: Kind, lines: Sequence[str]) -> Code:
+        try:
+            body = lower(tokenize(lines), typed=kind is Kind.PROMPT)
+        except EliError as error:
+            error.quote(lines)
+            raise
+        return Code(kind, lines, body, self.compile)
+
+    def compile(self, statement: Statement) -> Run:
+        return self.compiler(self, statement)
+
+    def link(self, definition: Definition) -> Defined:
+        code = Code(Kind.FUNCTION, definition.lines, definition.body, self.compile, definition)
+        return Defined(definition, code, self.names.__getitem__)
+
+    def function_frames(self) -> Iterator[Frame]:
+        """The state indicator, newest first."""
+        return (frame for frame in reversed(self.frames) if frame.function)
+
+    def function_named(self, name: str) -> Defined:
+        function = self.names[name].function if name in self.names else None
+        if function is None:
+            if self.lookup(name) is not None:
+                raise EliError("domain error", f"{name} is a variable, not a function")
+            raise self.undefined(name)
+        return function
+
+    def define(self, definition: Definition, *, local: bool = False) -> None:
+        """With `local`, a name that a running function localizes is defined until it returns."""
+        name, cell = definition.name, self.names[definition.name]
+        if cell.value is not None:
+            raise EliError("syntax error", f"{name} is a variable; erase it or choose another name")
+        owner = self.owner(cell)
+        if owner and not local:
+            assert owner.function
+            raise EliError(
+                "syntax error", f"{name} is local to {owner.function.spelling}, which has not ended"
+            )
+        if owner:
+            owner.hidden = {cell: None, **(owner.hidden or {})}
+        cell.bind(self.link(definition))
+        cell.changed = True
+
+    def owner(self, cell: Cell) -> Frame | None:
+        """The newest frame to which a name is local."""
+        return next(
+            (f for f in self.function_frames() if f.function and cell in f.function.own), None
+        )
+
+    def assign(self, name: str, value: Value) -> None:
+        cell = self.names[name]
+        if cell.function:
+            raise EliError("syntax error", f"{name} is a function; erase it or choose another name")
+        cell.value, cell.changed = value, True
+
+    def erase(self, name: str) -> bool:
+        """Whether there was anything to erase."""
+        cell = self.names.get(name)
+        if cell is None or (cell.value is None and cell.function is None):
+            return False
+        cell.value, cell.changed = None, True
+        cell.bind(None)
+        return True
+
+    def clear(self) -> None:
+        self.frames.clear()
+        for name in self.names:
+            self.erase(name)
+        self.close_files()
+        self.reset_settings()
+        self.name, self.path, self.floor = "", None, 0
+        self.modified = False
+
+    def close_files(self) -> None:
+        while self.files:
+            self.files.popitem()[1].close()
+
+    def undefined(self, name: str, span: Span | None = None) -> EliError:
+        """The value error for a name, with the most useful hint."""
+        frame, hint = next(self.function_frames(), None), ""
+        if (
+            frame
+            and frame.function
+            and not frame.suspension
+            and self.names[name] in frame.function.cells
+        ):
+            hint = f"; it is local to {frame.function.spelling}"
+            if name in frame.function.definition.borrowed:
+                hint = "; a short function sees no variables but its own"
+        if name in standard_names():
+            hint = "; it is in the standard script, which )fcopy standard brings in"
+        elif not hint or "short" in hint:
+            known = [
+                *self.names.variables(),
+                *self.names.functions(),
+                *filter(str.isalpha, FUNCTIONS),
+            ]
+            by_lower_case = {word.lower(): word for word in known}
+            if near := difflib.get_close_matches(name.lower(), by_lower_case, 1, 0.7):
+                hint += f"; did you mean {by_lower_case[near[0]]}?"
+        return EliError("value error", f"{name} has no value{hint}", span)
+
+    def setting(self, name: str) -> Value:
+        value: Value = getattr(self, name[2:].lower())
+        return value
+
+    def settings(self) -> dict[str, Value]:
+        return {name: self.setting(name) for name in SETTINGS}
+
+    def change_setting(self, name: str, value: Value) -> None:
+        array = coerce.reals(self, value, name)
+        number = float(array.item()) if array.size == 1 else math.nan
+        if name == "[]CT":
+            if not 0 <= number < 1:
+                raise EliError("domain error", "[]CT must be one number, at least 0 and below 1")
+            self.ct = number
+            return
+        low, high = _WHOLE_SETTINGS[name]
+        if not low - 0.5 < number < high + 0.5:
+            raise EliError("domain error", f"{name} must be one integer from {low} to {high}")
+        setattr(self, name[2:].lower(), coerce.integer(self, value, name))
+
+    def show(self, value: Value, *, whole: bool = False, end: str = "\n") -> None:
+        lines = display(self, value, cut=self.host.interactive and not whole)
+        for start in range(0, len(lines), _LINES_PER_WRITE):
+            stop = start + _LINES_PER_WRITE
+            self.host.write("\n".join(lines[start:stop]) + (end if stop >= len(lines) else "\n"))
+            self.poll()
+
+    def note_changes(self) -> None:
+        """Give each name that has changed a new version number."""
+        self._clock += 1
+        for cell in self.names.values():
+            if cell.changed:
+                cell.changed, cell.version, self._modified = False, self._clock, True
+
+    @property
+    def modified(self) -> bool:
+        """Whether a name has changed since the workspace was saved, loaded or cleared."""
+        self.note_changes()
+        return self._modified
+
+    @modified.setter
+    def modified(self, value: bool) -> None:
+        self.note_changes()
+        self._modified = value

@@ -1,0 +1,268 @@
+"""The one door to the interpreter."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from itertools import groupby, islice
+from pathlib import Path
+from typing import Any
+
+from interp import inspection
+from interp.errors import EliError, Halt, Span
+from interp.inspection import FrameInfo, FunctionInfo, VariableInfo
+from interp.runtime import machine, scopes, scripts
+from interp.runtime.compiler import compile_statement
+from interp.runtime.faults import as_halt
+from interp.runtime.frames import Kind
+from interp.runtime.host import Host
+from interp.runtime.system import library
+from interp.runtime.workspace import Workspace
+from interp.storage.folders import Folders
+from interp.syntax.definitions import read_definition, renamed
+from interp.syntax.lexer import is_name
+from interp.syntax.reader import Reader, Unit, UnitKind
+from interp.values.foreign import from_python, to_python
+from interp.values.model import Value
+
+
+class Session:
+    """A workspace, and the means to run code in it and look into it.
+
+    One thread uses a session at a time, but any thread may call `interrupt`.
+    """
+
+    def __init__(
+        self, host: Host | None = None, folder: str | os.PathLike[str] | None = None
+    ) -> None:
+        """`host` takes the output and gives the input; `folder` is the workspace folder."""
+        folders = Folders(Path(folder) if folder else None)
+        self._ws = Workspace(host or Host(), folders, compile_statement)
+        self._reader = Reader()
+        self._described: dict[str, tuple[tuple[int, int], VariableInfo]] = {}
+
+    @contextlib.contextmanager
+    def _running(self) -> Iterator[Workspace]:
+        """Whatever goes wrong inside comes out as a `Halt`."""
+        try:
+            with machine.float_checks():
+                yield self._ws
+        except (Exception, KeyboardInterrupt) as error:
+            raise as_halt(error) from None
+        finally:
+            self._ws.interrupted = False
+
+    # Running code
+
+    def eval(self, text: str, **variables: object) -> Any:
+        """Assign the variables, run the text, and give the value of its last statement, if any.
+
+        An error is raised as `EliError`, and leaves no function suspended.
+        """
+        for name, value in variables.items():
+            self[name] = value
+        with self._running() as ws:
+            reader, answer = Reader(script=True), None
+            units = [unit for line in text.splitlines() if (unit := reader.feed(line))]
+            reader.finish()
+            for lines, unit in _runs_of_code(units):
+                ws.answer = None
+                if unit:
+                    scripts.run_unit(ws, unit)
+                else:
+                    machine.run(ws, ws.code(Kind.QUERY, lines))
+                answer, ws.answer = ws.answer, None
+            return None if answer is None else to_python(ws, answer)
+
+    def feed(self, line: str) -> bool:
+        """Take a line as if it were typed. Gives False if it failed, which the host has been told.
+
+        A line that opens a definition or a brace runs when the line that closes it is fed.
+        `)off` raises `SystemExit`.
+        """
+        with self._reporting() as outcome, self._running() as ws:
+            if unit := self._reader.feed(line):
+                scripts.run_unit(ws, unit)
+        return not outcome
+
+    def run_script(self, path: str | os.PathLike[str]) -> bool:
+        """Run a script in this workspace, as `)fcopy` does. Gives False if it failed."""
+        with self._reporting() as outcome, self._running() as ws:
+            library.fcopy(ws, os.fspath(path))
+        return not outcome
+
+    @contextlib.contextmanager
+    def _reporting(self) -> Iterator[list[Halt]]:
+        halts: list[Halt] = []
+        try:
+            yield halts
+        except Halt as halt:
+            halts.append(halt)
+            self._ws.host.report(halt.report)
+
+    @property
+    def pending(self) -> list[str] | None:
+        """The lines so far of a definition or a structure that is still open, else None."""
+        return list(self._reader.open.lines) if self._reader.open else None
+
+    @property
+    def defining(self) -> bool:
+        """Whether the open unit is a definition with `@.`."""
+        return self._reader.open is not None and self._reader.open.kind is UnitKind.FUNCTION
+
+    def end_input(self) -> bool:
+        """No more lines will come. Gives False, and reports it, if something was left open."""
+        with self._reporting() as outcome:
+            self._reader.finish()
+        return not outcome
+
+    def cancel_input(self) -> None:
+        """Forget the lines of an open definition or structure."""
+        self._reader.open = None
+
+    def interrupt(self) -> None:
+        """Stop the running line soon; with none running, the next, unless `clear_interrupt`."""
+        self._ws.interrupted = True
+
+    def clear_interrupt(self) -> None:
+        self._ws.interrupted = False
+
+    # Names
+
+    def __getitem__(self, name: str) -> Any:
+        with self._running() as ws:
+            return to_python(ws, self.value(name))
+
+    def __setitem__(self, name: str, value: object) -> None:
+        with self._running() as ws:
+            ws.assign(_checked_name(name), from_python(ws, value))
+
+    def value(self, name: str) -> Value:
+        """A variable in the interpreter's own form. It never changes while it is held."""
+        value = self._ws.lookup(name)
+        if value is None:
+            raise self._ws.undefined(name)
+        return value
+
+    def define(self, text: str) -> str:
+        """Define a function from its header and lines, or from `{name: ...}`, and give its name."""
+        with self._running() as ws:
+            definition = read_definition(text)
+            try:
+                ws.define(definition)
+            except EliError as error:
+                error.point_at(Span(0, 0, len(definition.text.partition("\n")[0])))
+                raise
+            return definition.name
+
+    def source(self, name: str) -> str:
+        """The text of a function, as it was entered."""
+        return self._ws.function_named(name).definition.text
+
+    def editable(self, header: str) -> tuple[str, str]:
+        """For `@.header`: the function's name, and its text if it exists or else the header."""
+        return library.editable(self._ws, header)
+
+    def rename(self, old: str, new: str) -> None:
+        """Give a variable or a function a name that is not in use. Its callers are not changed."""
+        ws = self._ws
+        if ws.lookup(_checked_name(new)) is not None or ws.names[new].function:
+            raise EliError("domain error", f"{new} is in use already")
+        if function := ws.names[old].function:
+            ws.define(renamed(function.definition, new))
+        else:
+            ws.assign(new, self.value(old))
+        ws.erase(old)
+
+    def variables(self) -> tuple[VariableInfo, ...]:
+        """The visible variables, by name."""
+        ws = self._ws
+        ws.note_changes()
+        described = {}
+        for name, value in sorted(ws.names.variables().items()):
+            version = ws.names[name].version
+            stamp, info = self._described.get(name, (None, None))
+            if info is None or stamp != (version, ws.pp):
+                info = inspection.describe_variable(ws, name, value, version)
+            described[name] = (version, ws.pp), info
+        self._described = described
+        return tuple(info for _, info in described.values())
+
+    def functions(self) -> tuple[FunctionInfo, ...]:
+        names = self._ws.names
+        self._ws.note_changes()
+        return tuple(
+            inspection.describe_function(function, names[name].version)
+            for name, function in sorted(names.functions().items())
+        )
+
+    # The state indicator
+
+    @property
+    def depth(self) -> int:
+        """The number of lines in `)SI`."""
+        return sum(1 for _ in self._ws.function_frames())
+
+    def stack(self, start: int = 0, stop: int | None = None) -> tuple[FrameInfo, ...]:
+        """The lines of `)SI`, newest first, or a slice of them."""
+        return tuple(
+            map(inspection.describe_frame, islice(self._ws.function_frames(), start, stop))
+        )
+
+    def local_values(self, level: int) -> dict[str, Value]:
+        """The locals of one line of `)SI`, counted from 0, even where newer calls hide them."""
+        peeled = scopes.peel(self._ws, scopes.visible_scope(self._ws))
+        for frame, own in islice(((f, own) for f, own in peeled if f.function), level, None):
+            labels = frame.code.body.labels
+            return {n: v for n, v in (own.variables | own.settings).items() if n not in labels}
+        return {}
+
+    def locals(self, level: int) -> tuple[VariableInfo, ...]:
+        values = self.local_values(level).items()
+        return tuple(inspection.describe_variable(self._ws, name, value) for name, value in values)
+
+    # The workspace
+
+    @property
+    def name(self) -> str:
+        """The workspace's name; empty in a clear workspace."""
+        return self._ws.name
+
+    @property
+    def path(self) -> Path | None:
+        """The file that the workspace was last saved to or loaded from."""
+        return self._ws.path
+
+    @property
+    def modified(self) -> bool:
+        return self._ws.modified
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The system variables, by names such as `[]IO`."""
+        return self._ws.settings()
+
+    @property
+    def folder(self) -> Path:
+        """The workspace folder."""
+        return self._ws.folders.folder
+
+    @folder.setter
+    def folder(self, folder: Path) -> None:
+        self._ws.folders.folder = folder
+
+
+def _checked_name(name: str) -> str:
+    if not is_name(name):
+        raise EliError(
+            "syntax error", f"{name!r} is not a name: a letter, then letters, digits and _"
+        )
+    return name
+
+
+def _runs_of_code(units: list[Unit]) -> Iterator[tuple[list[str], Unit | None]]:
+    """Neighbouring lines of code as one text, and each other unit alone."""
+    for is_code, run in groupby(units, lambda unit: unit.kind is UnitKind.CODE):
+        if is_code:
+            yield [line for unit in run for line in unit.lines], None
+        else:
+            yield from (([], unit) for unit in run)

@@ -1,0 +1,1 @@
+"""Files: `.eli` workspaces, `.esf` scripts and data."""

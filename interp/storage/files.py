@@ -1,0 +1,152 @@
+"""Reading text however it was saved, and writing so that a failure leaves the old file whole."""
+
+import codecs
+import contextlib
+import os
+import re
+import stat
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO, NamedTuple, TextIO
+
+from interp.errors import EliError
+from interp.values.limits import reserve
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_WESTERN = "cp1252"
+_CODE_PAGES = (
+    _WESTERN,
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1255",
+    "cp1256",
+    "gb18030",
+    "big5",
+    "cp932",
+    "cp949",
+)
+_LINE_END = re.compile(r"\r\n?|\n")
+
+
+class Text(NamedTuple):
+    """The text of a file, with all it takes to save it again in the same form."""
+
+    text: str  # with "\n" for every line end
+    encoding: str = "utf-8"
+    newline: str = "\n"
+    mark: bytes = b""  # its byte-order mark
+
+    @property
+    def lines(self) -> list[str]:
+        return self.text.removesuffix("\n").split("\n") if self.text else []
+
+
+@contextlib.contextmanager
+def file_errors(verb: str, path: Path | str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise EliError("file error", f"cannot {verb} {path}: {error.strerror or error}") from None
+    except UnicodeEncodeError as error:
+        character = ascii(error.object[error.start])
+        raise EliError(
+            "file error", f"cannot {verb} {path}: {error.encoding} has no {character}"
+        ) from None
+
+
+def detect_encoding(data: bytes) -> tuple[str, bytes]:
+    """The encoding and the byte-order mark of a file that starts with `data`."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding, mark
+    even, odd = data[:4096:2], data[1:4096:2]
+    for zeros, letters, encoding in (odd, even, "utf-16-le"), (even, odd, "utf-16-be"):
+        if zeros.count(0) * 2 > len(zeros) and letters.count(0) * 8 < len(letters):
+            return encoding, b""
+    try:
+        if not codecs.getincrementaldecoder("utf-8")().decode(data).isascii() or data.isascii():
+            return "utf-8", b""
+    except UnicodeDecodeError:
+        pass
+    return _code_page(data), b""
+
+
+def _code_page(data: bytes) -> str:
+    # Western text has its accents and curly quotes one or two at a time. Statistics on so few
+    # letters mislead, so they are asked only where whole words lie outside ASCII.
+    runs = re.findall(rb"[\x80-\xff]+", data)
+    if sum(len(run) for run in runs if len(run) > 2) * 2 < sum(map(len, runs)):
+        with contextlib.suppress(UnicodeDecodeError):
+            data.decode(_WESTERN)
+            return _WESTERN
+    import charset_normalizer
+
+    best = charset_normalizer.from_bytes(data, cp_isolation=list(_CODE_PAGES)).best()
+    return best.encoding if best else "latin-1"
+
+
+def read_text(path: Path) -> Text:
+    with file_errors("read", path):
+        reserve((path.stat().st_size,))
+        data = path.read_bytes()
+    encoding, mark = detect_encoding(data)
+    try:
+        text = data[len(mark) :].decode(encoding)
+    except UnicodeDecodeError:
+        raise EliError(
+            "file error", f"{path} starts as {encoding} text, but is cut or damaged"
+        ) from None
+    if "\0" in text:
+        raise EliError("file error", f"{path} is not a text file")
+    first_end = _LINE_END.search(text)
+    text = text.removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return Text(text, encoding, first_end.group() if first_end else "\n", mark)
+
+
+def write_text(path: Path, text: Text) -> None:
+    with atomic(path) as file:
+        file.write(text.mark + text.text.replace("\n", text.newline).encode(text.encoding))
+
+
+def open_for_append(path: Path) -> TextIO:
+    """Text goes on in the encoding that the file has, and on a line of its own."""
+    old = read_text(path) if path.is_file() else Text("", newline=os.linesep)
+    with file_errors("write", path):
+        file = path.open("a", encoding=old.encoding, newline=old.newline)
+        if old.text and not old.text.endswith("\n"):
+            file.write("\n")
+    return file
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A new file to fill, which takes the place of `path` only once it is whole and on the disk."""
+    with file_errors("write", path):
+        target = Path(os.path.realpath(path))
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(None, "it is read-only")
+        draft = target.with_name(f".{os.urandom(4).hex()}{target.suffix}.part")
+        try:
+            yield draft
+            with draft.open("r+b") as file:
+                os.fsync(file.fileno())
+            if target.exists():
+                draft.chmod(stat.S_IMODE(target.stat().st_mode))
+            draft.replace(target)
+        finally:
+            with contextlib.suppress(OSError):
+                draft.unlink()
+
+
+@contextlib.contextmanager
+def atomic(path: Path) -> Iterator[BinaryIO]:
+    with replacing(path) as draft, draft.open("xb") as file:
+        yield file

@@ -1,0 +1,121 @@
+"""Where files are looked for, and where they are written."""
+
+import functools
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+
+from interp.errors import EliError
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+# A wheel carries the scripts inside the package; a checkout has them beside it.
+SHIPPED = _PACKAGE / "ws" if (_PACKAGE / "ws").is_dir() else _PACKAGE.parent / "ws"
+
+WORKSPACE_SUFFIXES = (".eli",)
+SCRIPT_SUFFIXES = (".esf", ".txt")
+
+
+def user_folder(purpose: Literal["config", "state", "log", "cache"]) -> Path:
+    """Where ELI keeps its own files: under `$ELI_HOME`, else where the system wants them."""
+    if home := os.environ.get("ELI_HOME"):
+        return Path(home).expanduser().absolute() / purpose
+    import platformdirs
+
+    return Path(getattr(platformdirs.PlatformDirs("eli", appauthor=False), f"user_{purpose}_dir"))
+
+
+def chosen_folder_file() -> Path:
+    return user_folder("config") / "workspace-folder.txt"
+
+
+def default_folder() -> Path:
+    """`$ELI_WS`, else the folder chosen in the window, else `eli/ws` in the user's documents."""
+    import platformdirs
+
+    if given := os.environ.get("ELI_WS"):
+        return Path(given).expanduser().absolute()
+    try:
+        chosen = chosen_folder_file().read_text(encoding="utf-8").strip("\n")
+    except (OSError, ValueError):
+        chosen = ""
+    return Path(chosen) if chosen else platformdirs.user_documents_path() / "eli" / "ws"
+
+
+class Folders:
+    def __init__(self, folder: Path | None = None) -> None:
+        self._folder = folder.expanduser().absolute() if folder else None
+        self.scripts: list[Path] = []  # those now running, the innermost last
+
+    @property
+    def folder(self) -> Path:
+        """The workspace folder. It is made when something is first written there."""
+        if self._folder is None:
+            self._folder = default_folder()
+        return self._folder
+
+    @folder.setter
+    def folder(self, folder: Path) -> None:
+        self._folder = folder.expanduser().absolute()
+
+    def find(self, name: str, suffixes: Sequence[str] = ()) -> Path:
+        """An existing file. Letter case counts only where two files differ in nothing else."""
+        given = _as_path(name)
+        places = [self.folder, *(script.parent for script in self.scripts[-1:]), SHIPPED]
+        has_suffix = given.suffix.lower() in suffixes
+        names = [given.name] if has_suffix else [*(given.name + s for s in suffixes), given.name]
+        for place in places:
+            parent = (place / given).parent
+            for wanted in names:
+                if found := _entry(parent, wanted):
+                    return found
+        where = given.parent if given.is_absolute() else (self.folder / given).parent
+        raise EliError("file error", f"there is no file {names[0]} in {where}")
+
+    def place(self, name: str, suffixes: Sequence[str] = ()) -> Path:
+        """Where a file is to be written. It gets the first suffix unless it has one of them."""
+        given = _as_path(name)
+        if suffixes and given.suffix.lower() not in suffixes:
+            given = given.with_name(given.name + suffixes[0])
+        if not given.is_absolute():
+            try:
+                self.folder.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise EliError(
+                    "file error", f"cannot make {self.folder}: {error.strerror}"
+                ) from None
+        return self.folder / given
+
+    def listing(self) -> list[str]:
+        """The workspaces and scripts in the workspace folder."""
+        kinds = WORKSPACE_SUFFIXES + SCRIPT_SUFFIXES
+        return [name for name in _file_names(self.folder) if name.lower().endswith(kinds)]
+
+
+def _as_path(name: str) -> Path:
+    path = Path(os.path.expanduser(name))  # noqa: PTH111 - unlike Path's, it accepts any name
+    if not path.name or "\0" in name:
+        raise EliError("file error", f"'{name}' is not the name of a file")
+    return path
+
+
+def _file_names(folder: Path) -> list[str]:
+    try:
+        return sorted(entry.name for entry in os.scandir(folder) if entry.is_file())
+    except (OSError, ValueError):
+        return []
+
+
+def _entry(folder: Path, name: str) -> Path | None:
+    if os.path.isfile(folder / name):  # noqa: PTH113 - unlike Path's, it never raises
+        return folder / name
+    return next((folder / n for n in _file_names(folder) if n.casefold() == name.casefold()), None)
+
+
+@functools.cache
+def standard_names() -> frozenset[str]:
+    """The functions of the standard script, for a hint when one is used before it is copied."""
+    text = (SHIPPED / "standard.esf").read_text(encoding="utf-8")
+    short = re.findall(r"^\{(\w+):", text, re.MULTILINE)
+    return frozenset(short + re.findall(r"^@\.z<-(?:y )?(\w+) x", text, re.MULTILINE))

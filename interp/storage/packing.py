@@ -1,0 +1,138 @@
+"""Values as a flat JSON table and a few NumPy arrays, and back. docs/files.md gives the format."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from interp.values.foreign import is_valid
+from interp.values.kinds import (
+    INT,
+    KINDS,
+    OBJECT,
+    SYMBOL,
+    Array,
+    DType,
+)
+from interp.values.limits import MAX_RANK
+from interp.values.model import Collection, List, Value, as_array, from_array, make_list
+from interp.values.symbols import distinct, symbols
+from interp.values.tables import from_parts
+
+_DTYPES = {kind.name: dtype for dtype, kind in KINDS.items() if dtype != OBJECT}
+_POOLED_BELOW = 1 << 16  # bytes; smaller arrays share one member for each kind
+
+
+class Packer:
+    """A value is written once however many names share it, and after all its parts."""
+
+    def __init__(self) -> None:
+        self.entries: list[Any] = []
+        self._numbers: dict[int, int] = {}
+        self._held: list[Value] = []  # so that no id is used twice
+        self._members: list[list[Array]] = []
+        self._sizes: list[int] = []
+        self._pools: dict[DType, int] = {}
+        self.spellings: dict[str, int] = {}
+
+    def add(self, root: Value) -> int:
+        waiting: list[tuple[Value, list[Value] | None]] = [(root, None)]
+        while waiting:
+            value, parts = waiting.pop()
+            if id(value) in self._numbers:
+                continue
+            if parts is None and isinstance(value, List | Collection):
+                parts = (
+                    list(value.parts())
+                    if isinstance(value, Collection)
+                    else [*value.items.flat] or [value.filler]
+                )
+                waiting += [(value, parts), *((part, None) for part in parts)]
+                continue
+            self.entries.append(
+                self._entry(value, [self._numbers[id(part)] for part in parts or ()])
+            )
+            self._numbers[id(value)] = len(self._held)
+            self._held.append(value)
+        return self._numbers[id(root)]
+
+    def _entry(self, value: Value, parts: list[int]) -> Any:
+        if isinstance(value, int):
+            return value
+        if isinstance(value, Collection):
+            return {"type": value.code, "parts": parts}
+        array = as_array(value)
+        if isinstance(value, List):
+            return {"shape": array.shape} | (
+                {"items": parts} if array.size else {"filler": parts[0]}
+            )
+        member = self._pools.get(array.dtype) if array.nbytes < _POOLED_BELOW else None
+        if member is None:
+            member = len(self._members)
+            self._members.append([])
+            self._sizes.append(0)
+            if array.nbytes < _POOLED_BELOW:
+                self._pools[array.dtype] = member
+        offset = self._sizes[member]
+        self._members[member].append(array)
+        self._sizes[member] += array.size
+        return {
+            "kind": KINDS[array.dtype].name,
+            "shape": array.shape,
+            "member": member,
+            "offset": offset,
+        }
+
+    def members(self) -> Iterator[Array]:
+        """Each member, as a vector. This fills `spellings`."""
+        for arrays in self._members:
+            flat = arrays[0].ravel() if len(arrays) == 1 else np.concatenate(arrays, axis=None)
+            if flat.dtype == SYMBOL:
+                names, places = distinct(flat)
+                codes = [self.spellings.setdefault(name, len(self.spellings)) for name in names]
+                flat = np.array(codes, SYMBOL)[places]
+            yield flat
+
+
+def unpack(entries: list[Any], spellings: list[str], read: Callable[[int], Array]) -> list[Value]:
+    """The values. What is malformed raises ValueError, TypeError or LookupError."""
+    codes = symbols(map(str.__str__, spellings))
+    members: dict[int, Array] = {}
+    values: list[Value] = []
+    for entry in entries:
+        if isinstance(entry, int):
+            values.append(entry if isinstance(entry, bool) else int(np.array(entry, INT)))
+            continue
+        if "type" in entry:
+            values.append(from_parts(entry["type"], [values[part] for part in entry["parts"]]))
+            continue
+        shape = tuple(entry["shape"])
+        if len(shape) > MAX_RANK or not all(
+            type(length) is int and length >= 0 for length in shape
+        ):
+            raise ValueError("a shape is wrong")
+        count = math.prod(shape)
+        if "kind" not in entry:
+            items = [values[item] for item in entry["items"]] if count else []
+            if len(items) != count:
+                raise ValueError("a list is not as long as its shape says")
+            values.append(make_list(items, shape, 0 if count else values[entry["filler"]]))
+            continue
+        number, offset = entry["member"], entry["offset"]
+        if number not in members:
+            members[number] = _checked(read(number), codes)
+        flat = members[number]
+        if flat.dtype != _DTYPES[entry["kind"]] or not 0 <= offset <= flat.size - count:
+            raise ValueError("an array is not as the manifest says")
+        values.append(from_array(flat[offset : offset + count].reshape(shape)))
+    return values
+
+
+def _checked(flat: Array, codes: Array) -> Array:
+    """A member with the process's own symbol codes, if its items are ones that ELI can hold."""
+    if flat.dtype == SYMBOL:
+        return codes[flat]
+    if not is_valid(flat):
+        raise ValueError("an array holds items that no ELI array can")
+    return flat

@@ -1,0 +1,1 @@
+"""Text to tokens, tokens to statements, and a statement to a tree."""

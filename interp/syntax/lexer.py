@@ -1,0 +1,136 @@
+"""Text to tokens. It never fails: what it cannot read becomes a token of kind "error"."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from interp.errors import Span
+from interp.primitives.table import FUNCTIONS, OPERATORS
+
+KEYWORDS = frozenset({"if", "else", "case", "for", "while", "break", "continue"})
+
+NAME = r"[^\W\d_](?:\w*[^\W_])?"
+# A string that opens with a straight quote may hold curly ones.
+STRING = r"'(?:[^']|'')*+'|[‘’'](?:[^'‘’]|['‘’]{2})*+['‘’]"
+_BLANK = r"[^\S\n]"
+_REAL = r"_?\d++(?:\.\d++)?+(?:[eE][_+-]?\d++)?+"
+_CLOCK = r"\d\d:\d\d"
+_DAY = r"\d{4}\.\d\d\.\d\d"
+_LITERALS = {
+    "datetime": rf"{_DAY}T{_CLOCK}(?::\d\d(?:\.\d{{1,3}})?)?|0nz",
+    "date": rf"{_DAY}|0nd",
+    "month": r"\d{4}\.\d\dm|0nm",
+    "time": rf"{_CLOCK}:\d\d\.\d{{1,3}}|0nt",
+    "second": rf"{_CLOCK}:\d\d|0nv",
+    "minute": rf"{_CLOCK}(?!:\d\d(?!\d))|0nu",
+    "number": rf"0nf?|(?!{_CLOCK}(?![\d.])|{_CLOCK}\.:){_REAL}(?:[jJ]{_REAL})?",
+}
+LITERAL_KINDS = frozenset({*_LITERALS, "string", "symbols"})
+# Nand and nor depend on what stands to their left, so the parser joins them from two tokens.
+JOINED = ("~^", "~&")
+_GLYPHS = "|".join(
+    r"\|\|(?!\.(?!:))" if spelling == "||" else re.escape(spelling)
+    for spelling in sorted({*FUNCTIONS, *OPERATORS}, key=lambda text: (-len(text), text))
+    if not spelling[0].isalpha() and spelling[0] != "[" and spelling not in JOINED
+)
+# In `=x the back-tick is the empty symbol, since no value could follow the symbol `=.
+SYMBOL = rf"`(?:{STRING}|\w+(?:\.\w+)*|(?!:|//)(?><-|->|{_GLYPHS})(?![\w'(]))?"
+
+
+def _run(item: str) -> str:
+    """A vector constant is one token, so that a million numbers take one match."""
+    one = rf"(?>{item})(?![^\W_]|\.(?!:|[^\W\d_]))"
+    return rf"{one}(?:(?:{_BLANK}+|(?=_)){one})*+"
+
+
+_TOKEN = re.compile(
+    "|".join(
+        f"(?P<{kind}>{pattern})"
+        for kind, pattern in {
+            "blank": r"\s+",
+            "name": NAME,
+            "comment": r"//.*",
+            **{kind: _run(item) for kind, item in _LITERALS.items()},
+            "string": STRING,
+            "symbols": rf"{SYMBOL}(?:{_BLANK}*{SYMBOL})*+",
+            "system": rf"\[\]{NAME}",
+            "punctuation": r"<-|->|\[\]|\[\)|@\.(?!:)|[()\[\]{};]",
+            "glyph": rf"{_GLYPHS}|[“”]",
+            "attribute": rf"\.{NAME}",
+            "underscore": r"_(?!\w)",
+            "error": r"['‘’].*|_?[\d.][\w.:]*|.",
+        }.items()
+    ),
+    re.DOTALL,
+)
+
+
+class Token(NamedTuple):
+    """`kind` is the text itself for punctuation and keywords."""
+
+    kind: str
+    text: str
+    line: int
+    start: int
+    end: int
+
+    @property
+    def span(self) -> Span:
+        return Span(self.line, self.start, self.end)
+
+
+def scan(text: str, line: int = 0) -> Iterator[Token]:
+    """The tokens of one line, its comment included."""
+    for match in _TOKEN.finditer(text):
+        kind, word = match.lastgroup or "error", match.group()
+        if kind == "punctuation" or (kind == "name" and word in KEYWORDS):
+            kind = word
+        elif word in ("“", "”"):
+            word = '"'
+        if kind != "blank":
+            yield Token(kind, word, line, *match.span())
+
+
+def code_tokens(text: str, line: int = 0) -> list[Token]:
+    return [token for token in scan(text, line) if token.kind != "comment"]
+
+
+def is_continued(tokens: Sequence[Token]) -> bool:
+    """Whether a line ends in the backslash that carries it on to the next."""
+    return bool(tokens) and tokens[-1].text == "\\"
+
+
+def tokenize(lines: Sequence[str]) -> list[Token]:
+    """The tokens of several lines, with a "newline" after each line that is not continued."""
+    tokens: list[Token] = []
+    for number, text in enumerate(lines):
+        found = code_tokens(text, number)
+        if is_continued(found) and number < len(lines) - 1:
+            tokens += found[:-1]
+        else:
+            end = found[-1].end if found else 0
+            tokens += [*found, Token("newline", "", number, end, end)]
+    return tokens
+
+
+def is_name(text: str) -> bool:
+    return re.fullmatch(NAME, text) is not None and text not in KEYWORDS
+
+
+def complaint(token: Token) -> str:
+    """What is wrong with an error token."""
+    if token.text[0] in "'‘’":
+        return "this quote is never closed"
+    if token.text[0] == "." or token.text[-1] == ".":
+        return "a decimal point needs a digit on each side, as in 0.5"
+    if token.text == "_":
+        return "a name starts with a letter, and _ starts a negative number"
+    if token.text[0].isdigit() or token.text[0] == "_":
+        return f"{token.text} is not a number, a date or a time"
+    apl = [
+        s
+        for s, p in FUNCTIONS.items()
+        if any(f.entry.glyph == token.text for f in p.forms.values())
+    ]
+    hint = f"; ELI writes it {apl[0]}" if apl else ""
+    return f"the character {token.text!r} has no meaning here{hint}"

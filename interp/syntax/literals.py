@@ -1,0 +1,71 @@
+"""The values of constants, and the spelling that reads back as a given text or symbol."""
+
+import re
+
+import numpy as np
+
+from interp.errors import EliError
+from interp.syntax.lexer import STRING, SYMBOL, Token
+from interp.values import temporal
+from interp.values.kinds import BOOL, COMPLEX, FLOAT, INT, KINDS, TEMPORAL, Array
+from interp.values.model import Value, chars, item_at
+from interp.values.symbols import symbols
+
+_TEMPORAL_KINDS = {KINDS[dtype].name: dtype for dtype in TEMPORAL}
+_SYMBOL = re.compile(SYMBOL)
+_STRING = re.compile(STRING)
+_PLAIN_SYMBOL = re.compile(r"(?:\w+(?:\.\w+)*)?")
+
+
+def value_of(token: Token) -> Value:
+    """A constant with one item is a scalar."""
+    items = items_in(token)
+    if items.dtype == INT and ((items == 0) | (items == 1)).all():
+        items = items.astype(BOOL)
+    return item_at(items, 0) if items.size == 1 else items
+
+
+def items_in(token: Token) -> Array:
+    if token.kind == "string":
+        return chars(_unquoted(token.text))
+    if token.kind == "symbols":
+        names = (word[1:] for word in _SYMBOL.findall(token.text))
+        return symbols(_unquoted(name) if _STRING.match(name) else name for name in names)
+    if token.kind == "number":
+        return _numbers(token)
+    try:
+        return temporal.parse(token.text.split(), _TEMPORAL_KINDS[token.kind])
+    except ValueError:
+        raise EliError("syntax error", f"there is no such {token.kind}", token.span) from None
+
+
+def _numbers(token: Token) -> Array:
+    text = re.sub(r"(?<=\d)_", " _", token.text) if "_" in token.text else token.text
+    text = text.replace("_", "-").lower().replace("0nf", "0n").replace("0n", "nan")
+    if "j" in text:
+        parts = np.strings.partition(np.array(text.split()), "j")
+        result: Array = parts[0].astype(FLOAT).astype(COMPLEX)
+        result.imag = np.where(parts[2] == "", "0", parts[2]).astype(FLOAT)
+    else:
+        words = text.split()
+        try:
+            return np.array(words, INT)
+        except (ValueError, OverflowError):
+            result = np.array(words, FLOAT)
+    if np.isinf(result).any():
+        raise EliError("domain error", "the largest number is about 1.8e308", token.span)
+    return result
+
+
+def _unquoted(text: str) -> str:
+    if text[0] == text[-1] == "'":
+        return text[1:-1].replace("''", "'")
+    return re.sub(r"['‘’]{2}", "'", text[1:-1])
+
+
+def quoted(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def symbol_literal(spelling: str) -> str:
+    return "`" + (spelling if _PLAIN_SYMBOL.fullmatch(spelling) else quoted(spelling))

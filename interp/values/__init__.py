@@ -1,0 +1,1 @@
+"""The value model: scalars, simple arrays, lists, dictionaries and tables."""

@@ -1,0 +1,217 @@
+"""What a value is, and how to move between a value and the NumPy array of its items.
+
+A numeric scalar is a Python number and any other scalar a NumPy scalar. A simple array is a NumPy
+array of rank 1 or more. Values are never changed while anything else can see them.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import ClassVar, TypeAlias
+
+import numpy as np
+
+from interp.errors import EliError
+from interp.values.kinds import (
+    CHAR,
+    INT,
+    KINDS,
+    NUMERIC,
+    OBJECT,
+    Array,
+    Shape,
+    common_kind,
+    typical,
+)
+
+
+class List:
+    """An array of any rank whose items are any values. An empty one remembers its filler."""
+
+    __slots__ = ("filler", "items")
+
+    def __init__(self, items: Array, filler: "Value" = 0) -> None:
+        self.items = items
+        self.filler = filler
+
+    def __repr__(self) -> str:
+        return f"List({self.items.tolist()!r})"
+
+
+class Collection:
+    """The base of the values that are not plain arrays: dictionaries, tables, enumerations."""
+
+    __slots__ = ()
+    noun: ClassVar[str]
+    code: ClassVar[int]
+
+    @property
+    def shape(self) -> Shape:
+        raise NotImplementedError
+
+    def parts(self) -> "tuple[Value, ...]":
+        """The values that it is made of. Two of one class match when their parts do."""
+        raise NotImplementedError
+
+
+Number: TypeAlias = bool | int | float | complex
+Value: TypeAlias = Number | np.generic | Array | List | Collection
+
+_NOT_SCALAR = (np.ndarray, List, Collection)
+
+EMPTY: Array = np.zeros(0, INT)
+EMPTY.flags.writeable = False
+
+
+def is_scalar(value: Value) -> bool:
+    return not isinstance(value, _NOT_SCALAR)
+
+
+def shape_of(value: Value) -> Shape:
+    if isinstance(value, np.ndarray | Collection):
+        return value.shape
+    return value.items.shape if isinstance(value, List) else ()
+
+
+def type_name(value: Value) -> str:
+    return value.noun if isinstance(value, Collection) else KINDS[as_array(value).dtype].name
+
+
+def as_array(value: Value) -> Array:
+    """The items as a NumPy array: of rank 0 for a scalar, of objects for a list."""
+    if type(value) is np.ndarray:
+        return value
+    if isinstance(value, List):
+        return value.items
+    if isinstance(value, Collection):
+        raise EliError("domain error", f"an array is needed here, not this {value.noun}")
+    return np.asarray(value)
+
+
+def from_array(array: Array, source: Value | None = None) -> Value:
+    """The value with these items. An empty list takes its filler from `source`."""
+    if array.dtype == OBJECT:
+        if array.ndim == 0 and is_scalar(array[()]):
+            return item_at(array, ())
+        return List(array, 0 if array.size or source is None else filler_of(source))
+    return array if array.ndim else item_at(array, ())
+
+
+def item_at(array: Array, index: int | Shape) -> Value:
+    item: Value = array.item(index) if array.dtype in NUMERIC else array[index]
+    return item
+
+
+def items_of(value: Value) -> list[Value]:
+    """The items in row-major order."""
+    flat = as_array(value).ravel()
+    items: list[Value] = flat.tolist() if flat.dtype in NUMERIC else list(flat)
+    return items
+
+
+def object_array(items: Sequence[Value], shape: Shape | None = None) -> Array:
+    array = np.fromiter(items, OBJECT, len(items))
+    return array if shape is None else array.reshape(shape)
+
+
+def as_objects(array: Array) -> Array:
+    """The same items, held as a list holds them."""
+    return array if array.dtype == OBJECT else object_array(items_of(array), array.shape)
+
+
+def enclosed(value: Value) -> Array:
+    """The rank 0 object array whose one item is `value`."""
+    return object_array([value], ())
+
+
+def make_list(items: Sequence[Value], shape: Shape | None = None, filler: Value = 0) -> Value:
+    """The list with these items; a vector unless `shape` says otherwise."""
+    return from_array(object_array(items, shape)) if len(items) else _empty_list(shape, filler)
+
+
+def _empty_list(shape: Shape | None, filler: Value) -> List:
+    return List(np.empty(shape or (0,), OBJECT), filler)
+
+
+def simple_array(items: Sequence[Value]) -> Array | None:
+    """The simple vector of these items, if all are scalars of one kind."""
+    dtype = None
+    for sample in {(type(item), getattr(item, "dtype", None)): item for item in items}.values():
+        if not is_scalar(sample):
+            return None
+        kind = as_array(sample).dtype
+        dtype = kind if dtype is None else common_kind(dtype, kind)
+        if dtype is None:
+            return None
+    return np.array(items, INT if dtype is None else dtype)
+
+
+def assemble(items: Sequence[Value], shape: Shape | None = None, filler: Value = 0) -> Value:
+    """The array with these items: simple if it can be, else a list."""
+    simple = simple_array(items) if len(items) or is_scalar(filler) else None
+    if simple is None:
+        return make_list(items, shape, filler)
+    return simple if shape is None else from_array(simple.reshape(shape))
+
+
+def simplified(value: Value) -> Value:
+    """A list of scalars of one kind as a simple array; anything else as it is."""
+    if isinstance(value, List):
+        return assemble(items_of(value), value.items.shape, value.filler)
+    return value
+
+
+def level_shapes(value: Value) -> list[Shape | None]:
+    """For each level below `value`, the shape its components share, or None where they differ."""
+    shapes: list[Shape | None] = []
+    level = _next_level([value])
+    while inner := [component for component in level if not is_scalar(component)]:
+        found = set(map(shape_of, level))
+        shapes.append(found.pop() if len(found) == 1 else None)
+        level = _next_level(inner)
+    return shapes
+
+
+def _next_level(arrays: Iterable[Value]) -> list[Value]:
+    """The items of these arrays, with one 0 standing for all the scalars of a simple array."""
+    level: list[Value] = []
+    fillers: list[Value] = []
+    for array in arrays:
+        if not isinstance(array, List):
+            (fillers if 0 in shape_of(array) else level).append(0)
+        elif array.items.size:
+            level.extend(array.items.flat)
+        else:
+            fillers.append(array.filler)
+    return level or fillers
+
+
+def filler_of(value: Value) -> Value:
+    """An all-zero likeness of the items of `value`."""
+    filler: Value = 0
+    for found in reversed(level_shapes(value)):
+        shape = (1,) if found is None else found
+        if is_scalar(filler):
+            filler = from_array(np.zeros(shape, INT))
+        else:
+            filler = List(np.broadcast_to(enclosed(filler), shape).copy(), filler)
+    return filler
+
+
+def padding(value: Value) -> Array:
+    """The rank 0 array that fills the holes when `value` is expanded."""
+    return enclosed(filler_of(value)) if isinstance(value, List) else typical(as_array(value).dtype)
+
+
+def chars(text: str) -> Array:
+    """A character vector."""
+    return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4").astype(CHAR)
+
+
+def text_of(array: Array) -> str:
+    """The characters of a character array in row-major order."""
+    return array.astype("<u4", copy=False).tobytes().decode("utf-32-le", "surrogatepass")
+
+
+def char_matrix(lines: Sequence[str]) -> Array:
+    """Lines padded with blanks to one width."""
+    width = max(map(len, lines), default=0)
+    return chars("".join(line.ljust(width) for line in lines)).reshape(len(lines), width)

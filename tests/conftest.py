@@ -1,0 +1,35 @@
+import os
+import shutil
+import tempfile
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support import Typist
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("ELI_EXAMPLES", "60")),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def private_home(monkeypatch):
+    """No test reads or writes the user's own settings, history or workspaces."""
+    home = tempfile.mkdtemp()
+    monkeypatch.setenv("ELI_HOME", f"{home}/eli")
+    monkeypatch.setenv("ELI_WS", f"{home}/ws")
+    yield
+    shutil.rmtree(home, ignore_errors=True)
+
+
+@pytest.fixture
+def eli(tmp_path):
+    return Typist(tmp_path)

@@ -1,0 +1,44 @@
+"""A host that records, for the tests of the language."""
+
+import re
+
+from interp import Host, Session
+
+
+class Recorder(Host):
+    """Keeps the output, and answers `[]` from a queue of lines."""
+
+    def __init__(self):
+        self.text = ""
+        self.replies = []
+
+    def write(self, text):
+        self.text += text
+
+    def read(self, *, evaluated):
+        return self.replies.pop(0) if self.replies else None
+
+
+class Typist:
+    """A session, used as a person at the prompt uses it."""
+
+    def __init__(self, folder):
+        self.host = Recorder()
+        self.folder = folder
+        self.session = Session(self.host, folder)
+
+    def __call__(self, *lines):
+        """Type the lines, and give what they printed, less its last new line.
+
+        Time stamps become <time>, and the workspace folder <folder>.
+        """
+        self.host.text = ""
+        self.host.replies = [line for text in lines for line in text.split("\n")]
+        while self.host.replies:
+            self.session.feed(self.host.replies.pop(0))
+        text = self.host.text.replace(str(self.folder), "<folder>")
+        return re.sub(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d", "<time>", text).removesuffix("\n")
+
+    def error(self, *lines):
+        """The first line of the output, which for an error is its class."""
+        return self(*lines).partition("\n")[0]
