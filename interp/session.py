@@ -41,8 +41,8 @@ class Session:
         self._described: dict[str, tuple[tuple[int, int], VariableInfo]] = {}
 
     @contextlib.contextmanager
-    def _running(self) -> Iterator[Workspace]:
-        """Whatever goes wrong inside comes out as a `Halt`."""
+    def running(self) -> Iterator[Workspace]:
+        """Work on the `workspace` goes inside this, so what goes wrong comes out as a `Halt`."""
         try:
             with machine.float_checks():
                 yield self._ws
@@ -50,6 +50,11 @@ class Session:
             raise as_halt(error) from None
         finally:
             self._ws.interrupted = False
+
+    @property
+    def workspace(self) -> Workspace:
+        """For this package's other public modules. What it offers may change in any release."""
+        return self._ws
 
     # Running code
 
@@ -60,7 +65,7 @@ class Session:
         """
         for name, value in variables.items():
             self[name] = value
-        with self._running() as ws:
+        with self.running() as ws:
             reader, answer = Reader(script=True), None
             units = [unit for line in text.splitlines() if (unit := reader.feed(line))]
             reader.finish()
@@ -79,14 +84,14 @@ class Session:
         A line that opens a definition or a brace runs when the line that closes it is fed.
         `)off` raises `SystemExit`.
         """
-        with self._reporting() as outcome, self._running() as ws:
+        with self._reporting() as outcome, self.running() as ws:
             if unit := self._reader.feed(line):
                 scripts.run_unit(ws, unit)
         return not outcome
 
     def run_script(self, path: str | os.PathLike[str]) -> bool:
         """Run a script in this workspace, as `)fcopy` does. Gives False if it failed."""
-        with self._reporting() as outcome, self._running() as ws:
+        with self._reporting() as outcome, self.running() as ws:
             library.fcopy(ws, os.fspath(path))
         return not outcome
 
@@ -129,11 +134,11 @@ class Session:
     # Names
 
     def __getitem__(self, name: str) -> Any:
-        with self._running() as ws:
+        with self.running() as ws:
             return to_python(ws, self.value(name))
 
     def __setitem__(self, name: str, value: object) -> None:
-        with self._running() as ws:
+        with self.running() as ws:
             ws.assign(_checked_name(name), from_python(ws, value))
 
     def value(self, name: str) -> Value:
@@ -145,7 +150,7 @@ class Session:
 
     def define(self, text: str) -> str:
         """Define a function from its header and lines, or from `{name: ...}`, and give its name."""
-        with self._running() as ws:
+        with self.running() as ws:
             definition = read_definition(text)
             try:
                 ws.define(definition)
