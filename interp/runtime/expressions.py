@@ -59,6 +59,8 @@ def _popper(depth: int) -> Evaluate:
 class Emitter:
     """Builds the steps of one statement."""
 
+    fuses = True  # if not, each node has a closure of its own, which calls those of its operands
+
     def __init__(self, ws: Workspace, statement: Statement, roles: dict[str, Role]) -> None:
         self.ws = ws
         self.statement = statement
@@ -79,16 +81,19 @@ class Emitter:
             if request:
                 self._call(request, node.span, optional=node is optional)
                 continue
-            if isinstance(node, tree.Assignment):
-                evaluate = assignment.compile_node(self.ws, self.statement.code, node, operands)
-            else:
-                evaluate = operations.compile_node(self.ws, self.statement.code, node, operands)
+            evaluate = self.compile_node(node, operands)
             depth = 1 + max((operand.depth for operand in taken), default=0)
             self._operands.append(
                 _Operand(evaluate, sum(operand.slots for operand in taken), depth)
             )
             if depth >= _MAX_DEPTH:
                 self._spill()
+
+    def compile_node(self, node: tree.Node, operands: Sequence[Evaluate]) -> Evaluate:
+        """The closure for a node that needs no frame. `operands` are those of `node.operands()`."""
+        if isinstance(node, tree.Assignment):
+            return assignment.compile_node(self.ws, self.statement.code, node, operands)
+        return operations.compile_node(self.ws, self.statement.code, node, operands)
 
     def take(self, count: int) -> list[Evaluate]:
         """The last operands added. They must be evaluated in this order, each once."""
