@@ -7,9 +7,12 @@ from itertools import islice
 from interp.display.arrays import array_lines
 from interp.display.cells import cells
 from interp.display.lists import list_lines
+from interp.display.tables import collection_lines, readable
+from interp.errors import plural
 from interp.values.context import Context
 from interp.values.kinds import CHAR, Array
-from interp.values.model import List, Value, as_array, shape_of, text_of
+from interp.values.model import Collection, List, Value, as_array, shape_of, text_of
+from interp.values.tables import Dictionary, Enumeration, Tabular, unkeyed
 
 _MOST_LINES = 1000
 _MOST_ITEMS = 10_000
@@ -28,7 +31,18 @@ class Layout:
     def lines(self, value: Value) -> Iterator[str]:
         if isinstance(value, List):
             return list_lines(self, value)
+        if isinstance(value, Collection):
+            return collection_lines(self, value)
         return array_lines(self.corner(as_array(value)), self.env.pp, backticks=self.backticks)
+
+    def rows(self, count: int, width: int) -> int:
+        """How many of `count` rows, each of `width` items, may still be shown."""
+        if not self.cut:
+            return count
+        kept = min(count, _MOST_LINES, max(self._items_left // max(width, 1), 20))
+        self._items_left -= kept * width
+        self.dropped |= kept < count
+        return kept
 
     def corner(self, array: Array) -> Array:
         """As much of the array as may still be shown."""
@@ -64,6 +78,16 @@ def preview(env: Context, value: Value, width: int = 60) -> str:
 
 
 def _start(env: Context, value: Value, width: int) -> str:
+    if isinstance(value, Tabular):
+        return f"{plural(value.shape[0], 'row')}: {' '.join(unkeyed(value).names[:width])}"
+    if isinstance(value, Dictionary):
+        keys = _start(env, value.keys, width // 2)
+        keys = keys if len(keys) <= width // 2 else keys[: width // 2] + "…"
+        return keys + ":" + _start(env, value.values, max(width - len(keys) - 1, 0))
+    if isinstance(value, Enumeration):
+        start = Enumeration(value.domain, value.positions.flat[: width + 1])
+        mark, items = readable(env, start)
+        return f"`{value.domain}{mark}{_start(env, items, width)}"
     head = as_array(value).flat[: width + 1]
     if isinstance(value, List):
         text = "("

@@ -1,137 +1,94 @@
-"""Brackets and dots: `a[i;j]`, `a[i;j]<-x` and `d.year`."""
-
-from collections.abc import Sequence
-from typing import Any
+"""Brackets and dots on any value: `a[i;j]`, `a[i;j]<-x`, `t.price` and `d.year`."""
 
 import numpy as np
 
-from interp.errors import EliError, plural
-from interp.primitives.joining import unified
+from interp.errors import EliError
+from interp.primitives.subscripts import Subscripts, amend_array, index_array, positions
+from interp.primitives.tabular import cells, dictionaries
+from interp.primitives.tabular.columns import column_named, enumerated
 from interp.values import temporal
-from interp.values.coerce import describe_shape, integers, spell
 from interp.values.context import Context
-from interp.values.kinds import OBJECT, TEMPORAL, Array, Shape
-from interp.values.limits import reserve
+from interp.values.kinds import TEMPORAL
 from interp.values.model import (
+    Collection,
     List,
     Value,
     as_array,
-    enclosed,
     from_array,
-    is_scalar,
-    item_at,
     items_of,
     make_list,
+    shape_of,
     type_name,
 )
+from interp.values.symbols import symbol
+from interp.values.tables import (
+    Dictionary,
+    Enumeration,
+    KeyedTable,
+    Tabular,
+    decoded,
+    followed,
+    unkeyed,
+)
 
-Subscripts = Sequence[Value | None]  # None is an axis taken whole
-
-
-def positions(env: Context, subscript: Value, length: int) -> Array:
-    """A subscript as offsets from 0, each checked against the length of its axis."""
-    given = integers(env, subscript, "an index")
-    if given.size:
-        for extreme in int(given.min()), int(given.max()):
-            if not 0 <= extreme - env.io < length:
-                raise _out_of_range(env, extreme, length)
-    return np.asarray(given - env.io) if env.io else given
-
-
-def _out_of_range(env: Context, index: int, length: int) -> EliError:
-    valid = f"they run from {env.io} to {length - 1 + env.io}" if length else "the axis is empty"
-    return EliError("index error", f"there is no index {spell(index)}; {valid}")
-
-
-def _selector(env: Context, array: Array, subscripts: Subscripts) -> tuple[tuple[Any, ...], Shape]:
-    """The NumPy index that selects as the subscripts do, and the shape of the selection."""
-    if len(subscripts) != array.ndim:
-        given = plural(len(subscripts), "subscript")
-        raise EliError("rank error", f"{describe_shape(array.shape)} cannot take {given}")
-    index: list[Any] = []
-    shape: list[int] = []
-    fancy = 0
-    for subscript, length in zip(subscripts, array.shape, strict=True):
-        if subscript is None:
-            index.append(slice(None))
-            shape.append(length)
-        elif isinstance(subscript, int):
-            if not 0 <= subscript - env.io < length:
-                raise _out_of_range(env, int(subscript), length)
-            index.append(subscript - env.io)
-        else:
-            index.append(positions(env, subscript, length))
-            shape += index[-1].shape
-            fancy += 1
-    if fancy:
-        reserve(shape, array.itemsize)
-        whole = sum(subscript is None for subscript in subscripts)
-        # NumPy pairs several index arrays up, and moves their axes to the front past a slice.
-        if fancy > 1 or (whole and whole < array.ndim - 1):
-            index = _crossed(index, array.shape, len(shape))
-    return tuple(index), tuple(shape)
-
-
-def _crossed(index: list[Any], lengths: Shape, rank: int) -> list[Array]:
-    """Index arrays that each have axes of their own, so that together they give every pairing."""
-    crossed = []
-    for part, length in zip(index, lengths, strict=True):
-        offsets = np.arange(length) if isinstance(part, slice) else np.asarray(part)
-        rank -= offsets.ndim
-        crossed.append(offsets.reshape(offsets.shape + (1,) * rank))
-    return crossed
+__all__ = ["Subscripts", "amend", "amend_attribute", "attribute", "index", "positions"]
 
 
 def index(env: Context, value: Value, subscripts: Subscripts) -> Value:
-    array = as_array(value)
-    if len(subscripts) == 1 and isinstance(nested := subscripts[0], List):
-        picks = [index(env, value, [item]) for item in items_of(nested)]
-        return make_list(picks, nested.items.shape, nested.filler)
-    selector, shape = _selector(env, array, subscripts)
-    if not shape:
-        return item_at(array, tuple(map(int, selector)))
-    part = array[selector]
-    # A view of a row would make the next assignment to the matrix copy all of it.
-    return from_array(part if part.base is None else part.copy(), value)
+    if not isinstance(value, Collection):
+        return index_array(env, value, subscripts)
+    if isinstance(value, Tabular):
+        return cells.index_table(env, value, subscripts)
+    if isinstance(value, Enumeration):
+        return _over(value.domain, index_array(env, from_array(value.positions), subscripts))
+    assert isinstance(value, Dictionary)
+    key, *deeper = subscripts
+    found = value if key is None else dictionaries.look_up(env, value, key)
+    if not deeper:
+        return found
+    if key is not None and dictionaries.is_one_key(value, key):
+        return index(env, found, deeper)
+    return dictionaries.mapped(found, lambda item: index(env, item, deeper))
+
+
+def _over(domain: str, places: Value) -> Value:
+    if isinstance(places, List):
+        return make_list([_over(domain, item) for item in items_of(places)], shape_of(places))
+    return Enumeration(domain, as_array(places))
 
 
 def amend(env: Context, value: Value, subscripts: Subscripts, new: Value, *, owned: bool) -> Value:
     """`value` with the selected items replaced. If `owned`, it may be changed in place."""
-    array = as_array(value)
-    if len(subscripts) == 1 and isinstance(nested := subscripts[0], List):
-        parts = items_of(new) * (nested.items.size if is_scalar(new) else 1)
-        if len(parts) != nested.items.size:
-            raise _misfit(nested.items.shape, as_array(new).shape)
-        value = from_array(array.copy(), value)  # an error half way must change nothing
-        for subscript, part in zip(items_of(nested), parts, strict=True):
-            value = amend(env, value, [subscript], part, owned=True)
-        return value
-    selector, shape = _selector(env, array, subscripts)
-    items = enclosed(new) if array.dtype == OBJECT and not shape else as_array(new)
-    if items.size != 1 and _long_axes(items.shape) != _long_axes(shape):
-        raise _misfit(shape, items.shape)
-    if 0 in shape:
-        return value
-    target, items = unified([array, items.reshape(() if items.size == 1 else shape)])
-    if target is array and not owned:
-        reserve(array.shape, array.itemsize)
-        target = array.copy()
-    target[selector] = items if shape else items[()]
-    return value if target is array else from_array(target)
-
-
-def _long_axes(shape: Shape) -> list[int]:
-    return [length for length in shape if length != 1]
-
-
-def _misfit(selected: Shape, given: Shape) -> EliError:
-    return EliError(
-        "length error" if len(selected) in (0, len(given)) else "rank error",
-        f"the selection is {describe_shape(selected)} and the new value is {describe_shape(given)}",
-    )
+    if not isinstance(value, Collection):
+        if isinstance(new, Enumeration) and not isinstance(value, List):
+            new = decoded(env, new)
+        return amend_array(env, value, subscripts, new, owned=owned)
+    if isinstance(value, Tabular):
+        return cells.amend_table(env, value, subscripts, new)
+    if isinstance(value, Enumeration):
+        places = from_array(enumerated(env, value.domain, new).positions)
+        return _over(
+            value.domain, amend_array(env, value.positions, subscripts, places, owned=False)
+        )
+    assert isinstance(value, Dictionary)
+    key, *deeper = subscripts
+    key = value.keys if key is None else key
+    if deeper:
+        if not dictionaries.is_one_key(value, key):
+            raise EliError(
+                "rank error", "the parts of only one key's value can be assigned at once"
+            )
+        new = amend(env, dictionaries.required(env, value, key), deeper, new, owned=False)
+    return dictionaries.upsert(env, value, key, new)
 
 
 def attribute(env: Context, value: Value, name: str) -> Value:
+    if isinstance(value, Tabular):
+        return column_named(unkeyed(value), name)
+    if isinstance(value, Dictionary):
+        return dictionaries.required(env, value, symbol(name))
+    if isinstance(value, Enumeration):
+        return _virtual_column(env, value, name)
     if isinstance(value, List):
         return make_list(
             [attribute(env, item, name) for item in items_of(value)], value.items.shape
@@ -142,5 +99,18 @@ def attribute(env: Context, value: Value, name: str) -> Value:
     return from_array(temporal.field(array.reshape(-1), name).reshape(array.shape))
 
 
+def _virtual_column(env: Context, foreign_key: Enumeration, name: str) -> Value:
+    domain = env.lookup(foreign_key.domain)
+    if isinstance(domain, KeyedTable):
+        table, key = unkeyed(domain), domain.keys.columns[0]
+        if name in table.names or not (isinstance(key, np.ndarray) and key.dtype in TEMPORAL):
+            return followed(foreign_key, column_named(table, name, foreign_key.domain))
+    return attribute(env, decoded(env, foreign_key), name)
+
+
 def amend_attribute(env: Context, value: Value, name: str, new: Value) -> Value:
+    if isinstance(value, Tabular):
+        return cells.amend_table(env, value, [None, symbol(name)], new)
+    if isinstance(value, Dictionary):
+        return dictionaries.upsert(env, value, symbol(name), new)
     raise EliError("domain error", f"the {name} of {type_name(value)} values cannot be assigned")

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 from interp.errors import EliError
 from interp.values.context import Context
 from interp.values.model import Collection, Value
+from interp.values.tables import decoded
 
 Body: TypeAlias = Callable[..., Value]
 _B = TypeVar("_B", bound=Callable[..., Any])
@@ -78,7 +79,6 @@ class Form:
     direct: bool = True  # if not, `body` makes a Task
     identity: Value | None = None
     kernel: Callable[..., Any] | None = None  # of a scalar function: it works on simple arrays
-    on_collections: Body | None = None  # stands in for `body` on a dictionary, table or enumeration
 
 
 class Primitive(Function):
@@ -87,6 +87,8 @@ class Primitive(Function):
     def __init__(self, spelling: str) -> None:
         self.spelling = spelling
         self.forms: dict[int, Form] = {}
+        # By valence, what stands in for the form's body on a dictionary, table or enumeration.
+        self.on_collections: dict[int, Body] = {}
 
     @property
     def is_scalar(self) -> bool:
@@ -94,15 +96,26 @@ class Primitive(Function):
 
     def monadic(self, env: Context, right: Value) -> Value:
         form = self.form(1)
-        if form.on_collections and isinstance(right, Collection):
-            return form.on_collections(env, right)
+        if isinstance(right, Collection):
+            return self._with_collections(env, form, right)
         return form.body(env, right)
 
     def dyadic(self, env: Context, left: Value, right: Value) -> Value:
         form = self.form(2)
-        if form.on_collections and (isinstance(right, Collection) or isinstance(left, Collection)):
-            return form.on_collections(env, left, right)
+        if isinstance(right, Collection) or isinstance(left, Collection):
+            return self._with_collections(env, form, left, right)
         return form.body(env, left, right)
+
+    def _with_collections(self, env: Context, form: Form, *arguments: Value) -> Value:
+        """With no rule of its own, a primitive sees the items that an enumeration stands for."""
+        if body := self.on_collections.get(len(arguments)):
+            return body(env, *arguments)
+        plain = [decoded(env, argument) for argument in arguments]
+        if form.kernel and any(isinstance(argument, Collection) for argument in plain):
+            from interp.primitives.tabular.itemwise import pervade  # it builds on this module
+
+            return pervade(env, self, plain)
+        return form.body(env, *plain)
 
     def task(self, env: Context, left: Value | None, right: Value) -> Task:
         form = self.form(1 if left is None else 2)
@@ -201,6 +214,17 @@ class _Declare:
 
 
 niladic, monadic, dyadic = _Declare(0), _Declare(1), _Declare(2)
+
+
+def on_collections(valence: int, *spellings: str) -> Callable[[_B], _B]:
+    """A decorator for what primitives do when an argument is a dictionary, table or enumeration."""
+
+    def register(body: _B) -> _B:
+        for spelling in spellings:
+            FUNCTIONS.setdefault(spelling, Primitive(spelling)).on_collections[valence] = body
+        return body
+
+    return register
 
 
 def operator(

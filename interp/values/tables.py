@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
+from interp.errors import EliError
+from interp.values.context import Context
 from interp.values.kinds import INT, SYMBOL, WHOLE, Array, Shape
-from interp.values.model import Collection, List, Value, from_array, shape_of
+from interp.values.model import Collection, List, Value, as_array, from_array, item_at, shape_of
 from interp.values.symbols import spelling_of, symbol, symbols
 
 
@@ -76,6 +79,80 @@ class KeyedTable(Collection):
 
     def parts(self) -> tuple[Value, ...]:
         return self.keys, self.values
+
+
+Tabular: TypeAlias = Table | KeyedTable
+
+
+def unkeyed(table: Tabular) -> Table:
+    """All the columns, the keys first."""
+    if isinstance(table, Table):
+        return table
+    keys, values = table.keys, table.values
+    return Table(keys.names + values.names, keys.columns + values.columns)
+
+
+def rows_at(value: Value, rows: Array | slice) -> Value:
+    """Some rows of a table or a column, or some entries of a dictionary, by offsets from 0."""
+    match value:
+        case Table():
+            return table_rows(value, rows)
+        case KeyedTable():
+            return KeyedTable(table_rows(value.keys, rows), table_rows(value.values, rows))
+        case Dictionary():
+            return Dictionary(rows_at(value.keys, rows), rows_at(value.values, rows))
+        case Enumeration():
+            return Enumeration(value.domain, np.asarray(value.positions[rows]))
+    array = as_array(value)
+    return from_array(array[rows] if isinstance(rows, slice) else array.take(rows, 0), value)
+
+
+def table_rows(table: Table, rows: Array | slice) -> Table:
+    return Table(table.names, tuple(rows_at(column, rows) for column in table.columns))
+
+
+def cell_at(column: Value, row: int) -> Value:
+    """What a column holds in one row."""
+    if isinstance(column, Enumeration):
+        return Enumeration(column.domain, np.asarray(column.positions[row]))
+    array = as_array(column)
+    return item_at(array, row) if array.ndim == 1 else from_array(array[row].copy(), column)
+
+
+def domain_of(env: Context, name: str) -> Value:
+    """The items that an enumeration over the variable `name` can stand for."""
+    domain = env.lookup(name)
+    if domain is None:
+        raise EliError("value error", f"{name}, the domain of the enumeration, has no value")
+    if isinstance(domain, KeyedTable) and len(domain.keys.columns) == 1:
+        return domain.keys.columns[0]
+    if isinstance(domain, Collection) or len(shape_of(domain)) != 1:
+        raise EliError(
+            "domain error",
+            f"{name}, the domain of the enumeration, must be a vector or a table with one key",
+        )
+    return domain
+
+
+def followed(enumeration: Enumeration, column: Value) -> Value:
+    """The items of the domain, or of a column beside it, that an enumeration points to."""
+    positions = enumeration.positions
+    if positions.max(initial=-1) >= shape_of(column)[0]:
+        raise EliError(
+            "index error", f"{enumeration.domain} has lost items that an enumeration points to"
+        )
+    return rows_at(column, positions) if positions.ndim else cell_at(column, int(positions))
+
+
+def decoded(env: Context, value: Value) -> Value:
+    """The items that an enumeration stands for; any other value as it is."""
+    seen = set()
+    while isinstance(value, Enumeration):  # the key of a table may be a foreign key itself
+        if value.domain in seen:
+            raise EliError("domain error", f"{value.domain} is enumerated over itself")
+        seen.add(value.domain)
+        value = followed(value, domain_of(env, value.domain))
+    return value
 
 
 def from_parts(code: int, parts: Sequence[Value]) -> Collection:
