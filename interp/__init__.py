@@ -1,6 +1,6 @@
 """The ELI language. `Session` is the way in; the other names here are what it takes and gives."""
 
-from interp.errors import EliError, Halt, Interrupt, Report, Span, Stop
+from interp.errors import EliError, Halt, Interrupt, Pause, Report, Span, Stop
 from interp.inspection import FrameInfo, FunctionInfo, VariableInfo
 from interp.runtime.host import Host
 from interp.session import Session
@@ -14,6 +14,7 @@ __all__ = [
     "Halt",
     "Host",
     "Interrupt",
+    "Pause",
     "Report",
     "Session",
     "Span",

@@ -43,10 +43,15 @@ class Report(NamedTuple):
     file: str | None = None
     file_line: int | None = None
 
+    @property
+    def is_pause(self) -> bool:
+        """Whether the debugger stopped the program, and nothing is wrong with it."""
+        return self.kind in ("breakpoint", "step")
+
     def __str__(self) -> str:
-        lines = [self.kind]
+        lines = [self.kind] * (self.kind != "step")
         if self.source is not None:
-            lines += self._pointer(self.source)
+            lines += self._pointer(self.source)[: 1 if self.is_pause else 2]
         if self.message:
             lines.append(self.message)
         if self.file:
@@ -129,6 +134,13 @@ class Stop(Halt, Exception):
     @property
     def report(self) -> Report:
         return Report(self.message)
+
+
+class Pause(Halt):
+    """The debugger stopped a function, at a "breakpoint" or after a "step"."""
+
+    def __init__(self, kind: Literal["breakpoint", "step"], message: str = "") -> None:
+        super().__init__(kind, message)
 
 
 def plural(count: int, noun: str, nouns: str = "") -> str:

@@ -36,8 +36,10 @@ class FrameInfo(NamedTuple):
     line: int
     span: Span  # of the function that failed, or of the call that is waiting
     source: tuple[str, ...]  # the text that is running, numbered from the header
-    reason: str  # why it is suspended: an error's class, "interrupt" or "stop"; else empty
+    # Why it is suspended: an error's class, "interrupt", "stop", "breakpoint" or "step".
+    reason: str  # empty if it is waiting for a call
     message: str
+    outdated: bool  # its function has been redefined, and this call could not follow
 
 
 def describe_variable(ws: Workspace, name: str, value: Value, version: int = 0) -> VariableInfo:
@@ -63,8 +65,16 @@ def describe_function(function: Defined, version: int) -> FunctionInfo:
     )
 
 
-def describe_frame(frame: Frame) -> FrameInfo:
+def describe_frame(ws: Workspace, frame: Frame) -> FrameInfo:
     assert frame.function
     waiting = frame.site.span if frame.site else frame.step.statement.instruction.span
     reason, message, span = frame.suspension or ("", "", waiting)
-    return FrameInfo(frame.function.spelling, frame.line, span, frame.code.lines, reason, message)
+    return FrameInfo(
+        frame.function.spelling,
+        frame.line,
+        span,
+        frame.code.lines,
+        reason,
+        message,
+        ws.is_outdated(frame),
+    )

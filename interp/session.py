@@ -13,8 +13,8 @@ from interp.inspection import FrameInfo, FunctionInfo, VariableInfo
 from interp.runtime import machine, scopes, scripts
 from interp.runtime.compiler import compile_statement
 from interp.runtime.faults import as_halt
-from interp.runtime.frames import Kind
 from interp.runtime.host import Host
+from interp.runtime.mending import follow_edits
 from interp.runtime.system import library
 from interp.runtime.workspace import Workspace
 from interp.storage.folders import Folders
@@ -70,12 +70,9 @@ class Session:
             units = [unit for line in text.splitlines() if (unit := reader.feed(line))]
             reader.finish()
             for lines, unit in _runs_of_code(units):
-                ws.answer = None
+                answer = None if unit else machine.query(ws, lines)
                 if unit:
                     scripts.run_unit(ws, unit)
-                else:
-                    machine.run(ws, ws.code(Kind.QUERY, lines))
-                answer, ws.answer = ws.answer, None
             return None if answer is None else to_python(ws, answer)
 
     def feed(self, line: str) -> bool:
@@ -157,6 +154,7 @@ class Session:
             except EliError as error:
                 error.point_at(Span(0, 0, len(definition.text.partition("\n")[0])))
                 raise
+            follow_edits(ws)
             return definition.name
 
     def source(self, name: str) -> str:
@@ -209,9 +207,8 @@ class Session:
 
     def stack(self, start: int = 0, stop: int | None = None) -> tuple[FrameInfo, ...]:
         """The lines of `)SI`, newest first, or a slice of them."""
-        return tuple(
-            map(inspection.describe_frame, islice(self._ws.function_frames(), start, stop))
-        )
+        frames = islice(self._ws.function_frames(), start, stop)
+        return tuple(inspection.describe_frame(self._ws, frame) for frame in frames)
 
     def local_values(self, level: int) -> dict[str, Value]:
         """The locals of one line of `)SI`, counted from 0, even where newer calls hide them."""

@@ -18,6 +18,11 @@ def line_below(ws: Workspace, depth: int) -> int:
     return depth
 
 
+def _is_typed_over_suspension(ws: Workspace, depth: int) -> bool:
+    typed = ws.frames[depth].code.kind is Kind.PROMPT
+    return typed and depth > 0 and ws.frames[depth - 1].suspension is not None
+
+
 def branch(ws: Workspace, destination: Value) -> None:
     array = as_array(destination)
     if array.dtype == CHAR:
@@ -29,7 +34,7 @@ def branch(ws: Workspace, destination: Value) -> None:
     if frames[depth].function:
         unwind(ws, depth + 1)
         frames[depth].go_to(frames[depth].code.start_of(line))
-    elif depth and frames[depth - 1].suspension:
+    elif _is_typed_over_suspension(ws, depth):
         unwind(ws, depth)
         resume(ws, line)
     elif line:
@@ -41,7 +46,12 @@ def branch(ws: Workspace, destination: Value) -> None:
 def resume(ws: Workspace, line: int) -> None:
     """Go on in the suspended function on top. On its own line, what has run is not run again."""
     frame = ws.frames[-1]
-    frame.go_to(frame.step.statement if line == frame.line else frame.code.start_of(line))
+    if line == frame.line:
+        frame.site = frame.suspension = None
+        ws.resumed = frame.step
+    else:
+        frame.go_to(frame.code.start_of(line))
+        frame.previous = None
     ws.floor = line_below(ws, len(ws.frames) - 1)
 
 
@@ -49,6 +59,6 @@ def drop_suspension(ws: Workspace) -> None:
     """A bare `->`. Typed, it drops the newest suspension; in a function, the calls under way."""
     start = line_below(ws, len(ws.frames) - 1)
     typed = not any(frame.function for frame in ws.frames[start:])
-    if typed and start and ws.frames[start - 1].suspension:
+    if typed and _is_typed_over_suspension(ws, start):
         start = line_below(ws, start - 1)
     unwind(ws, start)

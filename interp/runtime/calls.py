@@ -104,7 +104,7 @@ def finish(ws: Workspace, result: Value | None, *, shy: bool = False) -> None:
     if site.optional:
         caller.stack.append(None if shy and caller.task is None else result)
     elif result is None:
-        name = callee.function.spelling if callee.function else "this"
+        name = callee.function.spelling if callee.function else "the call"
         raise EliError("value error", f"{name} gave no result", site.span)
     else:
         caller.stack.append(result)

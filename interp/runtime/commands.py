@@ -43,7 +43,7 @@ def run_command(ws: Workspace, line: str) -> None:
     try:
         _dispatch(ws, ")" + match[1].lower(), match[2])
     except Halt as halt:
-        if halt.file is None:
+        if halt.file is None and halt.source is None:
             halt.point_at(
                 Span(0, *match.span(2 if match[2] and ")" + match[1].lower() in COMMANDS else 1))
             )
@@ -61,7 +61,7 @@ def _dispatch(ws: Workspace, name: str, rest: str) -> None:
         near = difflib.get_close_matches(name, COMMANDS, 1, 0.7)
         hint = f"did you mean {near[0]}?" if near else ")help lists them"
         raise EliError("syntax error", f"there is no command {name}; {hint}")
-    if found.replaces and ws.frames and not ws.frames[-1].suspension:
+    if found.replaces and ws.running:
         raise EliError(
             "domain error", f"{name} cannot be given to execute; type it, or put it in a script"
         )

@@ -18,7 +18,7 @@ def _translate(error: BaseException) -> Halt:
     if isinstance(error, KeyboardInterrupt):
         return Interrupt()
     if isinstance(error, FloatingPointError):
-        if "divide" in str(error):
+        if "by zero" in str(error):
             return EliError("domain error", "the result would be infinite")
         return EliError("domain error", "the result is beyond the largest number, about 1.8e308")
     if isinstance(error, MemoryError):

@@ -133,6 +133,7 @@ class Defined(Function):
         self.parts = [cell(name) for name in right] if isinstance(right, tuple) else []
         self.labels = [(cell(name), line) for name, line in definition.body.labels.items()]
         self.niladic = right is None
+        self.stops: dict[int, str] = {}  # breakpoints: a condition or an empty text for each line
 
 
 class Inline(Function):
@@ -158,7 +159,7 @@ class Loop:
 class Suspension(NamedTuple):
     """Why a function is stopped."""
 
-    reason: str  # the class of the error, "interrupt" or "stop"
+    reason: str  # the class of the error, "interrupt", "stop", "breakpoint" or "step"
     message: str
     span: Span
 
@@ -172,6 +173,7 @@ class Frame:
         "guarded",
         "hidden",
         "loops",
+        "previous",
         "saved",
         "settings",
         "site",
@@ -194,6 +196,7 @@ class Frame:
         self.suspension: Suspension | None = None
         self.task: Task | None = None
         self.guarded = False
+        self.previous: Statement | None = None  # the last that the debugger saw it run
 
     @property
     def line(self) -> int:

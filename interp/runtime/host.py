@@ -34,3 +34,13 @@ class Host:
 
     def plot(self, x: Value | None, y: Value) -> None:
         raise EliError("domain error", "plots are drawn in the window; start it with eli-ide")
+
+
+class Silent(Host):
+    """For code that runs aside: it prints nothing and is asked nothing."""
+
+    def write(self, text: str) -> None:
+        pass
+
+    def read(self, *, evaluated: bool) -> str | None:
+        return None

@@ -1,12 +1,19 @@
 """The loop that runs the top frame, and what happens when a step fails."""
 
+from functools import partial
+
 import numpy as np
 
-from interp.errors import EliError, Halt
+from interp.errors import EliError, Halt, Pause
+from interp.runtime.branching import resume
 from interp.runtime.calls import advance, unwind
 from interp.runtime.faults import as_halt
 from interp.runtime.frames import Code, Frame, Kind, Step, Suspension
+from interp.runtime.observation import Stepping
+from interp.runtime.observer import run_observed
+from interp.runtime.statements import truth
 from interp.runtime.workspace import Workspace
+from interp.values.model import Value
 
 
 def float_checks() -> np.errstate:
@@ -14,16 +21,81 @@ def float_checks() -> np.errstate:
     return np.errstate(over="raise", divide="raise", invalid="ignore", under="ignore")
 
 
-def run(ws: Workspace, code: Code) -> None:
+def run(ws: Workspace, code: Code, stepping: Stepping | None = None) -> None:
     """Run a line. An error inside a defined function leaves it suspended, and is raised."""
-    nested = bool(ws.frames) and ws.frames[-1].suspension is None
-    outer_floor, ws.floor = ws.floor, len(ws.frames)
+    may_suspend = code.kind is Kind.PROMPT and not ws.running
+    floor, ws.floor = ws.floor, len(ws.frames)
     ws.frames.append(Frame(code))
+    _proceed(ws, floor, stepping, may_suspend=may_suspend)
+
+
+def query(ws: Workspace, lines: list[str]) -> Value | None:
+    """The value of the last statement. An error suspends nothing, and breakpoints are passed."""
+    code, ws.answer = ws.code(Kind.QUERY, lines), None
     try:
-        proceed(ws, may_suspend=code.kind is Kind.PROMPT and not nested)
+        run(ws, code)
+        return ws.answer
     finally:
-        ws.floor = outer_floor
-        _note_locals(ws)
+        ws.answer = None
+
+
+def go_on(ws: Workspace, stepping: Stepping | None = None) -> None:
+    """Resume the newest suspended function where it stopped."""
+    floor = ws.floor
+    resume(ws, ws.frames[-1].line)
+    _proceed(ws, floor, stepping, may_suspend=True)
+
+
+def _proceed(
+    ws: Workspace, outer_floor: int, stepping: Stepping | None, *, may_suspend: bool
+) -> None:
+    """Run until the frames above the floor have ended."""
+    outer, ws.stepping = ws.stepping, stepping
+    ws.observe()
+    try:
+        with float_checks():
+            while (halt := _run_to_halt(ws, may_suspend)) and _caught(ws, halt):
+                pass
+        if halt:
+            _suspend(ws, halt, may_suspend)
+            raise halt
+    finally:
+        ws.floor, ws.stepping, ws.resumed = outer_floor, outer, None
+        ws.observe()
+        if not ws.running:
+            _note_locals(ws)
+
+
+def _run_to_halt(ws: Workspace, may_pause: bool) -> Halt | None:
+    frames, holds = ws.frames, partial(_holds, ws)
+    try:
+        while len(frames) > ws.floor:
+            if ws.observed:
+                run_observed(ws, holds, may_pause=may_pause)
+            else:
+                run_frames(ws)
+    except (Exception, Halt, KeyboardInterrupt) as error:
+        return as_halt(error)
+    return None
+
+
+def run_frames(ws: Workspace) -> None:
+    """The fast loop."""
+    frames, record = ws.frames, ws.trace.append
+    while len(frames) > ws.floor and not ws.observed:
+        frame = frames[-1]
+        step: Step | None = frame.step
+        while step is not None:
+            record(step)
+            frame.step = step
+            step = step.run(frame)
+
+
+def _holds(ws: Workspace, condition: str) -> bool:
+    value = query(ws, [condition])
+    if value is None:
+        raise EliError("value error", "it gives no value")
+    return truth(ws, value)
 
 
 def _note_locals(ws: Workspace) -> None:
@@ -35,26 +107,6 @@ def _note_locals(ws: Workspace) -> None:
     ws.localized = localized
 
 
-def proceed(ws: Workspace, *, may_suspend: bool = True) -> None:
-    """Run until the frames above the floor have ended."""
-    frames = ws.frames
-    with float_checks():
-        while True:
-            try:
-                while len(frames) > ws.floor:
-                    frame = frames[-1]
-                    step: Step | None = frame.step
-                    while step is not None:
-                        frame.step = step
-                        step = step.run(frame)
-                return
-            except (Exception, Halt, KeyboardInterrupt) as error:
-                halt = as_halt(error)
-            if not _caught(ws, halt):
-                _suspend(ws, halt, may_suspend)
-                raise halt
-
-
 def _caught(ws: Workspace, halt: Halt) -> bool:
     """Hand an error to the nearest task that made a guarded call, if there is one."""
     if not isinstance(halt, EliError):
@@ -64,19 +116,20 @@ def _caught(ws: Workspace, halt: Halt) -> bool:
         if frame.guarded:
             unwind(ws, depth + 1)
             frame.guarded = False
-            resume = frame.step
-
-            def throw(frame: Frame, resume: Step = resume) -> None:
-                frame.step = resume
-                advance(ws, frame, halt)
-
-            frame.step = Step(throw, resume.statement)
+            frame.step = Step(partial(_throw, ws, halt, frame.step), frame.step.statement)
             return True
     return False
 
 
+def _throw(ws: Workspace, halt: Halt, then: Step, frame: Frame) -> None:
+    frame.step = then
+    advance(ws, frame, halt)
+
+
 def _suspend(ws: Workspace, halt: Halt, may_suspend: bool) -> None:
     """Give the error its source line, and stop in the nearest function, or drop the line."""
+    if may_suspend:
+        ws.trace_at_halt = list(ws.trace)
     for depth in range(len(ws.frames) - 1, ws.floor - 1, -1):
         frame = ws.frames[depth]
         if frame.code.kind is Kind.TASK:
@@ -87,7 +140,8 @@ def _suspend(ws: Workspace, halt: Halt, may_suspend: bool) -> None:
         halt.quote(frame.code.lines, frame.function.spelling if frame.function else None)
         if frame.function and may_suspend:
             unwind(ws, depth + 1)
-            frame.go_to(frame.step.statement)
+            if not isinstance(halt, Pause):
+                frame.go_to(frame.step.statement)
             frame.suspension = Suspension(halt.kind, halt.message, span)
             return
     unwind(ws, ws.floor)

@@ -11,7 +11,7 @@ from typing import Any
 from interp.errors import EliError, Span
 from interp.runtime import compiler
 from interp.runtime.calls import enter, restarting_frame
-from interp.runtime.frames import Code, Defined, Frame, Kind, Loop, Statement, Suspension
+from interp.runtime.frames import CallSite, Code, Defined, Frame, Kind, Loop, Statement, Suspension
 from interp.runtime.scopes import Scope, peel, visible_scope
 from interp.runtime.workspace import Workspace
 from interp.storage.image import MALFORMED, Image, damaged, read_image, write_image
@@ -34,6 +34,9 @@ def save(ws: Workspace, path: Path) -> str:
             "variables": {name: packer.add(value) for name, value in scope.variables.items()},
             "functions": [text_number(each.definition.text) for each in scope.functions.values()],
             "settings": scope.settings,
+            "breakpoints": {
+                n: list(f.stops.items()) for n, f in scope.functions.items() if f.stops
+            },
         }
 
     scope = visible_scope(ws)
@@ -74,10 +77,10 @@ def _packed_position(frame: Frame, packer: Packer) -> dict[str, Any]:
         ]
     if frame.suspension:
         position["suspension"] = frame.suspension
-    elif frame.site:
+    if frame.site:
         position["call"] = frame.site.number
         position["roles"] = {name: role.value for name, role in frame.site.roles.items()}
-        position["operands"] = [packer.add(value) for value in frame.stack if value is not None]
+        position["operands"] = [None if v is None else packer.add(v) for v in frame.stack]
     return position
 
 
@@ -100,7 +103,7 @@ class _Restorer:
         self.values = image.values
         self.functions: dict[int, Defined] = {}
         self.places: dict[Code, dict[tuple[Any, ...], Statement]] = {}
-        self.sites: dict[tuple[Any, ...], Any] = {}
+        self.sites: dict[tuple[Any, ...], list[CallSite]] = {}
 
     def function(self, number: int) -> Defined:
         if number not in self.functions:
@@ -126,6 +129,8 @@ class _Restorer:
                 frame.hidden = {cell: None, **(frame.hidden or {})}
             cell.bind(function)
             cell.changed = True
+            if stops := saved["breakpoints"].get(cell.name):
+                self.ws.set_stops(function, {int(line): str(text) for line, text in stops})
         for name, number in saved["variables"].items():
             if not is_name(name):
                 raise ValueError(f"{name!r} is not a name")
@@ -149,7 +154,7 @@ class _Restorer:
             frame = Frame(ws.code(Kind.PROMPT, self.content["texts"][saved["line"]].split("\n")))
         ws.frames.append(frame)
         self.fill(saved, frame)
-        statement = frame.step = self.statement(frame.code, saved["at"])
+        statement = frame.step = frame.previous = self.statement(frame.code, saved["at"])
         frame.loops = {
             self.statement(frame.code, head): Loop(
                 self.values[source],
@@ -162,10 +167,13 @@ class _Restorer:
         if "suspension" in saved:
             reason, message, span = saved["suspension"]
             frame.suspension = Suspension(str(reason), str(message), Span(*map(int, span)))
-            return
+            if "call" not in saved:
+                return
         key = (statement, *saved["roles"].items())
         if key not in self.sites:
             roles = {name: Role(role) for name, role in saved["roles"].items()}
             self.sites[key] = compiler.build(ws, statement, roles)[1].sites
         frame.site = self.sites[key][saved["call"]]
-        frame.stack = [self.values[number] for number in saved["operands"]]
+        frame.stack = [None if n is None else self.values[n] for n in saved["operands"]]
+        if frame.suspension:  # the call has returned, and its result is the last operand
+            frame.step = frame.site.resume

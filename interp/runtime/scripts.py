@@ -8,7 +8,8 @@ from interp.errors import EliError, Halt, Span
 from interp.runtime import machine
 from interp.runtime.commands import run_command
 from interp.runtime.frames import Kind
-from interp.runtime.host import Host
+from interp.runtime.host import Silent
+from interp.runtime.mending import follow_edits
 from interp.runtime.scopes import global_scope
 from interp.runtime.workspace import Workspace
 from interp.storage.blocks import block_lines, block_name, read_block
@@ -23,6 +24,14 @@ _MAX_NESTED_SCRIPTS = 50
 
 def run_unit(ws: Workspace, unit: Unit, *, script: bool = False) -> None:
     """In a script, a name that is taken by the other class is skipped with a note."""
+    try:
+        _run_unit(ws, unit, script)
+    finally:
+        if ws.redefined and not ws.running:
+            follow_edits(ws)
+
+
+def _run_unit(ws: Workspace, unit: Unit, script: bool) -> None:
     if unit.kind is UnitKind.CODE:
         _run_code(ws, unit.lines, script)
         return
@@ -101,17 +110,12 @@ def run_script(ws: Workspace, path: Path, units: Sequence[Unit]) -> None:
         ws.folders.scripts.pop()
 
 
-class _Silent(Host):
-    def write(self, text: str) -> None:
-        """What a script prints is not wanted when only some names are taken from it."""
-
-
 def copy_names(ws: Workspace, path: Path, names: Sequence[str]) -> None:
     """Copy some names from a script. Its statements run, apart, only if a name needs them."""
     units = read_script(path)
     declarations = [unit for unit in units if _is_declaration(unit)]
     for chosen in declarations, units:
-        apart = Workspace(_Silent(), ws.folders, ws.compiler)
+        apart = Workspace(Silent(), ws.folders, ws.compiler)
         run_script(apart, path, chosen)
         variables, functions = apart.names.variables(), apart.names.functions()
         missing = [name for name in names if name not in variables and name not in functions]

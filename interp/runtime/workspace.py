@@ -14,6 +14,7 @@ from interp.primitives.table import FUNCTIONS, SETTINGS
 from interp.runtime.frames import Code, Defined, Frame, Kind, Run, Statement, Step
 from interp.runtime.host import Host
 from interp.runtime.names import Cell, Names
+from interp.runtime.observation import Profile, Stepping
 from interp.storage.folders import Folders, standard_names
 from interp.syntax.blocks import lower
 from interp.syntax.definitions import Definition
@@ -41,6 +42,15 @@ class Workspace(Context):
         self.observed = False  # whether a debugger or a profile must see every statement run
         # The steps that ran last. None stands for a stretch that ran as native code.
         self.trace: deque[Step | None] = deque(maxlen=_STEPS_TRACED)
+        self.stepping: Stepping | None = None
+        self.resumed: Step | None = None  # it has been stopped at, and is now to run
+        self.profile: Profile | None = None  # while one is being taken
+        self.last_profile = Profile()
+        self.trace_at_halt: list[Step | None] = []
+        self.redefined: dict[
+            str, Defined | None
+        ] = {}  # what each name was, until edits are followed
+        self._with_stops: set[str] = set()
         self.floor = 0  # the frames below it are suspended
         self.name = ""  # empty in a clear workspace
         self.path: Path | None = None
@@ -49,6 +59,7 @@ class Workspace(Context):
         self.answer: Value | None = None  # the value of the last query
         self.executed: dict[str, Code] = {}
         self._modified = False
+        self._saved_settings = self.io, self.pp, self.ct
         self._clock = 0
 
     def lookup(self, name: str) -> Value | None:
@@ -94,8 +105,32 @@ class Workspace(Context):
             )
         if owner:
             owner.hidden = {cell: None, **(owner.hidden or {})}
+        self.redefined.setdefault(name, cell.function)
         cell.bind(self.link(definition))
         cell.changed = True
+
+    @property
+    def running(self) -> bool:
+        """Whether code is under way, as it is when execute runs a command."""
+        return bool(self.frames) and self.frames[-1].suspension is None
+
+    def is_outdated(self, frame: Frame) -> bool:
+        """Whether a call runs a text that its function no longer has."""
+        function = frame.function
+        return function is not None and self.names[function.spelling].function not in (
+            function,
+            None,
+        )
+
+    def set_stops(self, function: Defined, stops: dict[int, str]) -> None:
+        function.stops = stops
+        self._with_stops.add(function.spelling)
+        self.observe()
+
+    def observe(self) -> None:
+        """Choose between the machine's fast loop and its slow one."""
+        functions = (self.names[name].function for name in self._with_stops)
+        self.observed = bool(self.stepping or self.profile) or any(f and f.stops for f in functions)
 
     def owner(self, cell: Cell) -> Frame | None:
         """The newest frame to which a name is local."""
@@ -123,6 +158,8 @@ class Workspace(Context):
         for name in self.names:
             self.erase(name)
         self.close_files()
+        self.trace.clear()
+        self.trace_at_halt, self.localized = [], set()
         self.reset_settings()
         self.name, self.path, self.floor = "", None, 0
         self.modified = False
@@ -192,11 +229,11 @@ class Workspace(Context):
 
     @property
     def modified(self) -> bool:
-        """Whether a name has changed since the workspace was saved, loaded or cleared."""
+        """Whether anything has changed since the workspace was saved, loaded or cleared."""
         self.note_changes()
-        return self._modified
+        return self._modified or self._saved_settings != (self.io, self.pp, self.ct)
 
     @modified.setter
     def modified(self, value: bool) -> None:
         self.note_changes()
-        self._modified = value
+        self._modified, self._saved_settings = value, (self.io, self.pp, self.ct)

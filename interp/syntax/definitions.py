@@ -23,6 +23,7 @@ class Definition:
     local_names: tuple[str, ...]  # every name it hides, the header's and the labels included
     settings: tuple[str, ...]  # the system variables it localizes
     short: bool = False
+    origins: tuple[int, ...] = ()  # of a short function: the line of `text` for each of `lines`
     # A short function sees no variable of its callers, but may call functions of these names.
     borrowed: tuple[str, ...] = ()
 
@@ -143,10 +144,14 @@ def _short(lines: Sequence[str], tokens: list[Token]) -> Definition:
     header += "".join(
         f";{local}" for local in dict.fromkeys(targets) if local not in ("x", "y", "z")
     )
-    listing = [header, *_statement_lines(lines, inside, {result.span for result in results})]
+    statements = _statement_lines(lines, inside, {result.span for result in results})
+    listing = [header, *(text for _, text in statements)]
+    origins = (tokens[code[0]].line, *(line for line, _ in statements))
     definition = _long(listing, tokenize(listing), labels=False)
     borrowed = tuple(word for word in dict.fromkeys(words) if word not in definition.local_names)
-    return replace(definition, text="\n".join(lines), short=True, borrowed=borrowed)
+    return replace(
+        definition, text="\n".join(lines), short=True, origins=origins, borrowed=borrowed
+    )
 
 
 def _tails(body: Body, has_z: bool) -> list[Instruction]:
@@ -172,9 +177,11 @@ def _is_target(tokens: list[Token]) -> bool:
     return values == 1
 
 
-def _statement_lines(lines: Sequence[str], tokens: list[Token], results: set[Span]) -> list[str]:
-    """One line for each statement, with `z<-` put before those that give the result."""
-    listing, depth = [""], 0
+def _statement_lines(
+    lines: Sequence[str], tokens: list[Token], results: set[Span]
+) -> list[tuple[int, str]]:
+    """One line for each statement, with `z<-` put before the results, and its origin."""
+    listing, origins, depth = [""], [], 0
     previous: Token | None = None
     for token in tokens:
         depth += (token.kind in ("(", "[", "{")) - (token.kind in (")", "]", "}"))
@@ -187,9 +194,11 @@ def _statement_lines(lines: Sequence[str], tokens: list[Token], results: set[Spa
                 if previous.line == token.line
                 else " "
             )
+        if not listing[-1]:
+            origins.append(token.line)
         listing[-1] += "z<-" * (token.span in results) + token.text
         previous = token
-    return [line for line in listing if line]
+    return list(zip(origins, filter(None, listing), strict=True))
 
 
 def renamed(definition: Definition, name: str) -> Definition:

@@ -1,0 +1,79 @@
+"""Debugging from Python or a window. To step, feed the session `)step` and its like."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from interp.errors import Halt, Report
+from interp.inspection import VariableInfo, describe_variable
+from interp.runtime import explaining, machine, scopes
+from interp.runtime.explaining import Application, Glimpse
+from interp.runtime.host import Silent
+from interp.runtime.system.debug import stoppable_line
+from interp.runtime.system.measuring import ProfileLine, profile_lines
+from interp.session import Session
+from interp.values.model import Value
+
+__all__ = ["Application", "Debugger", "Explanation", "Glimpse", "ProfileLine"]
+
+
+class Explanation(NamedTuple):
+    line: str
+    applications: tuple[Application, ...]
+    complete: bool  # False if there were too many to keep
+    failure: Report | None
+
+
+class Debugger:
+    """Lines are numbered as `FrameInfo.source` has them, with the header as line 0."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._ws = session.workspace
+
+    def breakpoints(self, name: str) -> dict[int, str]:
+        """Each line of a function that has one, with its condition or an empty text."""
+        return dict(sorted(self._ws.function_named(name).stops.items()))
+
+    def set_breakpoints(self, name: str, conditions: Mapping[int, str]) -> None:
+        """Replace a function's breakpoints. One on a line with nothing to run moves down."""
+        function = self._ws.function_named(name)
+        stops = {stoppable_line(function, line): text.strip() for line, text in conditions.items()}
+        self._ws.set_stops(function, stops)
+
+    def watch(self, expression: str, level: int = 0) -> VariableInfo | Report:
+        """The value of an expression at one line of `)SI`, or why it has none.
+
+        What the expression prints is dropped, and what it assigns or defines is undone.
+        """
+        ws = self._ws
+        host, trace = ws.host, list(ws.trace)
+        try:
+            with self._session.running(), scopes.exposed(ws, level), scopes.undone(ws):
+                ws.host = Silent()
+                value: Value | None = machine.query(ws, [expression])
+                if value is None:
+                    return Report("value error", "it gives no value")
+                return describe_variable(ws, expression, value)
+        except Halt as halt:
+            return halt.report
+        finally:
+            ws.host = host
+            ws.trace.clear()
+            ws.trace.extend(trace)
+
+    def explain(self, line: str) -> Explanation:
+        """Run a line as if it were typed, and tell what each function in it did."""
+        notes: list[Application] = []
+        failure = None
+        try:
+            with self._session.running() as ws:
+                explaining.explain(ws, line, notes)
+        except Halt as halt:
+            failure = halt.report
+            self._ws.host.report(failure)
+        most = explaining.MOST_APPLICATIONS
+        return Explanation(line, tuple(notes[:most]), len(notes) <= most, failure)
+
+    def profile(self) -> tuple[ProfileLine, ...]:
+        """What the last `)profile` found, for the functions that have not changed since."""
+        return tuple(profile_lines(self._ws))
