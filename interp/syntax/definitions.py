@@ -66,6 +66,7 @@ def _long(lines: Sequence[str], tokens: list[Token], *, labels: bool = True) -> 
     for label, line in body.labels.items():
         if label in (result, *arguments):
             raise _fail(f"the label {label} is also an argument or the result", Span(line, 0, 1))
+    lines = [lines[0].strip(), *lines[1:]]
     hidden = dict.fromkeys([*filter(None, [result]), *arguments, *names, *body.labels])
     return Definition(
         name,

@@ -91,9 +91,8 @@ def trace(ws: Workspace, count: str = "10") -> None:
             if not (
                 last and same_line and last.instruction.span.start < step.instruction.span.start
             ):
-                lines.append(
-                    f"{step.code.definition.name}[{step.line}] {step.code.lines[step.line].strip()}\n"
-                )
+                source = step.code.lines[step.line].strip()
+                lines.append(f"{step.code.definition.name}[{step.line}] {source}\n")
             last = step
     ws.host.write("".join(lines[max(0, len(lines) - int(count)) :]))
 

@@ -1,0 +1,89 @@
+"""Writes reference.md from the table of primitives, and standard.md from the standard script."""
+
+import re
+from pathlib import Path
+
+from interp import Host, Session
+from interp.language import INDENT, SHIPPED, Reader, UnitKind, read_definition, read_text, topics
+
+GROUPS = {
+    "function": "Functions",
+    "operator": "Operators",
+    "notation": "Notation and control",
+    "system": "System names",
+    "command": "Commands",
+}
+
+
+class Recorder(Host):
+    text = ""
+
+    def write(self, text):
+        self.text += text
+
+
+def code(text):
+    return f"`` {text} ``" if "`" in text else f"`{text}`"
+
+
+def cell(text):
+    return text.replace("|", "\\|")
+
+
+def prose(text):
+    return re.sub(r"([\\*_<\[])", r"\\\1", text)
+
+
+def reference():
+    lines = [
+        "# Reference",
+        "",
+        "`x` is the right argument, `y` the left, and `f` and `g` are functions. `)help` and a symbol",
+        "or a word gives the same at the prompt.",
+    ]
+    host = Recorder()
+    session = Session(host)
+    for group, title in GROUPS.items():
+        lines += ["", f"## {title}"]
+        chosen = sorted((t for t in topics() if t.group == group), key=lambda t: (t.spelling.isalpha(), t.spelling))
+        if group == "command":
+            lines += ["", "| Command | What it does |", "|---|---|"]
+            lines += [f"| {cell(code(t.usage))} | {prose(t.entry.help)} |" for t in chosen]
+            continue
+        for topic in chosen:
+            entry = topic.entry
+            glyph = f" In APL, {code(entry.glyph)}." if entry.glyph else ""
+            lines += ["", f"### {code(topic.usage)} {entry.name}", "", prose(entry.help) + glyph]
+            if entry.example:
+                host.text = ""
+                session.feed(entry.example)
+                output = [line.rstrip() for line in host.text.splitlines()]
+                lines += ["", "```eli", INDENT + entry.example, *output, "```"]
+    return "\n".join(lines) + "\n"
+
+
+def standard():
+    lines = [
+        "# The standard script",
+        "",
+        "`)fcopy standard` brings in these functions, which are written in ELI and work in either",
+        "index origin. `x` is the right argument and `y` the left.",
+    ]
+    reader = Reader(script=True)
+    for unit in filter(None, map(reader.feed, read_text(SHIPPED / "standard.esf").lines)):
+        text = "\n".join(unit.lines)
+        if unit.kind is UnitKind.FUNCTION or text.startswith("{"):
+            definition = read_definition(text)
+            usage = " ".join(filter(None, [definition.left, definition.name, definition.right]))
+            comment = text.partition("// ")[2].partition("\n")[0].rstrip(".")
+            lines.append(f"| `{usage}` | {prose(comment[0].lower() + comment[1:])} |")
+        elif text.startswith("// ") and not text.endswith("."):
+            lines += ["", f"## {text[3:]}", "", "| Function | Gives |", "|---|---|"]
+    return "\n".join(lines) + "\n"
+
+
+PAGES = {"reference.md": reference, "standard.md": standard}
+
+if __name__ == "__main__":
+    for name, make in PAGES.items():
+        (Path(__file__).parent / name).write_text(make(), encoding="utf-8", newline="\n")
