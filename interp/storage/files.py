@@ -5,7 +5,8 @@ import contextlib
 import os
 import re
 import stat
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, TextIO
 
@@ -34,6 +35,20 @@ _CODE_PAGES = (
     "cp949",
 )
 _LINE_END = re.compile(r"\r\n?|\n")
+_OUTSIDE_ASCII = re.compile(rb"[\x80-\xff]+")
+_BLOCK = 1 << 20
+_EVIDENCE = 1 << 16  # bytes; more would not change the guess at a code page
+_STRAY_BYTES = "eli-stray-bytes"
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    if error.end - error.start > 1 or error.reason == "unexpected end of data":
+        raise error
+    return error.object[error.start : error.end].decode(_WESTERN), error.end
+
+
+codecs.register_error(_STRAY_BYTES, _as_western)
 
 
 class Text(NamedTuple):
@@ -71,18 +86,48 @@ def detect_encoding(data: bytes) -> tuple[str, bytes]:
     for zeros, letters, encoding in (odd, even, "utf-16-le"), (even, odd, "utf-16-be"):
         if zeros.count(0) * 2 > len(zeros) and letters.count(0) * 8 < len(letters):
             return encoding, b""
-    try:
-        if not codecs.getincrementaldecoder("utf-8")().decode(data).isascii() or data.isascii():
-            return "utf-8", b""
-    except UnicodeDecodeError:
-        pass
-    return _code_page(data), b""
+    return "utf-8" if _is_utf8(data) else _code_page(_evidence(data)), b""
+
+
+def file_encoding(path: Path, poll: Callable[[], None]) -> tuple[str, bytes]:
+    """As `detect_encoding`, for a file of any size, whose first accent may lie anywhere."""
+    with file_errors("read", path), path.open("rb") as file:
+        head = file.read(4096)
+        encoding, mark = detect_encoding(head)
+        if mark or encoding.startswith("utf-16"):
+            return encoding, mark
+        file.seek(0)
+        evidence = b""
+        while len(evidence) < _EVIDENCE and (block := file.read(_BLOCK) + file.readline(_BLOCK)):
+            poll()
+            evidence += _evidence(block)
+    return detect_encoding(evidence)
+
+
+def _evidence(data: bytes) -> bytes:
+    """The first lines that are not ASCII."""
+    lines = [] if data.isascii() else data.splitlines(keepends=True)
+    return b"".join(islice((line for line in lines if not line.isascii()), _EVIDENCE // 32))
+
+
+def _is_utf8(data: bytes) -> bool:
+    """An editor set to a code page leaves single stray bytes in UTF-8; those do not count."""
+    with contextlib.suppress(UnicodeDecodeError):
+        return data.isascii() or not codecs.utf_8_decode(data, "strict", False)[0].isascii()
+    runs = [run.decode("utf-8", "replace") for run in _OUTSIDE_ASCII.findall(data)]
+    strays = [run for run in runs if "\ufffd" in run]
+    return len(strays) * 2 <= len(runs) and all(len(run) == 1 for run in strays)
+
+
+def decoding_errors(encoding: str) -> str:
+    """The `errors` to decode with: a stray byte in UTF-8 is the Western letter that it codes."""
+    return _STRAY_BYTES if encoding == "utf-8" else "strict"
 
 
 def _code_page(data: bytes) -> str:
     # Western text has its accents and curly quotes one or two at a time. Statistics on so few
     # letters mislead, so they are asked only where whole words lie outside ASCII.
-    runs = re.findall(rb"[\x80-\xff]+", data)
+    runs = _OUTSIDE_ASCII.findall(data)
     if sum(len(run) for run in runs if len(run) > 2) * 2 < sum(map(len, runs)):
         with contextlib.suppress(UnicodeDecodeError):
             data.decode(_WESTERN)
@@ -93,13 +138,15 @@ def _code_page(data: bytes) -> str:
     return best.encoding if best else "latin-1"
 
 
-def read_text(path: Path) -> Text:
+def read_text(path: Path, encoding: str = "") -> Text:
+    """The encoding is detected, unless one is given and the file has no byte-order mark."""
     with file_errors("read", path):
         reserve((path.stat().st_size,))
         data = path.read_bytes()
-    encoding, mark = detect_encoding(data)
+    detected, mark = detect_encoding(data)
+    encoding = detected if mark else encoding or detected
     try:
-        text = data[len(mark) :].decode(encoding)
+        text = data[len(mark) :].decode(encoding, decoding_errors(encoding))
     except UnicodeDecodeError:
         raise EliError(
             "file error", f"{path} starts as {encoding} text, but is cut or damaged"

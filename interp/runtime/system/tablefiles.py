@@ -1,0 +1,67 @@
+"""The system functions that read and write tables. What does the work is imported on first use."""
+
+from pathlib import PurePath
+
+from interp.errors import EliError
+from interp.primitives.table import Task, dyadic, monadic
+from interp.runtime.workspace import Workspace
+from interp.values import coerce
+from interp.values.model import Value, chars
+
+
+@monadic("[]read", "read", "", "The table in a .csv, .tsv, .xlsx, .parquet or .json file.", "")
+def read(ws: Workspace, right: Value) -> Value:
+    return read_with(ws, chars(""), right)
+
+
+@dyadic(
+    "[]read",
+    "read with choices",
+    "",
+    "Reads the sheet named on the left, or with choices such as 'dates:dmy decimal:comma'.",
+    "",
+)
+def read_with(ws: Workspace, left: Value, right: Value) -> Value:
+    from interp.storage.data.choices import parse_choices
+    from interp.storage.data.formats import read_whole
+    from interp.storage.data.reading import Reading
+
+    choices = parse_choices(coerce.text(left, "a sheet's name or the choices"))
+    reading = Reading(ws, ws.folders.find(coerce.text(right, "a file name")), choices)
+    table = read_whole(reading)
+    for note in reading.notes:
+        ws.host.write(f"note: {note}\n")
+    return table
+
+
+@monadic(
+    "[]write",
+    "write by name",
+    "",
+    "Writes the table that the file is named after: t for 't.csv'.",
+    "",
+    direct=False,
+)
+def write_by_name(ws: Workspace, right: Value) -> Task:
+    name = PurePath(coerce.text(right, "a file name")).stem
+    table = ws.lookup(name)
+    if table is None:
+        raise EliError("value error", f"there is no table {name}; put the table on the left")
+    return write(ws, table, right)
+
+
+@dyadic(
+    "[]write",
+    "write",
+    "",
+    "Writes the table on the left to a .csv, .tsv, .xlsx, .parquet, .json, .xml or .txt file.",
+    "",
+    direct=False,
+)
+def write(ws: Workspace, left: Value, right: Value) -> Task:
+    """It is a task, though it calls nothing, because only a task can end without a result."""
+    from interp.storage.data.formats import write_table
+
+    write_table(ws, left, ws.folders.place(coerce.text(right, "a file name")))
+    yield from ()
+    return None

@@ -1,0 +1,1 @@
+"""Tables to and from data files. `formats` is the way in."""

@@ -1,0 +1,148 @@
+"""Dates and times as people and spreadsheets write them."""
+
+import calendar
+import re
+from collections.abc import Iterable
+from datetime import date
+from typing import NamedTuple
+
+from interp.storage.data.choices import DateOrder
+from interp.values.kinds import DATE, DATETIME, MINUTE, MONTH, SECOND, TIME, DType
+
+_DAY_MS = 86_400_000
+_EPOCH = date(1970, 1, 1).toordinal()
+_CENTURY_DAYS = 146_097  # in four centuries, after which the calendar repeats
+_PIVOT = 69  # as in POSIX, a year of two digits lies from 1969 to 2068
+
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december",
+    "januar februar märz april mai juni juli august september oktober november dezember",
+    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+)
+_MONTHS = {
+    name[:length]: number
+    for names in _MONTH_NAMES
+    for number, name in enumerate(names.split(), 1)
+    for length in (3, 4, None)
+    if name[:length] != "jui"
+}
+_CLOCK = (
+    r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?"
+    r"(?:\s?(?P<half>[ap])\.?m\.?)?"
+)
+_ZONE = r"(?:\s?(?:z|utc|gmt)?(?:(?P<east>[-+])(?P<hours>\d\d)(?::?(?P<minutes>\d\d))?)?)"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
+_WORD = r"(?P<month>[^\W\d_]{3,10})\.?"
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
+_TIME = re.compile(_CLOCK)
+_MONTH_FORMS = [
+    re.compile(r"(?P<year>\d{4})(?:-|\.(?=\d\dm))(?P<month>\d\d)m?"),
+    re.compile(rf"{_WORD}[- ](?P<year>\d{{4}})"),
+]
+_DATE_FORMS = [
+    re.compile(rf"{form}(?:(?:t|,? +){_CLOCK}{_ZONE})?")
+    for form in (
+        r"(?P<year>\d{4})(?P<mark>[-/.])(?P<month>\d\d?)(?P=mark)(?P<day>\d\d?)",
+        r"(?P<year>\d{4})[年년] ?(?P<month>\d\d?)[月월] ?(?P<day>\d\d?)[日일]",
+        # 1.2.10 is a version.
+        r"(?!\d\.\d+\.\d\d$|\d+\.\d\.\d\d$)"
+        r"(?P<first>\d\d?)(?P<mark>[-/.])(?P<next>\d\d?)(?P=mark)(?P<year>\d{4}|\d\d)",
+        rf"{_WEEKDAY}{_DAY}\.?[-/ ]?{_WORD},?[-/ ]?(?P<year>\d{{4}}|\d\d)",
+        rf"{_WEEKDAY}{_WORD}[-/ ]{_DAY}(?:, ?|[-/ ])(?P<year>\d{{4}})",
+    )
+]
+
+
+class Moment(NamedTuple):
+    """A date, a time or both. `ticks` has what it is in each order of day and month that fits."""
+
+    kind: DType
+    ticks: dict[DateOrder, int]  # months for a month, else milliseconds
+    dotted: bool = False  # as in 01.02.2024, which nobody writes with the month first
+    remark: str = ""  # what the value does not keep of the text
+
+    @property
+    def family(self) -> DType:
+        """The finest kind that it can share a column with."""
+        return {DATE: DATETIME, MINUTE: TIME, SECOND: TIME}.get(self.kind, self.kind)
+
+
+def moment(text: str) -> Moment | None:
+    text = text.lower()
+    try:
+        for form in _DATE_FORMS:
+            if found := form.fullmatch(text):
+                return _date(found.groupdict(""))
+        if found := _TIME.fullmatch(text):
+            kind = TIME if found["fraction"] else SECOND if found["second"] else MINUTE
+            ticks, remark = _clock(found.groupdict(""))
+            return Moment(kind, _in_any_order(ticks), remark=remark)
+        for form in _MONTH_FORMS:
+            if found := form.fullmatch(text):
+                months = (int(found["year"]) - 1970) * 12 + _month(found["month"]) - 1
+                return Moment(MONTH, _in_any_order(months))
+    except ValueError:
+        pass
+    return None
+
+
+def proven_orders(moments: Iterable[Moment | None]) -> set[DateOrder]:
+    """Day first or month first, if some of these dates cannot be read without it."""
+    fits = {("dmy" in m.ticks, "mdy" in m.ticks) for m in moments if m}
+    return {"dmy" if day else "mdy" for day, month in fits if day != month}
+
+
+def _in_any_order(ticks: int) -> dict[DateOrder, int]:
+    return {"dmy": ticks, "mdy": ticks, "ymd": ticks}
+
+
+def _month(word: str) -> int:
+    number = int(word) if word.isdigit() else _MONTHS.get(word, 0)
+    if not 1 <= number <= 12:
+        raise ValueError
+    return number
+
+
+def _date(parts: dict[str, str]) -> Moment | None:
+    clock, remark = _clock(parts) if parts["hour"] else (0, "")
+    if parts["east"] and (offset := int(parts["hours"]) * 60 + int(parts["minutes"] or 0)):
+        clock -= int(parts["east"] + "60000") * offset
+        remark = "times with an offset were changed to UTC"
+    year = parts["year"]
+    if len(year) == 2:
+        remark = f"years of two digits were taken to lie from 19{_PIVOT} to 20{_PIVOT - 1}"
+    kind = DATETIME if parts["hour"] else DATE
+    if "first" not in parts:
+        day = _day(year, _month(parts["month"]), int(parts["day"]))
+        return None if day is None else Moment(kind, _in_any_order(day + clock), remark=remark)
+    first, second = int(parts["first"]), int(parts["next"])
+    days: dict[DateOrder, int | None] = {
+        "dmy": _day(year, second, first),
+        "mdy": _day(year, first, second),
+        "ymd": _day(parts["first"], second, int(year)) if len(parts["first"]) == 2 else None,
+    }
+    ticks = {order: day + clock for order, day in days.items() if day is not None}
+    return Moment(kind, ticks, parts["mark"] == ".", remark) if ticks else None
+
+
+def _day(digits: str, month: int, day: int) -> int | None:
+    """Milliseconds from 1970 to the start of the day, if there is such a day."""
+    year = int(digits)
+    if len(digits) == 2:
+        year += 1900 if year >= _PIVOT else 2000
+    cycles, year = divmod(year - 1, 400)  # Python has no year 0
+    if not (1 <= month <= 12 and 1 <= day <= calendar.monthrange(year + 1, month)[1]):
+        return None
+    return (date(year + 1, month, day).toordinal() + cycles * _CENTURY_DAYS - _EPOCH) * _DAY_MS
+
+
+def _clock(parts: dict[str, str]) -> tuple[int, str]:
+    hour, minute, second = int(parts["hour"]), int(parts["minute"]), int(parts["second"] or 0)
+    if hour > (12 if parts["half"] else 23) or minute > 59 or second > 59:
+        raise ValueError
+    if parts["half"]:
+        hour = hour % 12 + 12 * (parts["half"] == "p")
+    fraction = parts["fraction"].ljust(3, "0")
+    remark = "times were cut to whole milliseconds" if fraction[3:].strip("0") else ""
+    return ((hour * 60 + minute) * 60 + second) * 1000 + int(fraction[:3]), remark

@@ -1,0 +1,107 @@
+"""DuckDB, kept to the one file it is given, within the free memory, and open to interrupts."""
+
+import contextlib
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
+
+import duckdb
+import numpy as np
+
+from interp.errors import EliError
+from interp.storage.data.reading import Cells, Stored
+from interp.values.context import Context
+from interp.values.kinds import INT, MIN_INT, Array, DType
+from interp.values.limits import free_memory, in_units, reserve
+
+_SHARE_OF_FREE_MEMORY = 0.4  # the columns that are taken out of it need as much again
+_POLL_SECONDS = 0.05
+_PLAIN_PATH = re.compile(r"(?:[A-Za-z]:)?[\w ./()+,-]+", re.ASCII)
+
+
+class Refusal(Exception):
+    """DuckDB cannot read or write the file. The argument is the first line of its reason."""
+
+
+class Engine:
+    def __init__(self, env: Context, stack: contextlib.ExitStack) -> None:
+        self.env = env
+        self.scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="eli-")))
+        self._room = int(free_memory() * _SHARE_OF_FREE_MEMORY)
+        settings: dict[str, str | bool | int | float | list[str]] = {
+            "autoinstall_known_extensions": False,
+            "autoload_known_extensions": False,
+            "allow_community_extensions": False,
+            "python_enable_replacements": False,
+            "memory_limit": f"{self._room}B",
+            "temp_directory": "",
+        }
+        self.connection = stack.enter_context(duckdb.connect(config=settings))
+        self.connection.execute("SET enable_progress_bar = false")
+        self._worker = stack.enter_context(ThreadPoolExecutor(1))
+
+    def name_for(self, path: Path) -> str:
+        """A name of the file that DuckDB cannot take for a pattern or an address."""
+        name = path.absolute().as_posix()
+        if _PLAIN_PATH.fullmatch(name):
+            return name
+        alias = self.scratch / "alias"
+        try:
+            alias.symlink_to(path.absolute())
+        except OSError:
+            shutil.copyfile(path, alias)
+        return self.scratch_name(alias)
+
+    def scratch_name(self, path: Path) -> str:
+        """The scratch folder lies where the system puts it, so its name may hold brackets."""
+        return re.sub(r"[*?\[]", r"[\g<0>]", path.as_posix())
+
+    def run(self, query: str, parameters: Sequence[object] = ()) -> list[Array]:
+        """The columns of the answer. Whatever comes from outside goes in as a parameter."""
+        work = self._worker.submit(lambda: self.connection.execute(query, parameters).fetchnumpy())
+        try:
+            self.env.poll()
+            while not wait([work], _POLL_SECONDS).done:
+                self.env.poll()
+            return [np.asarray(column) for column in work.result().values()]
+        except duckdb.OutOfMemoryException:
+            message = f"the table needs more than the {in_units(self._room)} there is room for"
+            raise EliError("memory error", message) from None
+        except duckdb.Error as error:
+            raise Refusal(str(error).partition("\n")[0].partition("Error: ")[2]) from None
+        finally:
+            while not work.done():
+                self.connection.interrupt()
+                wait([work], _POLL_SECONDS)
+
+    def vector(self, expression: str, table: str, dtype: DType) -> Array:
+        """Numbers, or for a temporal kind its ticks, with ELI's missing value for each NULL."""
+        if dtype.kind in "mM":
+            query = f"SELECT coalesce(({expression})::BIGINT, {MIN_INT}) FROM {table}"
+            return self.run(query)[0].astype(INT, copy=False).view(dtype)
+        if dtype.kind == "f":
+            expression = f"coalesce(({expression})::DOUBLE, 'nan'::DOUBLE)"
+        return self.run(f"SELECT {expression} FROM {table}")[0].astype(dtype, copy=False)
+
+    def cells(self, expression: str, table: str, stored: Stored) -> Cells:
+        """A column of text. Python sees each distinct text once."""
+        text = f"coalesce(({expression})::VARCHAR, '')"
+        self.run(f"CREATE OR REPLACE TABLE texts AS SELECT DISTINCT {text} AS text FROM {table}")
+        count, size = self.run("SELECT count(*), coalesce(sum(strlen(text)), 0)::BIGINT FROM texts")
+        reserve((int(count[0]),), 200 + 2 * int(size[0]) // max(1, int(count[0])))
+        if not count[0]:
+            return Cells([], np.zeros(0, np.int32), stored)
+        self.run("CREATE OR REPLACE TYPE known AS ENUM (SELECT text FROM texts ORDER BY rowid)")
+        positions = self.run(f"SELECT enum_code({text}::known) FROM {table}")[0]
+        return Cells(
+            self.run("SELECT text FROM texts ORDER BY rowid")[0].tolist(), positions, stored
+        )
+
+
+@contextlib.contextmanager
+def engine(env: Context) -> Iterator[Engine]:
+    with contextlib.ExitStack() as stack:
+        yield Engine(env, stack)

@@ -1,0 +1,148 @@
+"""Finds the table among the rows of a file or a sheet: its header, its names and its body."""
+
+import re
+import unicodedata
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, count, islice
+from typing import NamedTuple
+
+from interp.errors import plural
+from interp.storage.data.columns import is_data, trimmed
+from interp.storage.data.reading import Reading, excerpt
+from interp.syntax.lexer import is_name
+
+HEAD = 200  # rows that are looked at to find the layout
+_YEAR = re.compile(r"(?:19|20)\d\d")
+
+
+class Row(NamedTuple):
+    """A row that is not empty."""
+
+    line: int  # where it starts, from 1
+    cells: Sequence[str]
+    source: str = ""  # in a text file
+
+
+class Layout(NamedTuple):
+    header: Row | None
+    titles: list[str]  # of every column, as the file has them
+    head: list[Row]  # the first rows of the body
+    body: Iterator[Row]  # all of them
+
+
+def find_layout(reading: Reading, all_rows: Iterable[Row]) -> Layout:
+    rows, chosen = _without_skipped(reading, all_rows), reading.choices.header
+    header = None
+    if chosen:
+        header = next((row for row in rows if row.line >= chosen), None)
+        if header is None or header.line != chosen:
+            raise reading.error(f"there is no header at line {chosen}, which is empty")
+    head = list(islice(rows, HEAD))
+    if not head and header is None:
+        raise reading.error("it is empty")
+    if chosen is None:
+        header, head = _split(reading, head)
+    titles = list(header.cells) if header else [""] * _usual_length(head)
+    return Layout(header, titles, head[: reading.limit], islice(chain(head, rows), reading.limit))
+
+
+def _without_skipped(reading: Reading, rows: Iterable[Row]) -> Iterator[Row]:
+    skip = frozenset(reading.choices.skip)
+    held: deque[Row] = deque()
+    from_end = -min(skip | {0})
+    for row in rows:
+        held.append(row)
+        if len(held) > from_end and (first := held.popleft()).line not in skip:
+            yield first
+    yield from (row for back, row in enumerate(held, -len(held)) if not {back, row.line} & skip)
+
+
+def _usual_length(rows: Sequence[Row]) -> int:
+    lengths = Counter(len(row.cells) for row in rows)
+    return max(lengths, key=lambda length: (lengths[length], length))
+
+
+def _split(reading: Reading, head: list[Row]) -> tuple[Row | None, list[Row]]:
+    """The header, if there is one, and the rows below it."""
+    start = _header_place(head)
+    if start:
+        reading.notes.append(
+            f"left out {plural(start, 'line')} above the header, starting with "
+            f"{excerpt(' '.join(head[0].cells))}; 'header:{head[0].line}' keeps them"
+        )
+    header, *body = head[start:]
+    cells = _filled(header)
+    if _data_count(header) == len(cells):
+        reading.notes.append(
+            f"line {header.line} holds no names, so it was read as data; "
+            f"'header:{header.line}' makes it the header"
+        )
+        return None, head[start:]
+    if body and 0 < _data_count(header) >= _data_count(body[0]):
+        reading.notes.append(
+            f"line {header.line} was taken as the header; 'header:0' makes it data"
+        )
+    elif len(body) > 1 and not _data_count(body[0]) and all(map(_data_count, body[1:])):
+        reading.notes.append(
+            f"line {body[0].line} is unlike the rows below it; 'skip:{body[0].line}' leaves it out"
+        )
+    return header, body
+
+
+def _filled(row: Row) -> list[str]:
+    return list(filter(None, map(trimmed, row.cells)))
+
+
+def _data_count(row: Row) -> int:
+    """Years do not count, since they often head columns."""
+    return sum(is_data(cell) and not _YEAR.fullmatch(cell) for cell in _filled(row))
+
+
+def _header_place(head: Sequence[Row]) -> int:
+    """Titles and remarks fill fewer cells than the header does, and a header holds words."""
+    fills = [len(_filled(row)) for row in head]
+    length = _usual_length(head)
+    full = max(fill for fill, row in zip(fills, head, strict=True) if len(row.cells) == length)
+    for place, row in enumerate(head):
+        is_comment = row.cells[0].startswith(("# ", "//")) and len(row.cells) != length
+        corner = fills[place] > 1 and not trimmed(row.cells[0])  # a header may leave it empty
+        if fills[place] + corner >= full and not is_comment:
+            break
+    if place == 0 or is_comment:
+        return 0
+    lone = [
+        fill == 1 or row.cells[0].startswith("# ") for fill, row in zip(fills, head, strict=True)
+    ]
+    if full == 2 and not trimmed(head[place - 1].cells[0]) and _data_count(head[place]):
+        return place - 1
+    is_wordy, below = not _data_count(head[place]), head[place + 1 : place + 4]
+    after_gap = head[place].line > head[place - 1].line + 1
+    if is_wordy and (after_gap or any(map(_data_count, below))):
+        return place
+    first_wide = lone.index(False) if False in lone else 0
+    is_named = not is_data(_filled(head[first_wide])[0]) and (full > 2 or after_gap or is_wordy)
+    return first_wide if is_named else 0
+
+
+def column_names(reading: Reading, titles: Sequence[str]) -> list[str]:
+    """Distinct ELI names that are close to the titles."""
+    wanted = [_name(title) or f"c{number}" for number, title in enumerate(titles, 1)]
+    names: dict[str, None] = {}
+    reserved = set(wanted)
+    for title, name in zip(titles, wanted, strict=True):
+        if name in names or not is_name(name):
+            numbered = (f"{name}_{number}" for number in count(1 + (name in names)))
+            name = next(new for new in numbered if new not in reserved)
+            reserved.add(name)
+            reading.notes.append(f"the column {excerpt(title)} is named {name}")
+        names[name] = None
+    return list(names)
+
+
+def _name(title: str) -> str:
+    if is_name(title):
+        return title
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", title).replace("%", " pct "))
+    name = "_".join(words)
+    return "c" + name if name[:1].isdigit() else name

@@ -1,0 +1,84 @@
+"""One reading of a file: what it goes by, what it finds, and what it has to tell the user."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import Literal, TypeAlias, TypeVar
+
+import numpy as np
+
+from interp.errors import EliError
+from interp.storage.data.choices import Choices, DecimalMark
+from interp.values.context import Context
+from interp.values.kinds import Array, DType
+
+BLOCK = 1 << 14  # items between two looks at the interrupt flag
+
+_T = TypeVar("_T")
+
+# What a file says of a column's cells: nothing; that all are strings, in a format that has numbers
+# too; or that they are symbols, to be kept letter for letter.
+Stored: TypeAlias = Literal["untyped", "strings", "verbatim"]
+
+
+@dataclass(slots=True)
+class Cells:
+    """A column that has no type yet: its distinct texts, and each row's position among them."""
+
+    texts: list[str]
+    positions: Array
+    stored: Stored = "untyped"
+    decimal: DecimalMark | None = None  # if it is certain
+    guarded: bool = False  # whether an apostrophe may stand before what looks like a formula
+
+    @classmethod
+    def of(cls, env: Context, cells: Sequence[str], stored: Stored = "untyped") -> "Cells":
+        known: dict[str, int] = {}
+        positions = (known.setdefault(cell, len(known)) for cell in polled(env, cells))
+        array = np.fromiter(positions, np.int32, len(cells))
+        return cls(list(known), array, stored)
+
+
+@dataclass(slots=True)
+class Column:
+    name: str
+    content: Cells | Array
+    unnamed: bool = False  # if it is empty too, it is no column
+    kind: DType | None = None  # as recorded by `[]write`
+
+
+@dataclass(slots=True)
+class Reading:
+    env: Context
+    path: Path
+    choices: Choices
+    limit: int | None = None  # of rows, for a preview
+    notes: list[str] = field(default_factory=list)  # what was left out, changed or guessed
+    doubts: list[str] = field(default_factory=list)  # what only a choice can settle
+    marks: set[DecimalMark] = field(default_factory=set)  # proven by columns that have their type
+    separator: str = ""  # of a text file; it tells which decimal mark is usual
+
+    def error(self, message: str) -> EliError:
+        return EliError("file error", f"{self.path.name}: {message}")
+
+    def note_encoding(self, encoding: str) -> None:
+        if not self.choices.encoding and not encoding.startswith("utf"):
+            self.notes.append(
+                f"the file is not UTF-8, and was read as {encoding}; "
+                "if letters look wrong, choose another, as in 'encoding:cp1250'"
+            )
+
+
+def polled(env: Context, items: Iterable[_T]) -> Iterator[_T]:
+    """The items, with a look at the interrupt flag after each block."""
+    rest = iter(items)
+    while block := list(islice(rest, BLOCK)):
+        env.poll()
+        yield from block
+
+
+def excerpt(text: str) -> str:
+    """A cell or a line, as a message quotes it."""
+    text = " ".join(text.split())
+    return f"'{text if len(text) <= 40 else text[:37] + '...'}'"
