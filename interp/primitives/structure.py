@@ -1,12 +1,13 @@
 """Measuring and reshaping: the primitives that keep the items in their order."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from interp.errors import EliError
 from interp.primitives.table import dyadic, monadic
-from interp.values.coerce import integer_list, spell
+from interp.values.coerce import axes, integer_list, spell
 from interp.values.context import Context
 from interp.values.kinds import INT, KINDS, Array, Shape
 from interp.values.limits import reserve
@@ -19,6 +20,7 @@ from interp.values.model import (
     padding,
     shape_of,
 )
+from interp.values.nesting import leading, nested
 
 
 @monadic(":", "type", "", "The number that stands for the argument's type.", ":2.5")
@@ -65,9 +67,34 @@ def reshape(env: Context, left: Value, right: Value) -> Value:
     return from_array(cycled(right, lengths(env, left)), right)
 
 
-@monadic(",", "ravel", ",", "The items as a vector.", ",2 3#!6")
-def ravel(env: Context, right: Value) -> Value:
-    return from_array(as_array(right).reshape(-1), right)
+@monadic(
+    ",",
+    "ravel",
+    ",",
+    "The items as a vector. With axes, one item for each place on them.",
+    ",2 3#!6",
+    axis=True,
+)
+def ravel(env: Context, right: Value, axis: Value | None = None) -> Value:
+    array = as_array(right)
+    if axis is None:
+        return from_array(array.reshape(-1), right)
+    named = axes(env, axis, array.ndim)
+    array = leading(array, named)
+    shapes = [(math.prod(array.shape[: len(named)]),), array.shape[len(named) :]]
+    return nested(array, shapes, right, simplify=False)
+
+
+def index_array(env: Context, lengths: Sequence[int]) -> Value:
+    """The array whose items are their own indices. A negative length counts from the far end."""
+    shape = tuple(map(abs, lengths))
+    reserve(shape, 128 + 8 * len(shape))
+    count = math.prod(shape)
+    if not count:
+        return make_list([], shape, np.zeros(len(shape), INT))
+    rows = np.indices(shape, INT).reshape(len(shape), count).T
+    backward = np.array(lengths, INT) < 0
+    return make_list(list(np.where(backward, -1 - rows, rows) + env.io), shape)
 
 
 @monadic(
@@ -82,7 +109,4 @@ def interval(env: Context, right: Value) -> Value:
     if len(shape) == 1:
         reserve(shape)
         return np.arange(env.io, env.io + shape[0], dtype=INT)
-    reserve(shape, 128 + 8 * len(shape))
-    count = math.prod(shape)
-    rows = np.indices(shape, INT).reshape(len(shape), count).T + env.io if count else ()
-    return make_list(list(rows), shape, np.zeros(len(shape), INT))
+    return index_array(env, shape)

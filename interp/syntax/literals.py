@@ -2,13 +2,12 @@
 
 import re
 
-import numpy as np
-
 from interp.errors import EliError
 from interp.syntax.lexer import STRING, SYMBOL, Token
 from interp.values import temporal
-from interp.values.kinds import BOOL, COMPLEX, FLOAT, INT, KINDS, TEMPORAL, Array
-from interp.values.model import Value, chars, item_at
+from interp.values.kinds import KINDS, TEMPORAL, Array
+from interp.values.model import Value, chars
+from interp.values.numerals import constant, read_numbers
 from interp.values.symbols import symbols
 
 _TEMPORAL_KINDS = {KINDS[dtype].name: dtype for dtype in TEMPORAL}
@@ -18,11 +17,7 @@ _PLAIN_SYMBOL = re.compile(r"(?:\w+(?:\.\w+)*)?")
 
 
 def value_of(token: Token) -> Value:
-    """A constant with one item is a scalar."""
-    items = items_in(token)
-    if items.dtype == INT and ((items == 0) | (items == 1)).all():
-        items = items.astype(BOOL)
-    return item_at(items, 0) if items.size == 1 else items
+    return constant(items_in(token))
 
 
 def items_in(token: Token) -> Array:
@@ -41,20 +36,11 @@ def items_in(token: Token) -> Array:
 
 def _numbers(token: Token) -> Array:
     text = re.sub(r"(?<=\d)_", " _", token.text) if "_" in token.text else token.text
-    text = text.replace("_", "-").lower().replace("0nf", "0n").replace("0n", "nan")
-    if "j" in text:
-        parts = np.strings.partition(np.array(text.split()), "j")
-        result: Array = parts[0].astype(FLOAT).astype(COMPLEX)
-        result.imag = np.where(parts[2] == "", "0", parts[2]).astype(FLOAT)
-    else:
-        words = text.split()
-        try:
-            return np.array(words, INT)
-        except (ValueError, OverflowError):
-            result = np.array(words, FLOAT)
-    if np.isinf(result).any():
-        raise EliError("domain error", "the largest number is about 1.8e308", token.span)
-    return result
+    try:
+        return read_numbers(text.replace("_", "-"))
+    except EliError as error:
+        error.point_at(token.span)
+        raise
 
 
 def _unquoted(text: str) -> str:

@@ -16,7 +16,7 @@ from interp.values.kinds import (
     Shape,
     nouns,
 )
-from interp.values.model import List, Value, as_array, simplified, text_of
+from interp.values.model import List, Value, as_array, items_of, simplified, text_of
 from interp.values.symbols import spelling_of
 
 
@@ -89,6 +89,11 @@ def vector(array: Array, what: str) -> Array:
     return array if array.ndim else array.reshape(1)
 
 
+def item_list(value: Value, what: str) -> list[Value]:
+    """The items of a single or a vector."""
+    return items_of(vector(as_array(value), what))
+
+
 def integer(env: Context, value: Value, what: str) -> int:
     if isinstance(value, int):
         return int(value)
@@ -122,6 +127,25 @@ def texts(value: Value, what: str) -> list[str]:
     if array.ndim == 2:
         return [text(row, what).rstrip(" ") for row in array]
     return [text(value, what)]
+
+
+def coordinates(env: Context, value: Value, length: int) -> Array:
+    """Places on an axis, counted from either end, as offsets from 0."""
+    given = integers(env, value, "a coordinate")
+    if not given.size:
+        return given
+    low, high = int(given.min()), int(given.max())
+    if low < env.io - length or high >= env.io + length:
+        raise no_place(env, "coordinate", low if low < env.io - length else high, length)
+    return np.asarray((given - env.io) % length if low < env.io else given - env.io)
+
+
+def no_place(env: Context, noun: str, given: int, length: int) -> EliError:
+    """The error for a coordinate that is out of range."""
+    span = f"they run from {spell(env.io - length)} to {env.io + length - 1}"
+    return EliError(
+        "index error", f"there is no {noun} {spell(given)}; {span if length else 'there are none'}"
+    )
 
 
 def axes(env: Context, value: Value, rank: int) -> list[int]:

@@ -21,6 +21,7 @@ DATETIME: DType = np.dtype("M8[ms]")
 MINUTE: DType = np.dtype("m8[m]")  # the times of day count from midnight
 SECOND: DType = np.dtype("m8[s]")
 TIME: DType = np.dtype("m8[ms]")
+CIPHER: DType = np.dtype(np.uint8)  # there is one cipher, held as 0
 OBJECT: DType = np.dtype(object)  # the items of a list
 
 MAX_INT = 2**63 - 1
@@ -48,6 +49,7 @@ KINDS: dict[DType, Kind] = {
     MINUTE: Kind("minute", 10, "U"),
     SECOND: Kind("second", 11, "V"),
     TIME: Kind("time", 12, "T"),
+    CIPHER: Kind("cipher", 17, "Q"),
 }
 
 WHOLE = frozenset({BOOL, INT})

@@ -5,6 +5,7 @@ array of rank 1 or more. Values are never changed while anything else can see th
 """
 
 from collections.abc import Iterable, Sequence
+from operator import attrgetter
 from typing import ClassVar, TypeAlias
 
 import numpy as np
@@ -21,6 +22,7 @@ from interp.values.kinds import (
     common_kind,
     typical,
 )
+from interp.values.limits import reserve
 
 
 class List:
@@ -122,6 +124,11 @@ def enclosed(value: Value) -> Array:
     return object_array([value], ())
 
 
+def single_of(value: Value) -> Value:
+    """The single whose item is `value`. That of a scalar is the scalar."""
+    return value if is_scalar(value) else List(enclosed(value))
+
+
 def make_list(items: Sequence[Value], shape: Shape | None = None, filler: Value = 0) -> Value:
     """The list with these items; a vector unless `shape` says otherwise."""
     return from_array(object_array(items, shape)) if len(items) else _empty_list(shape, filler)
@@ -133,8 +140,14 @@ def _empty_list(shape: Shape | None, filler: Value) -> List:
 
 def simple_array(items: Sequence[Value]) -> Array | None:
     """The simple vector of these items, if all are scalars of one kind."""
+    if len(items) and not is_scalar(items[0]):
+        return None
+    samples = list(dict(zip(map(type, items), items, strict=True)).values())
+    if len(samples) == 1 and isinstance(samples[0], np.datetime64 | np.timedelta64):
+        # One type serves several temporal kinds.
+        samples = list(dict(zip(map(attrgetter("dtype"), items), items, strict=True)).values())
     dtype = None
-    for sample in {(type(item), getattr(item, "dtype", None)): item for item in items}.values():
+    for sample in samples:
         if not is_scalar(sample):
             return None
         kind = as_array(sample).dtype
@@ -174,7 +187,8 @@ def _next_level(arrays: Iterable[Value]) -> list[Value]:
     """The items of these arrays, with one 0 standing for all the scalars of a simple array."""
     level: list[Value] = []
     fillers: list[Value] = []
-    for array in arrays:
+    # A shared array is looked into once, or a value made by doubling would take for ever.
+    for array in {id(array): array for array in arrays}.values():
         if not isinstance(array, List):
             (fillers if 0 in shape_of(array) else level).append(0)
         elif array.items.size:
@@ -188,12 +202,21 @@ def filler_of(value: Value) -> Value:
     """An all-zero likeness of the items of `value`."""
     filler: Value = 0
     for found in reversed(level_shapes(value)):
-        shape = (1,) if found is None else found
-        if is_scalar(filler):
-            filler = from_array(np.zeros(shape, INT))
-        else:
-            filler = List(np.broadcast_to(enclosed(filler), shape).copy(), filler)
+        filler = blank((1,) if found is None else found, filler)
     return filler
+
+
+def zeroed(value: Value) -> Value:
+    """The filler of an array whose items are like `value`."""
+    return filler_of(single_of(value))
+
+
+def blank(shape: Shape, filler: Value) -> Value:
+    """The array of this shape with `filler` in every place, or remembered if there is none."""
+    reserve(shape)
+    if is_scalar(filler):
+        return from_array(np.zeros(shape, INT))
+    return List(np.broadcast_to(enclosed(filler), shape).copy(), filler)
 
 
 def padding(value: Value) -> Array:
