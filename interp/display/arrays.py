@@ -59,10 +59,10 @@ def array_lines(array: Array, precision: int, *, backticks: bool = True) -> Iter
     rows: Iterable[str] = (text[row * width : (row + 1) * width] for row in range(count))
     if array.dtype != CHAR:
         rows = map(str.rstrip, rows)
-    return _part_planes(rows, form.shape)
+    return part_planes(rows, form.shape)
 
 
-def _part_planes(rows: Iterable[str], shape: Shape) -> Iterator[str]:
+def part_planes(rows: Iterable[str], shape: Shape) -> Iterator[str]:
     """A blank line goes between planes, and one more for each further axis that turns over."""
     periods = [math.prod(shape[axis:-1]) for axis in range(1, len(shape) - 1)]
     for number, row in enumerate(rows):

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from interp.values import temporal
-from interp.values.kinds import CHAR, COMPLEX, FLOAT, SYMBOL, TEMPORAL, Array
+from interp.values.kinds import CHAR, CIPHER, COMPLEX, FLOAT, SYMBOL, TEMPORAL, Array
 from interp.values.model import text_of
 from interp.values.symbols import spellings_of
 
@@ -27,6 +27,8 @@ def cells(array: Array, precision: int, *, backticks: bool = True) -> list[str]:
     if flat.dtype in TEMPORAL:
         words: list[str] = temporal.spell(flat).tolist()
         return words
+    if flat.dtype == CIPHER:
+        return ["[]"] * flat.size
     if flat.dtype == COMPLEX:
         return _complex_cells(flat, precision)
     if flat.dtype == FLOAT:

@@ -1,8 +1,9 @@
-"""Lists as the Primer shows them: each item behind a `<`."""
+"""Lists as the Primer shows them, each item behind a `<`, unless they go in boxes."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from interp.display.boxes import box_lines
 from interp.values.model import List
 
 if TYPE_CHECKING:
@@ -10,6 +11,9 @@ if TYPE_CHECKING:
 
 
 def list_lines(layout: "Layout", value: List) -> Iterator[str]:
+    if layout.env.boxed or value.items.ndim != 1:
+        yield from box_lines(layout, value)
+        return
     if not value.items.size:
         yield ""
     for item in value.items.flat:

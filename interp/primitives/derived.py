@@ -8,7 +8,7 @@ from interp.primitives.over_tables import over_collections
 from interp.primitives.table import Call, Function, Primitive, Task
 from interp.values.context import Context
 from interp.values.kinds import OBJECT
-from interp.values.model import Collection, Value, as_array, filler_of, make_list
+from interp.values.model import Collection, Value, as_array
 
 Steps = Generator[Call, Value | None, Value]
 
@@ -17,9 +17,11 @@ class Derived(Function):
     """Written once, as a task. With operands that are all direct, it never yields."""
 
     takes_axis = False
+    keeps_valence = False  # if not, the operands are applied as dyadic functions
 
     def __init__(self, spelling: str, *operands: Function) -> None:
         self.spelling = spelling
+        self.operands = operands
         self.direct = all(operand.direct for operand in operands)
         self.axis: Value | None = None
 
@@ -68,14 +70,6 @@ def result_of(env: Context, function: Function, left: Value | None, right: Value
     if result is None:
         raise EliError("value error", f"{function.spelling} gave no result")
     return result
-
-
-def filler_result(env: Context, function: Function, left: Value | None, right: Value) -> Value:
-    """The filler of an empty result: that of the operand applied to fillers, or 0 if that fails."""
-    try:
-        return filler_of(make_list([function.apply(env, left, right)])) if function.direct else 0
-    except (EliError, FloatingPointError):
-        return 0
 
 
 def as_scalar_function(function: Function, *arguments: Value) -> Primitive | None:

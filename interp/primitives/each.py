@@ -1,7 +1,8 @@
 """The each operator."""
 
 from interp.errors import EliError
-from interp.primitives.derived import Derived, filler_result
+from interp.primitives.derived import Derived
+from interp.primitives.fillers import filler_result, gives_result
 from interp.primitives.scalar import paired_items
 from interp.primitives.table import Function, Primitive, Task, operator
 from interp.values.coerce import conform
@@ -20,6 +21,8 @@ from interp.values.model import (
 
 
 class Each(Derived):
+    keeps_valence = True
+
     def __init__(self, operand: Function) -> None:
         super().__init__(operand.spelling + '"', operand)
         self.operand = operand
@@ -31,8 +34,11 @@ class Each(Derived):
         shape = shape_of(right) if left is None else conform(as_array(left), as_array(right))[2]
         build = make_list if isinstance(left, List) or isinstance(right, List) else assemble
         if 0 in shape:
+            if not gives_result(function):
+                return None
             sample = None if left is None else _sample(left)
-            return build([], shape, filler_result(env, function, sample, _sample(right)))
+            filler = yield from filler_result(env, function, sample, _sample(right))
+            return build([], shape, filler)
         reserve(shape, 128)
         pairs = (
             [(None, b) for b in items_of(right)]

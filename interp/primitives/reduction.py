@@ -8,35 +8,59 @@ import numpy as np
 
 from interp.errors import EliError
 from interp.primitives.derived import Derived, Steps, as_scalar_function, result_of
+from interp.primitives.fillers import filler_result, trial
 from interp.primitives.folds import reduce_simple, scan_simple
+from interp.primitives.joining import unified
 from interp.primitives.table import FUNCTIONS, Function, Primitive, Task, operator
 from interp.values.coerce import integer, one_axis
 from interp.values.context import Context
-from interp.values.kinds import Array
+from interp.values.kinds import NUMERIC, Array
 from interp.values.limits import reserve
 from interp.values.model import (
+    Collection,
     Value,
     as_array,
     assemble,
+    blank,
     filler_of,
     from_array,
     items_of,
+    shape_of,
+    simplified,
+    single_of,
 )
+from interp.values.nesting import compact
+
+_CATENATE = FUNCTIONS[","]
+_ASSOCIATIVE = frozenset({"+", "*", "^", "&", "_.", "~."})
 
 
-def fold(env: Context, function: Function, items: Sequence[Value], source: Value) -> Steps:
-    """The function between the items, from the right. They came from `source`."""
-    if not items:
-        return _identity(env, function, source)
+def fold(env: Context, function: Function, items: Sequence[Value]) -> Steps:
+    """The function between one or more items, from the right."""
+    if len(items) == 1:
+        return items[0]
+    if function is _CATENATE and _are_vectors(items):
+        pieces = [as_array(item) for item in items]
+        if size := sum(piece.size for piece in pieces):
+            reserve((size,))
+            return compact(np.concatenate(unified(pieces), axis=None))
     total = items[-1]
     for item in reversed(items[:-1]):
         total = yield from result_of(env, function, item, total)
-    return total
+    return simplified(total)
 
 
-def _identity(env: Context, function: Function, source: Value) -> Value:
-    if function is FUNCTIONS[","]:
-        return FUNCTIONS["#"].dyadic(env, 0, filler_of(source))
+def _are_vectors(items: Sequence[Value]) -> bool:
+    """Whether all are singles or vectors, which catenate joins the same in any order."""
+    return all(not isinstance(item, Collection) and len(shape_of(item)) < 2 for item in items)
+
+
+def _identity(function: Function, source: Value) -> Value:
+    """The reduction of an empty row of `source`."""
+    if function is _CATENATE:
+        return blank((0,), filler_of(filler_of(source)))
+    if isinstance(function, Derived) and function.spelling == ".:,":
+        return single_of(filler_of(filler_of(source)))
     identity = function.form(2).identity if isinstance(function, Primitive) else None
     if identity is None:
         raise EliError("domain error", f"{function.spelling} has no identity for an empty argument")
@@ -77,12 +101,19 @@ class Reduce(_Along):
         reserve(array.shape[:-1])
         if scalar := as_scalar_function(self.operand, right):
             return from_array(reduce_simple(env, scalar, array))
-        results = []
-        for row in rows_of(array):
-            results.append((yield from fold(env, self.operand, row, right)))
-        if array.ndim == 1 and self.axis is None:
-            return results[0]
-        return assemble(results, array.shape[:-1])
+        shape, length = array.shape[:-1], array.shape[-1]
+        if 0 in shape:
+            row = blank((length,), filler_of(right))
+            return blank(shape, (yield from filler_result(env, reduce(self.operand), None, row)))
+        results = [] if length else [_identity(self.operand, right)] * math.prod(shape)
+        for items in rows_of(array) if length else ():
+            results.append((yield from fold(env, self.operand, items)))
+        return results[0] if not shape and self.axis is None else assemble(results, shape)
+
+
+def reduce(operand: Function) -> Reduce:
+    """`f/`."""
+    return Reduce("/", -1, operand)
 
 
 def _windows(array: Array, width: int) -> Array:
@@ -105,12 +136,35 @@ class Scan(_Along):
             return right
         reserve(array.shape)
         if scalar := as_scalar_function(self.operand, right):
-            return moved(scan_simple(env, scalar, array), -1, at)
-        results = []
+            try:
+                return moved(scan_simple(env, scalar, array), -1, at)
+            except EliError:
+                # The results may be of several kinds, as those of `=\\'abc'` are, and need a list.
+                if array.dtype in NUMERIC:
+                    raise
+        if not array.size:
+            return blank(shape_of(right), (yield from self._filler(env, right, array.shape[-1])))
+        results: list[Value] = []
         for row in rows_of(array):
+            running = self._runs_on(row)
             for count in range(1, len(row) + 1):
-                results.append((yield from fold(env, self.operand, row[:count], right)))
+                items = [results[-1], row[count - 1]] if running and count > 1 else row[:count]
+                env.poll()
+                results.append((yield from fold(env, self.operand, items)))
         return from_array(moved(as_array(assemble(results, array.shape)), -1, at))
+
+    def _runs_on(self, row: list[Value]) -> bool:
+        """Whether each result follows from the one before, which makes the scan linear."""
+        if self.operand is _CATENATE:
+            return _are_vectors(row)
+        return isinstance(self.operand, Primitive) and self.operand.spelling in _ASSOCIATIVE
+
+    def _filler(self, env: Context, right: Value, length: int) -> Steps:
+        """With an axis, the scan is that of each row, so a row of fillers is tried."""
+        if self.axis is None or not length:
+            return (yield from filler_result(env, reduce(self.operand), None, filler_of(right)))
+        row = blank((length,), filler_of(right))
+        return filler_of((yield from trial(env, Scan("\\", -1, self.operand), None, row)))
 
 
 operator(
@@ -120,7 +174,7 @@ operator(
     "/",
     "Puts the function between the items of each row. A left argument n reduces each run of n.",
     "+/!10",
-)(partial(Reduce, "/", -1))
+)(reduce)
 operator("/.", "f_", "reduce first", "⌿", "Reduces along the first axis.", "+/.2 3#!6")(
     partial(Reduce, "/.", 0)
 )

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from itertools import groupby
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from interp.values.context import Context
 from interp.values.kinds import (
     BOOL,
     CHAR,
+    CIPHER,
     COMPLEX,
     DATE,
     FLOAT,
@@ -40,6 +42,7 @@ from interp.values.model import (
     is_scalar,
     make_list,
     text_of,
+    zeroed,
 )
 from interp.values.symbols import distinct, symbols
 from interp.values.tables import Dictionary, Enumeration, KeyedTable, Table, from_parts
@@ -52,6 +55,10 @@ _START = re.compile(rf"\s*&\s*({NAME})\s+")
 _HEADER = re.compile(r"\s*([A-Za-z])((?:\s+\d{1,18})+)\s*(?://.*)?")
 _ITEMS_PER_LINE = 20
 _CHARACTERS_PER_LINE = 100
+
+_T = TypeVar("_T")
+# Yields to be sent the value that comes next, so that no depth of nesting fills Python's stack.
+_Reading: TypeAlias = Generator[None, Value | None, _T]
 
 
 def block_name(lines: Sequence[str]) -> str:
@@ -88,12 +95,23 @@ class _BlockReader:
         return Span(self.at, len(line) - len(line.lstrip()), len(line))
 
     def whole(self) -> Value:
-        value = self.value()
+        readers = [self.value()]
+        value: Value | None = None
+        while readers:
+            try:
+                readers[-1].send(value)
+            except StopIteration as done:
+                readers.pop()
+                value = done.value
+            else:
+                readers.append(self.value())
+                value = None
+        assert value is not None
         if self.more():
             raise EliError("length error", "the block goes on after its last item", self.here())
         return value
 
-    def value(self) -> Value:
+    def value(self) -> _Reading[Value]:
         span, header = self.here(), _HEADER.fullmatch(self.lines[self.at])
         rank, *lengths = map(int, header[2].split()) if header else [-1]
         if not header or rank != len(lengths):
@@ -104,38 +122,46 @@ class _BlockReader:
         letter, shape = header[1].upper(), tuple(lengths)
         try:
             reserve(shape, 0)
-            return self.contents(letter, shape)
+            return (yield from self.contents(letter, shape))
         except EliError as error:
             error.point_at(span)
             raise
 
-    def contents(self, letter: str, shape: Shape) -> Value:
+    def contents(self, letter: str, shape: Shape) -> _Reading[Value]:
         count = math.prod(shape)
         if letter == _WITH_FILLER and count == 0:
-            return make_list([], shape, self.items(1)[0])
+            (filler,) = yield from self.items(1)
+            return make_list([], shape, zeroed(filler))
         if letter == _SPELLED_SYMBOLS:
-            names = [coerce.text(item, "a symbol's spelling") for item in self.items(count)]
+            spellings = yield from self.items(count)
+            names = [coerce.text(item, "a symbol's spelling") for item in spellings]
             return from_array(symbols(names).reshape(shape))
         if letter in _COLLECTIONS:
+            parts = yield from self.items(count)
             try:
-                return from_parts(_COLLECTIONS[letter], self.items(count))
+                return from_parts(_COLLECTIONS[letter], parts)
             except ValueError as error:
                 raise EliError("domain error", str(error)) from None
         if letter not in _DTYPES:
             raise EliError("syntax error", f"{letter} is not a type letter; try B I E J C S D or L")
         if _DTYPES[letter] == OBJECT:
-            return make_list(self.items(count), shape)
+            return make_list((yield from self.items(count)), shape)
+        if _DTYPES[letter] == CIPHER:  # all ciphers are alike, so none is written
+            reserve(shape, 1)
+            return from_array(np.zeros(shape, CIPHER))
         data = self.data(_DTYPES[letter])
         if data.size != count:
             raise _wrong_count(count, data.size)
         return from_array(data.reshape(shape))
 
-    def items(self, count: int) -> list[Value]:
+    def items(self, count: int) -> _Reading[list[Value]]:
         items: list[Value] = []
         while len(items) < count:
             if not self.more():
                 raise _wrong_count(count, len(items))
-            items.append(self.value())
+            item = yield
+            assert item is not None
+            items.append(item)
         return items
 
     def data(self, dtype: DType) -> Array:
@@ -192,22 +218,21 @@ def _header(letter: str, shape: Shape) -> str:
     return " ".join(map(str, (letter, len(shape), *shape)))
 
 
-def _value_lines(value: Value) -> Iterator[str]:
-    parts: Sequence[Value]
-    if isinstance(value, Collection):
-        parts = value.parts()
-        yield _header(
-            next(k for k, code in _COLLECTIONS.items() if code == value.code), (len(parts),)
-        )
-    elif isinstance(value, List):
-        remembers = not value.items.size and not is_scalar(value.filler)
-        parts = [value.filler] if remembers else list(value.items.flat)
-        yield _header(_WITH_FILLER if remembers else "L", value.items.shape)
-    else:
-        parts = []
-        yield from _simple_lines(as_array(value))
-    for part in parts:
-        yield from _value_lines(part)
+def _value_lines(root: Value) -> Iterator[str]:
+    waiting = [root]
+    while waiting:
+        value = waiting.pop()
+        if isinstance(value, Collection):
+            parts = value.parts()
+            letter = next(k for k, code in _COLLECTIONS.items() if code == value.code)
+            yield _header(letter, (len(parts),))
+            waiting += reversed(parts)
+        elif isinstance(value, List):
+            remembers = not value.items.size and not is_scalar(value.filler)
+            yield _header(_WITH_FILLER if remembers else "L", value.items.shape)
+            waiting += [value.filler] if remembers else list(value.items.ravel()[::-1])
+        else:
+            yield from _simple_lines(as_array(value))
 
 
 def _simple_lines(array: Array) -> Iterator[str]:
@@ -220,6 +245,8 @@ def _simple_lines(array: Array) -> Iterator[str]:
             yield from _text_lines(names[place])
         return
     yield _header(KINDS[array.dtype].letter, array.shape)
+    if array.dtype == CIPHER:
+        return
     if array.dtype == CHAR:
         yield from _text_lines(text_of(flat))
         return

@@ -8,6 +8,7 @@ import numpy as np
 
 from interp.values.foreign import is_valid
 from interp.values.kinds import (
+    CIPHER,
     INT,
     KINDS,
     OBJECT,
@@ -133,6 +134,6 @@ def _checked(flat: Array, codes: Array) -> Array:
     """A member with the process's own symbol codes, if its items are ones that ELI can hold."""
     if flat.dtype == SYMBOL:
         return codes[flat]
-    if not is_valid(flat):
+    if not is_valid(flat) or (flat.dtype == CIPHER and flat.any()):
         raise ValueError("an array holds items that no ELI array can")
     return flat

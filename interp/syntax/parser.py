@@ -382,7 +382,11 @@ class _Parser:
         spelling = builtin_spelling(token.text[2:])
         if self.peek(1).kind == "<-":
             return spelling not in SETTINGS
-        return spelling is None and self.peek(1).kind in (";", ")")
+        if self.peek(1).kind not in (";", ")"):
+            return False
+        # A variable that hides a built-in, as `level` may, can lend its name to a column too.
+        name = token.text[2:]
+        return spelling is None or (spelling == name and self.role_of(name) is Role.VARIABLE)
 
     def columns(self) -> list[tuple[str, Node]]:
         """Each is `name<-values`, or a variable or attribute that lends its name."""

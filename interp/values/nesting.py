@@ -20,12 +20,17 @@ from interp.values.model import (
     is_scalar,
     object_array,
     simplified,
+    single_of,
 )
 
 
 def compact(array: Array, source: Value | None = None) -> Value:
     """As `from_array`, but simple whenever the items are scalars of one kind."""
     return simplified(from_array(array, source))
+
+
+def model_of(value: Value) -> Value:
+    return single_of(filler_of(value))
 
 
 def as_item(value: Value) -> Array:

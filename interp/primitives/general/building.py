@@ -8,7 +8,7 @@ import numpy as np
 
 from interp.errors import EliError
 from interp.primitives.structure import cycled, index_array
-from interp.primitives.table import dyadic, monadic, niladic
+from interp.primitives.table import dyadic, monadic, niladic, on_collections
 from interp.values.coerce import integer, integer_list, item_list, text, vector
 from interp.values.context import Context
 from interp.values.kinds import CIPHER, INT, Array
@@ -19,7 +19,6 @@ from interp.values.model import (
     Value,
     as_array,
     assemble,
-    filler_of,
     is_scalar,
     item_at,
     level_shapes,
@@ -27,13 +26,14 @@ from interp.values.model import (
     shape_of,
     single_of,
 )
-from interp.values.nesting import as_item, chained, compact, nested
+from interp.values.nesting import as_item, chained, compact, model_of, nested
 from interp.values.numerals import constant, read_numbers
 
 _REAL = r"-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?"
 _NUMBER = re.compile(rf"0nf?|{_REAL}(?:[jJ]{_REAL})?")
 
 
+@on_collections(1, "enclose")
 @monadic(
     "enclose", "enclose", "⊂", "The single, of rank 0, whose item is the argument.", "enclose 1 2"
 )
@@ -57,6 +57,7 @@ def link(env: Context, left: Value, right: Value) -> Value:
     return compact(chained([as_item(left), vector(as_array(right), "the right side")]))
 
 
+@on_collections(2, "pair")
 @dyadic("pair", "pair", "", "The vector whose two items are the arguments.", "1 2 pair 3")
 def pair(env: Context, left: Value, right: Value) -> Value:
     return assemble([left, right])
@@ -127,10 +128,6 @@ def form(env: Context, right: Value) -> Value:
     return make_list([cipher(env) if shape is None else np.array(shape, INT) for shape in shapes])
 
 
-def model_of(value: Value) -> Value:
-    return single_of(filler_of(value))
-
-
 @monadic(
     "model",
     "model",
@@ -154,8 +151,8 @@ def iota(env: Context, right: Value) -> Value:
         return index_array(env, integer_list(env, right, "a shape"))
     length = integer(env, right, "a length")
     reserve((abs(length),))
-    steps = np.arange(abs(length), dtype=INT)
-    return steps + env.io if length >= 0 else env.io - 1 - steps
+    first, step = (env.io, 1) if length >= 0 else (env.io - 1, -1)
+    return np.arange(first, first + length, step, INT)
 
 
 @monadic(

@@ -56,7 +56,8 @@ def _drawn(env: Context, pattern: Array, sources: list[Array], width: int, right
         pool.insert(0, np.broadcast_to(as_item(filler_of(filler_of(right))), (1, width)))
     rows = np.append(1, sizes) * used
     starts = np.cumsum(rows) - rows
-    return chained(pool).reshape(int(rows.sum()), width)[starts[which + 1] + turns]
+    table = chained(pool).reshape(int(rows.sum()), width)
+    return np.asarray(table[starts[which + 1] + turns])
 
 
 def _meshed(env: Context, pattern: Array, right: Value) -> Array:
