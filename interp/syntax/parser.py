@@ -55,6 +55,7 @@ class _Parser:
         self.depth = 0
         self.role_of = role_of
         self.groups: dict[int, tuple[Node | Verb, int]] = {}  # so that looking ahead stays linear
+        self.first_columns: set[int] = set()  # where `[]name` has turned out to open a table
         self.last_assigned = {
             token.text: at for at, token in enumerate(tokens) if self.tokens[at + 1].kind == "<-"
         }
@@ -138,7 +139,7 @@ class _Parser:
 
     def role(self, token: Token) -> Role:
         """The role of the name at the cursor. An assignment further right has run by then."""
-        role = self.role_of(token.text)
+        role = Role.VARIABLE if self.at in self.first_columns else self.role_of(token.text)
         if role is Role.BUILTIN and self.last_assigned.get(token.text, -1) >= self.at:
             return Role.VARIABLE
         return Role.VARIABLE if self.peek(1).kind == "<-" else role
@@ -370,6 +371,7 @@ class _Parser:
         elif token.kind == "[]" and self.peek(1).kind == "name":
             self.take()
         elif token.kind == "system" and self.opens_table(token):
+            self.first_columns.add(self.at)
             self.tokens[self.at] = token._replace(
                 kind="name", text=token.text[2:], start=token.start + 2
             )
@@ -384,9 +386,13 @@ class _Parser:
             return spelling not in SETTINGS
         if self.peek(1).kind not in (";", ")"):
             return False
-        # A variable that hides a built-in, as `level` may, can lend its name to a column too.
-        name = token.text[2:]
-        return spelling is None or (spelling == name and self.role_of(name) is Role.VARIABLE)
+        if spelling is None:
+            return True
+        # A column may be named as a built-in function is, where no function could stand.
+        is_value = spelling in SETTINGS or (
+            spelling in FUNCTIONS and 0 in FUNCTIONS[spelling].forms
+        )
+        return not is_value and (self.peek(1).kind == ";" or self.peek(2).kind in _CLOSERS)
 
     def columns(self) -> list[tuple[str, Node]]:
         """Each is `name<-values`, or a variable or attribute that lends its name."""

@@ -152,7 +152,7 @@ def iota(env: Context, right: Value) -> Value:
     length = integer(env, right, "a length")
     reserve((abs(length),))
     first, step = (env.io, 1) if length >= 0 else (env.io - 1, -1)
-    return np.arange(first, first + length, step, INT)
+    return np.arange(first, first + length, step, dtype=INT)
 
 
 @monadic(

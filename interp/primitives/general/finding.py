@@ -6,7 +6,7 @@ from interp.primitives.comparison import close
 from interp.primitives.searching import cut, index_of, locate
 from interp.primitives.table import dyadic
 from interp.values.context import Context
-from interp.values.kinds import BOOL, FLOAT, INT, OBJECT, Array, DType, common_kind
+from interp.values.kinds import BOOL, FLOAT, INT, OBJECT, REAL, Array, DType, common_kind
 from interp.values.limits import reserve
 from interp.values.model import (
     EMPTY,
@@ -116,15 +116,16 @@ def _close_groups(env: Context, haystack: Array, needles: Array) -> tuple[Array,
 def find(env: Context, left: Value, right: Value) -> Value:
     shape, result_shape = as_array(left).shape, as_array(right).shape
     nothing = EMPTY if len(shape) == 1 else blank((0,), np.zeros(len(shape), INT))
-    haystack = _items(left)
-    kept, needles = _rivals(_items(right), haystack.dtype)
+    needles = _items(right)
+    searched, haystack = _rivals(_items(left), needles.dtype)
+    kept, needles = _rivals(needles, haystack.dtype)
     reserve(kept.shape, 160)
     results = np.repeat(object_array([nothing]), kept.size)
     if haystack.size and needles.size:
-        tolerant = common_kind(haystack.dtype, needles.dtype) == FLOAT
-        numbers, groups, offsets = (_close_groups if tolerant else _equal_groups)(
-            env, haystack, needles
-        )
+        kinds = {haystack.dtype, needles.dtype}
+        grouped = _close_groups if FLOAT in kinds and kinds <= REAL else _equal_groups
+        numbers, groups, offsets = grouped(env, haystack, needles)
+        offsets = np.flatnonzero(searched)[offsets]
         env.poll()
         indices: Value = offsets + env.io
         if len(shape) != 1:
