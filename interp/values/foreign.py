@@ -1,6 +1,7 @@
 """Values to and from Python. Nothing is shared, so neither side can change the other's."""
 
 import datetime
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -33,10 +34,13 @@ from interp.values.model import (
     assemble,
     chars,
     from_array,
+    items_of,
     make_list,
+    shape_of,
     text_of,
 )
 from interp.values.symbols import spellings_of, symbols
+from interp.values.tables import Dictionary, Table, Tabular, decoded, unkeyed
 
 _BY_NUMPY_KIND = {"b": BOOL, "i": INT, "u": INT, "f": FLOAT, "c": COMPLEX, "m": TIME, "M": DATETIME}
 
@@ -55,6 +59,8 @@ def is_valid(array: Array) -> bool:
 def from_python(env: Context, given: object) -> Value:
     if isinstance(given, str):
         return chars(given)
+    if isinstance(given, Mapping):
+        return _from_mapping(env, given)
     if isinstance(given, tuple):
         return make_list([from_python(env, item) for item in given])
     if isinstance(given, list | range):
@@ -81,7 +87,63 @@ def from_python(env: Context, given: object) -> Value:
     return from_array(array)
 
 
+def _from_mapping(env: Context, given: Mapping[Any, Any]) -> Value:
+    """A table if it maps names to columns of one length, else a dictionary."""
+    named = bool(given) and all(isinstance(key, str) for key in given)
+    if named and all(map(_is_column, given.values())) and len(set(map(len, given.values()))) == 1:
+        return Table(tuple(given), tuple(_column(env, column) for column in given.values()))
+    keys = symbols(given) if named else from_python(env, list(given))
+    return Dictionary(keys, from_python(env, list(given.values())))
+
+
+def _is_column(given: object) -> bool:
+    return given.ndim == 1 if isinstance(given, np.ndarray) else isinstance(given, list | range)
+
+
+def _column(env: Context, given: Any) -> Value:
+    """Strings become symbols, and None a missing value."""
+    if isinstance(given, np.ndarray) and given.dtype != OBJECT:
+        return from_python(env, given)
+    sample = next((item for item in given if item is not None), 0.0)
+    if all(item is None or isinstance(item, str) for item in given) and isinstance(sample, str):
+        return symbols(item or "" for item in given)
+    kind = as_array(from_python(env, sample)).dtype if isinstance(sample, datetime.date) else None
+    gap = np.nan if kind is None else np.array("NaT", kind)
+    return from_python(env, [gap if item is None else item for item in given])
+
+
+def _column_to_python(env: Context, column: Value) -> Array:
+    """One item for each row. Characters become strings, less a matrix's padding."""
+    column = decoded(env, column)
+    array = as_array(column)
+    if array.dtype == CHAR:
+        if not array.size:
+            return np.full(len(array), "")
+        strings = array.copy().view(f"U{array.size // len(array)}").reshape(-1)
+        return np.strings.rstrip(strings, " ") if array.ndim > 1 else strings
+    items = to_python(env, column)
+    return np.fromiter(items, OBJECT, len(items)) if isinstance(items, list) else np.asarray(items)
+
+
+def _key_to_python(env: Context, key: Value) -> Any:
+    """A key as something that can be hashed."""
+    if isinstance(key, Dictionary | Tabular):
+        raise EliError("domain error", f"a {key.noun} cannot be a key in Python")
+    key = decoded(env, key)
+    if shape_of(key) and (as_array(key).dtype != CHAR or len(shape_of(key)) > 1):
+        return tuple(_key_to_python(env, item) for item in items_of(key))
+    return to_python(env, key)
+
+
 def to_python(env: Context, value: Value) -> Any:
+    if isinstance(value, Tabular):
+        table = unkeyed(value)
+        columns = (_column_to_python(env, column) for column in table.columns)
+        return dict(zip(table.names, columns, strict=True))
+    if isinstance(value, Dictionary):
+        entries = zip(items_of(value.keys), items_of(value.values), strict=True)
+        return {_key_to_python(env, key): to_python(env, item) for key, item in entries}
+    value = decoded(env, value)
     array = as_array(value)
     if isinstance(value, List):
         items = [to_python(env, item) for item in array.flat]

@@ -1,0 +1,236 @@
+"""Expressions over columns. One means what it would if it were run once for each group.
+
+Scalar functions, aggregates, IN and LIKE do all the groups in one step. Anything else is applied
+to one group after another, which without BY is just once.
+"""
+
+from collections.abc import Callable, Generator, Sequence
+from typing import TypeAlias, TypeVar
+
+import numpy as np
+
+from interp.errors import EliError
+from interp.esql.aggregates import aggregate
+from interp.esql.groups import Groups
+from interp.esql.levels import Level, Operand, is_ragged, per_row, pieces
+from interp.esql.scope import Rows, Surroundings
+from interp.esql.text import text_test
+from interp.esql.tree import AGGREGATES, EVERY_ROW
+from interp.primitives import indexing
+from interp.primitives.table import FUNCTIONS, Call, Function, Primitive
+from interp.primitives.tabular.columns import make_table, repeated
+from interp.syntax import tree
+from interp.values.context import Context
+from interp.values.kinds import BOOL
+from interp.values.model import List, Value, assemble, make_list, shape_of
+from interp.values.tables import Dictionary, Enumeration, Tabular, cell_at, decoded
+
+_T = TypeVar("_T")
+Steps: TypeAlias = Generator[Call, Value | None, _T]
+
+
+class Evaluator:
+    def __init__(
+        self, outside: Surroundings, rows: Rows | None = None, groups: Groups | None = None
+    ) -> None:
+        self.outside = outside
+        self.env = outside.env
+        self.rows = rows
+        self.groups = groups or Groups(outside.env, rows.size if rows else 1)
+        self.names: dict[str, Operand] = {}  # these hide the columns
+
+    def value(self, node: tree.Node) -> Steps[Value]:
+        """An expression's value, where there are no groups."""
+        return pieces(self.groups, (yield from self.operand(node)))[0]
+
+    def operand(self, node: tree.Node) -> Steps[Operand]:
+        try:
+            return (yield from self._evaluate(node))
+        except EliError as error:
+            error.point_at(node.span)
+            raise
+
+    def _evaluate(self, node: tree.Node) -> Steps[Operand]:
+        if isinstance(node, tree.Apply):
+            return (yield from self._apply(node))
+        operands = []
+        for child in node.operands():
+            operands.append((yield from self.operand(child)))
+        operands.reverse()
+        match node:
+            case tree.Constant(value=value):
+                return Operand(Level.NOTHING, value)
+            case tree.Setting(name=name):
+                return Operand(Level.NOTHING, self.outside.setting(name))
+            case tree.Variable(name=name):
+                return self._variable(name)
+            case tree.Group():
+                return operands[0]
+            case tree.Assign(target=tree.Variable(name=name)):
+                self.names[name] = operands[0]  # it lasts no longer than the statement
+                return operands[0]
+            case tree.Attribute(name=name):
+                return (yield from self._attribute(operands[0], name))
+            case tree.Index():
+                return (yield from self._index(node, operands))
+            case tree.ListOf():
+                return (yield from self._by_group(operands, lambda *items: make_list(items)))
+            case tree.TableOf(names=names, key_count=keys):
+                return (
+                    yield from self._by_group(
+                        operands, lambda *columns: make_table(self.env, names, columns, keys)
+                    )
+                )
+        raise EliError("syntax error", "a statement cannot change a variable or use a quad")
+
+    def _variable(self, name: str) -> Operand:
+        if name in self.names:
+            return self.names[name]
+        if name == EVERY_ROW:
+            return Operand(Level.ROW, np.ones(self.groups.size, BOOL))
+        if self.rows and name in self.rows.table.names:
+            return Operand(Level.ROW, self.rows.column(name))
+        value = self.env.lookup(name)
+        if value is None:
+            raise self.rows.unknown(name) if self.rows else self.outside.undefined(name)
+        return Operand(Level.NOTHING, value)
+
+    def _attribute(self, owner: Operand, name: str) -> Steps[Operand]:
+        if is_ragged(owner):
+            return (
+                yield from self._by_group([owner], lambda v: indexing.attribute(self.env, v, name))
+            )
+        return Operand(owner.level, indexing.attribute(self.env, owner.value, name))
+
+    def _index(self, node: tree.Index, operands: list[Operand]) -> Steps[Operand]:
+        def index(owner: Value, *given: Value) -> Value:
+            parts = iter(given)
+            subscripts = [next(parts) if part else None for part in node.subscripts]
+            return indexing.index(self.env, owner, subscripts)
+
+        owner, at = operands[0], operands[-1]
+        is_lookup = len(operands) == len(node.subscripts) + 1 == 2 and owner.level is Level.NOTHING
+        if is_lookup and at.level is not Level.NOTHING and not is_ragged(at):
+            if isinstance(owner.value, Dictionary):
+                entries = index(owner.value, at.value)
+                if isinstance(entries, Dictionary):
+                    return Operand(at.level, entries.values)
+            elif not isinstance(owner.value, Tabular):
+                return Operand(at.level, index(owner.value, decoded(self.env, at.value)))
+        return (yield from self._by_group(operands, index))
+
+    def _function(self, verb: tree.Verb) -> Steps[Function]:
+        match verb:
+            case tree.PrimitiveVerb():
+                return verb.primitive
+            case tree.NamedVerb(name=name) if name in AGGREGATES.values():
+                return _Aggregate(name)
+            case tree.NamedVerb(name=name):
+                return self.outside.function(name)
+            case tree.AxisVerb():
+                axis = yield from self._fixed(verb.axis)
+                return (yield from self._function(verb.verb)).with_axis(axis)
+        assert isinstance(verb, tree.DerivedVerb)
+        parts: list[Function | Value] = []
+        for part in verb.parts:
+            if isinstance(part, tree.Verb):
+                parts.append((yield from self._function(part)))
+            else:
+                parts.append((yield from self._fixed(part)))
+        return verb.operator.derive(*parts)
+
+    def _fixed(self, node: tree.Node) -> Steps[Value]:
+        operand = yield from self.operand(node)
+        if operand.level is not Level.NOTHING and not self.groups.is_whole:
+            raise EliError("domain error", "this must be the same for all the groups", node.span)
+        return pieces(self.groups, operand)[0]
+
+    def _apply(self, node: tree.Apply) -> Steps[Operand]:
+        operands = [(yield from self.operand(node.right))] if node.right else []
+        function = yield from self._function(node.verb)
+        if node.left:
+            operands.insert(0, (yield from self.operand(node.left)))
+
+        def call(*arguments: Value) -> Call:
+            left, right = (None, None, *arguments)[-2:]
+            return Call(function, left, right, guarded=True)
+
+        if isinstance(function, _Aggregate) and len(operands) == 1:
+            level, value = operands[0]
+            if level is Level.NOTHING and not shape_of(value) and self.rows:
+                level, value = Level.ROW, repeated(value, self.groups.size)
+            if level is Level.ROW:
+                return Operand(Level.GROUP, aggregate(function.spelling, self.groups, value))
+        level = max((operand.level for operand in operands), default=Level.NOTHING)
+        if level is not Level.NOTHING and not any(map(is_ragged, operands)):
+            if (marks := self._text_test(function, operands)) is not None:
+                return Operand(level, marks)
+            if _works_by_item(function, operands):
+                arguments = [
+                    per_row(self.groups, each) if Level.NOTHING < each.level < level else each.value
+                    for each in operands
+                ]
+                return Operand(level, (yield from _result(call(*arguments))))
+        return (yield from self._by_group(operands, call))
+
+    def _text_test(self, function: Function, operands: list[Operand]) -> Value | None:
+        if not isinstance(function, Primitive) or len(operands) != 2:
+            return None
+        column, text = operands
+        if column.level is Level.NOTHING and function.spelling in ("=", "~="):
+            column, text = text, column
+        if column.level is Level.NOTHING or text.level is not Level.NOTHING:
+            return None
+        return text_test(self.env, function.spelling, column.value, text.value)
+
+    def _by_group(
+        self, operands: Sequence[Operand], work: Callable[..., Value | Call]
+    ) -> Steps[Operand]:
+        varies = any(operand.level is not Level.NOTHING for operand in operands)
+        sides = [pieces(self.groups, each) if varies else [each.value] for each in operands]
+        results = []
+        for arguments in list(zip(*sides, strict=True)) if sides else [()]:
+            self.env.poll()
+            result = work(*arguments)
+            results.append((yield from _result(result)) if isinstance(result, Call) else result)
+        if not varies:
+            return Operand(Level.NOTHING, results[0])
+        whole = results[0] if self.groups.is_whole else 0
+        is_column = isinstance(whole, np.ndarray | List | Enumeration)
+        if is_column and shape_of(whole)[:1] == (self.groups.size,):
+            return Operand(Level.ROW, whole)
+        cells = [result if shape_of(result) else decoded(self.env, result) for result in results]
+        return Operand(Level.GROUP, assemble(cells))
+
+
+class _Aggregate(Function):
+    """An aggregate applied to one vector, as if that were a group."""
+
+    def __init__(self, spelling: str) -> None:
+        self.spelling = spelling
+
+    def monadic(self, env: Context, right: Value) -> Value:
+        column = right if shape_of(right) else repeated(right, 1)
+        return cell_at(aggregate(self.spelling, Groups(env, shape_of(column)[0]), column), 0)
+
+
+def _works_by_item(function: Function, operands: Sequence[Operand]) -> bool:
+    if not isinstance(function, Primitive) or len(operands) not in function.forms:
+        return False
+    if function.form(len(operands)).kernel:
+        return all(o.level is not Level.NOTHING or not shape_of(o.value) for o in operands)
+    is_test = function is FUNCTIONS["?"] or function is FUNCTIONS["like"]
+    return is_test and len(operands) == 2 and operands[1].level is Level.NOTHING
+
+
+def _result(call: Call) -> Steps[Value]:
+    function = call.function
+    try:
+        result = yield call
+    except EliError as error:
+        if error.source is None and error.span is not None:  # it points into a function's text
+            error.span, error.message = None, f"in {function.spelling}: {error.message}"
+        raise
+    if result is None:
+        raise EliError("value error", f"{function.spelling} gave no result")
+    return result

@@ -1,0 +1,97 @@
+"""Running one statement. It changes nothing itself, so one that fails or is restarted is safe."""
+
+import difflib
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from interp.errors import EliError
+from interp.esql import changes
+from interp.esql.evaluator import Evaluator, Steps
+from interp.esql.parser import QUERIES, Statement
+from interp.esql.scope import Rows, Surroundings
+from interp.esql.selection import blaming, select
+from interp.esql.tree import Create, Load
+from interp.syntax import tree
+from interp.syntax.lexer import is_name
+from interp.syntax.parser import Role, UndefinedName
+from interp.values.model import Value, type_name
+from interp.values.tables import Tabular, unkeyed
+
+
+class Outcome(NamedTuple):
+    value: Value
+    message: str
+    assignments: dict[str, Value]  # for the caller to make; none after SELECT and EXEC
+
+
+def run_statement(outside: Surroundings, lines: Sequence[str]) -> Steps[Outcome]:
+    """An error points into `lines`."""
+    try:
+        statement = Statement(lines, outside.roles)
+        with blaming(statement.span):
+            run = _query if statement.verb in QUERIES else _definition
+            return (yield from run(outside, statement))
+    except EliError as error:
+        error.quote(lines)
+        raise
+
+
+def _table_named(outside: Surroundings, name: str) -> Tabular:
+    value = outside.env.lookup(name)
+    if value is None:
+        tables = {n.lower(): n for n, v in outside.variables().items() if isinstance(v, Tabular)}
+        near = difflib.get_close_matches(name.lower(), tables, 1)
+        hint = f"; did you mean {tables[near[0]]}?" if near else ""
+        raise EliError("value error", f"there is no table {name}{hint}")
+    return _checked(name, value)
+
+
+def _checked(title: str, value: Value) -> Tabular:
+    if not isinstance(value, Tabular):
+        raise EliError("domain error", f"{title} is not a table; its type is {type_name(value)}")
+    return value
+
+
+def _definition(outside: Surroundings, statement: Statement) -> Steps[Outcome]:
+    definition = statement.definition()
+    name, span = definition.target
+    if outside.roles(name) in (Role.FUNCTION, Role.NILADIC) or not is_name(name):
+        raise EliError("syntax error", f"{name} is in use; choose another name", span)
+    if isinstance(definition, Create):
+        table, message = (yield from changes.create(outside, definition)), f"table {name} created."
+    elif isinstance(definition, Load):
+        table = yield from Evaluator(outside).value(definition.table)
+        message = f"table {name} loaded."
+    else:
+        with blaming(span):
+            old = _table_named(outside, name)
+        table = yield from changes.insert(outside, old, definition)
+        message = f"new value inserted into table {name}."
+    return Outcome(table, message, {name: table})
+
+
+def _query(outside: Surroundings, statement: Statement) -> Steps[Outcome]:
+    verb, source = statement.verb, statement.source()
+    name = source.name if isinstance(source, tree.Variable) else ""
+    with blaming(source.span):
+        if name:
+            table = _table_named(outside, name)
+        elif verb in ("UPDATE", "DELETE"):
+            raise EliError("syntax error", f"{verb} needs the name of the table to change")
+        else:
+            table = _checked("what follows FROM", (yield from Evaluator(outside).value(source)))
+    rows = Rows(name or "the table", unkeyed(table))
+    try:
+        query = statement.query(rows.table.names)
+    except UndefinedName as error:
+        error.message = f"{error.name} is neither a column of {rows.title} nor a function"
+        raise
+    message = f"{verb} successful."
+    if verb == "UPDATE":
+        changed = {name: (yield from changes.update(outside, table, rows, query))}
+    elif verb == "DELETE":
+        changed = yield from changes.delete(outside, name, table, rows, query)
+    else:
+        result = yield from select(outside, rows, query, as_table=verb == "SELECT")
+        return Outcome(result, message, {})
+    return Outcome(changed[name], message, changed)

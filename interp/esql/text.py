@@ -1,0 +1,41 @@
+"""Comparing a column with quoted text. In a query that is a test of each row, not each letter."""
+
+import numpy as np
+
+from interp.primitives.strings import like
+from interp.primitives.tabular.columns import is_string, is_symbols
+from interp.primitives.tabular.rows import strings_in
+from interp.values.coerce import texts
+from interp.values.context import Context
+from interp.values.kinds import CHAR, OBJECT, Array
+from interp.values.model import Collection, Value, as_array
+from interp.values.symbols import distinct
+from interp.values.tables import decoded
+
+
+def text_test(env: Context, spelling: str, column: Value, text: Value) -> Value | None:
+    """The result of `=`, `~=`, `?` or `like`, or None where the function's usual rule holds."""
+    if spelling not in ("=", "~=", "?", "like") or isinstance(text, Collection):
+        return None
+    given = as_array(text)
+    if given.dtype not in (CHAR, OBJECT):
+        return None
+    items = as_array(decoded(env, column))
+    if spelling == "like":
+        return like(env, items[:, None], text) if is_string(items) else None
+    is_one = given.dtype == CHAR and given.ndim < 2
+    if not is_one and (spelling != "?" or given.ndim > 2 or strings_in(given.reshape(-1)) is None):
+        return None
+    if is_string(items) and given.dtype == CHAR and (spelling == "?" or not given.ndim):
+        return None
+    found = _among(items, texts(text, "the text"))
+    return ~found if found is not None and spelling == "~=" else found
+
+
+def _among(items: Array, wanted: list[str]) -> Array | None:
+    if is_symbols(items):
+        names, places = distinct(items)
+        known = set(wanted)
+        return np.array([name in known for name in names], bool)[places]
+    strings = strings_in(items) if items.ndim <= 2 else None
+    return None if strings is None else np.isin(strings, [text.rstrip(" ") for text in wanted])

@@ -1,0 +1,163 @@
+"""The tokens of a statement, and which of its names are keywords where they stand."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeAlias
+
+from interp.errors import EliError, Span
+from interp.esql.tree import AGGREGATES, EVERY_ROW
+from interp.syntax.lexer import KEYWORDS, LITERAL_KINDS, Token, code_tokens, complaint
+from interp.syntax.parser import Role
+
+Roles: TypeAlias = Callable[[str], Role]
+Tokens: TypeAlias = list[Token]
+
+CLAUSES = ("BY", "GROUP", "FROM", "WHERE", "ORDER", "LIMIT")
+_SEPARATORS = frozenset({*CLAUSES, "ASC", "DESC", "AND", "OR"})
+_FUNCTIONS = {
+    "IN": ("glyph", "?"),
+    "LIKE": ("system", "[]like"),
+    "LJ": ("system", "[]lj"),
+    "IJ": ("system", "[]ij"),
+}
+_VALUE_ENDS = LITERAL_KINDS | {")", "]", "attribute"}
+_PARTNERS = {"(": ")", "[": "]"}
+
+
+def fail(message: str, span: Span) -> EliError:
+    return EliError("syntax error", message, span)
+
+
+def tokens_of(lines: Sequence[str]) -> Tokens:
+    """ELI's tokens, checked to be well formed. Its keywords may name columns here."""
+    tokens: Tokens = []
+    for token in (t for number, line in enumerate(lines) for t in code_tokens(line, number)):
+        if token.kind == "error":
+            raise fail(complaint(token), token.span)
+        if token.kind == "symbols" and token.text.endswith("`,"):  # the missing symbol, and a comma
+            tokens.append(token._replace(text=token.text[:-1], end=token.end - 1))
+            token = Token("glyph", ",", token.line, token.end - 1, token.end)
+        tokens.append(token._replace(kind="name") if token.kind in KEYWORDS else token)
+    _check_brackets(tokens)
+    return tokens[:-1] if tokens and tokens[-1].kind == ";" else tokens
+
+
+def _check_brackets(tokens: Tokens) -> None:
+    opened: Tokens = []
+    for token in tokens:
+        if token.kind in _PARTNERS:
+            opened.append(token)
+        elif token.kind in (")", "]") and (
+            not opened or _PARTNERS[opened.pop().kind] != token.kind
+        ):
+            raise fail(f"this {token.text} has no partner to open it", token.span)
+    if opened:
+        raise fail(f"this {opened[-1].text} is never closed", opened[-1].span)
+
+
+def word(token: Token) -> str:
+    """A name in capitals, as a keyword is compared."""
+    return token.text.upper() if token.kind == "name" else ""
+
+
+def outermost(tokens: Tokens) -> Iterator[tuple[int, Token]]:
+    """The tokens outside all brackets, with their places. The outermost brackets count too."""
+    depth = 0
+    for at, token in enumerate(tokens):
+        depth -= token.kind in (")", "]")
+        if depth == 0:
+            yield at, token
+        depth += token.kind in _PARTNERS
+
+
+def split(tokens: Tokens, separator: str) -> list[Tokens]:
+    """The runs between the outermost commas, semicolons or keywords of one kind."""
+    runs, start = [], 0
+    for at, token in outermost(tokens):
+        if token.kind == separator or (token.kind == "glyph" and token.text == separator):
+            if at == start or at == len(tokens) - 1:
+                raise fail(f"something is missing beside this {token.text}", token.span)
+            runs.append(tokens[start:at])
+            start = at + 1
+    return [*runs, tokens[start:]]
+
+
+def with_keywords(tokens: Tokens, roles: Roles) -> Tokens:
+    """The tokens with keywords marked. A column or variable wins where an operand is expected."""
+    marked: Tokens = []
+    after_value = False
+    for at, token in enumerate(tokens):
+        following = tokens[at + 1 : at + 3]
+        if token.text == "*" and _is_every_row(marked, following):
+            token, after_value = token._replace(kind="name", text=EVERY_ROW), True
+        elif token.kind != "name":
+            lone_star = token.text == "*" and (not marked or marked[-1].text == ",")
+            after_value = token.kind in _VALUE_ENDS or lone_star
+        elif (keyword := _keyword(token, following, roles, after_value)) is not None:
+            token, after_value = keyword, keyword.kind in ("ASC", "DESC")
+        else:
+            after_value = roles(token.text) not in (Role.FUNCTION, Role.BUILTIN)
+        marked.append(token)
+    return marked
+
+
+def _is_every_row(before: Tokens, following: Tokens) -> bool:
+    """Whether a star is that of `COUNT *` or `COUNT(*)`."""
+    texts = [token.text for token in before[-2:]]
+    if texts == [AGGREGATES["COUNT"], "("]:
+        return following[0].kind == ")"
+    return texts[-1:] == [AGGREGATES["COUNT"]] and _ends_here(following)
+
+
+def _ends_here(following: Tokens) -> bool:
+    if not following or following[0].text in (",", ")", "]", ";"):
+        return True
+    return word(following[0]) in _SEPARATORS
+
+
+def _keyword(token: Token, following: Tokens, roles: Roles, after_value: bool) -> Token | None:
+    text, role = word(token), roles(token.text)
+    if following and following[0].kind == "<-":
+        return None
+    is_operand = role is Role.VARIABLE and not after_value
+    if text in _SEPARATORS and not is_operand:
+        return token._replace(kind=text)
+    if text in _FUNCTIONS and after_value:
+        kind, spelling = _FUNCTIONS[text]
+        return token._replace(kind=kind, text=spelling)
+    if text not in AGGREGATES or after_value or not following:
+        return None
+    is_applied = not is_operand or _takes_operand(following, roles)
+    return token._replace(text=AGGREGATES[text]) if is_applied else None
+
+
+def _takes_operand(following: Tokens, roles: Roles) -> bool:
+    """Whether a value comes next, so that `sum p` sums even where `sum` is a column."""
+    first, *rest = following
+    if first.text == "*":
+        return _ends_here(rest)
+    if first.kind != "name":
+        return first.kind == "("
+    if word(first) in _SEPARATORS or word(first) in _FUNCTIONS:
+        return roles(first.text) is Role.VARIABLE and _ends_here(rest)
+    return roles(first.text) is Role.VARIABLE
+
+
+def with_logic(tokens: Tokens) -> Tokens:
+    """AND and OR as ELI's functions, with the parentheses that make them bind as in SQL."""
+    if not any(token.kind in ("AND", "OR") for token in tokens):
+        return tokens
+    for keyword, glyph in ("OR", "&"), ("AND", "^"):
+        if len(runs := split(tokens, keyword)) > 1:
+            joints = [token for _, token in outermost(tokens) if token.kind == keyword]
+            joined: Tokens = []
+            for run, joint in zip(runs, joints, strict=False):
+                opener, closer = (joint._replace(kind=mark, text=mark) for mark in "()")
+                function = joint._replace(kind="glyph", text=glyph)
+                joined += [opener, *with_logic(run), closer, function]
+            return joined + with_logic(runs[-1])
+    result: Tokens = []
+    start = 0
+    for at, token in outermost(tokens):
+        result += [*with_logic(tokens[start:at]), token]
+        start = at + 1
+    return result
