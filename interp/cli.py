@@ -1,6 +1,7 @@
 """The `eli` command."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -34,6 +35,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _with_lines_attached(sys.argv[1:] if arguments is None else arguments)
     )
     _use_utf8()
+    gc.freeze()
+    gc.set_threshold(50_000)  # by default, half the time to load a long script goes to collecting
     try:
         status = _run(options.file, options.lines, options.ws)
         sys.stdout.flush()

@@ -75,7 +75,10 @@ def _run_to_halt(ws: Workspace, may_pause: bool) -> Halt | None:
             else:
                 run_frames(ws)
     except (Exception, Halt, KeyboardInterrupt) as error:
-        return as_halt(error)
+        # A traceback would keep the failed function's temporaries alive, and they may be huge.
+        halt = as_halt(error).with_traceback(None)
+        halt.__context__ = None
+        return halt
     return None
 
 
