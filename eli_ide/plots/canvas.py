@@ -1,0 +1,192 @@
+"""Draws one chart with pyqtgraph, in the palette's colours."""
+
+import html
+from functools import partial
+
+import pyqtgraph as pg
+from PySide6.QtCore import QBuffer, QByteArray, QEvent, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPaintDevice, QPainter
+from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QGraphicsView
+
+from eli_ide.plots.axes import Axis
+from eli_ide.plots.marks import Marks
+from eli_ide.viewkit import add_action, is_dark, muted, named, shade
+from interp.plotting import Chart
+
+_ON_LIGHT = ("#1f6fc4", "#c2570c", "#1a8043", "#c62f5b", "#7a4fc9", "#0b7d8a", "#8a6d00", "#667085")
+_ON_DARK = ("#6cb2ff", "#ffa057", "#5fd38a", "#ff8aa8", "#bb9cff", "#4fd0dc", "#e3c74f", "#aab3c2")
+_MOST_IN_LEGEND = 12
+_IMAGE_SCALE = 2
+_FINEST = 1e-11  # the narrowest view, as a share of the numbers in it
+
+
+class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
+    chart: Chart | None = None
+
+    def __init__(self) -> None:
+        super().__init__()
+        named(self, "plots_canvas", "Plot")
+        self.setFrameShape(QGraphicsView.Shape.StyledPanel)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.ci.setContentsMargins(8, 8, 14, 6)
+        self._axes = {side: Axis(side) for side in ("left", "bottom")}
+        self._plot = self.ci.addPlot(0, 0, axisItems=self._axes, enableMenu=False)
+        self._plot.hideButtons()
+        self._plot.showGrid(True, True, 1.0)
+        self.view_box = self._plot.getViewBox()
+        self.view_box.disableAutoRange()
+        self._legend = self.ci.addLabel("", 1, 0)
+        self._colour_bar: pg.ColorBarItem | None = None
+        add = partial(add_action, self)
+        add("plots_zoom_in", "Zoom &In", "+; =", partial(self._zoom, 0.8))
+        add("plots_zoom_out", "Zoom &Out", "-", partial(self._zoom, 1.25))
+        for way, x, y in ("Left", -1, 0), ("Right", 1, 0), ("Up", 0, 1), ("Down", 0, -1):
+            add(f"plots_pan_{way.lower()}", f"Pan {way}", way, partial(self._pan, x, y))
+
+    def draw(self, chart: Chart) -> None:
+        self.chart = chart
+        self.setAccessibleDescription(f"{chart.style} {chart.title}".strip())
+        self._paint_anew(chart)
+        self.fit()
+
+    def _paint_anew(self, chart: Chart) -> None:
+        palette, plot = self.palette(), self._plot
+        text = palette.text().color()
+        self.setBackground(palette.base().color())
+        plot.clear()
+        plot.setTitle(html.escape(chart.title) or None, color=text, bold=True)
+        for side, name in ("left", chart.y_name), ("bottom", chart.x.name):
+            axis = self._axes[side]
+            axis.setPen(shade(palette, 0.4))
+            axis.setTickPen(shade(palette, 0.1))
+            axis.setLabel(html.escape(name))
+            axis.setTextPen(muted(palette))
+            axis.showLabel(bool(name))
+            axis.setZValue(-1000)
+        self._axes["bottom"].measure(chart.x.scale, chart.x.labels)
+        self._axes["left"].measure("index" if chart.style == "histogram" else "number")
+        plot.showGrid(chart.image is None and chart.x.scale != "label", chart.image is None)
+        self.view_box.invertY(chart.image is not None)
+        if self._colour_bar:
+            self.ci.removeItem(self._colour_bar)
+            self._colour_bar = None
+        if chart.image is not None:
+            self._add_image(chart)
+        colours = _ON_DARK if is_dark(palette) else _ON_LIGHT
+        entries = []
+        for number, series in enumerate(chart.series):
+            colour = QColor(colours[number % len(colours)])
+            if chart.style == "histogram" and len(chart.series) > 1:
+                colour.setAlpha(150)
+            plot.addItem(Marks(series, colour), ignoreBounds=True)
+            name = html.escape(series.name)
+            entries.append(f"<span style='color:{colour.name()}'>■</span>&nbsp;{name}")
+        self._show_legend(entries if len(entries) > 1 else [], text)
+
+    def _show_legend(self, entries: list[str], colour: QColor) -> None:
+        more = ["…"] * (len(entries) > _MOST_IN_LEGEND)
+        self._legend.item.setTextWidth(-1)
+        self._legend.setText("&nbsp; &nbsp;".join(entries[:_MOST_IN_LEGEND] + more), color=colour)
+        self._wrap_legend()
+
+    def _wrap_legend(self) -> None:
+        label, room = self._legend, self.width() - 30
+        label.item.setTextWidth(-1)
+        if label.item.boundingRect().width() > room:
+            label.item.setTextWidth(room)
+        label.updateMin()
+        label.setMaximumHeight(label.item.boundingRect().height() if label.text else 0)
+        label.resizeEvent(None)
+
+    def _add_image(self, chart: Chart) -> None:
+        (left, right), (top, bottom) = chart.x_range, self._rows(chart)
+        low, high = _spread(*chart.y_range)
+        image = pg.ImageItem(chart.image, axisOrder="row-major", levels=(low, high))
+        image.setRect(QRectF(left, top, right - left, bottom - top))
+        self._plot.addItem(image, ignoreBounds=True)
+        x = chart.data.x
+        self._axes["left"].measure("label" if x.labels else "index", x.labels)
+        self._colour_bar = bar = pg.ColorBarItem((low, high), 14, "viridis", interactive=False)
+        bar.setImageItem(image)
+        bar.axis.setPen(shade(self.palette(), 0.4))
+        bar.axis.setTextPen(muted(self.palette()))
+        bar.axis.setWidth(None)
+        self.ci.addItem(bar, 0, 1)
+
+    @staticmethod
+    def _rows(chart: Chart) -> tuple[float, float]:
+        first = 0 if chart.data.x.labels else chart.data.origin
+        return first - 0.5, first + chart.data.y.shape[1] - 0.5
+
+    def fit(self) -> None:
+        """Show the whole chart."""
+        if (chart := self.chart) is None:
+            return
+        x = _spread(*chart.x_range, 86_400 if chart.x.scale == "date" else 1)
+        y = _spread(*chart.y_range) if chart.image is None else self._rows(chart)
+        self.view_box.setLimits(minXRange=_finest(*x), minYRange=_finest(*y))
+        if chart.x.scale == "date":  # the calendar ends at the years 1 and 9999
+            self.view_box.setLimits(minXRange=0.01, xMin=-6.3e10, xMax=2.6e11)
+        else:
+            self.view_box.setLimits(xMin=-1e200, xMax=1e200)
+        self.view_box.setXRange(*x, padding=0.02 if chart.image is None else 0)
+        self.view_box.setYRange(*y, padding=0.05 if chart.image is None else 0)
+
+    def _zoom(self, factor: float) -> None:
+        self.view_box.scaleBy((factor, factor))
+
+    def _pan(self, across: int, up: int) -> None:
+        view = self.view_box.viewRect()
+        up = -up if self.view_box.yInverted() else up
+        self.view_box.translateBy(x=across * view.width() / 10, y=up * view.height() / 10)
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and self.chart:
+            self._paint_anew(self.chart)
+
+    def resizeEvent(self, event: QEvent | None) -> None:
+        if self.chart:
+            self._wrap_legend()
+        super().resizeEvent(event)
+
+    def _render_on(self, device: QPaintDevice) -> None:
+        area = self.viewport().rect()
+        with QPainter(device) as painter:
+            painter.fillRect(area, self.palette().base())
+            self.scene().prepareForPaint()
+            self.scene().render(painter, QRectF(area), self.mapToScene(area).boundingRect())
+
+    def image(self) -> QImage:
+        image = QImage(self.viewport().size() * _IMAGE_SCALE, QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(_IMAGE_SCALE)
+        self._render_on(image)
+        return image
+
+    def png(self) -> QByteArray:
+        buffer = QBuffer()
+        self.image().save(buffer, "PNG")  # type: ignore[call-overload]  # the stub wants bytes
+        return buffer.data()
+
+    def svg(self) -> QByteArray:
+        buffer, drawing = QBuffer(), QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
+        drawing.setOutputDevice(buffer)
+        drawing.setResolution(self.logicalDpiX())
+        drawing.setSize(self.viewport().size())
+        drawing.setViewBox(self.viewport().rect())
+        drawing.setTitle(self.chart.title if self.chart else "")
+        self._render_on(drawing)
+        return buffer.data()
+
+
+def _spread(low: float, high: float, least: float = 1) -> tuple[float, float]:
+    """A range of some width."""
+    if high - low > max(abs(low) * _FINEST, 1e-150):
+        return low, high
+    half = max(least, abs(low) * 1e-6)
+    return low - half, high + half
+
+
+def _finest(low: float, high: float) -> float:
+    return max(abs(low), abs(high)) * _FINEST

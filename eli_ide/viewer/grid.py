@@ -1,0 +1,164 @@
+"""The table view, set up so that nothing it does depends on the number of rows."""
+
+from PySide6.QtCore import (
+    QAbstractItemModel,
+    QEvent,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import (
+    QHeaderView,
+    QLineEdit,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+    QWidget,
+)
+
+from eli_ide.viewer.model import Corner, GridModel, Index
+from eli_ide.viewkit import Ask, code_font, named
+
+_MOST_FITTED = 64  # columns; a wider value gives all its columns one width
+_ROWS_MEASURED = 30
+_WIDEST = 48  # characters
+_Command = QItemSelectionModel.SelectionFlag
+_ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+
+
+class CellEditor(QStyledItemDelegate):
+    """Edits a cell that has an entry. It assigns only what was changed."""
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        entry = index.data(Qt.ItemDataRole.EditRole)
+        if entry is None:
+            return None  # type: ignore[return-value]  # as Qt allows
+        editor = named(QLineEdit(entry, parent), "viewer_cell_editor", "Cell")
+        editor.setProperty("entry", editor.text())
+        editor.setFrame(False)
+        return editor
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        """A refresh must not replace what is being typed."""
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        assert isinstance(editor, QLineEdit)
+        if editor.text() != editor.property("entry"):
+            model.setData(index, editor.text())
+
+
+class Grid(QTableView):
+    opened = Signal(QModelIndex)  # a cell that holds more than an editor can
+
+    def __init__(self, ask: Ask) -> None:
+        super().__init__()
+        named(self, "viewer_grid", "Cells")
+        self.cells = GridModel(ask, self.palette, self)
+        self.setModel(self.cells)
+        self.setFont(code_font())
+        self.setItemDelegate(CellEditor(self))
+        self.setEditTriggers(self.EditTrigger.EditKeyPressed | self.EditTrigger.AnyKeyPressed)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.doubleClicked.connect(self._enter)
+        rows, columns = self.verticalHeader(), self.horizontalHeader()
+        for header in rows, columns:
+            # To draw itself, a header would ask whether each cell of a column is selected.
+            header.setSelectionModel(QItemSelectionModel(self.cells, header))
+            header.setHighlightSections(False)
+        rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        rows.setDefaultSectionSize(self.fontMetrics().height() + 8)
+        columns.setResizeContentsPrecision(0)
+        columns.sectionPressed.disconnect()  # a click sorts, and leaves the selection alone
+        columns.sectionEntered.disconnect()
+
+    def in_view(self) -> list[Corner]:
+        top, left = max(0, self.rowAt(0)), max(0, self.columnAt(0))
+        high = self.viewport().height() // self.verticalHeader().defaultSectionSize() + 1
+        last = self.columnAt(self.viewport().width())
+        wide = last - left + 1 if last >= 0 else min(self.cells.columnCount() - left, _MOST_FITTED)
+        return self.cells.corners(range(top, top + high), range(left, left + max(wide, 1)))
+
+    def selected(self) -> tuple[list[range], list[range]]:
+        """The runs of the sheet's rows and columns that the selection touches."""
+        selection, top, left = self.selectionModel().selection(), self.cells.top, self.cells.left
+        parts = [selection.at(number) for number in range(selection.count())]
+        current = self.currentIndex()
+        if not parts and current.isValid():
+            row, column = top + current.row(), left + current.column()
+            return [range(row, row + 1)], [range(column, column + 1)]
+        return (
+            _merged([range(top + part.top(), top + part.bottom() + 1) for part in parts]),
+            _merged([range(left + part.left(), left + part.right() + 1) for part in parts]),
+        )
+
+    def fit_columns(self, *, anew: bool) -> None:
+        """Widen the columns in view to hold what they show. Only a new value narrows them."""
+        header, digit = self.horizontalHeader(), self.fontMetrics().horizontalAdvance("0")
+        outline, left = self.cells.outline, max(0, self.columnAt(0))
+        if outline is None:
+            return
+        self.verticalHeader().setFixedWidth(digit * (max(len(str(outline.rows)), 2) + 2))
+        columns = range(left, min(left + _MOST_FITTED // 4, header.count()))
+        widths = {column: self._characters(column) * digit for column in columns}
+        if outline.layout == "array" or header.count() > _MOST_FITTED:
+            widest = max(widths.values(), default=0)
+            if anew or widest > header.defaultSectionSize():
+                header.setDefaultSectionSize(widest)
+            return
+        if anew:
+            header.setDefaultSectionSize(12 * digit)
+        for column, width in widths.items():
+            if anew or width > header.sectionSize(column):
+                header.resizeSection(column, width)
+
+    def _characters(self, column: int) -> int:
+        top = max(0, self.rowAt(0))
+        cells = (self.cells.cell(self.cells.index(top + n, column)) for n in range(_ROWS_MEASURED))
+        heading = self.cells.headerData(column, Qt.Orientation.Horizontal) or ""
+        longest = max([len(heading.rstrip(" ▴▾")) + 2, *(len(c.text) for c in cells if c)])
+        return min(longest, _WIDEST) + 2
+
+    def _enter(self, index: QModelIndex) -> None:
+        cell = self.cells.cell(index)
+        if cell and cell.entry is None:
+            self.opened.emit(index)
+        elif cell:
+            self.edit(index)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() not in _ENTER:
+            super().keyPressEvent(event)
+        elif self.state() != self.State.EditingState:
+            self._enter(self.currentIndex())
+
+    def selectionCommand(self, index: Index, event: QEvent | None = None) -> _Command:
+        """As in a spreadsheet, Ctrl+Home takes the selection along. Qt would leave it behind."""
+        command = super().selectionCommand(index, event)
+        left_behind = isinstance(event, QKeyEvent) and command == _Command.NoUpdate
+        return _Command.ClearAndSelect if left_behind else command
+
+    def select_columns(self) -> None:
+        cells, whole = self.cells, QItemSelection()
+        for run in self.selected()[1]:
+            first, last = run[0] - cells.left, run[-1] - cells.left
+            whole.select(cells.index(0, first), cells.index(cells.rowCount() - 1, last))
+        self.selectionModel().select(whole, _Command.ClearAndSelect)
+
+    def keyboardSearch(self, search: str) -> None:
+        """Qt's own would read every row."""
+
+
+def _merged(runs: list[range]) -> list[range]:
+    merged: list[range] = []
+    for run in sorted(runs, key=lambda run: run.start):
+        if merged and run.start <= merged[-1].stop:
+            merged[-1] = range(merged[-1].start, max(run.stop, merged[-1].stop))
+        else:
+            merged.append(run)
+    return merged

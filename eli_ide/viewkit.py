@@ -1,0 +1,164 @@
+"""What the viewer, the plots, the help and the table dialogs have in common."""
+
+import html
+from collections.abc import Callable
+from typing import Protocol, TypeVar
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QAction, QColor, QFont, QFontDatabase, QKeyEvent, QKeySequence, QPalette
+from PySide6.QtWidgets import QLabel, QSizePolicy, QToolButton, QWidget
+from shiboken6 import isValid
+
+from interp import Report, Session
+
+T = TypeVar("T")
+W = TypeVar("W", bound=QWidget)
+
+
+class Ask(Protocol):
+    """Runs `query` on the interpreter's thread, and later calls back on the window's."""
+
+    def __call__(
+        self,
+        query: Callable[[Session], T],
+        reply: Callable[[T], None],
+        failed: Callable[[Report], None] | None = None,
+        /,
+    ) -> None: ...
+
+
+def while_alive(owner: QObject, ask: Ask) -> Ask:
+    """An `ask` whose answers are dropped if the owner has been deleted meanwhile."""
+
+    def guarded(
+        query: Callable[[Session], T],
+        reply: Callable[[T], None],
+        failed: Callable[[Report], None] | None = None,
+    ) -> None:
+        ask(
+            query,
+            lambda answer: reply(answer) if isValid(owner) else None,
+            lambda report: failed(report) if failed and isValid(owner) else None,
+        )
+
+    return guarded
+
+
+def named(widget: W, object_name: str, accessible_name: str) -> W:
+    widget.setObjectName(object_name)
+    widget.setAccessibleName(accessible_name)
+    return widget
+
+
+def add_action(
+    widget: QWidget, name: str, text: str, keys: str, run: Callable[[], object]
+) -> QAction:
+    """An action of a widget's own. `keys` are parted by semicolons."""
+    action = QAction(text, widget)
+    action.setObjectName(name)
+    action.setShortcuts(QKeySequence.listFromString(keys) if keys else [])
+    action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+    key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+    action.setToolTip(action.iconText() + (f" ({key})" if key else ""))
+    action.triggered.connect(lambda: run())
+    share_action(widget, action)
+    return action
+
+
+def share_action(widget: QWidget, action: QAction) -> None:
+    widget.addAction(action)
+    if not widget.findChild(_OwnKeys, options=Qt.FindChildOption.FindDirectChildrenOnly):
+        widget.installEventFilter(_OwnKeys(widget))
+
+
+class _OwnKeys(QObject):
+    """Gives a focused widget's actions their keys. Qt would find one ambiguous with a menu's."""
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QKeyEvent) or event.type() == QEvent.Type.KeyRelease:
+            return False
+        assert isinstance(watched, QWidget)
+        modifiers = event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
+        if not Qt.Key.Key_A <= event.key() <= Qt.Key.Key_Z and event.key() < Qt.Key.Key_Escape:
+            modifiers &= ~Qt.KeyboardModifier.ShiftModifier  # some keyboards need it for + or 0
+        pressed = QKeySequence(modifiers.value | event.key())
+        for action in watched.actions():
+            if action.isEnabled() and pressed in action.shortcuts():
+                event.accept()
+                if event.type() == QEvent.Type.KeyPress:
+                    action.trigger()
+                return True
+        return False
+
+
+def button_for(action: QAction) -> QToolButton:
+    button = named(QToolButton(), f"{action.objectName()}_button", action.iconText())
+    button.setDefaultAction(action)
+    button.setAutoRaise(True)
+    return button
+
+
+def code_font() -> QFont:
+    return QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+
+
+def as_tooltip(text: str) -> str:
+    """A tooltip has no plain-text mode: Qt takes whatever looks like markup for it."""
+    return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>"
+
+
+def is_dark(palette: QPalette) -> bool:
+    return palette.base().color().lightness() < 128
+
+
+def shade(palette: QPalette, share: float) -> QColor:
+    """The colour that lies this share of the way from the background to the text."""
+    base, text = palette.base().color(), palette.text().color()
+    return QColor.fromRgbF(
+        base.redF() + (text.redF() - base.redF()) * share,
+        base.greenF() + (text.greenF() - base.greenF()) * share,
+        base.blueF() + (text.blueF() - base.blueF()) * share,
+    )
+
+
+def muted(palette: QPalette) -> QColor:
+    return shade(palette, 0.72)
+
+
+def sentence(report: Report) -> str:
+    return f"{report.kind}: {report.message}" if report.message else report.kind
+
+
+class Notice(QLabel):
+    """A line of plain text that tells what happened, in red if it went wrong."""
+
+    def __init__(self, object_name: str, accessible_name: str) -> None:
+        super().__init__()
+        named(self, object_name, accessible_name)
+        self.is_error = False
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(True)
+        policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        policy.setHeightForWidth(True)
+        self.setSizePolicy(policy)
+
+    def say(self, text: str, *, error: bool = False) -> None:
+        self.is_error = error
+        self.setText(text)
+        self.setAccessibleDescription(text)
+        self._colour()
+
+    def fail(self, report: Report) -> None:
+        self.say(sentence(report), error=True)
+
+    def _colour(self) -> None:
+        palette = QPalette()
+        if self.is_error:
+            red = QColor("#ff9c94" if is_dark(self.palette()) else "#b3261e")
+            palette.setColor(QPalette.ColorRole.WindowText, red)
+        self.setPalette(palette)
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and self.is_error:
+            self._colour()

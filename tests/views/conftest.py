@@ -1,0 +1,73 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from PySide6.QtCore import QObject, Qt, Signal
+
+from interp import Halt
+
+
+class Desk(QObject):
+    """A session on a thread of its own, as the window has it."""
+
+    _answered = Signal(object)
+    idle = Signal()
+
+    def __init__(self, eli, qtbot):
+        super().__init__()
+        self.eli, self.qtbot = eli, qtbot
+        self.thread_pool = ThreadPoolExecutor(1)
+        self.pending = self.asked = 0
+        self._answered.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    def ask(self, query, reply, failed=None):
+        self.pending += 1
+        self.asked += 1
+        self.thread_pool.submit(self._answer, query, reply, failed)
+
+    def _answer(self, query, reply, failed):
+        try:
+            answer = query(self.eli.session)
+        except Halt as halt:
+            answer, reply = halt.report, failed
+        except Exception as fault:
+            answer, reply = fault, _throw
+        self._answered.emit(lambda: reply(answer))
+
+    def _deliver(self, callback):
+        try:
+            callback()
+        finally:
+            self.pending -= 1
+            if not self.pending:
+                self.idle.emit()
+
+    def settle(self):
+        while self.pending:
+            with self.qtbot.waitSignal(self.idle, timeout=30_000):
+                pass
+
+    def __call__(self, *lines):
+        self.settle()
+        return self.eli(*lines)
+
+    def show(self, widget, width=640, height=420):
+        self.qtbot.addWidget(widget)
+        widget.resize(width, height)
+        with self.qtbot.waitActive(widget):
+            widget.show()
+            widget.activateWindow()
+        self.settle()
+        widget.setFocus()
+        return widget
+
+
+def _throw(fault):
+    raise fault
+
+
+@pytest.fixture
+def desk(eli, qtbot):
+    desk = Desk(eli, qtbot)
+    yield desk
+    desk.settle()
+    desk.thread_pool.shutdown()
