@@ -162,3 +162,7 @@ class Notice(QLabel):
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange and self.is_error:
             self._colour()
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

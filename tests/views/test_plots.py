@@ -198,6 +198,7 @@ def test_every_style_draws(desk, plots, value):
 def test_a_style_that_does_not_suit_is_refused(desk, plots, plotted, qtbot):
     plots.show_chart(plotted("[]plot !5000"))
     styles = plots.findChild(QComboBox, "plots_style")
+    styles.setFocus()
     qtbot.keyClick(styles, Qt.Key.Key_Down)
     desk.settle()
     assert "at most 2,000 bars" in plots.notice.text()
