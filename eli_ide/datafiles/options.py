@@ -30,7 +30,8 @@ _ACROSS = 3
 
 class _HeaderRow(QSpinBox):
     def __init__(self) -> None:
-        super().__init__(minimum=-1, maximum=10**6, value=-1, specialValueText="Detect")
+        super().__init__(minimum=-1, maximum=10**6, value=-1)
+        self.setSpecialValueText("Detect")
         self.setKeyboardTracking(False)
         self.setToolTip("The line that holds the columns' names, or 0 if there is none")
 
@@ -79,7 +80,8 @@ class Options(QWidget):
         return box
 
     def _words(self, key: str, label: str, example: str, hint: str) -> QLineEdit:
-        field = QLineEdit(placeholderText=example, toolTip=hint)
+        field = QLineEdit(placeholderText=example)
+        field.setToolTip(hint)
         field.textEdited.connect(self.changed)
         self._add(key, label, field)
         return field

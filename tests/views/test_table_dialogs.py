@@ -49,6 +49,7 @@ def test_a_file_is_previewed_and_imported_under_a_typed_name(desk, importing, qt
     dialog = importing("item,price\n<b>tea,1.5\n")
     assert shown(dialog) == [["item\nsymbol", "price\nfloat"], ["<b>tea", "1.5"]]
     assert dialog.name.text() == "my_sales"
+    qtbot.keyClick(dialog.name, Key.Key_A, Qt.KeyboardModifier.ControlModifier)
     qtbot.keyClicks(dialog.name, "t")
     with qtbot.waitSignal(dialog.imported) as imported:
         enter(desk, qtbot, dialog.name)
