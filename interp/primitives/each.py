@@ -29,10 +29,14 @@ class Each(Derived):
 
     def on_arrays(self, env: Context, left: Value | None, right: Value) -> Task:
         function = self.operand
-        if isinstance(function, Primitive) and function.form(1 if left is None else 2).kernel:
-            return function.apply(env, left, right)
+        on_lists = isinstance(left, List) or isinstance(right, List)
         shape = shape_of(right) if left is None else conform(as_array(left), as_array(right))[2]
-        build = make_list if isinstance(left, List) or isinstance(right, List) else assemble
+        pervades = (
+            isinstance(function, Primitive) and function.form(1 if left is None else 2).kernel
+        )
+        if pervades and not (on_lists and 0 in shape):
+            return function.apply(env, left, right)
+        build = make_list if on_lists else assemble
         if 0 in shape:
             if not gives_result(function):
                 return None

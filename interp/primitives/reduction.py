@@ -14,7 +14,7 @@ from interp.primitives.joining import unified
 from interp.primitives.table import FUNCTIONS, Function, Primitive, Task, operator
 from interp.values.coerce import integer, one_axis
 from interp.values.context import Context
-from interp.values.kinds import NUMERIC, Array
+from interp.values.kinds import NUMERIC, OBJECT, Array
 from interp.values.limits import reserve
 from interp.values.model import (
     Collection,
@@ -29,7 +29,7 @@ from interp.values.model import (
     simplified,
     single_of,
 )
-from interp.values.nesting import compact
+from interp.values.nesting import compact, nested
 
 _CATENATE = FUNCTIONS[","]
 _ASSOCIATIVE = frozenset({"+", "*", "^", "&", "_.", "~."})
@@ -105,10 +105,13 @@ class Reduce(_Along):
         if 0 in shape:
             row = blank((length,), filler_of(right))
             return blank(shape, (yield from filler_result(env, reduce(self.operand), None, row)))
+        enclosing = bool(shape) or self.axis is not None
+        if self.operand is _CATENATE and length > 1 and array.dtype != OBJECT:
+            return nested(array, [shape, (length,)], right) if enclosing else array
         results = [] if length else [_identity(self.operand, right)] * math.prod(shape)
         for items in rows_of(array) if length else ():
             results.append((yield from fold(env, self.operand, items)))
-        return results[0] if not shape and self.axis is None else assemble(results, shape)
+        return assemble(results, shape) if enclosing else results[0]
 
 
 def reduce(operand: Function) -> Reduce:

@@ -247,8 +247,8 @@ class _Parser:
         )
         if not has_left:
             return self.peek().text[:1] in ("/", "\\") and bool(f and f.is_scalar)
-        if g and 2 not in g.forms:
-            return False
+        if g and not {1, 2} <= g.forms.keys():
+            return 2 in g.forms
         in_parentheses = self.tokens[self.at - 1].kind == ")"
         return not (f and f.spelling in _TESTS) or in_parentheses or bool(g and g.is_scalar)
 

@@ -91,12 +91,15 @@ def _equal_groups(env: Context, haystack: Array, needles: Array) -> tuple[Array,
 def _close_groups(env: Context, haystack: Array, needles: Array) -> tuple[Array, Array, Array]:
     """Tolerance is not transitive, so each distinct needle is tried on its own neighbours."""
     keys, numbers = np.unique(needles.astype(FLOAT), return_inverse=True)
-    order = np.argsort(haystack)
-    line = haystack[order].astype(FLOAT)
     with np.errstate(over="ignore"):
         reach = np.abs(keys) * (2 * env.ct / (1 - env.ct))
-        starts = np.searchsorted(line, keys - reach)
-        counts = np.searchsorted(line, keys + reach, "right") - starts
+        lows, highs = keys - reach, keys + reach
+    # Only the items within the span of the needles are worth sorting.
+    order = np.flatnonzero(~((haystack < lows.min()) | (haystack > highs.max())))
+    order = order[np.argsort(haystack[order])]
+    line = haystack[order].astype(FLOAT)
+    starts = np.searchsorted(line, lows)
+    counts = np.searchsorted(line, highs, "right") - starts
     reserve((int(counts.sum()),), 48)
     groups = np.repeat(np.arange(keys.size), counts)
     slots = np.arange(groups.size) + (starts - np.cumsum(counts) + counts)[groups]
