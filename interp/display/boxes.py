@@ -1,5 +1,7 @@
 """General arrays in boxes: each non-scalar in one, with an arrow along its side for each axis."""
 
+from collections.abc import Iterator
+from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
 from interp.display.arrays import part_planes
@@ -10,7 +12,9 @@ from interp.values.model import Collection, List, Value, as_array, is_scalar, sh
 if TYPE_CHECKING:
     from interp.display.text import Layout
 
-_MOST_COLUMNS = 50  # of a list, when the display is cut
+# When the display is cut:
+_MOST_COLUMNS = 50
+_MOST_BOXES = 2000
 
 
 class _Cell(NamedTuple):
@@ -20,6 +24,13 @@ class _Cell(NamedTuple):
 
 def box_lines(layout: "Layout", value: Value) -> list[str]:
     """The box around a non-scalar. Its lines are all of one width."""
+    return _box(layout, value, count())
+
+
+def _box(layout: "Layout", value: Value, drawn: Iterator[int]) -> list[str]:
+    if layout.cut and next(drawn) >= _MOST_BOXES:
+        layout.dropped = True
+        return ["…"]
     layout.env.poll()
     shape = () if isinstance(value, Collection) else shape_of(value)
     if 0 in shape:
@@ -37,7 +48,7 @@ def box_lines(layout: "Layout", value: Value) -> list[str]:
             layout.env.poll()
             cells.append(_Cell(_even(_plain_lines(layout, item)), as_array(item).dtype in NUMERIC))
         else:
-            cells.append(_Cell(box_lines(layout, item), False))
+            cells.append(_Cell(_box(layout, item, drawn), False))
     return _framed(_grid(cells, items), shape)
 
 
@@ -51,9 +62,9 @@ def _even(lines: list[str], least: int = 0) -> list[str]:
 
 
 def _grid(cells: list[_Cell], items: Array) -> list[str]:
-    count = items.shape[-1] if items.ndim else 1
-    widths = [max(len(cell.lines[0]) for cell in cells[at::count]) for at in range(count)]
-    rows = (_row(cells[start : start + count], widths) for start in range(0, len(cells), count))
+    across = items.shape[-1] if items.ndim else 1
+    widths = [max(len(cell.lines[0]) for cell in cells[at::across]) for at in range(across)]
+    rows = (_row(cells[at : at + across], widths) for at in range(0, len(cells), across))
     return "\n".join(part_planes(rows, items.shape)).split("\n")
 
 

@@ -16,6 +16,7 @@ from interp.values.kinds import (
     Shape,
     nouns,
 )
+from interp.values.limits import reserve
 from interp.values.model import List, Value, as_array, items_of, simplified, text_of
 from interp.values.symbols import spelling_of
 
@@ -54,6 +55,7 @@ def integers(env: Context, value: Value, what: str) -> Array:
     if array.dtype == INT:
         return array
     if array.dtype == BOOL:
+        reserve(array.shape)
         return array.astype(INT)
     nearest = np.rint(array)
     whole = np.abs(array - nearest) <= env.ct * np.maximum(1.0, np.abs(array))

@@ -213,7 +213,7 @@ def zeroed(value: Value) -> Value:
 
 def blank(shape: Shape, filler: Value) -> Value:
     """The array of this shape with `filler` in every place, or remembered if there is none."""
-    reserve(shape)
+    reserve(shape, 8 if is_scalar(filler) else 32)
     if is_scalar(filler):
         return from_array(np.zeros(shape, INT))
     return List(np.broadcast_to(enclosed(filler), shape).copy(), filler)

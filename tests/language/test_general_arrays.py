@@ -1,6 +1,7 @@
 """The identities of Ghandour and Mezei's paper, on random general arrays, empty ones included."""
 
 import math
+import shutil
 import tempfile
 import threading
 from pathlib import Path
@@ -289,6 +290,19 @@ def test_a_box_is_a_rectangle(eli, a):
     lines = eli(f"1 1#<.{a}").split("\n")
     assert len(set(map(len, lines))) == 1
     assert "".join(lines).count("┌") == "".join(lines).count("┘")
+
+
+def test_a_huge_box_is_cut_at_the_prompt(eli):
+    eli.host.interactive = True
+    shown = eli("30 30#enclose 30 30#enclose 30 30#0")
+    assert len(shown) < 2_000_000
+    assert shown.endswith("the shape is 30 30, and []<- prints all of it")
+
+
+def test_a_workspace_from_the_first_release_opens(eli):
+    shutil.copy(Path(__file__).parent.parent / "samples" / "general-arrays.eli", eli.folder)
+    eli(")load general-arrays")
+    assert eli("a~2 2#(cipher;(0 4;2) reform 0;enclose 'ab';form (1 2;3))") == "1"
 
 
 @pytest.mark.parametrize("operand", ["-", "flip"])
