@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 # When the display is cut:
 _MOST_COLUMNS = 50
-_MOST_BOXES = 2000
+_MOST_BOXES = 1000
 
 
 class _Cell(NamedTuple):

@@ -295,7 +295,7 @@ def test_a_box_is_a_rectangle(eli, a):
 def test_a_huge_box_is_cut_at_the_prompt(eli):
     eli.host.interactive = True
     shown = eli("30 30#enclose 30 30#enclose 30 30#0")
-    assert len(shown) < 2_000_000
+    assert shown.count("┌") <= 1000
     assert shown.endswith("the shape is 30 30, and []<- prints all of it")
 
 
