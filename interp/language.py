@@ -1,24 +1,29 @@
 """What an editor may ask about ELI text. Nothing here touches a workspace, so any thread may."""
 
-from collections.abc import Mapping
+import contextlib
+import re
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from interp.errors import INDENT, EliError, Span
 from interp.primitives.table import FUNCTIONS, OPERATORS, SETTINGS
 from interp.runtime.commands import COMMANDS
+from interp.runtime.faults import as_halt
 from interp.runtime.faults import log as log_fault
 from interp.runtime.system.help import Topic, topics, topics_on
+from interp.storage.blocks import block_lines
 from interp.storage.files import Text, read_text, write_text
 from interp.storage.folders import (
     SCRIPT_SUFFIXES,
     SHIPPED,
+    WORKSPACE_SUFFIXES,
     chosen_folder_file,
     default_folder,
     user_folder,
 )
 from interp.syntax.blocks import Body, lower
 from interp.syntax.definitions import Definition, assigned_names, read_definition
-from interp.syntax.lexer import KEYWORDS, Token, is_name, scan, tokenize
+from interp.syntax.lexer import KEYWORDS, Token, code_tokens, is_continued, is_name, scan, tokenize
 from interp.syntax.literals import quoted, symbol_literal
 from interp.syntax.parser import Role, UndefinedName, parse
 from interp.syntax.reader import Reader, Unit, UnitKind, is_closing_del, opening_del
@@ -27,6 +32,7 @@ __all__ = [
     "INDENT",
     "SCRIPT_SUFFIXES",
     "SHIPPED",
+    "WORKSPACE_SUFFIXES",
     "Definition",
     "Problem",
     "Reader",
@@ -35,14 +41,19 @@ __all__ = [
     "Topic",
     "Unit",
     "UnitKind",
+    "as_halt",
     "assigned_names",
+    "block_lines",
     "builtin_words",
     "chosen_folder_file",
+    "code_tokens",
     "default_folder",
+    "definition_line",
     "function_problems",
     "is_closing_del",
     "is_name",
     "log_fault",
+    "name_at",
     "opening_del",
     "quoted",
     "read_definition",
@@ -52,6 +63,8 @@ __all__ = [
     "symbol_literal",
     "topics",
     "topics_on",
+    "typed_lines",
+    "unit_around",
     "user_folder",
     "write_text",
 ]
@@ -66,6 +79,50 @@ def builtin_words() -> list[str]:
     """All that can be completed apart from the user's names: keywords, built-ins and commands."""
     spellings = (word for word in (*FUNCTIONS, *OPERATORS) if word[-1].isalpha())
     return sorted({*KEYWORDS, *spellings, *SETTINGS, *COMMANDS})
+
+
+def name_at(line: str, column: int) -> str:
+    """The name that touches a column, if one does."""
+    names = (token for token in scan(line) if token.kind == "name")
+    return next((token.text for token in names if token.start <= column <= token.end), "")
+
+
+def typed_lines(text: str) -> list[str]:
+    """The lines of a script as they would be typed: one that ends in `\\` is joined to the next."""
+    reader, lines, joins = Reader(script=True), list[str](), False
+    for line in re.split(r"\r\n?|[\n\u2028\u2029]", text.rstrip("\r\n")):
+        if joins:
+            lines[-1] = lines[-1][: code_tokens(lines[-1])[-1].start] + " " + line
+        else:
+            lines.append(line)
+        reader.feed(line)
+        is_code = reader.open is not None and reader.open.kind is UnitKind.CODE
+        joins = is_code and is_continued(code_tokens(line))
+    return lines
+
+
+def unit_around(lines: Sequence[str], line: int) -> range:
+    """The lines of a script that must run together with one of them. All count from 0."""
+    reader, start = Reader(script=True), 0
+    for number, text in enumerate(lines):
+        if reader.feed(text):
+            if number >= line:
+                return range(start, number + 1)
+            start = number + 1
+    return range(start, len(lines))
+
+
+def definition_line(script: str, name: str) -> int | None:
+    """The line, from 0, on which a script defines a function."""
+    for number, line in enumerate(script.split("\n")):
+        if name not in line:
+            continue
+        if [token.text for token in code_tokens(line)[:3]] == ["{", name, ":"]:
+            return number
+        with contextlib.suppress(EliError):
+            if (header := opening_del(line)) and read_definition(header).name == name:
+                return number
+    return None
 
 
 def function_problems(text: str, functions: Mapping[str, bool]) -> list[Problem]:

@@ -1,0 +1,5 @@
+import sys
+
+from eli_ide.app import main
+
+sys.exit(main())

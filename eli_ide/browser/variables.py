@@ -1,0 +1,41 @@
+"""A list of variables, as the workspace browser and the `)SI` view both show."""
+
+import math
+from collections.abc import Iterable
+
+from eli_ide.appearance import Appearance
+from eli_ide.rows_view import Column, Ordered, RowsView
+from interp import VariableInfo
+
+
+def size_text(size: float) -> str:
+    for unit in "B", "kB", "MB", "GB":
+        if size < 999.5:
+            return f"{size:.3g} {unit}"
+        size /= 1000
+    return f"{size:.3g} TB"
+
+
+class VariablesView(RowsView):
+    def __init__(
+        self, appearance: Appearance, name: str, heading: str, empty: str, *, sizes: bool
+    ) -> None:
+        self._sizes = sizes
+        columns = [Column(heading, code=True), Column("Type"), Column("Shape")]
+        columns += [Column("Size", numeric=True)] * sizes + [Column("Value", code=True)]
+        super().__init__(appearance, name, columns, empty)
+        self.sort_by(0)
+
+    def show_variables(self, variables: Iterable[VariableInfo]) -> None:
+        self.set_rows(
+            {
+                info.name: (
+                    info.name,
+                    info.type,
+                    Ordered(" ".join(map(str, info.shape)), math.prod(info.shape)),
+                    *[Ordered(size_text(info.size), info.size)] * self._sizes,
+                    info.preview,
+                )
+                for info in variables
+            }
+        )

@@ -1,0 +1,151 @@
+"""The workspace browser: the variables and the functions."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QApplication, QSplitter, QWidget
+
+from eli_ide import dialogs
+from eli_ide.actions import add_menu
+from eli_ide.appearance import Appearance
+from eli_ide.browser.panel import lay_out
+from eli_ide.browser.variables import VariablesView
+from eli_ide.messages import Snapshot
+from eli_ide.rows_view import Column, FilterField, Ordered, RowsView
+from eli_ide.worker import Worker
+from interp import EliError, Report, Session
+from interp.language import block_lines
+
+_PLOT_STYLES = ("line", "bars", "scatter", "histogram", "heat map")
+_MOST_BYTES_COPIED = 10_000_000
+
+
+def _script_text(session: Session, name: str) -> str:
+    """What defines the name again when it is pasted into a console or a script."""
+    size = next((info.size for info in session.variables() if info.name == name), None)
+    if size is None:
+        text = session.source(name)
+        return f"{text}\n" if text.lstrip().startswith("{") else f"@.{text}\n@.\n"
+    if size > _MOST_BYTES_COPIED:
+        raise EliError("limit error", f"{name} is too large for the clipboard; export it instead")
+    with session.running():
+        return "".join(f"{line}\n" for line in block_lines(name, session.value(name)))
+
+
+class WorkspaceBrowser(QWidget):
+    open_requested = Signal(str)
+    plot_requested = Signal(str, object)  # a name, and a style or None
+    table_export_requested = Signal(str)
+    script_export_requested = Signal(str)
+
+    def __init__(self, appearance: Appearance, worker: Worker) -> None:
+        super().__init__()
+        self._worker = worker
+        self._shown = Snapshot(worker.snapshot.folder)
+        self.variables = VariablesView(
+            appearance, "Variables", "Variable", "Variables appear here.\nTry  v<-!10", sizes=True
+        )
+        self.functions = RowsView(
+            appearance,
+            "Functions",
+            [Column("Function", code=True), Column("Lines", numeric=True), Column("Header", True)],
+            "Functions appear here.\nType  @.name  to write one.",
+        )
+        self.functions.sort_by(0)
+        self.field = FilterField("Filter names", self.variables, self.functions)
+        lists = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        for view in self.variables, self.functions:
+            self._add_actions(view)
+            view.opened.connect(self.open_requested)
+            lists.addWidget(view)
+        lists.setSizes([3000, 2000])
+        buttons = [
+            self.variables.commands[f"variable_{verb}"] for verb in ("open", "plot", "table")
+        ]
+        lay_out(self, self.field, buttons, lists)
+        self.setTabOrder(self.field, self.variables)
+        self.setTabOrder(self.variables, self.functions)
+        worker.changed.connect(self._show)
+        self._show(worker.snapshot)
+
+    def _add_actions(self, view: RowsView) -> None:
+        name, is_variable = view.current_key, view is self.variables
+        kind = "variable" if is_variable else "function"
+        add = partial(view.commands.add, view.menu, enabled=name)
+        add(
+            f"{kind}_open",
+            "&Open\tEnter",
+            view.open_current,
+            icon="table" if is_variable else "edit",
+        )
+        if is_variable:
+            add("variable_plot", "&Plot", partial(self._plot, None), "Ctrl+P", icon="plot")
+            styles = add_menu(view.menu, "Plot &As")
+            for style in _PLOT_STYLES:
+                identity = "variable_plot_" + style.replace(" ", "_")
+                view.commands.add(styles, identity, f"&{style.title()}", partial(self._plot, style))
+        view.menu.addSeparator()
+        add(f"{kind}_rename", "&Rename…", lambda: self._rename(name()), "F2")
+        add(
+            f"{kind}_erase",
+            "&Erase…",
+            lambda: self._erase(name()),
+            "Del",
+            "Ctrl+Backspace",
+            icon="erase",
+        )
+        view.menu.addSeparator()
+        add(f"{kind}_copy_name", "&Copy Name", view.copy)
+        add(
+            f"{kind}_copy_text",
+            "Copy as E&LI Text",
+            lambda: self._copy_text(name()),
+            "Ctrl+Shift+C",
+        )
+        add(
+            f"{kind}_script",
+            "Export as a &Script…",
+            lambda: self.script_export_requested.emit(name()),
+        )
+        if is_variable:
+            export = self.table_export_requested.emit
+            add("variable_table", "Export as a &Table…", lambda: export(name()), icon="export")
+        view.commands.refresh()
+
+    def _show(self, snapshot: Snapshot) -> None:
+        if snapshot.variables != self._shown.variables:
+            self.variables.show_variables(snapshot.variables)
+        if snapshot.functions != self._shown.functions:
+            self.functions.set_rows(
+                {
+                    info.name: (
+                        info.name,
+                        Ordered(str(info.line_count), info.line_count),
+                        info.header,
+                    )
+                    for info in snapshot.functions
+                }
+            )
+        self._shown = snapshot
+
+    def _plot(self, style: str | None) -> None:
+        self.plot_requested.emit(self.variables.current_key(), style)
+
+    def _refuse(self, report: Report) -> None:
+        dialogs.tell(self, f"Nothing was done: {report.message or report.kind}.")
+
+    def _rename(self, old: str) -> None:
+        def rename(new: str) -> None:
+            if new != old:
+                self._worker.ask(lambda s: s.rename(old, new), lambda _: None, self._refuse)
+
+        dialogs.ask_text(self, "Rename", f"The new name of {old}:", old, rename)
+
+    def _erase(self, name: str) -> None:
+        erase = ("&Erase", lambda: self._worker.run([f")erase {name}"]))
+        dialogs.question(self, f"Erase {name}? This cannot be undone.", erase)
+
+    def _copy_text(self, name: str) -> None:
+        self._worker.ask(
+            lambda s: _script_text(s, name), QApplication.clipboard().setText, self._refuse
+        )

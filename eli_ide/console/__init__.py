@@ -1,0 +1,1 @@
+"""The session: its log, the line being typed, the history of lines and the tour."""

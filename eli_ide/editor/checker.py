@@ -1,0 +1,56 @@
+"""Examines an editor's text when the typing pauses, off the GUI thread since it may be long."""
+
+import threading
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+
+from PySide6.QtCore import QObject, QTimer
+
+from eli_ide.editor.code_editor import CodeEditor
+from eli_ide.editor.findings import Findings, Remark
+from interp import Span
+from interp.language import as_halt
+
+Examine = Callable[[str, Mapping[str, bool]], Findings]
+_PAUSE_MS = 300
+_POLL_MS = 20
+
+
+def _fulfil(result: Future[Findings], examine: Examine, text: str, known: dict[str, bool]) -> None:
+    try:
+        result.set_result(examine(text, known))
+    except Exception as error:
+        result.set_result(Findings([Remark(Span(0, 0, 1), as_halt(error).message)], None))
+
+
+class Checker(QObject):
+    def __init__(self, editor: CodeEditor, examine: Examine) -> None:
+        super().__init__(editor)
+        self._editor = editor
+        self._examine = examine
+        self._examined: tuple[str, dict[str, bool]] | None = None
+        self._result: Future[Findings] | None = None
+        # The thread is polled, so that it never touches a Qt object, which may be gone by then.
+        self._timer = QTimer(self, singleShot=True)
+        self._timer.timeout.connect(self._check)
+        editor.edited.connect(self._wait)
+        editor.worker.changed.connect(self._wait)
+        self._timer.start(0)
+
+    def _wait(self) -> None:
+        self._timer.start(_PAUSE_MS)
+
+    def _check(self) -> None:
+        if self._result and not self._result.done():
+            self._timer.start(_POLL_MS)
+            return
+        functions = {info.name: info.niladic for info in self._editor.worker.snapshot.functions}
+        current = self._editor.text(), functions
+        result, self._result = self._result, None
+        if current != self._examined:
+            self._examined, self._result = current, Future()
+            work = (self._result, self._examine, *current)
+            threading.Thread(target=_fulfil, args=work, daemon=True).start()
+            self._timer.start(_POLL_MS)
+        elif result:
+            self._editor.show_findings(result.result())

@@ -1,0 +1,211 @@
+"""The widget that edits a function or a script, and shows a suspended function's source."""
+
+import re
+from collections.abc import Callable, Iterator
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent, QResizeEvent, QTextBlock, QTextCharFormat, QTextCursor
+from PySide6.QtWidgets import QWidget
+
+from eli_ide.appearance import Appearance
+from eli_ide.editor.findings import Findings, Remark
+from eli_ide.editor.margin import Flags, LineNumbers, Margin
+from eli_ide.text.code_edit import ENTER_KEYS, CodeEdit
+from eli_ide.text.positions import column_of, select
+from eli_ide.worker import Worker
+from interp import Span
+from interp.language import code_tokens, is_closing_del
+
+INDENT_STEP = "  "
+_MOST_REMARKS = 200
+_NEARBY = 100_000  # characters on each side of the caret, whose names are offered for completion
+_MOST_LINES_RECOLOURED = 2000
+
+
+def _indent_of(text: str) -> str:
+    return text[: len(text) - len(text.lstrip())]
+
+
+class CodeEditor(CodeEdit):
+    edited = Signal()  # unlike `textChanged`, not for a change of colour
+    examined = Signal()  # `remarks` is up to date
+    del_entered = Signal()  # a function's closing `@.` was typed, and has been taken out again
+
+    def __init__(
+        self,
+        appearance: Appearance,
+        worker: Worker,
+        *,
+        of_function: bool,
+        parent: QWidget | None = None,
+    ) -> None:
+        super().__init__(appearance, worker, parent)
+        self.setLineWrapMode(CodeEdit.LineWrapMode.NoWrap)
+        self._of_function = of_function
+        self._failure: Span | None = None
+        self.remarks: list[Remark] = []
+        self._flags = Flags(self)
+        self.margin = Margin(self)
+        self.margin.add_column(self._flags)
+        self.margin.add_column(LineNumbers(self, bracketed=of_function))
+        self.cursorPositionChanged.connect(self._mark_current_line)
+        self.document().contentsChange.connect(self.edited)
+        self.edited.connect(self._forget_failure)
+
+    def restyle(self) -> None:
+        super().restyle()
+        self._mark_current_line()
+        self._mark_remarks()
+        self.mark_failure(self._failure)
+        self.margin.fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.margin.fit()
+
+    def line(self, number: int) -> QTextBlock:
+        return self.document().findBlockByNumber(min(max(number, 0), self.blockCount() - 1))
+
+    def go_to(self, line: int, column: int | None = None) -> None:
+        """Without a column, to where the line's text starts."""
+        block = self.line(line)
+        column = len(_indent_of(block.text())) if column is None else column
+        self.setTextCursor(select(block, column, column))
+        self.centerCursor()
+
+    # Marks
+
+    def _covering(self, span: Span) -> QTextCursor:
+        """At least one character, even where the span lies at the end of its line."""
+        block = self.line(span.line)
+        start = max(min(span.start, len(block.text()) - 1), 0)
+        return select(block, start, max(span.end, start + 1))
+
+    def _mark_current_line(self) -> None:
+        cursor = self.textCursor()
+        shown = not self.isReadOnly() and not cursor.hasSelection()
+        style = self.background("current_line", whole_line=True)
+        self.set_marks("caret", [(cursor, style)] if shown else [])
+        self.margin.update()
+
+    def mark_failure(self, span: Span | None) -> None:
+        """Mark a line, and in it the function that failed, until the text is changed."""
+        self._failure, marks = span, []
+        if span:
+            part = self.background("failing_span")
+            part.setForeground(self.appearance.colour("text"))
+            whole = self.background("failing_line", whole_line=True)
+            marks = [(QTextCursor(self.line(span.line)), whole), (self._covering(span), part)]
+        self.set_marks("failure", marks)
+
+    @property
+    def failure(self) -> Span | None:
+        return self._failure
+
+    def _forget_failure(self) -> None:
+        if self._failure:
+            self.mark_failure(None)
+
+    def show_findings(self, findings: Findings) -> None:
+        self.remarks = findings.remarks[:_MOST_REMARKS]
+        if findings.colours is not None and findings.colours != self.highlighter.names:
+            self.highlighter.names = findings.colours
+            if self.blockCount() <= _MOST_LINES_RECOLOURED:
+                self.highlighter.rehighlight()
+        self._mark_remarks()
+        self.examined.emit()
+
+    def _mark_remarks(self) -> None:
+        marks, underlines = [], QTextCharFormat.UnderlineStyle
+        for span, _, tone in self.remarks:
+            style = QTextCharFormat()
+            style.setUnderlineColor(self.appearance.colour(tone))
+            style.setUnderlineStyle(
+                underlines.WaveUnderline if tone == "error" else underlines.DotLine
+            )
+            marks.append((self._covering(span), style))
+        self.set_marks("remarks", marks)
+        self._flags.flags = {r.span.line: (r.tone, r.message) for r in reversed(self.remarks)}
+        self.margin.update()
+
+    def vocabulary(self) -> set[str]:
+        at = self.textCursor().position()
+        nearby = self.text()[max(at - _NEARBY, 0) : at + _NEARBY]
+        code = re.sub(r"//.*|'[^'\n]*'", "", nearby)
+        return super().vocabulary() | (
+            set(re.findall(r"(?<![\w`])[^\W\d_]\w*", code)) - {self.word()}
+        )
+
+    # Editing
+
+    def selected_lines(self) -> Iterator[QTextBlock]:
+        """A selection that ends at the start of a line does not take in that line."""
+        cursor = self.textCursor()
+        first = self.document().findBlock(cursor.selectionStart()).blockNumber()
+        last = (
+            self.document().findBlock(cursor.selectionEnd() - cursor.hasSelection()).blockNumber()
+        )
+        return map(self.line, range(first, last + 1))
+
+    def _change_starts(self, change: Callable[[str], tuple[int, int, str]]) -> None:
+        """In each selected line, replace the columns that `change` gives by the text it gives."""
+        whole = self.textCursor()
+        whole.beginEditBlock()
+        for block in self.selected_lines():
+            start, end, text = change(block.text())
+            select(block, start, end).insertText(text)
+        whole.endEditBlock()
+
+    def indent(self) -> None:
+        self._change_starts(lambda text: (0, 0, INDENT_STEP))
+
+    def unindent(self) -> None:
+        def step_back(text: str) -> tuple[int, int, str]:
+            width = 1 if text.startswith("\t") else min(len(_indent_of(text)), len(INDENT_STEP))
+            return 0, width, ""
+
+        self._change_starts(step_back)
+
+    def toggle_comment(self) -> None:
+        texts = [block.text() for block in self.selected_lines() if block.text().strip()]
+        column = min((len(_indent_of(text)) for text in texts), default=0)
+
+        def comment(text: str) -> tuple[int, int, str]:
+            return (column, column, "// ") if text.strip() or not texts else (0, 0, "")
+
+        def uncomment(text: str) -> tuple[int, int, str]:
+            found = re.search("// ?", text)
+            return (*found.span(), "") if found else (0, 0, "")
+
+        commented = texts and all(text.lstrip().startswith("//") for text in texts)
+        self._change_starts(uncomment if commented else comment)
+
+    def take_key(self, event: QKeyEvent) -> bool:
+        if self.isReadOnly():
+            return False
+        cursor = self.textCursor()
+        before = cursor.block().text()[: column_of(cursor)]
+        if event.key() in ENTER_KEYS:
+            self._new_line(before)
+        elif event.key() == Qt.Key.Key_Backtab:
+            self.unindent()
+        elif event.key() == Qt.Key.Key_Tab:
+            if cursor.hasSelection():
+                self.indent()
+            elif not self.complete():
+                self.insert(INDENT_STEP)
+        else:
+            if event.text() == "}" and cursor.block().text().isspace():
+                self.unindent()
+            return False
+        return True
+
+    def _new_line(self, before: str) -> None:
+        cursor = self.textCursor()
+        if self._of_function and cursor.blockNumber() and is_closing_del(cursor.block().text()):
+            cursor.select(QTextCursor.SelectionType.BlockUnderCursor)
+            cursor.removeSelectedText()
+            self.del_entered.emit()
+            return
+        opens = [token.kind for token in code_tokens(before)][-1:] == ["{"]
+        self.insert("\n" + _indent_of(before) + INDENT_STEP * opens)

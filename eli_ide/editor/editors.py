@@ -1,0 +1,110 @@
+"""The editors that are open: one for each function, and one for each script."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSize, Signal
+from PySide6.QtWidgets import QWidget
+
+from eli_ide import dialogs
+from eli_ide.appearance import Appearance
+from eli_ide.editor.drafts import abandoned_drafts
+from eli_ide.editor.function_window import FunctionWindow
+from eli_ide.editor.script_window import ScriptWindow
+from eli_ide.editor.window import EditorWindow
+from eli_ide.placement import bring_forward, place_near
+from eli_ide.worker import Worker
+from interp import EliError
+from interp.language import Text, read_text
+
+_FUNCTION_SIZE = QSize(680, 460)
+_SCRIPT_SIZE = QSize(820, 620)
+_CASCADE = 28
+
+
+class Editors(QObject):
+    opened = Signal(object)  # EditorWindow
+
+    def __init__(self, appearance: Appearance, worker: Worker, main_window: QWidget) -> None:
+        super().__init__(main_window)
+        self._appearance = appearance
+        self._worker = worker
+        self._main_window = main_window
+        self.windows: list[EditorWindow] = []
+        worker.edit_requested.connect(self.show_function)
+
+    def edit_function(self, name: str, line: int | None = None) -> None:
+        if window := self._function_window(name):
+            self._raise(window, line)
+        else:
+            self._worker.ask(
+                lambda session: session.editable(name),
+                lambda found: self._raise(self.show_function(*found), line),
+            )
+
+    def show_function(self, name: str = "", text: str = "") -> FunctionWindow:
+        window = self._function_window(name) or self._new_function(name, text)
+        bring_forward(window)
+        return window
+
+    def edit_script(self, path: Path | None = None, line: int | None = None) -> None:
+        window = next((each for each in self.scripts() if _same(each.path, path)), None)
+        try:
+            window = window or self._new_script(path, read_text(path) if path else Text(""))
+        except EliError as error:
+            dialogs.tell(self._main_window, f"Not opened: {error.message}.")
+        else:
+            self._raise(window, line)
+
+    def scripts(self) -> list[ScriptWindow]:
+        return [window for window in self.windows if isinstance(window, ScriptWindow)]
+
+    def unsaved(self) -> list[EditorWindow]:
+        return [window for window in self.windows if window.modified]
+
+    def recover(self) -> list[str]:
+        """Open the texts that an earlier run left unsaved, and give their names."""
+        names = []
+        for file, draft in abandoned_drafts():
+            window: EditorWindow
+            if draft.kind == "function":
+                window = self._new_function(draft.name, "")
+            else:
+                path = Path(draft.name) if draft.name else None
+                try:
+                    window = self._new_script(path, read_text(path) if path else Text(""))
+                except EliError:
+                    window = self._new_script(path, Text(""))
+            window.recover(file, draft.text)
+            window.show()
+            names.append(window.subject())
+        return names
+
+    def _function_window(self, name: str) -> FunctionWindow | None:
+        functions = (window for window in self.windows if isinstance(window, FunctionWindow))
+        return next((window for window in functions if name and window.name == name), None)
+
+    def _new_function(self, name: str, text: str) -> FunctionWindow:
+        window = FunctionWindow(self._appearance, self._worker, name, text)
+        self._adopt(window, _FUNCTION_SIZE)
+        return window
+
+    def _new_script(self, path: Path | None, file: Text) -> ScriptWindow:
+        window = ScriptWindow(self._appearance, self._worker, path, file)
+        self._adopt(window, _SCRIPT_SIZE)
+        return window
+
+    def _adopt(self, window: EditorWindow, size: QSize) -> None:
+        shift = _CASCADE * (len(self.windows) % 6)
+        place_near(window, self._main_window, size, shift)
+        self.windows.append(window)
+        window.closed.connect(lambda: self.windows.remove(window))
+        self.opened.emit(window)
+
+    def _raise(self, window: EditorWindow, line: int | None) -> None:
+        bring_forward(window)
+        if line is not None:
+            window.editor.go_to(line)
+
+
+def _same(one: Path | None, other: Path | None) -> bool:
+    return one is not None and other is not None and one.resolve() == other.resolve()

@@ -1,0 +1,97 @@
+"""What the window and the interpreter's thread say to each other. All of it is immutable."""
+
+from collections.abc import Callable
+from enum import Enum
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from interp import FrameInfo, FunctionInfo, Report, Session, VariableInfo
+from interp.language import INDENT
+
+
+class Origin(Enum):
+    TYPED = "typed"  # `@.header` opens an editor, and the line may answer `[]`
+    PASTED = "pasted"  # definitions come whole, and a line may answer `[]`
+    COMMAND = "command"  # from a menu or an editor, so it never answers `[]`
+
+
+class Run(NamedTuple):
+    """Lines to run as if typed, up to the first that fails. `done` is told whether none did."""
+
+    lines: tuple[str, ...]
+    origin: Origin
+    done: Callable[[bool], None] | None = None
+
+
+class Query(NamedTuple):
+    query: Callable[[Session], Any]
+    reply: Callable[[Any], None]
+    failed: Callable[[Report], None] | None
+
+
+Request = Run | Query
+
+
+class Mode(Enum):
+    READY = "Ready"
+    SUSPENDED = "Suspended"
+    BUSY = "Running"
+    INPUT = "Waiting for input"
+
+
+class Prompt(NamedTuple):
+    mode: Mode = Mode.READY
+    text: str = INDENT  # empty for `[)`, whose prompt is the output's unfinished line
+
+
+class Output(NamedTuple):
+    text: str
+
+
+class Echo(NamedTuple):
+    """A line, at the moment that the interpreter takes it."""
+
+    prompt: str
+    line: str
+
+
+class Finished(NamedTuple):
+    """The end of a `Run`."""
+
+    succeeded: bool
+    seconds: float
+
+
+class Snapshot(NamedTuple):
+    """The workspace, as it was after the last request."""
+
+    folder: Path
+    name: str = ""
+    path: Path | None = None
+    modified: bool = False
+    origin: int = 1
+    variables: tuple[VariableInfo, ...] = ()
+    functions: tuple[FunctionInfo, ...] = ()
+    depth: int = 0
+    stack: tuple[tuple[int, FrameInfo], ...] = ()  # with levels, since a deep one lacks its middle
+
+
+class Edit(NamedTuple):
+    name: str
+    text: str
+
+
+class Plot(NamedTuple):
+    chart: Any  # an `interp.plotting.Chart`
+
+
+class Reply(NamedTuple):
+    callback: Callable[[Any], None]
+    value: Any
+
+
+class Off(NamedTuple):
+    """`)off` was run."""
+
+
+Message = Prompt | Output | Echo | Report | Finished | Snapshot | Edit | Plot | Reply | Off

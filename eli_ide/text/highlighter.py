@@ -1,0 +1,53 @@
+"""Colours ELI text, with the interpreter's own lexer."""
+
+from collections.abc import Mapping
+
+from PySide6.QtGui import QSyntaxHighlighter, QTextCharFormat, QTextDocument
+
+from eli_ide.appearance import Appearance
+from eli_ide.text.positions import units
+
+LONGEST_COLOURED = 2000  # characters of a line; the rest is left plain, so that typing stays quick
+# A kind of token that is not here has the colour of its parent.
+_COLOURS = {
+    ("Comment",): "comment",
+    ("Error",): "error",
+    ("Keyword",): "keyword",
+    ("Literal",): "number",
+    ("Literal", "String"): "string",
+    ("Literal", "String", "Symbol"): "symbol",
+    ("Name", "Builtin"): "builtin",
+    ("Operator",): "primitive",
+    ("Operator", "Word"): "operator",
+}
+
+
+class Highlighter(QSyntaxHighlighter):
+    def __init__(self, document: QTextDocument, appearance: Appearance) -> None:
+        super().__init__(document)
+        self.appearance = appearance
+        self.names: Mapping[str, str] = {}  # the colour of each name that has one
+        appearance.changed.connect(self.rehighlight)
+
+    def highlightBlock(self, text: str) -> None:
+        self.colour_code(text)
+
+    def colour_code(self, text: str, start: int = 0) -> None:
+        code = text[start : start + LONGEST_COLOURED]
+        if not code.strip():
+            return
+        from interp.highlighting import EliLexer  # Pygments is slow to import
+
+        for at, kind, word in EliLexer().get_tokens_unprocessed(code):
+            colour = self.names.get(word) if kind[0] == "Name" else None
+            parts = tuple(kind)
+            while parts and not colour:
+                colour, parts = _COLOURS.get(parts), parts[:-1]
+            if colour:
+                self.paint(text, start + at, start + at + len(word), colour)
+
+    def paint(self, text: str, start: int, end: int, colour: str, *, link: bool = False) -> None:
+        style = QTextCharFormat()
+        style.setForeground(self.appearance.colour(colour))
+        style.setFontUnderline(link)
+        self.setFormat(units(text, start), units(text[start:end]), style)

@@ -1,0 +1,68 @@
+"""The Data dock: a tab for each variable that is open in the data viewer."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QMenu, QStackedLayout, QTabWidget, QWidget
+
+from eli_ide.actions import Actions
+from eli_ide.labels import Placeholder
+from eli_ide.worker import Worker
+
+if TYPE_CHECKING:
+    from eli_ide.viewer import DataViewer
+
+
+class Viewers(QWidget):
+    plot_requested = Signal(object)  # a Chart
+    emptied = Signal()
+
+    def __init__(self, worker: Worker) -> None:
+        super().__init__()
+        self._worker = worker
+        self.viewers: dict[tuple[str, int | None], DataViewer] = {}
+        self.tabs = QTabWidget(documentMode=True, tabsClosable=True, movable=True)
+        self.tabs.setAccessibleName("Open variables")
+        self.tabs.tabCloseRequested.connect(self._close)
+        self.tabs.currentChanged.connect(self._follow_tab)
+        self._pages = QStackedLayout(self)
+        self._pages.addWidget(Placeholder("Open a variable in the Workspace panel to see it here."))
+        self._pages.addWidget(self.tabs)
+        close = (QKeySequence.StandardKey.Close, "Ctrl+W")
+        Actions(self).add(QMenu(self), "close_viewer", "&Close", self._close_current, *close)
+        worker.changed.connect(self._refresh)
+        worker.finished.connect(self._refresh)
+
+    def open(self, name: str, level: int | None = None) -> None:
+        """With `level`, a local of that line of `)SI`."""
+        from eli_ide.viewer import DataViewer
+
+        if (name, level) not in self.viewers:
+            viewer = self.viewers[name, level] = DataViewer(self._worker.ask, name, level)
+            viewer.plot_requested.connect(self.plot_requested)
+            self.tabs.addTab(viewer, name if level is None else f"{name} (local)")
+        self.tabs.setCurrentWidget(self.viewers[name, level])
+
+    def _follow_tab(self) -> None:
+        self._pages.setCurrentIndex(bool(self.tabs.count()))
+        self.setFocusProxy(self.tabs.currentWidget())
+
+    def _refresh(self) -> None:
+        for viewer in self.viewers.values():
+            viewer.refresh()
+
+    def _close_current(self) -> None:
+        if self.viewers:
+            self._close(self.tabs.currentIndex())
+
+    def _close(self, index: int) -> None:
+        closed = self.tabs.widget(index)
+        self.viewers = {key: each for key, each in self.viewers.items() if each is not closed}
+        self.tabs.removeTab(index)
+        if closed:
+            closed.deleteLater()
+        if self.viewers:
+            self.setFocus(Qt.FocusReason.OtherFocusReason)
+        else:
+            self.emptied.emit()
