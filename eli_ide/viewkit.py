@@ -6,13 +6,28 @@ from typing import Protocol, TypeVar
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QAction, QColor, QFont, QFontDatabase, QKeyEvent, QKeySequence, QPalette
-from PySide6.QtWidgets import QLabel, QSizePolicy, QToolButton, QWidget
+from PySide6.QtWidgets import QLabel, QSizePolicy, QTableView, QToolButton, QTreeView, QWidget
 from shiboken6 import isValid
 
 from interp import Report, Session
 
 T = TypeVar("T")
 W = TypeVar("W", bound=QWidget)
+
+_CELLS = """
+QTableView, QTreeView { border: 1px solid palette(mid); gridline-color: palette(mid); }
+QTableView::item { padding: 0 4px; }
+QTreeView::item { padding: 2px 3px; }
+QAbstractItemView::item:selected {
+    background: palette(highlight); color: palette(highlighted-text);
+}
+QHeaderView { background: palette(base); }
+QHeaderView::section, QTableCornerButton::section {
+    background: palette(window); border: 0 solid palette(mid); border-width: 0 1px 1px 0;
+    padding: 3px 6px;
+}
+QHeaderView::section:vertical { padding: 0 4px; }
+"""
 
 
 class Ask(Protocol):
@@ -100,6 +115,18 @@ def button_for(action: QAction) -> QToolButton:
 
 def code_font() -> QFont:
     return QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+
+
+def dress_cells(view: QTableView | QTreeView) -> None:
+    """The code font, room around each cell, and flat headings."""
+    view.setFont(code_font())
+    view.setStyleSheet(_CELLS)
+    if isinstance(view, QTableView):
+        view.setWordWrap(False)
+        view.setTabKeyNavigation(False)
+        view.horizontalHeader().setHighlightSections(False)
+        view.verticalHeader().setHighlightSections(False)
+        view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 8)
 
 
 def as_tooltip(text: str) -> str:

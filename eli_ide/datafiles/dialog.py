@@ -108,10 +108,13 @@ class TableDialog(QDialog):
 
         def failed(report: Report) -> None:
             self._job = None
-            self.notice.fail(report)
+            self.fail(report)
 
         self.notice.say(doing)
         self.ask(lambda session: job.run(session, query), succeeded, failed)
+
+    def fail(self, report: Report) -> None:
+        self.notice.fail(report)
 
     def reject(self) -> None:
         if self._job:

@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import (
     QFileDialog,
-    QFormLayout,
+    QGridLayout,
     QLineEdit,
     QTableWidget,
     QTableWidgetItem,
@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 
 from eli_ide.datafiles.dialog import TableDialog, label_for
 from eli_ide.datafiles.options import Options
-from eli_ide.viewkit import Ask, Notice, code_font, counted, named
+from eli_ide.viewkit import Ask, Notice, code_font, counted, dress_cells, named
 from interp import Halt, Report, Session, VariableInfo, datafiles
 from interp.datafiles import Preview
 from interp.language import is_name
@@ -38,15 +38,11 @@ class ImportDialog(TableDialog):
         self._turn = 0  # of the newest preview; any other is dropped
         self._imported = False
         self.name = named(QLineEdit(), "import_name", "Variable")
-        self.options = Options()
         self.table = named(QTableWidget(), "import_preview", "Preview")
-        self.table.setFont(code_font())
+        dress_cells(self.table)
         self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-        self.table.setTabKeyNavigation(False)
-        self.table.setWordWrap(False)
-        self.table.horizontalHeader().setHighlightSections(False)
         self.table.horizontalHeader().setMaximumSectionSize(280)
-        self.table.verticalHeader().setDefaultSectionSize(self.table.fontMetrics().height() + 8)
+        self.notes = Notice("import_notes", "Notes")
         self.line = Notice("import_line", "The same as a line of ELI")
         self.line.setFont(code_font())
         self.line.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -61,14 +57,17 @@ class ImportDialog(TableDialog):
         self.ask(lambda session: (session.folder, session.variables()), self._begin)
 
     def _lay_out(self) -> None:
-        form, column = QFormLayout(), QVBoxLayout(self)
-        form.addRow(label_for("&File", self.file), self.file_row)
-        form.addRow("&Variable", self.name)
+        grid, column = QGridLayout(), QVBoxLayout(self)
+        grid.setHorizontalSpacing(10)
+        grid.addWidget(label_for("&File", self.file), 0, 0)
+        grid.addLayout(self.file_row, 0, 1, 1, 5)
+        grid.addWidget(label_for("&Variable", self.name), 1, 0)
+        grid.addWidget(self.name, 1, 1)
+        self.options = Options(grid, self)
         column.setSpacing(10)
-        column.addLayout(form)
-        column.addWidget(self.options)
+        column.addLayout(grid)
         column.addWidget(self.table, 1)
-        for widget in self.notice, self.line, self.buttons:
+        for widget in self.notice, self.notes, self.line, self.buttons:
             column.addWidget(widget)
         self.resize(800, 580)
 
@@ -128,7 +127,8 @@ class ImportDialog(TableDialog):
         table.setRowCount(0)
         table.setColumnCount(0)
         if isinstance(preview, Report):
-            self.notice.fail(preview)
+            self.fail(preview)
+            self._show_notes(())
             return
         table.setRowCount(len(preview.rows))
         table.setColumnCount(min(len(preview.names), _MOST_COLUMNS))
@@ -138,10 +138,22 @@ class ImportDialog(TableDialog):
             for number, row in enumerate(preview.rows):
                 table.setItem(number, column, _cell(row[column][:_WIDEST], kind))
         table.resizeColumnsToContents()
-        self._notes = preview.notes
+        self._show_notes(preview.notes)
         summary = f"The first rows of {counted(len(preview.names), 'column')}."
-        said = [*preview.doubts, *preview.notes] or [summary]
-        self.notice.say(_listed(said), error=bool(preview.doubts))
+        self.notice.say(self._listed(preview.doubts) or summary, error=bool(preview.doubts))
+
+    def _show_notes(self, notes: tuple[str, ...]) -> None:
+        self._notes = notes
+        self.notes.say(self._listed(notes))
+        self.notes.setVisible(bool(notes))
+
+    def _listed(self, notes: tuple[str, ...]) -> str:
+        more = [f"… and {len(notes) - _MOST_NOTES} more"] * (len(notes) > _MOST_NOTES)
+        said = map(self.options.reworded, notes[:_MOST_NOTES])
+        return "\n".join([f"{note[:1].upper()}{note[1:]}." for note in said] + more)
+
+    def fail(self, report: Report) -> None:
+        self.notice.fail(report._replace(message=self.options.reworded(report.message)))
 
     def _show_line(self) -> None:
         name = self.name.text().strip()
@@ -167,13 +179,14 @@ class ImportDialog(TableDialog):
     def _done(self, name: str, notes: tuple[str, ...]) -> None:
         """The whole file may bring notes that the preview did not, and they must be seen."""
         self.imported.emit(name)
-        news = [note for note in notes if note not in self._notes]
+        news = tuple(note for note in notes if note not in self._notes)
         if not news:
             self.accept()
             return
         self._imported = True
-        self.notice.say(_listed([f"{name} is imported.", *news]))
-        for widget in self.options, self.name, self.file:
+        self.notice.say(f"{name} is imported. The rest of the file brought these notes:")
+        self._show_notes(news)
+        for widget in *self.options.fields.values(), self.name, self.file:
             widget.setEnabled(False)
         self.go.setText("Close")
         self.cancel.hide()
@@ -184,8 +197,3 @@ def _cell(text: str, kind: str) -> QTableWidgetItem:
     side = Qt.AlignmentFlag.AlignRight if kind in _NUMERIC else Qt.AlignmentFlag.AlignLeft
     item.setTextAlignment(side | Qt.AlignmentFlag.AlignVCenter)
     return item
-
-
-def _listed(notes: list[str]) -> str:
-    more = [f"… and {len(notes) - _MOST_NOTES} more"] * (len(notes) > _MOST_NOTES)
-    return "\n".join(notes[:_MOST_NOTES] + more)

@@ -2,7 +2,7 @@
 
 import re
 
-from PySide6.QtCore import QRegularExpression, Signal
+from PySide6.QtCore import QObject, QRegularExpression, Signal
 from PySide6.QtGui import QRegularExpressionValidator
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QSpinBox, QWidget
 
@@ -36,15 +36,15 @@ class _HeaderRow(QSpinBox):
         self.setToolTip("The line that holds the columns' names, or 0 if there is none")
 
 
-class Options(QWidget):
+class Options(QObject):
+    """Its fields go into the dialog's grid, so that all the labels line up."""
+
     changed = Signal()
 
-    def __init__(self) -> None:
-        super().__init__()
-        named(self, "import_options", "How to read the file")
-        self._grid, self._count = QGridLayout(self), 0
-        self._grid.setContentsMargins(0, 0, 0, 0)
-        self._grid.setHorizontalSpacing(10)
+    def __init__(self, grid: QGridLayout, parent: QObject) -> None:
+        super().__init__(parent)
+        self._grid, self._first_row = grid, grid.rowCount()
+        self.fields: dict[str, QWidget] = {}
         self.sheet = self._choice("sheet", "&Sheet", {})
         self.header = _HeaderRow()
         self._add("header", "&Header line", self.header)
@@ -63,11 +63,11 @@ class Options(QWidget):
 
     def _add(self, key: str, label: str, field: QWidget) -> None:
         named(field, f"import_{key}", label.replace("&", ""))
-        row, column = divmod(self._count, _ACROSS)
+        row, column = divmod(self._first_row * _ACROSS + len(self.fields), _ACROSS)
         self._grid.addWidget(label_for(label, field), row, 2 * column)
         self._grid.addWidget(field, row, 2 * column + 1)
         self._grid.setColumnStretch(2 * column + 1, 1)
-        self._count += 1
+        self.fields[key] = field
 
     def _choice(self, key: str, label: str, choices: dict[str, str]) -> QComboBox:
         box = QComboBox()
@@ -93,6 +93,20 @@ class Options(QWidget):
             for sheet in sheets:
                 self.sheet.addItem(sheet, sheet)
         self.sheet.setEnabled(bool(sheets))
+
+    def reworded(self, message: str) -> str:
+        """A message that names a choice as `[]read` spells it, naming the field instead."""
+
+        def field_for(found: re.Match[str]) -> str:
+            field = self.fields.get(found[1])
+            if field is None:
+                return found[0]
+            at = field.findData(found[2]) if isinstance(field, QComboBox) else -1
+            value = field.itemText(at) if isinstance(field, QComboBox) and at >= 0 else found[2]
+            return f"{field.accessibleName()} “{value}”"
+
+        message = message.replace(" on the left of []read", "")
+        return re.sub(r"'([a-z]+):([^']+)'", field_for, message)
 
     def choices(self) -> Choices:
         lines = re.findall("-?[0-9]+", self.skip.text().replace("_", "-"))

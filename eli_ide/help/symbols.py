@@ -26,6 +26,14 @@ _GROUPS: dict[str, Callable[[Topic], bool]] = {
     "System": lambda t: t.group == "system",
     "Commands": lambda t: t.group == "command",
 }
+_KEYS = """
+QListView { background: transparent; outline: none; }
+QListView::item {
+    background: palette(base); border: 1px solid palette(mid); border-radius: 4px; margin: 1px;
+}
+QListView::item:hover { border-color: palette(highlight); color: palette(text); }
+QListView::item:focus { background: palette(highlight); color: palette(highlighted-text); }
+"""
 
 
 class _Symbols(QListWidget):
@@ -43,8 +51,9 @@ class _Symbols(QListWidget):
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click leaves the focus in the editor
+        self.setSelectionMode(QListView.SelectionMode.NoSelection)
         self.setMouseTracking(True)
-        self.viewport().setAutoFillBackground(False)
+        self.setStyleSheet(_KEYS)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_Hover)
 
     def fit(self) -> None:
@@ -114,8 +123,8 @@ class SymbolBar(QWidget):
         for spelling in self._meanings if group == "Symbols" else sorted(self._meanings):
             item, meanings = QListWidgetItem(spelling, self.symbols), self._meanings[spelling]
             item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
-            width = metrics.horizontalAdvance(spelling.ljust(2, "0")) + 12
-            item.setSizeHint(QSize(width, metrics.height() + 8))
+            width = metrics.horizontalAdvance(spelling.ljust(2, "0")) + 14
+            item.setSizeHint(QSize(width, metrics.height() + 10))
             item.setToolTip("".join(map(_in_full, meanings)))
             names = ", ".join(topic.entry.name for topic in meanings)
             item.setData(Qt.ItemDataRole.AccessibleTextRole, f"{spelling} {names}")
@@ -136,7 +145,6 @@ class SymbolBar(QWidget):
     def _insert(self, item: QListWidgetItem) -> None:
         """A word gets a blank after it, or it would join what is typed next."""
         spelling = item.text()
-        self.symbols.clearSelection()
         self.inserted.emit(spelling + " " * spelling[-1].isalpha())
 
 

@@ -86,6 +86,7 @@ def _style_block(block: QTextBlock, palette: QPalette) -> None:
             style.setProperty(QTextFormat.Property.ImageMaxWidth, _FULL_WIDTH)
         if level:
             style.clearProperty(QTextFormat.Property.FontSizeAdjustment)
+            style.setFontWeight(QFont.Weight.Bold)
             scale = _HEADING_SCALES.get(level, 1.05)
             style.setFontPointSize(document.defaultFont().pointSizeF() * scale)
         cursor.setPosition(start + run.start)
@@ -106,6 +107,7 @@ def _style_table(table: QTextTable, palette: QPalette) -> None:
     style.setBorderBrush(shade(palette, 0.2))
     style.setCellSpacing(0)
     style.setCellPadding(5)
+    style.setTopMargin(8)
     style.setBottomMargin(10)
     table.setFormat(style)
     for column in range(table.columns()):
@@ -116,7 +118,7 @@ def _style_table(table: QTextTable, palette: QPalette) -> None:
 
 
 def _insert_code(gap: QTextBlock, text: str, link: str, palette: QPalette) -> None:
-    """Input is bold and output muted. The block's own margins shade it, so it needs no frame."""
+    """One shaded paragraph, padded by two tiny lines. An example's output is muted."""
     cursor, code = QTextCursor(gap), _code_format(gap.document())
     cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
     cursor.removeSelectedText()
@@ -126,6 +128,7 @@ def _insert_code(gap: QTextBlock, text: str, link: str, palette: QPalette) -> No
     cursor.setBlockFormat(shape)
     padding = QTextCharFormat()
     padding.setFontPointSize(3)
+    cursor.setBlockCharFormat(padding)
     cursor.insertText(" \u2028", padding)
     output = QTextCharFormat(code)
     output.setForeground(muted(palette))

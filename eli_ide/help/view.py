@@ -21,10 +21,11 @@ from eli_ide.help.lookup import as_code, escaped, own_name_page, topic_page, wor
 from eli_ide.help.manual import Page, anchor_of, docs_folder, read_pages, search
 from eli_ide.help.typeset import heading_at, typeset
 from eli_ide.viewkit import Ask, add_action, button_for, named, share_action, while_alive
-from interp.language import topics, topics_on
+from interp.language import Topic, topics, topics_on
 
 _MOST_RESULTS = 40
 _MOST_MENTIONS = 6
+_LINE_BREAK = "\u2028"  # Qt makes a paragraph of Markdown's own
 _TYPING_PAUSE = 200  # milliseconds
 
 
@@ -219,11 +220,16 @@ class HelpView(QWidget):
 def _markdown(visit: _Visit, pages: dict[str, Page]) -> str:
     subject = visit.subject
     if visit.kind == "search":
-        found = _topics_found(subject) + _sections_found(pages, subject, _MOST_RESULTS)
+        known = _topics_found(subject)
+        found = [
+            *map(_topic_result, known),
+            *_sections_found(pages, subject, known)[:_MOST_RESULTS],
+        ]
         return "\n\n".join(found) or f"Nothing in the manual has {as_code(subject)}."
     if visit.kind == "topic":
-        text = "\n\n".join(filter(None, (visit.own, topic_page(topics_on(subject)))))
-        mentions = [] if visit.own else _sections_found(pages, subject, _MOST_MENTIONS)
+        known = topics_on(subject)
+        text = "\n\n".join(filter(None, (visit.own, topic_page(known))))
+        mentions = [] if visit.own else _mentions(pages, subject, known)[:_MOST_MENTIONS]
         text = text or f"{as_code(subject)} is not one of ELI's own symbols or names."
         return "\n\n".join([text, *["## In the manual"] * bool(mentions), *mentions])
     name = subject.partition("#")[0]
@@ -234,24 +240,28 @@ def _markdown(visit: _Visit, pages: dict[str, Page]) -> str:
     return "\n".join(["# The manual", *missing, *links])
 
 
-def _topics_found(query: str) -> list[str]:
+def _topics_found(query: str) -> list[Topic]:
     words = query.lower().split()
-    found = topics_on(query) + [
-        topic for topic in topics() if all(word in topic.entry.name.lower() for word in words)
-    ]
-    return [
-        f"[**{escaped(topic.entry.name)}**](topic:{quote(topic.spelling, '')}) "
-        f"{as_code(topic.usage)}\\\n{escaped(topic.entry.help)}"
-        for topic in list(dict.fromkeys(found))[: _MOST_RESULTS // 4]
-    ]
+    named_so = [t for t in topics() if all(word in t.entry.name.lower() for word in words)]
+    return list(dict.fromkeys(topics_on(query) + named_so))[: _MOST_RESULTS // 4]
 
 
-def _sections_found(pages: dict[str, Page], query: str, most: int) -> list[str]:
-    results = []
-    for section, snippet in search(pages, query)[:most]:
-        title = " › ".join(dict.fromkeys((pages[section.page].title, section.heading)))
-        link = f"{quote(section.page)}.md#{anchor_of(section.heading)}"
-        results.append(
-            "\\\n".join(filter(None, (f"[**{escaped(title)}**]({link})", escaped(snippet))))
-        )
+def _topic_result(topic: Topic) -> str:
+    link = f"[**{escaped(topic.entry.name)}**](topic:{quote(topic.spelling, '')})"
+    return f"{link} {as_code(topic.usage)}{_LINE_BREAK}{escaped(topic.entry.help)}"
+
+
+def _mentions(pages: dict[str, Page], word: str, known: list[Topic]) -> list[str]:
+    """A symbol is on every page, so only a word is worth a search."""
+    return _sections_found(pages, word, known) if word[-1:].isalnum() and len(word) > 1 else []
+
+
+def _sections_found(pages: dict[str, Page], query: str, known: list[Topic]) -> list[str]:
+    """Less the reference's entries on the topics that are shown already."""
+    results, shown = [], {f"{topic.usage} {topic.entry.name}" for topic in known}
+    for section, snippet in search(pages, query):
+        if section.heading not in shown:
+            title = " › ".join(dict.fromkeys((pages[section.page].title, section.heading)))
+            link = f"{quote(section.page)}.md#{anchor_of(section.heading)}"
+            results.append(f"[**{escaped(title)}**]({link}){_LINE_BREAK}{escaped(snippet)}")
     return results

@@ -1,29 +1,37 @@
 """An axis for each scale: whole indices, numbers, dates, times of day, and labels."""
 
 import math
-from typing import Any
 
+import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetrics
 
 from interp.plotting import Scale
 
-Ticks = list[tuple[float, list[float]]]
-
-_CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
+OVERHANG = 26  # pixels
+_DAY = 86_400
+_MONTH = 30 * _DAY
+_YEAR = 12 * _MONTH
+_TIME_STEPS = (
+    *(unit * count for unit in (1, 60) for count in (1, 2, 5, 10, 15, 30)),
+    *(3600 * hours for hours in (1, 2, 3, 6, 12)),
+    *(_DAY * days for days in (1, 2, 4, 7, 14)),
+    *(_MONTH * months for months in (1, 2, 3, 6, 12)),
+)
 _WIDEST_LABEL = 140  # pixels
 _NARROWEST_LABEL = 48
 _LABELS_MEASURED = 200
+_GAP = 16
 
 
 class Axis(pg.AxisItem):  # type: ignore[misc]
     """One level of ticks, spaced so that their texts do not meet."""
 
     def __init__(self, side: str) -> None:
-        super().__init__(side, maxTickLength=4)
+        super().__init__(side, maxTickLength=0)
         self.enableAutoSIPrefix(False)
-        self._calendar = pg.DateAxisItem(side, utcOffset=0)
+        self.setStyle(tickTextOffset=5)
         self._scale: Scale = "number"
         self._labels: tuple[str, ...] = ()
         self._room = 0.0  # for each label, in pixels
@@ -33,51 +41,69 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         self.picture = None
         self.update()
 
-    def generateDrawSpecs(self, painter: Any) -> Any:
-        self._calendar.fontMetrics = painter.fontMetrics()
-        return super().generateDrawSpecs(painter)
+    def boundingRect(self) -> QRectF:
+        """pyqtgraph leaves out a text that sticks out of this, as those at the ends do."""
+        across, down = (OVERHANG, 0) if self.orientation == "bottom" else (0, OVERHANG // 3)
+        return QRectF(super().boundingRect()).adjusted(-across, -down, across, down)
 
-    def tickValues(self, low: float, high: float, size: float) -> Ticks:
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((low, high))
         if not (high > low and size > 0):
             return []
-        if self._scale == "date" and (dates := self._calendar.tickValues(low, high, size)):
-            return list(dates)
         step = self._step((high - low) / size, max(abs(low), abs(high)))
         self._room = step * size / (high - low)
+        if self._scale == "date" and step >= _MONTH:
+            return [(step, _month_starts(low, high, round(step / _MONTH)))]
         values = [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
         if self._scale == "label":
             values = [value for value in values if 0 <= value < len(self._labels)]
         return [(step, values)]
 
     def _step(self, per_pixel: float, largest: float) -> float:
-        metrics = QFontMetrics(self.font())
-        if self.orientation != "bottom":
-            least = per_pixel * metrics.height() * (1.2 if self._scale == "label" else 2.5)
-        elif self._scale == "label":
-            widest = max(map(metrics.horizontalAdvance, self._labels[:_LABELS_MEASURED]), default=0)
-            fits = 1 / per_pixel >= _NARROWEST_LABEL
-            least = 1 if fits else per_pixel * (min(widest, _WIDEST_LABEL) + 10)
-        else:
-            longest = "00:00:00.000" if self._scale == "clock" else _number(largest, per_pixel * 50)
-            least = per_pixel * (metrics.horizontalAdvance(longest) + 30)
+        metrics, across = QFontMetrics(self.font()), self.orientation == "bottom"
         if self._scale == "label":
-            return max(1, math.ceil(least))
-        if self._scale == "clock" and 0.5 < least <= _CLOCK_STEPS[-1]:
-            return next(step for step in _CLOCK_STEPS if step >= least)
-        power = 10.0 ** math.floor(math.log10(least))
-        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
-        return max(step, 1) if self._scale == "index" else step
+            room = metrics.height() + 2
+            if across and 1 / per_pixel >= _NARROWEST_LABEL:
+                return 1
+            if across:
+                widths = map(metrics.horizontalAdvance, self._labels[:_LABELS_MEASURED])
+                room = min(max(widths), _WIDEST_LABEL) + _GAP // 2
+            return math.ceil(per_pixel * room)
+        if not across:
+            return self._round(per_pixel * metrics.height() * 1.8)
+        step = self._round(per_pixel * _NARROWEST_LABEL)
+        while True:
+            sample = self.tickStrings([largest], 1, step)[0]
+            if step / per_pixel >= metrics.size(0, sample).width() + _GAP:
+                return step
+            step = self._round(step * 1.01)
+
+    def _round(self, least: float) -> float:
+        """The smallest step of at least this size that a reader can count in."""
+        if self._scale in ("date", "clock") and least > 0.5:
+            years = _YEAR * _decimal_step(least / _YEAR)
+            return next((step for step in _TIME_STEPS if step >= least), years)
+        return max(_decimal_step(least), self._scale == "index")
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        if self._scale == "date":
-            return list(self._calendar.tickStrings(values, scale, spacing))
         if self._scale == "label":
             room = int(self._room) - 6 if self.orientation == "bottom" else _WIDEST_LABEL
             metrics, cut = QFontMetrics(self.font()), Qt.TextElideMode.ElideRight
             return [metrics.elidedText(self._labels[round(value)], cut, room) for value in values]
-        spell = _clock if self._scale == "clock" else _number
+        spell = {"clock": _clock, "date": _date}.get(self._scale, _number)
         return [spell(value, spacing) for value in values]
+
+
+def _decimal_step(least: float) -> float:
+    power = 10.0 ** math.floor(math.log10(least))
+    return next((power * factor for factor in (1, 2, 5) if power * factor >= least), power * 10)
+
+
+def _month_starts(low: float, high: float, every: int) -> list[float]:
+    first, last = np.array([low, high], np.int64).astype("M8[s]").astype("M8[M]").astype(int)
+    months = np.arange(first - (first + 1970 * 12) % every, last + 1, every)
+    seconds = months.astype("M8[M]").astype("M8[s]").astype(np.int64)
+    return [float(second) for second in seconds if second >= low]
 
 
 def _number(value: float, step: float) -> str:
@@ -86,8 +112,8 @@ def _number(value: float, step: float) -> str:
     if value == 0:
         return "0"
     if -9 < places < 6:
-        # A year reads badly with a comma.
-        text = f"{value:{',' * (abs(value) >= 10_000)}.{max(places, 0)}f}"
+        grouping = "," if abs(value) >= 10_000 else ""  # a year reads badly with a comma
+        text = f"{value:{grouping}.{max(places, 0)}f}"
     else:
         digits = max(1, math.floor(math.log10(abs(value))) + places + 1)
         text = f"{value:.{digits}g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
@@ -95,6 +121,13 @@ def _number(value: float, step: float) -> str:
 
 
 def _clock(seconds: float, step: float) -> str:
-    minutes, milliseconds = divmod(round(seconds * 1000) % 86_400_000, 60_000)
+    minutes, milliseconds = divmod(round(seconds * 1000) % (_DAY * 1000), 60_000)
     text = f"{minutes // 60:02}:{minutes % 60:02}:{milliseconds / 1000:06.3f}"
     return text[: 5 if step >= 60 else 8 if step >= 1 else None]
+
+
+def _date(seconds: float, step: float) -> str:
+    day = str(np.datetime64(int(seconds // _DAY), "D"))
+    if step < _DAY:
+        return f"{_clock(seconds, step)}\n{day}"
+    return day[: -6 if step >= _YEAR else -3 if step >= _MONTH else None]

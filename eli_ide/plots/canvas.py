@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QImage, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QGraphicsView
 
-from eli_ide.plots.axes import Axis
+from eli_ide.plots.axes import OVERHANG, Axis
 from eli_ide.plots.marks import Marks
 from eli_ide.viewkit import add_action, is_dark, muted, named, shade
 from interp.plotting import Chart
@@ -18,6 +18,7 @@ _ON_LIGHT = ("#1f6fc4", "#c2570c", "#1a8043", "#c62f5b", "#7a4fc9", "#0b7d8a", "
 _ON_DARK = ("#6cb2ff", "#ffa057", "#5fd38a", "#ff8aa8", "#bb9cff", "#4fd0dc", "#e3c74f", "#aab3c2")
 _MOST_IN_LEGEND = 12
 _IMAGE_SCALE = 2
+_FAR = 1e200
 _FINEST = 1e-11  # the narrowest view, as a share of the numbers in it
 
 
@@ -27,13 +28,12 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__()
         named(self, "plots_canvas", "Plot")
-        self.setFrameShape(QGraphicsView.Shape.StyledPanel)
+        self.setFrameShape(QGraphicsView.Shape.NoFrame)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        self.ci.setContentsMargins(8, 8, 14, 6)
+        self.ci.setContentsMargins(8, 10, OVERHANG, 6)
         self._axes = {side: Axis(side) for side in ("left", "bottom")}
         self._plot = self.ci.addPlot(0, 0, axisItems=self._axes, enableMenu=False)
         self._plot.hideButtons()
-        self._plot.showGrid(True, True, 1.0)
         self.view_box = self._plot.getViewBox()
         self.view_box.disableAutoRange()
         self._legend = self.ci.addLabel("", 1, 0)
@@ -52,10 +52,10 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def _paint_anew(self, chart: Chart) -> None:
         palette, plot = self.palette(), self._plot
-        text = palette.text().color()
+        text, size = palette.text().color(), f"{self.font().pointSizeF():g}pt"
         self.setBackground(palette.base().color())
         plot.clear()
-        plot.setTitle(html.escape(chart.title) or None, color=text, bold=True)
+        plot.setTitle(html.escape(chart.title) or None, color=text, bold=True, size=size)
         for side, name in ("left", chart.y_name), ("bottom", chart.x.name):
             axis = self._axes[side]
             axis.setPen(shade(palette, 0.4))
@@ -66,10 +66,12 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             axis.setZValue(-1000)
         self._axes["bottom"].measure(chart.x.scale, chart.x.labels)
         self._axes["left"].measure("index" if chart.style == "histogram" else "number")
-        plot.showGrid(chart.image is None and chart.x.scale != "label", chart.image is None)
+        plot.showGrid(chart.image is None and chart.x.scale != "label", chart.image is None, 1.0)
         self.view_box.invertY(chart.image is not None)
         if self._colour_bar:
-            self.ci.removeItem(self._colour_bar)
+            plot.layout.removeItem(self._colour_bar)
+            self.scene().removeItem(self._colour_bar)
+            plot.layout.setColumnFixedWidth(4, 0)
             self._colour_bar = None
         if chart.image is not None:
             self._add_image(chart)
@@ -108,11 +110,11 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         x = chart.data.x
         self._axes["left"].measure("label" if x.labels else "index", x.labels)
         self._colour_bar = bar = pg.ColorBarItem((low, high), 14, "viridis", interactive=False)
-        bar.setImageItem(image)
+        bar.setImageItem(image, insert_in=self._plot)
+        bar.axis.setStyle(maxTickLevel=0)
         bar.axis.setPen(shade(self.palette(), 0.4))
         bar.axis.setTextPen(muted(self.palette()))
         bar.axis.setWidth(None)
-        self.ci.addItem(bar, 0, 1)
 
     @staticmethod
     def _rows(chart: Chart) -> tuple[float, float]:
@@ -125,11 +127,11 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             return
         x = _spread(*chart.x_range, 86_400 if chart.x.scale == "date" else 1)
         y = _spread(*chart.y_range) if chart.image is None else self._rows(chart)
-        self.view_box.setLimits(minXRange=_finest(*x), minYRange=_finest(*y))
-        if chart.x.scale == "date":  # the calendar ends at the years 1 and 9999
-            self.view_box.setLimits(minXRange=0.01, xMin=-6.3e10, xMax=2.6e11)
+        self.view_box.setLimits(minXRange=_finest(*x), minYRange=_finest(*y), yMin=-_FAR, yMax=_FAR)
+        if chart.x.scale == "date":  # a little more than the years 0 to 9999
+            self.view_box.setLimits(minXRange=0.01, xMin=-7e10, xMax=2.7e11)
         else:
-            self.view_box.setLimits(xMin=-1e200, xMax=1e200)
+            self.view_box.setLimits(xMin=-_FAR, xMax=_FAR)
         self.view_box.setXRange(*x, padding=0.02 if chart.image is None else 0)
         self.view_box.setYRange(*y, padding=0.05 if chart.image is None else 0)
 

@@ -4,8 +4,9 @@ pyqtgraph's own items work in the data's units. There a million dots take second
 the points beside a missing value, and an SVG file's six digits cannot tell two dates apart.
 """
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
@@ -17,9 +18,35 @@ from interp.plotting import Series, line_points
 
 Floats = NDArray[np.float64]
 
-_MOST_SMOOTH = 1500  # points; Qt strokes a wide, smooth line slowly
+# Qt strokes a wide, smooth line slowly.
+_MOST_SMOOTH = 1500  # points
+_LONGEST_SMOOTH = 10_000  # pixels, up and down
 _MOST_ROUND = 5000  # dots; more are set as pixels
 _FAR = 1e7  # pixels
+_SPARSE = 10
+_AT_ONCE = 1 << 15  # points, so that the temporaries stay in the processor's cache
+
+
+class _Pixels(NamedTuple):
+    """The way from the data's units to the pixels of the plot's area."""
+
+    transform: QTransform
+    area: QRectF
+
+    def across(self, x: Floats) -> Floats:
+        return np.clip(x * self.transform.m11() + self.transform.dx(), -_FAR, _FAR)
+
+    def down(self, y: Floats) -> Floats:
+        return np.clip(y * self.transform.m22() + self.transform.dy(), -_FAR, _FAR)
+
+    def inside(self, x: Floats, y: Floats) -> Iterator[tuple[Floats, Floats]]:
+        """The points in view, some at a time, counted from the area's corner."""
+        to, area = self
+        for start in range(0, len(x), _AT_ONCE):
+            across = x[start : start + _AT_ONCE] * to.m11() + (to.dx() - area.left())
+            down = y[start : start + _AT_ONCE] * to.m22() + (to.dy() - area.top())
+            seen = (across >= 0) & (across <= area.width()) & (down >= 0) & (down <= area.height())
+            yield across[seen], down[seen]
 
 
 class Marks(pg.GraphicsObject):  # type: ignore[misc]
@@ -37,70 +64,73 @@ class Marks(pg.GraphicsObject):  # type: ignore[misc]
 
     def paint(self, painter: QPainter, *unused: Any) -> None:
         view, to_pixels = self.boundingRect(), painter.worldTransform()
-        area, (x, y) = to_pixels.mapRect(view), self.series.levels[0]
-        if self.series.mark == "line":
-            x, y = line_points(self.series.levels, view.left(), view.right(), int(area.width()))
-
-        def across(x: Floats) -> Floats:
-            return np.clip(x * to_pixels.m11() + to_pixels.dx(), -_FAR, _FAR)
-
-        def down(y: Floats) -> Floats:
-            return np.clip(y * to_pixels.m22() + to_pixels.dy(), -_FAR, _FAR)
-
+        pixels, (x, y) = _Pixels(to_pixels, to_pixels.mapRect(view)), self.series.levels[0]
         painter.save()
         painter.setWorldTransform(QTransform())
         if self.series.mark == "bars":
-            self._bars(painter, across, down)
+            self._bars(painter, x, y, pixels)
         elif self.series.mark == "dots":
-            self._dots(painter, across(x), down(y), area)
+            self._dots(painter, x, y, pixels)
         else:
-            self._line(painter, across(x), down(y), area)
+            if self.series.mark == "line":
+                width = int(pixels.area.width())
+                x, y = line_points(self.series.levels, view.left(), view.right(), width)
+            self._line(painter, x, y, pixels)
         painter.restore()
 
-    def _line(self, painter: QPainter, x: Floats, y: Floats, area: QRectF) -> None:
-        smooth = len(x) <= _MOST_SMOOTH
+    def _line(self, painter: QPainter, x: Floats, y: Floats, pixels: _Pixels) -> None:
+        across, down = pixels.across(x), pixels.down(y)
+        travel = np.nansum(np.abs(np.diff(down)))
+        smooth = len(x) <= _MOST_SMOOTH and travel < _LONGEST_SMOOTH
         pen = QPen(self.colour, 1.6 if smooth else 1)
         pen.setCosmetic(not smooth)
-        painter.setRenderHint(
-            QPainter.RenderHint.Antialiasing, smooth or np.nansum(np.abs(np.diff(y))) < 1e5
-        )
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, bool(travel < 10 * _LONGEST_SMOOTH))
         painter.setPen(pen)
         painter.setBrush(Qt.BrushStyle.NoBrush)
         there = ~np.isnan(x + y)
         joined = there[:-1] & there[1:]
         if joined.any():
-            painter.drawPath(pg.arrayToQPath(x, y, connect="finite"))
+            painter.drawPath(pg.arrayToQPath(across, down, connect="finite"))
         alone = there & ~np.append(joined, False) & ~np.append(False, joined)
-        self._dots(painter, x[alone], y[alone], area)
+        self._dots(painter, x[alone], y[alone], pixels)
 
-    def _dots(self, painter: QPainter, x: Floats, y: Floats, area: QRectF) -> None:
-        seen = (x >= area.left()) & (x <= area.right()) & (y >= area.top()) & (y <= area.bottom())
-        x, y = x[seen], y[seen]
-        if len(x) <= _MOST_ROUND:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(self.colour)
-            radius = 3 if len(x) < 300 else 1.8
-            for point in map(QPointF, x.tolist(), y.tolist()):
-                painter.drawEllipse(point, radius, radius)
-            return
-        width, height = int(area.width()) + 1, int(area.height()) + 1
-        pixels = np.zeros(height * width, np.uint32)
-        rows, columns = (y - area.top()).astype(np.intp), (x - area.left()).astype(np.intp)
-        pixels[rows * width + columns] = self.colour.rgba()
-        image = QImage(pixels.data, width, height, QImage.Format.Format_ARGB32_Premultiplied)
-        painter.drawImage(area.topLeft(), image)
+    def _dots(self, painter: QPainter, x: Floats, y: Floats, pixels: _Pixels) -> None:
+        seen = pixels.inside(x, y)
+        first: list[tuple[Floats, Floats]] = []
+        count = 0
+        for across, down in seen:
+            first.append((across, down))
+            count += len(across)
+            if count > _MOST_ROUND:
+                self._specks(painter, chain(first, seen), pixels.area)
+                return
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(self.colour)
+        radius = 3 if count < 300 else 1.8
+        for across, down in first:
+            for point in map(QPointF, across.tolist(), down.tolist()):
+                painter.drawEllipse(pixels.area.topLeft() + point, radius, radius)
 
-    def _bars(
-        self,
-        painter: QPainter,
-        across: Callable[[Floats], Floats],
-        down: Callable[[Floats], Floats],
+    def _specks(
+        self, painter: QPainter, points: Iterable[tuple[Floats, Floats]], area: QRectF
     ) -> None:
-        x, y = self.series.levels[0]
+        width, height = int(area.width()) + 2, int(area.height()) + 2
+        hit = np.zeros(height * width, bool)
+        for across, down in points:
+            hit[down.astype(np.intp) * width + across.astype(np.intp)] = True
+        if np.count_nonzero(hit) * _SPARSE < hit.size:  # a lone pixel is hard to see
+            hit[1:] |= hit[:-1]
+            hit[width:] |= hit[:-width]
+        colours = hit * np.uint32(self.colour.rgba())
+        image = QImage(colours.data, width, height, QImage.Format.Format_ARGB32_Premultiplied)
+        painter.drawImage(area.topLeft(), image.copy())
+
+    def _bars(self, painter: QPainter, x: Floats, y: Floats, pixels: _Pixels) -> None:
         there, half = ~np.isnan(x + y), self.series.width / 2
-        x, y, zero = x[there], y[there], float(down(np.zeros(1))[0])
+        x, y, zero = x[there], y[there], float(pixels.down(np.zeros(1))[0])
+        edges = pixels.across(x - half), pixels.across(x + half), pixels.down(y)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        for left, right, top in zip(across(x - half), across(x + half), down(y), strict=True):
-            width = max(1, round(right) - round(left) - (right - left > 4))
+        for left, right, top in zip(*edges, strict=True):
+            width = max(1, round(right) - round(left) - int(right - left > 4))
             painter.fillRect(QRectF(round(left), top, width, zero - top).normalized(), self.colour)

@@ -9,7 +9,7 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QGuiApplication, QKeyEvent
 from PySide6.QtWidgets import (
     QHeaderView,
     QLineEdit,
@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 )
 
 from eli_ide.viewer.model import Corner, GridModel, Index
-from eli_ide.viewkit import Ask, code_font, named
+from eli_ide.viewkit import Ask, dress_cells, named
 
 _MOST_FITTED = 64  # columns; a wider value gives all its columns one width
 _ROWS_MEASURED = 30
@@ -52,13 +52,14 @@ class CellEditor(QStyledItemDelegate):
 
 class Grid(QTableView):
     opened = Signal(QModelIndex)  # a cell that holds more than an editor can
+    sort_requested = Signal(int)
 
     def __init__(self, ask: Ask) -> None:
         super().__init__()
         named(self, "viewer_grid", "Cells")
         self.cells = GridModel(ask, self.palette, self)
         self.setModel(self.cells)
-        self.setFont(code_font())
+        dress_cells(self)
         self.setItemDelegate(CellEditor(self))
         self.setEditTriggers(self.EditTrigger.EditKeyPressed | self.EditTrigger.AnyKeyPressed)
         self.setWordWrap(False)
@@ -72,10 +73,16 @@ class Grid(QTableView):
             header.setSelectionModel(QItemSelectionModel(self.cells, header))
             header.setHighlightSections(False)
         rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        rows.setDefaultSectionSize(self.fontMetrics().height() + 8)
         columns.setResizeContentsPrecision(0)
         columns.sectionPressed.disconnect()  # a click sorts, and leaves the selection alone
         columns.sectionEntered.disconnect()
+        columns.sectionClicked.connect(self._heading_clicked)
+
+    def _heading_clicked(self, column: int) -> None:
+        if QGuiApplication.keyboardModifiers() == Qt.KeyboardModifier.NoModifier:
+            self.sort_requested.emit(column)
+        else:
+            self.selectColumn(column)
 
     def in_view(self) -> list[Corner]:
         top, left = max(0, self.rowAt(0)), max(0, self.columnAt(0))
@@ -103,7 +110,7 @@ class Grid(QTableView):
         outline, left = self.cells.outline, max(0, self.columnAt(0))
         if outline is None:
             return
-        self.verticalHeader().setFixedWidth(digit * (max(len(str(outline.rows)), 2) + 2))
+        self.verticalHeader().setFixedWidth(digit * (len(str(outline.rows)) + 3))
         columns = range(left, min(left + _MOST_FITTED // 4, header.count()))
         widths = {column: self._characters(column) * digit for column in columns}
         if outline.layout == "array" or header.count() > _MOST_FITTED:
@@ -122,7 +129,7 @@ class Grid(QTableView):
         cells = (self.cells.cell(self.cells.index(top + n, column)) for n in range(_ROWS_MEASURED))
         heading = self.cells.headerData(column, Qt.Orientation.Horizontal) or ""
         longest = max([len(heading.rstrip(" ▴▾")) + 2, *(len(c.text) for c in cells if c)])
-        return min(longest, _WIDEST) + 2
+        return min(longest, _WIDEST) + 3
 
     def _enter(self, index: QModelIndex) -> None:
         cell = self.cells.cell(index)

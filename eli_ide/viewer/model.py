@@ -185,7 +185,7 @@ class GridModel(QAbstractTableModel):
     def data(self, index: Index, role: int = _ROLE.DisplayRole) -> Any:
         show = _CELL_ROLES.get(role)
         if role == _ROLE.BackgroundRole and self._is_key(index):
-            return shade(self._palette(), 0.07)
+            return shade(self._palette(), 0.05)
         if show is None or (cell := self.cell(index)) is None:
             return None
         return show(cell, self._palette)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QTreeView
 
 from eli_ide.viewer.grid import CellEditor
 from eli_ide.viewer.model import Index
-from eli_ide.viewkit import Ask, as_tooltip, code_font, named
+from eli_ide.viewkit import Ask, as_tooltip, dress_cells, named
 from interp.viewing import Node, Place, Twig, branch
 
 _HEADINGS = ("Item", "Type", "Shape", "Value")
@@ -57,7 +57,7 @@ class Tree(QTreeView):
         self.nodes = _Model(self)
         self.nodes.setHorizontalHeaderLabels(_HEADINGS)
         self.setModel(self.nodes)
-        self.setFont(code_font())
+        dress_cells(self)
         self.setItemDelegate(CellEditor(self))
         self.setEditTriggers(self.EditTrigger.NoEditTriggers)
         self.setUniformRowHeights(True)

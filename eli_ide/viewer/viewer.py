@@ -11,8 +11,8 @@ from PySide6.QtWidgets import (
     QLabel,
     QLineEdit,
     QMenu,
+    QPushButton,
     QStackedLayout,
-    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -23,7 +23,7 @@ from eli_ide.viewer.model import PAGE_COLUMNS, PAGE_ROWS, Corner, Snapshot, snap
 from eli_ide.viewer.tree import Tree
 from eli_ide.viewkit import Ask, Notice, add_action, button_for, named, share_action, while_alive
 from interp import Report, Session
-from interp.plotting import STYLES, Chart, Style, chart_of
+from interp.plotting import STYLES, Style
 from interp.viewing import Node, Outline, Place, Sheet, Sort, Step, Twig, branch
 
 _Reading = tuple[Snapshot, dict[Twig, list[Node]]]
@@ -54,7 +54,7 @@ class DataViewer(QWidget):
         self._lay_out()
         self.grid.cells.typed.connect(self._edit_cell)
         self.grid.opened.connect(self._open_cell)
-        self.grid.horizontalHeader().sectionClicked.connect(self._sort_by)
+        self.grid.sort_requested.connect(self._sort_by)
         self.tree.nodes.typed.connect(self._edit_item)
         self.tree.opened.connect(lambda place: self._open(place))
         self._read()
@@ -68,18 +68,20 @@ class DataViewer(QWidget):
         add("viewer_select_column", "Select Co&lumn", "Ctrl+Space", grid.select_columns)
         add("viewer_sort", "&Sort by This Column", "Alt+Down", self._sort_by_current)
         add("viewer_go_to", "&Go to Row", "Ctrl+G", lambda: self._go_to.setFocus())
-        self._plot = add("viewer_plot", "Pl&ot", "Ctrl+P", lambda: self._chart(None))
+        add("viewer_plot", "Pl&ot", "Ctrl+P", lambda: self._chart(None))
         self._back = add("viewer_back", "&Back", "Alt+Left; Backspace", self._go_back)
         self._as_tree = add("viewer_as_tree", "&Tree", "Ctrl+L", self._switch_view)
+        self._back.setIconText("← Back")
         self._as_tree.setCheckable(True)
         self._as_tree.setChecked(True)
         for action in copy, paste, self._back, self._as_tree:
             share_action(self.tree, action)
-        self._styles = QMenu(grid)
+        self._styles = QMenu("Plot &As", self)
         self._styles.setObjectName("viewer_plot_styles")
         for style in STYLES:
             action = self._styles.addAction(style.capitalize(), partial(self._chart, style))
             action.setObjectName("viewer_plot_" + style.replace(" ", "_"))
+        grid.addAction(self._styles.menuAction())
 
     def _lay_out(self) -> None:
         self._title = Notice("viewer_title", "Value")
@@ -92,9 +94,9 @@ class DataViewer(QWidget):
         self._go_to.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 12))
         self._go_to.returnPressed.connect(self._go_to_typed)
         self._back_button, self._tree_button = button_for(self._back), button_for(self._as_tree)
-        self._plot_button = button_for(self._plot)
+        self._plot_button = named(QPushButton("Plot"), "viewer_plot_button", "Plot")
         self._plot_button.setMenu(self._styles)
-        self._plot_button.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
+        self._plot_button.setToolTip("Plot the selected columns (Ctrl+P)")
         self._absent = named(QLabel("Waiting for the interpreter…"), "viewer_absent", "No value")
         self._absent.setTextFormat(Qt.TextFormat.PlainText)
         self._absent.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -172,7 +174,7 @@ class DataViewer(QWidget):
             self.tree.show_branches(Twig(self._sheet.place), branches)
         self._planes.show_planes(outline)
         self.setWindowTitle(outline.label)
-        self._title.say(f"{outline.label}   {_description(outline)}")
+        self._title.say(f"{outline.label}  ·  {_description(outline)}")
         self._show_view(self.tree if branches else self.grid, outline)
 
     def _show_failure(self, report: Report) -> None:
@@ -325,13 +327,11 @@ class DataViewer(QWidget):
 
     def _chart(self, style: Style | None) -> None:
         sheet, _, columns = self._selected()
-
-        def chart(session: Session) -> Chart:
-            table, label = sheet.table(session, columns)
-            return chart_of(session.workspace, None, table, style, label)
-
-        if columns:
-            self._ask(chart, self.plot_requested.emit, self.notice.fail)
+        self._ask(
+            lambda session: sheet.chart(session, columns, style),
+            self.plot_requested.emit,
+            self.notice.fail,
+        )
 
 
 def _branches(session: Session, twigs: list[Twig]) -> dict[Twig, list[Node]]:

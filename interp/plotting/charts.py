@@ -83,7 +83,7 @@ def _lines(chart: Chart) -> Chart:
     x = chart.x.places
     order: Array | slice = slice(None)
     if not (x[1:] >= x[:-1]).all():
-        if chart.x.scale == "number" and not (x[1:] <= x[:-1]).all():
+        if chart.x.scale == "number" and not chart.data.keyed and not (x[1:] <= x[:-1]).all():
             return _paths(chart)
         order = np.argsort(x, kind="stable")[: np.count_nonzero(~np.isnan(x))]
     x = x[order]

@@ -57,6 +57,7 @@ class Data(NamedTuple):
     names: tuple[str, ...]  # of the series; none where they are just numbered
     origin: int
     bars: bool = False  # whether bars suit it better than lines
+    keyed: bool = False  # whether x is a key, so that the order of the points means nothing
     note: str = ""
 
 
@@ -68,7 +69,7 @@ def data_of(env: Context, x: Value | None, y: Value) -> Data:
         if isinstance(values, List):
             return _data(env, x, _series(env, values), _labels(env, items_in(env, y.keys)))
         keyed = _data(env, y.keys if x is None else x, _series(env, values), labelled=x is None)
-        return keyed._replace(bars=True)
+        return keyed._replace(bars=True, keyed=x is None)
     return _data(env, x, _series(env, y))
 
 
@@ -170,7 +171,9 @@ def _table(env: Context, x: Value | None, table: Table | KeyedTable) -> Data:
     data = _data(env, fields[against] if against else x, y, tuple(drawn))
     left_out = ", ".join(name for name in others if name not in drawn)
     note = f"{data.note} Not numbers, so left out: {left_out}." if left_out else data.note
-    return data._replace(x=data.x._replace(name=against), note=note.strip())
+    return data._replace(
+        x=data.x._replace(name=against), keyed=against in keys.names, note=note.strip()
+    )
 
 
 def _noun(dtype: np.dtype[np.generic]) -> str:

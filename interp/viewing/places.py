@@ -65,7 +65,7 @@ def assign(
 ) -> None:
     """Put new items in some rows of some columns of the value at a place."""
     ws = session.workspace
-    _check_visible(ws, place)
+    _check_assignable(ws, place)
     owned = not place.path and owns(ws.names[place.name])
 
     def amended(value: Value, path: Sequence[Step]) -> Value:
@@ -78,10 +78,13 @@ def assign(
     ws.assign(place.name, amended(_variable(session, place), place.path))
 
 
-def _check_visible(ws: Workspace, place: Place) -> None:
+def _check_assignable(ws: Workspace, place: Place) -> None:
     """An assignment reaches only the newest local of a name."""
+    owner = ws.owner(ws.names[place.name])
+    if owner and place.name in owner.code.body.labels:
+        raise EliError("syntax error", f"{place.name} is a label, and cannot be assigned")
     if place.level is None:
         return
     frame = next(islice(ws.function_frames(), place.level, None), None)
-    if place.name not in ws.names or ws.owner(ws.names[place.name]) is not frame:
+    if owner is not frame:
         raise EliError("domain error", f"this {place.name} is hidden, so it cannot be assigned now")

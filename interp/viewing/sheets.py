@@ -9,17 +9,19 @@ import numpy as np
 
 from interp.display.items import WHOLE, items_in
 from interp.errors import EliError, plural
+from interp.plotting import Chart, Style, chart_of
 from interp.primitives.sorting import grade
 from interp.session import Session
-from interp.values.kinds import CHAR, KINDS, NUMERIC, Array, Shape
+from interp.values.kinds import CHAR, KINDS, NUMERIC, REAL, Array, Shape
 from interp.values.model import Value, as_array, from_array, shape_of, simplified, type_name
-from interp.values.tables import Enumeration, Table
+from interp.values.tables import Enumeration, KeyedTable, Table
 from interp.viewing import spelling
 from interp.viewing.grids import Grid, Layout, grid_of
 from interp.viewing.places import Place, assign, find
 from interp.viewing.spelling import Cell
 
 MOST_COPIED = 5_000_000  # cells
+_MOST_PLOTTED = 10_000  # columns
 _ROWS_AT_ONCE = 10_000  # formatting holds the interpreter lock, and the window needs its turn
 
 
@@ -194,15 +196,27 @@ class Sheet:
             writer.writerows(zip(*map(spelling.for_spreadsheet, parts), strict=True))
         return text.getvalue()
 
-    def table(self, session: Session, across: Sequence[range]) -> tuple[Value, str]:
-        """Whole columns in the order shown, with the keys, as a table; and the value's label."""
+    def chart(self, session: Session, across: Sequence[range], style: Style | None) -> Chart:
+        """Whole columns in the order shown. A lone key is x, unless a chosen column can be."""
         ws, (grid, label) = session.workspace, self._grid(session)
-        _check_count(sum(map(len, across)) * 100)
-        chosen = {number for run in across for number in run if number < grid.width}
-        numbers = sorted({*range(grid.keys), *chosen})
+        if not grid.rows * grid.width:
+            raise EliError("domain error", "there are no numbers to plot")
+        values = range(grid.keys, grid.width)
+        chosen = [n for run in across for n in run[:_MOST_PLOTTED] if n in values]
+        if not chosen or (style == "heat map" and len(chosen) == 1):
+            chosen = list(values[:_MOST_PLOTTED])
         picked = WHOLE if self._order is None else self._rows(grid, [range(grid.rows)])
-        parts = (from_array(items_in(ws, grid.column(number), picked)) for number in numbers)
-        return Table(tuple(map(grid.name, numbers)), tuple(parts)), label
+
+        def table(numbers: list[int]) -> Table:
+            parts = (from_array(items_in(ws, grid.column(number), picked)) for number in numbers)
+            return Table(tuple(map(grid.name, numbers)), tuple(map(simplified, parts)))
+
+        drawn = table(chosen)
+        has_x = len(chosen) > 1 and (
+            style == "scatter" or as_array(drawn.columns[0]).dtype not in REAL
+        )
+        keyed = grid.keys == 1 and not has_x
+        return chart_of(ws, None, KeyedTable(table([0]), drawn) if keyed else drawn, style, label)
 
 
 def _kind(column: Value) -> str:

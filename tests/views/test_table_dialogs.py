@@ -58,7 +58,7 @@ def test_a_file_is_previewed_and_imported_under_a_typed_name(desk, importing, qt
 
 def test_ambiguous_dates_wait_for_a_choice(desk, importing, qtbot):
     dialog = importing("day\n01/02/2024\n03/04/2024\n")
-    assert dialog.notice.is_error
+    assert "Dates “Day first” or Dates “Month first”" in dialog.notice.text()
     enter(desk, qtbot, dialog.name)
     assert (dialog.isVisible(), desk(")vars")) == (True, "")
     with qtbot.waitSignal(dialog.previewed):
@@ -92,7 +92,7 @@ def test_notes_from_beyond_the_preview_keep_the_dialog_open(desk, importing, qtb
     dialog = importing("n\n" + "5\n" * 5000 + "five\n")
     enter(desk, qtbot, dialog.name)
     assert dialog.isVisible()
-    assert "five" in dialog.notice.text()
+    assert "five" in dialog.notes.text()
     assert desk("#my_sales") == "5001"
 
 
