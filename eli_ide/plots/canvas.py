@@ -1,9 +1,12 @@
 """Draws one chart with pyqtgraph, in the palette's colours."""
 
+import atexit
 import html
+import weakref
 from functools import partial
 
 import pyqtgraph as pg
+import shiboken6
 from PySide6.QtCore import QBuffer, QByteArray, QEvent, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
@@ -38,6 +41,7 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.view_box.disableAutoRange()
         self._legend = self.ci.addLabel("", 1, 0)
         self._colour_bar: pg.ColorBarItem | None = None
+        atexit.register(_dispose_of, weakref.ref(self))
         add = partial(add_action, self)
         add("plots_zoom_in", "Zoom &In", "+; =", partial(self._zoom, 0.8))
         add("plots_zoom_out", "Zoom &Out", "-", partial(self._zoom, 1.25))
@@ -180,6 +184,12 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         drawing.setTitle(self.chart.title if self.chart else "")
         self._render_on(drawing)
         return buffer.data()
+
+
+def _dispose_of(reference: "weakref.ref[Canvas]") -> None:
+    """At exit PySide deletes what is left in any order, and a scene's items can crash in that."""
+    if (canvas := reference()) is not None and shiboken6.isValid(canvas):
+        shiboken6.delete(canvas)
 
 
 def _spread(low: float, high: float, least: float = 1) -> tuple[float, float]:

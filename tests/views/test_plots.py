@@ -213,6 +213,23 @@ def test_it_follows_the_palette(plots, plotted):
     assert plots.canvas.viewport().grab().toImage().pixelColor(2, 2).name() == "#102030"
 
 
-def test_pyqtgraph_is_not_imported_before_the_first_plot():
-    code = "import sys, eli_ide.plots, eli_ide.viewer; sys.exit('pyqtgraph' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+def test_pyqtgraph_is_imported_by_the_first_plot_and_the_process_still_ends_cleanly():
+    code = """
+import sys
+from PySide6.QtWidgets import QApplication
+import eli_ide.viewer
+from eli_ide.plots import PlotView
+from interp import Session
+from interp.plotting import chart_of
+
+application = QApplication([])
+views = [PlotView(None) for _ in range(8)]
+print("pyqtgraph" in sys.modules)
+for view in views:
+    view.show_chart(chart_of(Session().workspace, None, 7))
+    view.grab()
+"""
+    ended = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=False
+    )
+    assert (ended.returncode, ended.stdout, ended.stderr) == (0, "False\n", "")
