@@ -33,7 +33,7 @@ def count(groups: Groups, column: Value) -> Array:
 
 
 def total(groups: Groups, column: Value) -> Array:
-    items = numbers(_items(groups, column), "what is added up")
+    items = numbers(_items(groups, column).reshape(-1), "what is added up")
     if items.dtype in WHOLE:
         wrapped = groups.fold(np.add, items.astype(INT, copy=False), 0)
         bound = magnitude(items) * items.size

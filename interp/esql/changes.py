@@ -28,7 +28,7 @@ from interp.primitives.tabular.records import as_rows
 from interp.syntax import tree
 from interp.values import coerce
 from interp.values.context import Context
-from interp.values.kinds import DATE, KINDS, TEMPORAL, Array
+from interp.values.kinds import CIPHER, DATE, KINDS, TEMPORAL, Array
 from interp.values.limits import reserve
 from interp.values.model import (
     EMPTY,
@@ -52,7 +52,7 @@ from interp.values.tables import (
     unkeyed,
 )
 
-_TYPES = {kind.letter: dtype for dtype, kind in KINDS.items()}
+_TYPES = {kind.letter: dtype for dtype, kind in KINDS.items() if dtype != CIPHER}
 
 
 def create(outside: Surroundings, statement: Create) -> Steps[Value]:

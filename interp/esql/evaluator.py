@@ -22,7 +22,7 @@ from interp.primitives.tabular.columns import make_table, repeated
 from interp.syntax import tree
 from interp.values.context import Context
 from interp.values.kinds import BOOL
-from interp.values.model import List, Value, assemble, make_list, shape_of
+from interp.values.model import List, Value, assemble, make_list, shape_of, simplified
 from interp.values.tables import Dictionary, Enumeration, Tabular, cell_at, decoded
 
 _T = TypeVar("_T")
@@ -114,7 +114,7 @@ class Evaluator:
             if isinstance(owner.value, Dictionary):
                 entries = index(owner.value, at.value)
                 if isinstance(entries, Dictionary):
-                    return Operand(at.level, entries.values)
+                    return Operand(at.level, simplified(entries.values))
             elif not isinstance(owner.value, Tabular):
                 return Operand(at.level, index(owner.value, decoded(self.env, at.value)))
         return (yield from self._by_group(operands, index))
@@ -170,7 +170,12 @@ class Evaluator:
                     per_row(self.groups, each) if Level.NOTHING < each.level < level else each.value
                     for each in operands
                 ]
-                return Operand(level, (yield from _result(call(*arguments))))
+                result = yield from _result(call(*arguments))
+                count = self.groups.size if level is Level.ROW else self.groups.count
+                if shape_of(result)[:1] == (count,) and not isinstance(
+                    result, Dictionary | Tabular
+                ):
+                    return Operand(level, result)
         return (yield from self._by_group(operands, call))
 
     def _text_test(self, function: Function, operands: list[Operand]) -> Value | None:

@@ -131,7 +131,9 @@ def _by_row(evaluator: Evaluator, query: Query, operands: dict[str, Operand]) ->
         if not fills_a_row(operand):
             with blaming(_span_of(query, name)):
                 columns[name] = as_column(name, pieces(groups, operand)[0])
-    count = next((shape_of(column)[0] for column in columns.values()), groups.size)
+    count = next(
+        (shape_of(column)[0] for column in columns.values() if shape_of(column)), groups.size
+    )
     stretch = Groups(evaluator.env, count)
     full = [columns[n] if n in columns else per_row(stretch, operands[n]) for n in operands]
     return unkeyed(make_table(evaluator.env, list(operands), full, 0))

@@ -51,6 +51,8 @@ class Function:
         raise EliError("valence error", f"{self.spelling} takes no left argument")
 
     def task(self, env: Context, left: Value | None, right: Value) -> Task:
+        if self.direct:
+            return self.apply(env, left, right)
         return (yield Call(self, left, right))
 
     def with_axis(self, axis: Value) -> "Function":

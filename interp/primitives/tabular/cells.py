@@ -147,7 +147,7 @@ def _changed(
         places = np.full(length, rows.size, INT)
         places[rows.reshape(-1)] = np.arange(rows.size)
         return rows_or_missing(env, new, places)
-    if rows is None and not isinstance(column, Enumeration):
+    if rows is None and (isinstance(new, Enumeration) or not isinstance(column, Enumeration)):
         return spread(name, column if is_string(new) else 0, new, count)  # its kind may change
     new = spread(name, column, new, count)
     return replaced(env, name, column, slice(None) if rows is None else rows.reshape(-1), new)

@@ -233,7 +233,12 @@ def spread(name: str, column: Value, new: Value, count: int | None) -> Value:
 def _alike(env: Context, name: str, column: Value, new: Value) -> tuple[Array, Array]:
     """The items of a column and of new rows for it, in one dtype and of one width."""
     if isinstance(column, Enumeration):
-        return column.positions, enumerated(env, column.domain, new).positions
+        positions = enumerated(env, column.domain, new).positions
+        if positions.ndim != 1:
+            raise EliError(
+                "domain error", f"column {name} holds items of {column.domain}, not text"
+            )
+        return column.positions, positions
     new = decoded(env, new)
     old, items = as_array(column), as_array(new)
     if not len(items):

@@ -10,13 +10,14 @@ from interp.primitives.over_tables import operator_rule
 from interp.primitives.reduction import Reduce, Scan
 from interp.primitives.table import Function, Primitive, Task
 from interp.primitives.tabular import dictionaries
-from interp.primitives.tabular.columns import make_table
+from interp.primitives.tabular.columns import is_text_matrix, make_table
 from interp.primitives.tabular.joins import upserted
-from interp.primitives.tabular.records import as_rows, record_at, records_of, table_of
+from interp.primitives.tabular.records import as_rows, gathered, records_of, table_of
 from interp.primitives.tabular.rows import locate_rows
 from interp.values.context import Context
 from interp.values.kinds import Array
 from interp.values.model import Value, items_of, shape_of, simplified
+from interp.values.symbols import symbols
 from interp.values.tables import (
     Dictionary,
     KeyedTable,
@@ -25,6 +26,7 @@ from interp.values.tables import (
     decoded,
     rows_at,
     table_rows,
+    unkeyed,
 )
 
 
@@ -87,6 +89,12 @@ def _with_values(dictionary: Dictionary, values: Value) -> Dictionary:
 
 
 def _by_column(env: Context, function: Function, arguments: Sequence[Value]) -> Table:
+    names = next(side.names for side in arguments if isinstance(side, Table))
+    return unkeyed(make_table(env, names, _each_column(env, function, arguments), 0))
+
+
+def _each_column(env: Context, function: Function, arguments: Sequence[Value]) -> list[Value]:
+    """A record pairs with each row, and any other array with each column."""
     table = next(side for side in arguments if isinstance(side, Table))
     sides: list[Sequence[Value]] = []
     for side in arguments:
@@ -101,9 +109,7 @@ def _by_column(env: Context, function: Function, arguments: Sequence[Value]) -> 
         except EliError as error:
             error.message = f"in column {name}, {error.message}"
             raise
-    result = make_table(env, table.names, columns, 0)
-    assert isinstance(result, Table)
-    return result
+    return columns
 
 
 def _items(env: Context, side: Value) -> Value:
@@ -157,9 +163,13 @@ def _fold(function: Reduce | Scan, env: Context, left: Value | None, right: Valu
     if not (isinstance(table, Table) and isinstance(operand, Primitive) and operand.is_scalar):
         results = yield from function.on_arrays(env, left, _items(env, right))
         return results if to_one else _shaped_like(env, right, results)
+    for name, column in zip(table.names, table.columns, strict=True):
+        if is_text_matrix(column):
+            raise EliError(
+                "domain error", f"{function.spelling} cannot take {name}, a column of text"
+            )
     if to_one and left is None:
-        totals = _by_column(env, function, [table])
-        return record_at(totals, 0)
+        return Dictionary(symbols(table.names), gathered(_each_column(env, function, [table])))
     columns = _by_column(env, function, [table] if left is None else [left, table])
     return (
         KeyedTable(right.keys, columns) if isinstance(right, KeyedTable) and not to_one else columns

@@ -39,11 +39,13 @@ def appended(env: Context, table: Table, rows: Table) -> Table:
 
 def upserted(env: Context, table: KeyedTable, keys: Table, values: Table) -> KeyedTable:
     """The table with these values for these keys. Of equal keys, the last counts."""
-    absent = locate_rows(env, table.keys.columns, keys.columns) == table.shape[0]
-    fresh = np.flatnonzero(absent & (first_equal_rows(env, keys.columns) == np.arange(absent.size)))
+    places = locate_rows(env, table.keys.columns, keys.columns)
+    absent, firsts = places == table.shape[0], first_equal_rows(env, keys.columns)
+    is_fresh = absent & (firsts == np.arange(firsts.size))
+    places[absent] += np.cumsum(is_fresh)[firsts[absent]] - 1
+    fresh = np.flatnonzero(is_fresh)
     all_keys = appended(env, table.keys, table_rows(keys, fresh))
     grown = appended(env, table.values, table_rows(values, fresh))
-    places = locate_rows(env, all_keys.columns, keys.columns)
     parts = zip(grown.names, grown.columns, values.columns, strict=True)
     columns = tuple(replaced(env, name, old, places, new) for name, old, new in parts)
     return KeyedTable(all_keys, Table(grown.names, columns))
