@@ -22,8 +22,8 @@ from interp.primitives.tabular.columns import make_table, repeated
 from interp.syntax import tree
 from interp.values.context import Context
 from interp.values.kinds import BOOL
-from interp.values.model import List, Value, assemble, make_list, shape_of, simplified
-from interp.values.tables import Dictionary, Enumeration, Tabular, cell_at, decoded
+from interp.values.model import Value, assemble, make_list, shape_of, simplified
+from interp.values.tables import Dictionary, Tabular, cell_at, decoded
 
 _T = TypeVar("_T")
 Steps: TypeAlias = Generator[Call, Value | None, _T]
@@ -172,9 +172,7 @@ class Evaluator:
                 ]
                 result = yield from _result(call(*arguments))
                 count = self.groups.size if level is Level.ROW else self.groups.count
-                if shape_of(result)[:1] == (count,) and not isinstance(
-                    result, Dictionary | Tabular
-                ):
+                if _is_column(result, count):
                     return Operand(level, result)
         return (yield from self._by_group(operands, call))
 
@@ -200,10 +198,8 @@ class Evaluator:
             results.append((yield from _result(result)) if isinstance(result, Call) else result)
         if not varies:
             return Operand(Level.NOTHING, results[0])
-        whole = results[0] if self.groups.is_whole else 0
-        is_column = isinstance(whole, np.ndarray | List | Enumeration)
-        if is_column and shape_of(whole)[:1] == (self.groups.size,):
-            return Operand(Level.ROW, whole)
+        if self.groups.is_whole and _is_column(results[0], self.groups.size):
+            return Operand(Level.ROW, results[0])
         cells = [result if shape_of(result) else decoded(self.env, result) for result in results]
         return Operand(Level.GROUP, assemble(cells))
 
@@ -217,6 +213,10 @@ class _Aggregate(Function):
     def monadic(self, env: Context, right: Value) -> Value:
         column = right if shape_of(right) else repeated(right, 1)
         return cell_at(aggregate(self.spelling, Groups(env, shape_of(column)[0]), column), 0)
+
+
+def _is_column(value: Value, count: int) -> bool:
+    return not isinstance(value, Dictionary | Tabular) and shape_of(value)[:1] == (count,)
 
 
 def _works_by_item(function: Function, operands: Sequence[Operand]) -> bool:

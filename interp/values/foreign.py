@@ -1,6 +1,7 @@
 """Values to and from Python. Nothing is shared, so neither side can change the other's."""
 
 import datetime
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -101,15 +102,23 @@ def _is_column(given: object) -> bool:
 
 
 def _column(env: Context, given: Any) -> Value:
-    """Strings become symbols, and None a missing value."""
-    if isinstance(given, np.ndarray) and given.dtype != OBJECT:
+    """Strings become symbols. None, NaN and what a masked array hides become missing values."""
+    hidden: Any = getattr(given, "mask", False)
+    if np.any(hidden):
+        given = [None if gap else item for item, gap in zip(given.data, hidden, strict=True)]
+    elif isinstance(given, np.ndarray) and given.dtype != OBJECT:
         return from_python(env, given)
-    sample = next((item for item in given if item is not None), 0.0)
-    if all(item is None or isinstance(item, str) for item in given) and isinstance(sample, str):
-        return symbols(item or "" for item in given)
-    kind = as_array(from_python(env, sample)).dtype if isinstance(sample, datetime.date) else None
-    gap = np.nan if kind is None else np.array("NaT", kind)
-    return from_python(env, [gap if item is None else item for item in given])
+    present = [item for item in given if not _is_gap(item)]
+    if present and all(isinstance(item, str) for item in present):
+        return symbols("" if _is_gap(item) else item for item in given)
+    gap: object = np.nan
+    if present and isinstance(present[0], datetime.date | np.datetime64 | np.timedelta64):
+        gap = np.array("NaT", as_array(from_python(env, present[0])).dtype)
+    return from_python(env, [gap if _is_gap(item) else item for item in given])
+
+
+def _is_gap(item: object) -> bool:
+    return item is None or (isinstance(item, float) and math.isnan(item))
 
 
 def _column_to_python(env: Context, column: Value) -> Array:
