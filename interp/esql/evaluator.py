@@ -18,7 +18,7 @@ from interp.esql.text import text_test
 from interp.esql.tree import AGGREGATES, EVERY_ROW
 from interp.primitives import indexing
 from interp.primitives.table import FUNCTIONS, Call, Function, Primitive
-from interp.primitives.tabular.columns import make_table, repeated
+from interp.primitives.tabular.columns import is_string, make_table, repeated
 from interp.syntax import tree
 from interp.values.context import Context
 from interp.values.kinds import BOOL
@@ -198,8 +198,11 @@ class Evaluator:
             results.append((yield from _result(result)) if isinstance(result, Call) else result)
         if not varies:
             return Operand(Level.NOTHING, results[0])
-        if self.groups.is_whole and _is_column(results[0], self.groups.size):
-            return Operand(Level.ROW, results[0])
+        if self.groups.is_whole:
+            if is_string(results[0]) and all(each.level < Level.ROW for each in operands):
+                return Operand(Level.GROUP, repeated(results[0], 1))  # one text, not a column
+            if _is_column(results[0], self.groups.size):
+                return Operand(Level.ROW, results[0])
         cells = [result if shape_of(result) else decoded(self.env, result) for result in results]
         return Operand(Level.GROUP, assemble(cells))
 

@@ -67,7 +67,8 @@ class Groups:
     def members(self) -> list[Array]:
         """The rows of each group."""
         reserve((self.count,), 256)
-        order = np.argsort(self.numbers, kind="stable")
+        narrowest = self.numbers.astype(np.min_scalar_type(self.count))  # few bits sort by radix
+        order = np.argsort(narrowest, kind="stable")
         return np.split(order, np.cumsum(self.sizes)[:-1]) if self.count else []
 
     @cached_property

@@ -9,7 +9,7 @@ from interp.errors import EliError, plural
 from interp.esql.groups import Groups
 from interp.primitives.joining import unified
 from interp.primitives.tabular.columns import is_string, repeated
-from interp.values.kinds import Array
+from interp.values.kinds import INT, Array
 from interp.values.model import EMPTY, List, Value, as_array, from_array, make_list, shape_of
 from interp.values.tables import cell_at, decoded, rows_at
 
@@ -75,7 +75,9 @@ def per_row(groups: Groups, operand: Operand) -> Value:
     if len({part.shape[1:] for part in parts}) > 1:
         raise EliError("rank error", "this gives values of different shapes for the groups")
     joined = from_array(np.concatenate(unified(parts)))
-    return rows_at(joined, np.argsort(np.concatenate(groups.members)))
+    places = np.empty(groups.size, INT)
+    places[np.concatenate(groups.members)] = np.arange(groups.size)
+    return rows_at(joined, places)
 
 
 def _stretched(piece: Array, size: int) -> Array:

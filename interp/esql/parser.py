@@ -176,6 +176,8 @@ def _fields(
 ) -> list[Field]:
     """With `named`, each field must give its name. No field gets a name that is `taken`."""
     runs = _runs(tokens)
+    # A key of BY is in the result already, though SQL's habit is to list it as a field too.
+    runs = [run for run in runs if len(run) > 1 or run[0].text not in taken] or runs
     given = [run[0] for run in runs if _is_named(run)]
     used = list(taken)
     for token in given:

@@ -16,7 +16,8 @@ from interp.primitives.tabular.records import record_at
 from interp.primitives.tabular.rows import grade_rows
 from interp.syntax import tree
 from interp.values.coerce import booleans, integer, vector
-from interp.values.model import Value, make_list, shape_of
+from interp.values.kinds import Array
+from interp.values.model import Value, is_scalar, make_list, shape_of
 from interp.values.symbols import symbols
 from interp.values.tables import (
     Dictionary,
@@ -41,14 +42,32 @@ def blaming(span: Span) -> Iterator[None]:
 
 def filtered(outside: Surroundings, rows: Rows, constraints: list[tree.Node]) -> Steps[Rows]:
     """Each constraint sees only the rows that those before it have kept."""
+    kept: Array | None = None  # marks that have not been applied to `rows` yet
     for constraint in constraints:
+        # While many rows are left, it is quicker to compare them all than to gather those.
+        if kept is not None and not (
+            _is_plain(constraint, rows.table.names) and np.count_nonzero(kept) * 16 > kept.size
+        ):
+            rows, kept = rows.narrowed(np.flatnonzero(kept)), None
         evaluator = Evaluator(outside, rows)
         operand = yield from evaluator.operand(constraint)
         with blaming(constraint.span):
             marks = decoded(outside.env, per_row(evaluator.groups, operand))
             marks = vector(booleans(outside.env, marks, "a constraint"), "a constraint")
-        rows = rows.narrowed(np.flatnonzero(marks))
-    return rows
+        kept = marks if kept is None else kept & marks
+    return rows if kept is None else rows.narrowed(np.flatnonzero(kept))
+
+
+def _is_plain(node: tree.Node, columns: tuple[str, ...]) -> bool:
+    """Whether a constraint is like `price<5`, so that no row's outcome depends on the others."""
+    if not isinstance(node, tree.Apply) or not isinstance(node.verb, tree.PrimitiveVerb):
+        return False
+    sides = node.left, node.right
+    return (
+        node.verb.primitive.spelling in ("=", "~=", "<", "<=", ">", ">=")
+        and any(isinstance(side, tree.Constant) and is_scalar(side.value) for side in sides)
+        and any(isinstance(side, tree.Variable) and side.name in columns for side in sides)
+    )
 
 
 def grouped(outside: Surroundings, rows: Rows, by: list[Field]) -> Steps[Evaluator]:

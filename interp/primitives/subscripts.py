@@ -22,13 +22,14 @@ from interp.values.model import (
     items_of,
     make_list,
 )
+from interp.values.tables import decoded
 
 Subscripts = Sequence[Value | None]  # None is an axis taken whole
 
 
 def positions(env: Context, subscript: Value, length: int) -> Array:
     """A subscript as offsets from 0, each checked against the length of its axis."""
-    given = integers(env, subscript, "an index")
+    given = integers(env, decoded(env, subscript), "an index")
     if given.size:
         for extreme in int(given.min()), int(given.max()):
             if not 0 <= extreme - env.io < length:

@@ -65,7 +65,7 @@ def _names_columns(env: Context, table: Tabular, subscript: Value) -> bool:
 def _rows(env: Context, table: Tabular, subscript: Value) -> Array:
     """The offsets of the chosen rows, at rank 0 for a single one."""
     if isinstance(table, Table):
-        rows = positions(env, decoded(env, subscript), table.shape[0])
+        rows = positions(env, subscript, table.shape[0])
         return vector(rows, "the rows") if rows.ndim else rows
     keys, single = as_rows(env, table.keys, subscript)
     rows = locate_rows(env, table.keys.columns, keys.columns)
