@@ -11,7 +11,7 @@ from interp.values.symbols import spellings_of
 
 EXACT = 17  # the precision at which a float is shown with just the digits that identify it
 
-_JUST_ABOVE_EXPONENT_RANGE = re.compile(r"(\d)\.?(\d*)e-05")
+_JUST_ABOVE_EXPONENT_RANGE = re.compile(r"(?<![\d.])(\d)\.?(\d*+)e-05")
 
 
 def cells(array: Array, precision: int, *, backticks: bool = True) -> list[str]:

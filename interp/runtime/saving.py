@@ -19,6 +19,7 @@ from interp.storage.packing import Packer
 from interp.syntax.definitions import read_definition
 from interp.syntax.lexer import is_name
 from interp.syntax.parser import Role
+from interp.values.model import shape_of
 
 
 def save(ws: Workspace, path: Path) -> str:
@@ -164,6 +165,10 @@ class _Restorer:
             )
             for head, source, step, count, done in saved.get("loops", ())
         }
+        for loop in frame.loops.values():
+            listed = loop.step is not None or shape_of(loop.source) == (loop.count,)
+            if loop.done < 0 or not listed:
+                raise ValueError("a loop runs past its items")
         if "suspension" in saved:
             reason, message, span = saved["suspension"]
             frame.suspension = Suspension(str(reason), str(message), Span(*map(int, span)))

@@ -11,9 +11,9 @@ KEYWORDS = frozenset({"if", "else", "case", "for", "while", "break", "continue"}
 
 NAME = r"[^\W\d_](?:\w*[^\W_])?"
 # A string that opens with a straight quote may hold curly ones.
-STRING = r"'(?:[^']|'')*+'|[‘’'](?:[^'‘’]|['‘’]{2})*+['‘’]"
+STRING = r"'(?>(?:[^']+|'')*)'|[‘’'](?>(?:[^'‘’]+|['‘’]{2})*)['‘’]"
 _BLANK = r"[^\S\n]"
-_REAL = r"_?\d++(?:\.\d++)?+(?:[eE][_+-]?\d++)?+"
+_REAL = r"(?>_?\d+(?:\.\d+)?(?:[eE][_+-]?\d+)?)"
 _CLOCK = r"\d\d:\d\d"
 _DAY = r"\d{4}\.\d\d\.\d\d"
 _LITERALS = {
@@ -37,10 +37,15 @@ _GLYPHS = "|".join(
 SYMBOL = rf"`(?:{STRING}|\w+(?:\.\w+)*|(?!:|//)(?><-|->|{_GLYPHS})(?![\w'(]))?"
 
 
+def _repeated(pattern: str) -> str:
+    """As `(?:pattern)*+`, which Python mismatches before 3.11.5. Batches keep the stack small."""
+    return rf"(?>(?>(?:{pattern}){{1,500}})*)"
+
+
 def _run(item: str) -> str:
     """A vector constant is one token, so that a million numbers take one match."""
     one = rf"(?>{item})(?![^\W_]|\.(?!:|[^\W\d_]))"
-    return rf"{one}(?:(?:{_BLANK}+|(?=_)){one})*+"
+    return one + _repeated(rf"(?:{_BLANK}+|(?=_)){one}")
 
 
 _TOKEN = re.compile(
@@ -52,7 +57,7 @@ _TOKEN = re.compile(
             "comment": r"//.*",
             **{kind: _run(item) for kind, item in _LITERALS.items()},
             "string": STRING,
-            "symbols": rf"{SYMBOL}(?:{_BLANK}*{SYMBOL})*+",
+            "symbols": SYMBOL + _repeated(rf"{_BLANK}*{SYMBOL}"),
             "system": rf"\[\]{NAME}",
             "punctuation": r"<-|->|\[\]|\[\)|@\.(?!:)|[()\[\]{};]",
             "glyph": rf"{_GLYPHS}|[“”]",
