@@ -38,14 +38,17 @@ def reference():
     lines = [
         "# Reference",
         "",
-        "`x` is the right argument, `y` the left, and `f` and `g` are functions. `)help` and a symbol",
-        "or a word gives the same at the prompt.",
+        "`x` is the right argument, `y` the left, and `f` and `g` are functions. `)help` and",
+        "a symbol or a word gives the same at the prompt.",
     ]
     host = Recorder()
     session = Session(host)
     for group, title in GROUPS.items():
         lines += ["", f"## {title}"]
-        chosen = sorted((t for t in topics() if t.group == group), key=lambda t: (t.spelling.isalpha(), t.spelling))
+        chosen = sorted(
+            (t for t in topics() if t.group == group),
+            key=lambda t: (t.spelling.isalpha(), t.spelling),
+        )
         if group == "command":
             lines += ["", "| Command | What it does |", "|---|---|"]
             lines += [f"| {cell(code(t.usage))} | {prose(t.entry.help)} |" for t in chosen]

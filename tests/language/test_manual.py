@@ -5,6 +5,9 @@ examples of one page share a workspace.
 """
 
 import re
+import runpy
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -29,3 +32,16 @@ def test_examples(eli, page):
             printed = [line.rstrip() for line in output.split("\n")] if eli.host.text else []
             assert (typed, printed) == (typed, lines[: len(printed)])
             del lines[: len(printed)]
+
+
+@pytest.mark.parametrize("name", ["reference.md", "standard.md"])
+def test_the_generated_pages_are_current(name):
+    made = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))["PAGES"][name]()
+    assert (ROOT / "docs" / name).read_text(encoding="utf-8") == made, "run docs/make_reference.py"
+
+
+@pytest.mark.parametrize("name", ["python.md", "architecture.md"])
+def test_the_python_examples_run(name):
+    text = (ROOT / "docs" / name).read_text(encoding="utf-8")
+    (program,) = re.findall(r"^```python\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+    subprocess.run([sys.executable, "-c", program], cwd=ROOT, check=True)
