@@ -1,27 +1,28 @@
 """The groups of BY, and folding a column over them."""
 
-import math
 import os
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
+from interp.primitives.searching import group_numbers
 from interp.primitives.tabular.rows import first_equal_rows, grade_rows
 from interp.values.context import Context
-from interp.values.kinds import INT, Array
+from interp.values.kinds import INT, TEMPORAL, Array
 from interp.values.limits import reserve
-from interp.values.model import Value, shape_of
+from interp.values.model import Value, as_array
 from interp.values.tables import Enumeration, rows_at
 
 _BLOCK = 1 << 19  # rows
+_ALWAYS_NARROW = 1 << 12  # a range of keys that gets a slot for each, however few the rows
 
 
 class Groups:
     """Rows grouped by their keys, in ascending order of those. With no keys, all are one group.
 
     Each row has a small integer code, which where possible is its key itself, so that nothing
-    has to be sorted or numbered to fold a column. `slots` holds each group's code, less `low`.
+    has to be sorted or numbered to fold a column. `_slots` holds each group's code, less `low`.
     """
 
     def __init__(self, env: Context, size: int, keys: Sequence[Value] = ()) -> None:
@@ -105,26 +106,23 @@ class Groups:
 
 def _coded(env: Context, keys: Sequence[Value]) -> tuple[Array, int, int]:
     """Integers that are equal where the rows are, the least of them, and how far they range."""
-    size = shape_of(keys[0])[0]
-    room = max(size, 1 << 16)
-    parts = [_integers(key) for key in keys]
-    ranges = [
-        (part, int(part.min()), int(part.max())) for part in parts if part is not None and size
-    ]
-    if len(ranges) < len(keys) or math.prod(high - low + 1 for _, low, high in ranges) > room:
-        return first_equal_rows(env, keys), 0, size
-    codes, low, high = ranges[0]
-    width = high - low + 1
-    for part, least, most in ranges[1:]:
-        span = most - least + 1
-        codes = np.subtract(codes, low, dtype=INT) * span + np.subtract(part, least, dtype=INT)
-        low, width = 0, width * span
+    codes, low, width = _column_codes(env, keys[0])
+    for key in keys[1:]:
+        more, least, span = _column_codes(env, key)
+        paired = np.subtract(codes, low, dtype=INT) * span + np.subtract(more, least, dtype=INT)
+        codes, low, width = _column_codes(env, paired)
     return codes, low, width
 
 
-def _integers(key: Value) -> Array | None:
-    if isinstance(key, Enumeration):
-        return key.positions
-    if not isinstance(key, np.ndarray) or key.ndim != 1 or key.dtype.kind not in "biumM":
-        return None
-    return key.view(INT) if key.dtype.kind in "mM" else key
+def _column_codes(env: Context, key: Value) -> tuple[Array, int, int]:
+    items = key.positions if isinstance(key, Enumeration) else as_array(key)
+    if items.ndim > 1:
+        items = first_equal_rows(env, [key])
+    if items.dtype in TEMPORAL:
+        items = items.view(INT)
+    if items.size and items.dtype.kind in "biu":
+        low, high = int(items.min()), int(items.max())
+        if high - low < max(items.size, _ALWAYS_NARROW):
+            return items, low, high - low + 1
+    numbers, firsts = group_numbers(env, items)
+    return numbers, 0, firsts.size
