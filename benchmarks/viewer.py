@@ -66,11 +66,11 @@ def main():
     application, session, passed = QApplication([]), Session(), True
     print(f"{'Opening':20}{'1,000':>10}{'large':>10}{'ratio':>8}  items")
     for name, expression, count in VALUES:
-        best = []
-        for n in 1000, count:
-            session.eval(f"v<-{expression};0", n=n)
-            best.append(min(opening(session) for _ in range(TRIES)))
-        small, large = best
+        sizes = Session(), Session()
+        for each, n in zip(sizes, (1000, count), strict=True):
+            each.eval(f"v<-{expression};0", n=n)
+        turns = [[opening(each) for each in sizes] for _ in range(TRIES)]
+        small, large = map(min, zip(*turns, strict=True))
         passed &= large <= 2 * small
         print(f"{name:20}{small * 1e3:7.1f} ms{large * 1e3:7.1f} ms{large / small:8.2f}  {count:,}")
     print("\nPanning a million points, 900 by 500 pixels")

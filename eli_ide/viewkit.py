@@ -6,7 +6,15 @@ from typing import Protocol, TypeVar
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QAction, QColor, QFont, QFontDatabase, QKeyEvent, QKeySequence, QPalette
-from PySide6.QtWidgets import QLabel, QSizePolicy, QTableView, QToolButton, QTreeView, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QLabel,
+    QSizePolicy,
+    QTableView,
+    QToolButton,
+    QTreeView,
+    QWidget,
+)
 from shiboken6 import isValid
 
 from interp import Report, Session
@@ -14,8 +22,9 @@ from interp import Report, Session
 T = TypeVar("T")
 W = TypeVar("W", bound=QWidget)
 
+_CODE_FAMILIES = ("Cascadia Mono", "Menlo", "Consolas", "DejaVu Sans Mono", "Noto Sans Mono")
 _CELLS = """
-QTableView, QTreeView { border: 1px solid palette(mid); gridline-color: palette(mid); }
+QTableView, QTreeView { border: 1px solid palette(mid); gridline-color: palette(mid); outline: 0; }
 QTableView::item { padding: 0 4px; }
 QTreeView::item { padding: 2px 3px; }
 QAbstractItemView::item:selected {
@@ -114,7 +123,10 @@ def button_for(action: QAction) -> QToolButton:
 
 
 def code_font() -> QFont:
-    return QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+    """The system's own fixed font is the last resort: on Windows it is Courier."""
+    fallback = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont).family()
+    family = next(filter(QFontDatabase.hasFamily, _CODE_FAMILIES), fallback)
+    return QFont(family, QApplication.font().pointSize())
 
 
 def dress_cells(view: QTableView | QTreeView) -> None:

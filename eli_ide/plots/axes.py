@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QFontMetrics
+from PySide6.QtGui import QFontMetrics, QPainter
 
 from interp.plotting import Scale
 
@@ -46,12 +46,17 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         across, down = (OVERHANG, 0) if self.orientation == "bottom" else (0, OVERHANG // 3)
         return QRectF(super().boundingRect()).adjusted(-across, -down, across, down)
 
+    def paint(self, painter: QPainter, *others: object) -> None:
+        """In an SVG file the lines would otherwise be cut by the clip of the item before."""
+        painter.setClipRect(self.boundingRect())
+        super().paint(painter, *others)
+
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((low, high))
         if not (high > low and size > 0):
             return []
         step = self._step((high - low) / size, max(abs(low), abs(high)))
-        self._room = step * size / (high - low)
+        self._room = size * min(1, step / (high - low))
         if self._scale == "date" and step >= _MONTH:
             return [(step, _month_starts(low, high, round(step / _MONTH)))]
         values = [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]

@@ -183,7 +183,9 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         drawing.setViewBox(self.viewport().rect())
         drawing.setTitle(self.chart.title if self.chart else "")
         self._render_on(drawing)
-        return buffer.data()
+        # Qt names its own font, which whatever shows the file may not have.
+        own = f'font-family="{self.font().family()}'.encode()
+        return buffer.data().replace(own + b'"', own + b', sans-serif"')
 
 
 def _dispose_of(reference: "weakref.ref[Canvas]") -> None:

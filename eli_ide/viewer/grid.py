@@ -7,6 +7,7 @@ from PySide6.QtCore import (
     QItemSelectionModel,
     QModelIndex,
     Qt,
+    QTimer,
     Signal,
 )
 from PySide6.QtGui import QGuiApplication, QKeyEvent
@@ -19,11 +20,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from eli_ide.viewer.model import Corner, GridModel, Index
+from eli_ide.viewer.model import ENTRY, Corner, GridModel, Index
 from eli_ide.viewkit import Ask, dress_cells, named
 
 _MOST_FITTED = 64  # columns; a wider value gives all its columns one width
-_ROWS_MEASURED = 30
+_ROWS_MEASURED = 48
+_COLUMNS_MEASURED = 16
+_FITTING_PAUSE = 30  # milliseconds
 _WIDEST = 48  # characters
 _Command = QItemSelectionModel.SelectionFlag
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
@@ -33,7 +36,7 @@ class CellEditor(QStyledItemDelegate):
     """Edits a cell that has an entry. It assigns only what was changed."""
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
-        entry = index.data(Qt.ItemDataRole.EditRole)
+        entry = index.data(ENTRY)
         if entry is None:
             return None  # type: ignore[return-value]  # as Qt allows
         editor = named(QLineEdit(entry, parent), "viewer_cell_editor", "Cell")
@@ -62,16 +65,22 @@ class Grid(QTableView):
         dress_cells(self)
         self.setItemDelegate(CellEditor(self))
         self.setEditTriggers(self.EditTrigger.EditKeyPressed | self.EditTrigger.AnyKeyPressed)
-        self.setWordWrap(False)
-        self.setTabKeyNavigation(False)
         self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.doubleClicked.connect(self._enter)
+        self._needed: dict[int | None, int] = {}  # pixels for each column, or under None for all
+        self.cells.modelReset.connect(self.fit_anew)
+        self._fitting = QTimer(self, singleShot=True, interval=_FITTING_PAUSE)
+        self._fitting.timeout.connect(self._fit_columns)
+        scrolled = (
+            bar.valueChanged for bar in (self.verticalScrollBar(), self.horizontalScrollBar())
+        )
+        for signal in self.cells.headerDataChanged, *scrolled:
+            signal.connect(lambda: self._fitting.start())
         rows, columns = self.verticalHeader(), self.horizontalHeader()
         for header in rows, columns:
             # To draw itself, a header would ask whether each cell of a column is selected.
             header.setSelectionModel(QItemSelectionModel(self.cells, header))
-            header.setHighlightSections(False)
         rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         columns.setResizeContentsPrecision(0)
         columns.sectionPressed.disconnect()  # a click sorts, and leaves the selection alone
@@ -91,38 +100,44 @@ class Grid(QTableView):
         wide = last - left + 1 if last >= 0 else min(self.cells.columnCount() - left, _MOST_FITTED)
         return self.cells.corners(range(top, top + high), range(left, left + max(wide, 1)))
 
+    def current_cell(self) -> tuple[int, int]:
+        """Its row and column in the sheet."""
+        index = self.currentIndex()
+        return self.cells.top + max(0, index.row()), self.cells.left + max(0, index.column())
+
     def selected(self) -> tuple[list[range], list[range]]:
         """The runs of the sheet's rows and columns that the selection touches."""
         selection, top, left = self.selectionModel().selection(), self.cells.top, self.cells.left
         parts = [selection.at(number) for number in range(selection.count())]
-        current = self.currentIndex()
-        if not parts and current.isValid():
-            row, column = top + current.row(), left + current.column()
+        if not parts and self.currentIndex().isValid():
+            row, column = self.current_cell()
             return [range(row, row + 1)], [range(column, column + 1)]
         return (
             _merged([range(top + part.top(), top + part.bottom() + 1) for part in parts]),
             _merged([range(left + part.left(), left + part.right() + 1) for part in parts]),
         )
 
-    def fit_columns(self, *, anew: bool) -> None:
-        """Widen the columns in view to hold what they show. Only a new value narrows them."""
+    def fit_anew(self) -> None:
+        """Forget the widths that another value needed."""
+        self._needed.clear()
+        self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        """Widen a column only for a longer text than before, so that a dragged width stays."""
         header, digit = self.horizontalHeader(), self.fontMetrics().horizontalAdvance("0")
         outline, left = self.cells.outline, max(0, self.columnAt(0))
         if outline is None:
             return
         self.verticalHeader().setFixedWidth(digit * (len(str(outline.rows)) + 3))
-        columns = range(left, min(left + _MOST_FITTED // 4, header.count()))
-        widths = {column: self._characters(column) * digit for column in columns}
-        if outline.layout == "array" or header.count() > _MOST_FITTED:
-            widest = max(widths.values(), default=0)
-            if anew or widest > header.defaultSectionSize():
-                header.setDefaultSectionSize(widest)
-            return
-        if anew:
-            header.setDefaultSectionSize(12 * digit)
-        for column, width in widths.items():
-            if anew or width > header.sectionSize(column):
-                header.resizeSection(column, width)
+        alike = outline.layout == "array" or header.count() > _MOST_FITTED
+        for column in range(left, min(left + _COLUMNS_MEASURED, header.count())):
+            width, key = self._characters(column) * digit, None if alike else column
+            if width > self._needed.get(key, 0):
+                self._needed[key] = width
+                if alike:
+                    header.setDefaultSectionSize(width)
+                else:
+                    header.resizeSection(column, width)
 
     def _characters(self, column: int) -> int:
         top = max(0, self.rowAt(0))

@@ -22,7 +22,7 @@ Corner = tuple[int, int]  # the first row and column of a block
 Snapshot = tuple[Outline, dict[Corner, Block]]
 
 # Qt measures a view in 32-bit pixels, so a longer axis is shown a page at a time.
-PAGE_ROWS = 10_000_000
+PAGE_ROWS = 50_000_000
 PAGE_COLUMNS = 1_000_000
 _BLOCK_ROWS = 64
 _BLOCK_COLUMNS = 16
@@ -30,10 +30,16 @@ _MOST_BLOCKS = 64
 _TOOLTIP_FROM = 24  # characters
 
 _ROLE = Qt.ItemDataRole
+ENTRY = _ROLE.UserRole  # the text that a cell's editor starts with
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
 _ROOT = QModelIndex()
+
+
+def corner_of(row: int, column: int) -> Corner:
+    """Of the block that holds a cell of the sheet."""
+    return row - row % _BLOCK_ROWS, column - column % _BLOCK_COLUMNS
 
 
 def _block(session: Session, sheet: Sheet, corner: Corner) -> Block:
@@ -110,8 +116,7 @@ class GridModel(QAbstractTableModel):
         ]
 
     def _corner(self, row: int, column: int) -> Corner:
-        row, column = self.top + row, self.left + column
-        return row - row % _BLOCK_ROWS, column - column % _BLOCK_COLUMNS
+        return corner_of(self.top + row, self.left + column)
 
     def _block_at(self, row: int, column: int) -> Block | None:
         corner = self._corner(row, column)
@@ -217,7 +222,7 @@ class GridModel(QAbstractTableModel):
 _HEADER_ROLES = (_ROLE.DisplayRole, _ROLE.ToolTipRole, _ROLE.TextAlignmentRole)
 _CELL_ROLES: dict[int, Callable[[Cell, Callable[[], QPalette]], object]] = {
     _ROLE.DisplayRole: lambda cell, _: cell.text,
-    _ROLE.EditRole: lambda cell, _: cell.entry,
+    ENTRY: lambda cell, _: cell.entry,
     _ROLE.TextAlignmentRole: lambda cell, _: _RIGHT if cell.numeric else _LEFT,
     _ROLE.ForegroundRole: lambda cell, palette: muted(palette()) if cell.missing else None,
     _ROLE.ToolTipRole: lambda cell, _: (

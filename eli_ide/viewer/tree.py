@@ -8,12 +8,13 @@ from PySide6.QtGui import QKeyEvent, QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QTreeView
 
 from eli_ide.viewer.grid import CellEditor
-from eli_ide.viewer.model import Index
+from eli_ide.viewer.model import ENTRY, Index
 from eli_ide.viewkit import Ask, as_tooltip, dress_cells, named
 from interp.viewing import Node, Place, Twig, branch
 
 _HEADINGS = ("Item", "Type", "Shape", "Value")
 _VALUE = _HEADINGS.index("Value")
+_ROWS_MEASURED = 20
 _ROOT = QModelIndex()
 
 
@@ -33,12 +34,6 @@ class _Model(QStandardItemModel):
     def hasChildren(self, parent: Index = _ROOT) -> bool:
         node = self.node(parent) if parent.column() == 0 else None
         return node.below is not None if node else super().hasChildren(parent)
-
-    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        if role == Qt.ItemDataRole.EditRole:
-            node = self.node(index)
-            return node.cell.entry if node and index.column() == _VALUE else None
-        return super().data(index, role)
 
     def setData(self, index: Index, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
         if node := self.node(index):
@@ -61,6 +56,7 @@ class Tree(QTreeView):
         self.setItemDelegate(CellEditor(self))
         self.setEditTriggers(self.EditTrigger.NoEditTriggers)
         self.setUniformRowHeights(True)
+        self.header().setResizeContentsPrecision(_ROWS_MEASURED)
         self.setAllColumnsShowFocus(True)
         self.setExpandsOnDoubleClick(False)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
@@ -73,9 +69,9 @@ class Tree(QTreeView):
     def twigs(self, place: Place) -> list[Twig]:
         """What must be read to show the list at a place as far as it is open."""
         root = Twig(place)
-        return [root, *self._open_below(self.nodes.invisibleRootItem())][
-            : None if root == self._root else 1
-        ]
+        if root != self._root:
+            return [root]
+        return [root, *self._open_below(self.nodes.invisibleRootItem())]
 
     def _open_below(self, parent: QStandardItem) -> Iterator[Twig]:
         for item in map(parent.child, range(parent.rowCount())):
@@ -127,13 +123,14 @@ class Tree(QTreeView):
                 texts = node.label, node.type, " ".join(map(str, node.shape)), node.cell.text
                 for column, text in enumerate(texts):
                     parent.child(row, column).setText(text)
+                parent.child(row, _VALUE).setData(node.cell.entry, ENTRY)
                 parent.child(row, _VALUE).setToolTip(as_tooltip(node.cell.text))
             if node.below is not None and node.below in branches:
                 self._fill(item, node.below, branches)
             elif item.rowCount():
                 self.collapse(item.index())
                 item.setRowCount(0)
-        for column in range(_VALUE * changed):
+        for column in range(_VALUE) if changed else ():
             width = max(self.sizeHintForColumn(column), self.header().sectionSizeHint(column))
             self.setColumnWidth(column, width + self.fontMetrics().horizontalAdvance("00"))
 

@@ -19,14 +19,25 @@ from PySide6.QtWidgets import (
 
 from eli_ide.viewer.chooser import PlaneChooser
 from eli_ide.viewer.grid import Grid
-from eli_ide.viewer.model import PAGE_COLUMNS, PAGE_ROWS, Corner, Snapshot, snapshot
+from eli_ide.viewer.model import PAGE_COLUMNS, PAGE_ROWS, Corner, Snapshot, corner_of, snapshot
 from eli_ide.viewer.tree import Tree
-from eli_ide.viewkit import Ask, Notice, add_action, button_for, named, share_action, while_alive
+from eli_ide.viewkit import (
+    Ask,
+    Notice,
+    add_action,
+    button_for,
+    counted,
+    named,
+    share_action,
+    while_alive,
+)
 from interp import Report, Session
 from interp.plotting import STYLES, Style
 from interp.viewing import Node, Outline, Place, Sheet, Sort, Step, Twig, branch
 
 _Reading = tuple[Snapshot, dict[Twig, list[Node]]]
+_SORTING = "Sorting…"
+_ROW_AND_COLUMN = re.compile(r" *([0-9]{1,18})? *(?:; *([0-9]{1,18}))? *")
 
 
 class DataViewer(QWidget):
@@ -140,8 +151,8 @@ class DataViewer(QWidget):
         self._reading = True
         sheet, corners = self._sheet, self.grid.in_view()
         twigs = self.tree.twigs(sheet.place) if self._as_tree.isChecked() else []
-        if self._wanted_cell == (0, 0):
-            corners = [(0, 0)]
+        current = corner_of(*self._wanted_cell or self.grid.current_cell())
+        corners = [current] if self._wanted_cell else list({*corners, current})
 
         def read(session: Session) -> _Reading:
             taken = snapshot(session, sheet, corners)
@@ -164,17 +175,20 @@ class DataViewer(QWidget):
 
     def _show(self, taken: Snapshot, branches: dict[Twig, list[Node]]) -> None:
         outline, before = taken[0], self.grid.cells.outline
+        if self.notice.text() == _SORTING:
+            self.notice.say("")
         wanted, self._wanted_cell = self._wanted_cell, None
         self.grid.cells.show(self._sheet, taken, wanted and _page_of(*wanted))
         if wanted or not self.grid.currentIndex().isValid():
             self._make_current(*wanted or (self.grid.cells.top, self.grid.cells.left))
-        anew = before is None or (before.label, before.type) != (outline.label, outline.type)
-        self.grid.fit_columns(anew=anew)
+        if before is None or _identity(before) != _identity(outline):
+            self.grid.fit_anew()
         if branches:
             self.tree.show_branches(Twig(self._sheet.place), branches)
         self._planes.show_planes(outline)
         self.setWindowTitle(outline.label)
-        self._title.say(f"{outline.label}  ·  {_description(outline)}")
+        page = "" if branches else _page_note(outline, self.grid.cells.top, self.grid.cells.left)
+        self._title.say("  ·  ".join(filter(None, (outline.label, _description(outline), page))))
         self._show_view(self.tree if branches else self.grid, outline)
 
     def _show_failure(self, report: Report) -> None:
@@ -202,8 +216,8 @@ class DataViewer(QWidget):
         self._plot_button.setVisible(in_grid)
 
     def _look_at(self, sheet: Sheet, cell: tuple[int, int] | None = None) -> None:
+        self.notice.say(_SORTING if sheet.sort and sheet is not self._sheet else "")
         self._sheet, self._wanted_cell = sheet, cell
-        self.notice.say("")
         self._read()
 
     # Moving about
@@ -231,9 +245,7 @@ class DataViewer(QWidget):
             self._open(self._sheet.place.inside(step))
 
     def _open(self, place: Place) -> None:
-        cells, current = self.grid.cells, self.grid.currentIndex()
-        cell = cells.top + max(0, current.row()), cells.left + max(0, current.column())
-        self._outer.append((self._sheet, cell))
+        self._outer.append((self._sheet, self.grid.current_cell()))
         self._look_at(Sheet(place), (0, 0))
 
     def _go_back(self) -> None:
@@ -241,17 +253,10 @@ class DataViewer(QWidget):
             self._look_at(*self._outer.pop())
 
     def _go_to_typed(self) -> None:
-        cells, text = self.grid.cells, self._go_to.text().replace(",", "")
-        outline, typed = (
-            cells.outline,
-            re.fullmatch(r" *([0-9]{1,18})? *(?:; *([0-9]{1,18}))? *", text),
-        )
+        outline, here = self.grid.cells.outline, self.grid.current_cell()
+        typed = _ROW_AND_COLUMN.fullmatch(self._go_to.text().replace(",", ""))
         if outline is None:
             return
-        here = (
-            cells.top + self.grid.currentIndex().row(),
-            cells.left + self.grid.currentIndex().column(),
-        )
         row, column = (
             int(number) - outline.origin if number else now
             for number, now in zip(typed.groups() if typed else ("-1", "-1"), here, strict=True)
@@ -283,11 +288,11 @@ class DataViewer(QWidget):
         self._edit(*_cell_of(place), text)
 
     def _edit(self, sheet: Sheet, row: int, column: int, text: str) -> None:
-        self._change(lambda session: f"{sheet.edit(session, row, column, text)} is now {text}")
+        self._change(lambda session: f"Assigned to {sheet.edit(session, row, column, text)}")
 
     def _change(self, change: Callable[[Session], str]) -> None:
         def done(outcome: str) -> None:
-            self.notice.say(outcome[:200])
+            self.notice.say(outcome)
             self._read()
             self.edited.emit()
 
@@ -304,10 +309,11 @@ class DataViewer(QWidget):
 
     def _copy(self, *, headings: bool = False) -> None:
         sheet, rows, columns = self._selected()
+        count = sum(map(len, rows)) * sum(map(len, columns))
 
         def copied(text: str) -> None:
             QGuiApplication.clipboard().setText(text)
-            self.notice.say(f"Copied {_cells(sum(map(len, rows)) * sum(map(len, columns)))}.")
+            self.notice.say(f"Copied {counted(count, 'cell')}.")
 
         if rows:
             self._ask(
@@ -318,12 +324,14 @@ class DataViewer(QWidget):
 
     def _paste(self) -> None:
         (sheet, rows, columns), text = self._selected(), QGuiApplication.clipboard().text()
+
+        def paste(session: Session) -> str:
+            return f"Pasted {counted(sheet.paste(session, rows[0], columns[0], text), 'cell')}."
+
         if len(rows) > 1 or len(columns) > 1:
             self.notice.say("Select one block of cells to paste into.", error=True)
         elif rows:
-            self._change(
-                lambda session: f"Pasted {_cells(sheet.paste(session, rows[0], columns[0], text))}."
-            )
+            self._change(paste)
 
     def _chart(self, style: Style | None) -> None:
         sheet, _, columns = self._selected()
@@ -354,8 +362,18 @@ def _page_of(row: int, column: int) -> Corner:
     return row - row % PAGE_ROWS, column - column % PAGE_COLUMNS
 
 
-def _cells(count: int) -> str:
-    return "1 cell" if count == 1 else f"{count:,} cells"
+def _identity(outline: Outline) -> tuple[str, str, int]:
+    return outline.label, outline.type, outline.columns
+
+
+def _page_note(outline: Outline, top: int, left: int) -> str:
+    axes = ("rows", top, PAGE_ROWS, outline.rows), ("columns", left, PAGE_COLUMNS, outline.columns)
+    parts = [
+        f"{noun} {first + outline.origin:,} to {min(first + page, count) - 1 + outline.origin:,}"
+        for noun, first, page, count in axes
+        if count > page
+    ]
+    return f"{', '.join(parts)}; Go to row reaches the others" if parts else ""
 
 
 def _description(outline: Outline) -> str:

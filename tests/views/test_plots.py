@@ -11,6 +11,7 @@ from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QComboBox
 
 from eli_ide.plots import PlotView
+from eli_ide.plots.axes import Axis
 from interp import EliError, Session
 from interp.plotting import STYLES, chart_of, line_points, restyled
 from interp.plotting.thinning import levels_of
@@ -73,6 +74,30 @@ def test_a_table_is_drawn_in_order_of_its_leading_dates(plotted):
 
 def test_a_symbol_names_the_column_for_x(plotted):
     assert points(plotted("`b []plot ([] a<-1 2; b<-5 6)")) == {"a": [[5, 6], [1, 2]]}
+
+
+def test_the_order_of_numeric_keys_does_not_matter(plotted):
+    assert points(plotted("[]plot ([k<-2 3 1] n<-5 6 7)")) == {"n": [[1, 2, 3], [7, 5, 6]]}
+
+
+@pytest.mark.parametrize(
+    ("x", "ticks"),
+    [
+        ("1995.06.01 2024.06.01", ["2000", "2010", "2020"]),
+        ("2023.11.15 2024.08.15", ["2024-01", "2024-04", "2024-07"]),
+        ("2024.02.28T20:00 2024.02.29T07:00", ["00:00\n2024-02-29", "06:00\n2024-02-29"]),
+        ("09:10 10:50", ["09:30", "10:00", "10:30"]),
+        ("_0.25 0.25", ["−0.2", "−0.1", "0", "0.1", "0.2"]),
+    ],
+)
+def test_the_ticks_of_an_axis(qapp, plotted, x, ticks):
+    chart, axis = plotted(f"{x} []plot 1 2"), Axis("bottom")
+    font = axis.font()
+    font.setPixelSize(12)
+    axis.setFont(font)
+    axis.measure(chart.x.scale)
+    ((step, values),) = axis.tickValues(*chart.x_range, 260)
+    assert axis.tickStrings(values, 1, step) == ticks
 
 
 def test_a_curve_that_doubles_back_keeps_its_order(plotted):
@@ -193,6 +218,9 @@ def test_every_style_draws(desk, plots, value):
         desk.settle()
         assert plots.chart.style == style
         assert not plots.canvas.image().allGray()
+        for factor in 1e-30, 1e90:  # an error while painting would fail the test
+            plots.canvas.view_box.scaleBy((factor, factor))
+            plots.grab()
 
 
 def test_a_style_that_does_not_suit_is_refused(desk, plots, plotted, qtbot):

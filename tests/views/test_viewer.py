@@ -57,7 +57,7 @@ def test_sort_and_edit_by_keyboard(desk, view, press, qtbot):
     with qtbot.waitSignal(viewer.edited):
         press(Key.Key_Down, "25", Key.Key_Return)
     assert desk("v.n") == "30 10 25"
-    assert viewer.notice.text() == "v.n[3] is now 25"
+    assert viewer.notice.text() == "Assigned to v.n[3]"
     assert column(viewer, 1) == ["10", "25", "30"]
 
 
@@ -160,12 +160,20 @@ def test_only_what_is_in_view_is_touched(desk, view, press, monkeypatch):
     assert len(touched) < 2000
 
 
+def test_a_column_widens_for_the_numbers_that_scroll_into_view(view, press, qtbot):
+    viewer = view("v<-(1000#1),123456789012345")
+    press((Key.Key_End, CTRL))
+    needed = viewer.grid.fontMetrics().horizontalAdvance("123456789012345")
+    qtbot.waitUntil(lambda: viewer.grid.columnWidth(0) > needed)
+
+
 def test_go_to_reaches_a_row_beyond_the_first_page(desk, view, press):
-    viewer = view("v<-30000000#0 1")
-    press((Key.Key_G, CTRL), "29,999,999", Key.Key_Return, "1", Key.Key_Return)
+    viewer = view("v<-60000000#0 1")
+    press((Key.Key_G, CTRL), "59,999,999", Key.Key_Return, "1", Key.Key_Return)
     assert desk("_4^.v") == "0 1 1 1"
-    press((Key.Key_G, CTRL), "30000001", Key.Key_Return)
-    assert "from 1 to 30,000,000" in viewer.notice.text()
+    press((Key.Key_G, CTRL), "60000001", Key.Key_Return)
+    assert "from 1 to 60,000,000" in viewer.notice.text()
+    assert "rows 50,000,001 to 60,000,000" in viewer.findChild(QLabel, "viewer_title").text()
 
 
 def test_a_double_click_opens_an_item_and_back_returns(desk, view, press, qtbot):
