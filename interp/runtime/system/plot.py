@@ -9,8 +9,7 @@ from interp.values.model import Value
     "[]plot",
     "plot",
     "",
-    "Draws in the window: a vector as a line, the columns of a matrix or a table as lines, and a "
-    "dictionary as bars. Try []plot 1@0.1*!100.",
+    "Draws a vector as a line, the columns of a matrix or table as lines, a dictionary as bars.",
     "",
     direct=False,
 )
