@@ -60,7 +60,7 @@ class Actions:
         if not isinstance(self._owner, QMainWindow):
             action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
         if icon:
-            action.setIcon(appearance.icon(icon))
+            action.setIcon((appearance.dimmable_icon if enabled else appearance.icon)(icon))
         if checked is not None:
             action.setCheckable(True)
             action.setChecked(checked)

@@ -6,7 +6,7 @@ from pathlib import Path
 from string import Template
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QFontDatabase, QIcon, QPalette
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QIcon, QPainter, QPalette
 from PySide6.QtWidgets import QApplication, QToolTip
 
 from eli_ide.settings import Settings
@@ -29,6 +29,7 @@ _FAMILIES = (
     "Liberation Mono",
 )
 _ZOOM_RANGE = range(-4, 25)
+_BUTTON_SIZES = (16, 18, 20)
 _Role = QPalette.ColorRole
 _PALETTE = {
     "window": (_Role.Window,),
@@ -48,6 +49,19 @@ _PALETTE = {
 def icon(name: str) -> QIcon:
     """The icons are drawn in middle tones, which stand out in both themes."""
     return QIcon(str(RESOURCES / "icons" / f"{name}.svg"))
+
+
+@functools.cache
+def dimmable_icon(name: str) -> QIcon:
+    """It fades when disabled. Qt would lighten it, which on a dark ground makes it stand out."""
+    result = QIcon(icon(name))
+    for size in _BUTTON_SIZES:
+        picture = icon(name).pixmap(size)
+        with QPainter(picture) as painter:
+            painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationIn)
+            painter.fillRect(picture.rect(), QColor(0, 0, 0, 90))
+        result.addPixmap(picture, QIcon.Mode.Disabled)
+    return result
 
 
 def read_theme(name: str) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """Brings help to whichever text the user is in: F1, the manual and the symbol bar."""
 
 import shiboken6
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from eli_ide.panels import Panels
@@ -64,6 +64,7 @@ class Guide(QObject):
 
         bar, column = SymbolBar(), holder.layout()
         assert isinstance(column, QBoxLayout)
+        bar.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         column.insertWidget(0, bar)
         bar.inserted.connect(edit.insert)
         bar.inserted.connect(lambda: edit.setFocus())

@@ -90,7 +90,7 @@ def _edit(window: "MainWindow", menu: QMenu) -> None:
         "new_function",
         "Ne&w Function",
         window.editors.show_function,
-        "Ctrl+Shift+F",
+        "Ctrl+Shift+D",
         icon="function",
     )
     add(

@@ -16,7 +16,7 @@ from eli_ide.worker import Worker
 from interp import EliError, Report, Session
 from interp.language import block_lines
 
-_PLOT_STYLES = ("line", "bars", "scatter", "histogram", "heat map")
+_PLOT_STYLES = ("&Line", "&Bars", "&Scatter", "&Histogram", "Heat &Map")
 _MOST_BYTES_COPIED = 10_000_000
 
 
@@ -81,9 +81,10 @@ class WorkspaceBrowser(QWidget):
         if is_variable:
             add("variable_plot", "&Plot", partial(self._plot, None), "Ctrl+P", icon="plot")
             styles = add_menu(view.menu, "Plot &As")
-            for style in _PLOT_STYLES:
+            for text in _PLOT_STYLES:
+                style = text.replace("&", "").lower()
                 identity = "variable_plot_" + style.replace(" ", "_")
-                view.commands.add(styles, identity, f"&{style.title()}", partial(self._plot, style))
+                view.commands.add(styles, identity, text, partial(self._plot, style))
         view.menu.addSeparator()
         add(f"{kind}_rename", "&Rename…", lambda: self._rename(name()), "F2")
         add(

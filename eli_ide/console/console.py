@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 
 from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QTextCursor
+from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QResizeEvent, QTextCursor
 from PySide6.QtWidgets import QWidget
 
 from eli_ide.appearance import Appearance
@@ -63,6 +63,10 @@ class Console(GuardedEdit):
             if self.in_input():
                 self.ensureCursorVisible()
             bar.setValue(bar.maximum())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        with self._following():
+            super().resizeEvent(event)
 
     def note(self, text: str) -> None:
         """Something that the window says, and not the interpreter."""

@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from eli_ide.labels import tooltip
 from eli_ide.text.code_edit import CodeEdit
 
+_GAP = 6
+
 
 class Column:
     """Lines are counted from 0."""
@@ -41,12 +43,14 @@ class LineNumbers(Column):
 
     def width(self) -> int:
         widest = self.label(max(self.edit.blockCount() - 1, 10))
-        return self.edit.fontMetrics().horizontalAdvance(widest) + 4
+        return self.edit.fontMetrics().horizontalAdvance(widest) + _GAP
 
     def paint(self, painter: QPainter, cell: QRect, line: int) -> None:
         current = self.edit.hasFocus() and line == self.edit.textCursor().blockNumber()
         painter.setPen(self.edit.appearance.colour("text" if current else "muted"))
-        painter.drawText(cell, Qt.AlignmentFlag.AlignRight, self.label(line))
+        painter.drawText(
+            cell.adjusted(0, 0, -_GAP, 0), Qt.AlignmentFlag.AlignRight, self.label(line)
+        )
 
 
 class Flags(Column):

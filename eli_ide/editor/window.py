@@ -86,7 +86,7 @@ class EditorWindow(QMainWindow):
             "replace",
             "R&eplace…",
             lambda: self.find_bar.open(replacing=True),
-            *(Standard.Replace, "Ctrl+Shift+F"),
+            *(Standard.Replace, "Ctrl+H", "Ctrl+Shift+F"),
         )
         menu.addSeparator()
         add(menu, "comment", "Toggle C&omment", editor.toggle_comment, "Ctrl+/", icon="comment")

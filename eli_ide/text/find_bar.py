@@ -62,7 +62,6 @@ class FindBar(QFrame):
             grid.addWidget(widget, 1, column, 1, span)
         grid.setColumnStretch(0, 2)
         grid.setColumnStretch(finding.index(self.outcome), 1)
-        self.setTabOrder(self.wanted, self.replacement)
         self.wanted.textEdited.connect(self._find_here)
         self.hide()
 
@@ -84,6 +83,7 @@ class FindBar(QFrame):
             widget.setVisible(replacing)
         self.outcome.say("")
         self.show()
+        self.setTabOrder(self.wanted, self.replacement)
         self.wanted.selectAll()
         self.wanted.setFocus()
 

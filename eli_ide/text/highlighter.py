@@ -1,5 +1,6 @@
 """Colours ELI text, with the interpreter's own lexer."""
 
+import functools
 from collections.abc import Mapping
 
 from PySide6.QtGui import QSyntaxHighlighter, QTextCharFormat, QTextDocument
@@ -22,12 +23,26 @@ _COLOURS = {
 }
 
 
+@functools.cache
+def _colour_of(kind: tuple[str, ...]) -> str | None:
+    return (_COLOURS.get(kind) or _colour_of(kind[:-1])) if kind else None
+
+
 class Highlighter(QSyntaxHighlighter):
     def __init__(self, document: QTextDocument, appearance: Appearance) -> None:
         super().__init__(document)
         self.appearance = appearance
         self.names: Mapping[str, str] = {}  # the colour of each name that has one
-        appearance.changed.connect(self.rehighlight)
+        self._styles: dict[tuple[str, bool], QTextCharFormat] = {}
+        appearance.changed.connect(self._restyle)
+
+    def _restyle(self) -> None:
+        if any(
+            style.foreground().color() != self.appearance.colour(colour)
+            for (colour, _), style in self._styles.items()
+        ):
+            self._styles.clear()
+            self.rehighlight()
 
     def highlightBlock(self, text: str) -> None:
         self.colour_code(text)
@@ -40,14 +55,13 @@ class Highlighter(QSyntaxHighlighter):
 
         for at, kind, word in EliLexer().get_tokens_unprocessed(code):
             colour = self.names.get(word) if kind[0] == "Name" else None
-            parts = tuple(kind)
-            while parts and not colour:
-                colour, parts = _COLOURS.get(parts), parts[:-1]
-            if colour:
+            if colour := colour or _colour_of(kind):
                 self.paint(text, start + at, start + at + len(word), colour)
 
     def paint(self, text: str, start: int, end: int, colour: str, *, link: bool = False) -> None:
-        style = QTextCharFormat()
-        style.setForeground(self.appearance.colour(colour))
-        style.setFontUnderline(link)
+        style = self._styles.get((colour, link))
+        if style is None:
+            style = self._styles[colour, link] = QTextCharFormat()
+            style.setForeground(self.appearance.colour(colour))
+            style.setFontUnderline(link)
         self.setFormat(units(text, start), units(text[start:end]), style)

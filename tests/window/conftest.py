@@ -1,5 +1,6 @@
 import os
 import sys
+import threading
 from pathlib import Path
 
 import pytest
@@ -43,3 +44,11 @@ def folder(private_home):
     path = Path(os.environ["ELI_WS"])
     path.mkdir(exist_ok=True)
     return path
+
+
+@pytest.fixture
+def gate(user):
+    """Holds the interpreter's thread, as a long NumPy call does, until it is set."""
+    event = threading.Event()
+    yield event
+    event.set()

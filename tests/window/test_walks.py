@@ -47,3 +47,63 @@ def test_a_newcomer_computes_defines_fails_saves_and_comes_back(start, folder):
     user.settle()
     assert user.log[-1] == "20 40 60"
     assert user.names() == ["prices"]
+
+
+def test_a_day_of_work_needs_no_mouse(start, folder):
+    (folder / "sales.csv").write_text("month,units\njan,10\nfeb,30\nmar,20\n")
+    user = start()
+    user.paste("@.z<-total x\nz<-+/x\n@.\n@.z<-average x\nz<-total x\n@.\n")
+    user.type("@.aver\t\n")
+    user.editor()
+    user.press("Down", "End")
+    user.type("%^x")
+    user.press("Esc")
+    user.back_at_console()
+
+    user.press("Ctrl+I")
+    user.fill_in(folder / "sales.csv")
+    user.dialog()
+    user.settle()
+    user.press("Return")
+    user.wait(lambda: user.names() == ["sales"])
+    user.turn_to(user.window)
+
+    user.press("Ctrl+2", "Down", "Return")
+    user.settle()
+    user.press("Right", "F2", "Ctrl+A")
+    user.type("40\n")
+    user.wait(lambda: user.focus is user.panels.data.content.tabs.currentWidget().grid)
+    user.settle()
+    user.press("Ctrl+Space", "Ctrl+P")
+    user.settle()
+    assert user.panels.plots.content.chart.data.y.ravel().tolist() == [40, 30, 20]
+
+    user.press("Ctrl+1")
+    assert user.enter("average sales.units") == "30"
+    user.type("$.")
+    user.press("F1")
+    user.wait(lambda: "reverse first" in user.panels.help.content.browser.toPlainText())
+    user.press("Esc", "Ctrl+5", "Ctrl+Q")
+    user.answer("Return")
+    user.fill_in("day")
+    assert (folder / "day.eli").is_file()
+    assert not user.window.isVisible()
+    shown = [dock.isHidden() for dock in user.panels.all]
+    place = user.panels.history.geometry()
+
+    user = start()
+    assert [dock.isHidden() for dock in user.panels.all] == shown
+    assert user.panels.history.geometry() == place
+    user.press("Up")
+    assert user.console.input() == "average sales.units"
+
+
+def test_symbols_and_help_serve_an_editor_too(user):
+    editor = user.edit("f")
+    user.press("Ctrl+T", "Right", "Return")
+    assert (editor.editor.text(), user.focus) == ("f\n-", editor.editor)
+    user.press("F1")
+    user.wait(lambda: user.panels.help.isAncestorOf(user.focus))
+    user.wait(lambda: "subtract" in user.panels.help.content.browser.toPlainText())
+    user.press("Esc")
+    assert user.editor() is editor

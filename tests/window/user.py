@@ -1,7 +1,7 @@
 """A user of the window, who has only the keyboard."""
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QKeySequence
+from PySide6.QtGui import QKeySequence, QTextCursor
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMessageBox
 from shiboken6 import isValid
@@ -10,7 +10,7 @@ from eli_ide.editor.window import EditorWindow
 from eli_ide.main_window import MainWindow
 from eli_ide.messages import Mode
 
-PATIENCE = 30_000  # milliseconds; only a failing test waits that long
+PATIENCE = 4_000  # milliseconds; only a failing test waits that long
 
 
 class User:
@@ -49,11 +49,9 @@ class User:
             QTest.keyClick(target, combination.key(), combination.keyboardModifiers())
 
     def type(self, text):
-        for number, line in enumerate(text.split("\n")):
-            if number:
-                QTest.keyClick(self.focus, Qt.Key.Key_Return)
-            if line:
-                QTest.keyClicks(self.focus, line)
+        for character in text:
+            key = {"\n": Qt.Key.Key_Return, "\t": Qt.Key.Key_Tab}.get(character, character)
+            QTest.keyClick(QApplication.focusWidget() or self.focus, key)
 
     def enter(self, *lines):
         """Type each line, and give what the last one printed."""
@@ -135,3 +133,21 @@ class User:
         self.window.close()
         self.window.deleteLater()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+def colour_at(block, position):
+    """The colour of a character, by Qt's count, or None if it is plain."""
+    for run in block.layout().formats():
+        if run.start <= position < run.start + run.length:
+            return run.format.foreground().color()
+    return None
+
+
+def marked(edit):
+    """The position in its line, and the text, of each part that is highlighted."""
+    cursors = [QTextCursor(each.cursor) for each in edit.extraSelections()]
+    return sorted(
+        (cursor.selectionStart() - cursor.block().position(), cursor.selectedText())
+        for cursor in cursors
+        if cursor.hasSelection()
+    )

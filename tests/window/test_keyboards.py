@@ -1,0 +1,77 @@
+"""Dead keys, AltGr, input methods and characters outside the 16-bit range."""
+
+import pytest
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QAction, QInputMethodEvent, QKeyEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from tests.window.user import colour_at, marked
+
+ALT_GR = {
+    "Windows": Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier,
+    "X11": Qt.KeyboardModifier.GroupSwitchModifier,
+}
+
+
+def compose(user, character):
+    """A dead key and then a space, as an input method delivers them."""
+    user.focus.event(QKeyEvent(QEvent.Type.KeyPress, Qt.Key.Key_Dead_Grave, Qt.KeyboardModifier(0)))
+    QApplication.sendEvent(user.focus, QInputMethodEvent(character, []))
+    commit = QInputMethodEvent()
+    commit.setCommitString(character)
+    QApplication.sendEvent(user.focus, commit)
+
+
+@pytest.mark.parametrize("completing", [False, True])
+@pytest.mark.parametrize("place", ["console", "editor"])
+@pytest.mark.parametrize("way", ["dead key", *ALT_GR])
+def test_each_key_inserts_one_character(user, place, way, completing):
+    user.enter("qa<-qb<-1")
+    edit = user.console if place == "console" else user.edit("f").editor
+    expected = ""
+    for character in "`^~\"'" if way == "dead key" else "[]{}@#\\|":
+        user.type(" q" + "\t" * completing)
+        assert edit.suggestions.isVisible() == completing
+        if way == "dead key":
+            compose(user, character)
+        else:
+            QTest.sendKeyEvent(
+                QTest.KeyAction.Click, user.focus, Qt.Key(ord(character)), character, ALT_GR[way]
+            )
+        expected += f" q{character}"
+    assert edit.textCursor().block().text().strip() == expected.strip()
+
+
+def test_an_input_method_cannot_reach_the_log_or_the_prompt(user):
+    log = user.log
+    user.press("Ctrl+Home")
+    compose(user, "^")
+    reaching = QInputMethodEvent()
+    reaching.setCommitString("x", -5, 5)
+    QApplication.sendEvent(user.console, reaching)
+    assert (user.log, user.prompt_line) == (log, "      x")
+
+
+def test_an_emoji_shifts_neither_colours_nor_the_caret(user):
+    user.enter("total<-1")
+    user.paste("'😀😀',(tot")
+    user.type("\t+2)")
+    assert user.console.input() == "'😀😀',(total+2)"
+    block, colour = user.console.log.input_block, user.window.appearance.colour
+    assert [colour_at(block, at) for at in (11, 12, 20)] == [
+        colour("string"),
+        colour("primitive"),
+        colour("number"),
+    ]
+    assert marked(user.console) == [(13, "("), (21, ")")]
+
+
+def test_keys_avoid_ctrl_alt_and_none_is_given_twice(user):
+    user.window.editors.edit_script()
+    user.window.editors.show_function()
+    for window in user.window, *user.window.editors.windows:
+        keys = [key.toString() for action in window.actions() for key in action.shortcuts()]
+        assert len(keys) == len(set(keys)) > 20
+        everything = [key.toString() for a in window.findChildren(QAction) for key in a.shortcuts()]
+        assert [key for key in everything if "Ctrl+Alt" in key] == []

@@ -1,0 +1,119 @@
+import codecs
+
+import pytest
+
+from interp.language import SHIPPED
+
+SCRIPT = "a<-1\n\n// a function\n@.z<-next x\nz<-x+1\n@.\nb<-next a\n"
+
+
+@pytest.fixture
+def script(folder):
+    path = folder / "job.esf"
+    path.write_text(SCRIPT)
+    return path
+
+
+def opened(start, path):
+    user = start(path)
+    (editor,) = user.window.editors.windows
+    user.turn_to(editor)
+    return user, editor
+
+
+def test_copy_keeps_the_workspace_and_load_replaces_it(start, script):
+    user, _ = opened(start, script)
+    user.worker.run(["old<-0"])
+    user.press("F5")
+    user.settle()
+    assert user.names() == ["a", "b", "old"]
+    user.press("Ctrl+F5")
+    assert user.answer("Alt+D") == "Save the workspace before loading job.esf?"
+    assert user.names() == ["a", "b"]
+
+
+def test_running_a_line_and_stepping_take_a_definition_whole(start, script):
+    user, editor = opened(start, script)
+    user.press("F7")
+    user.settle()
+    assert (user.names(), editor.editor.textCursor().blockNumber()) == (["a"], 0)
+    lines = []
+    for _ in range(3):
+        user.press("F8")
+        lines.append(editor.editor.textCursor().blockNumber())
+    user.settle()
+    assert (user.names(), lines) == (["a", "b"], [3, 6, 7])
+
+
+def test_running_the_selection(start, script):
+    user, _ = opened(start, script)
+    user.press("Right", "Right", "Right", "Shift+End", "Ctrl+Shift+Return")
+    user.settle()
+    assert user.log[-2:] == ["      1", "1"]
+
+
+def test_running_saves_first_and_marks_the_line_that_fails(start, script):
+    user, editor = opened(start, script)
+    user.press("Ctrl+End")
+    user.type("b%0")
+    user.press("F5")
+    user.settle()
+    assert script.read_text().endswith("b%0")
+    assert editor.editor.failure == (7, 1, 2)
+
+
+def test_go_to_definition_stays_in_the_script(start, script):
+    user, editor = opened(start, script)
+    editor.editor.go_to(6, 4)
+    user.press("F12")
+    assert editor.editor.textCursor().blockNumber() == 3
+
+
+@pytest.mark.parametrize(
+    ("mark", "encoding", "end"),
+    [(b"", "cp1252", "\r\n"), (codecs.BOM_UTF16_LE, "utf-16-le", "\r\n"), (b"", "utf-8", "\r")],
+)
+def test_a_file_keeps_its_encoding_and_line_ends(start, script, mark, encoding, end):
+    script.write_bytes(mark + f"a<-'caf\u00e9\u00a0'{end}".encode(encoding))
+    user, _ = opened(start, script)
+    user.type("1\n")
+    user.press("Ctrl+S")
+    assert script.read_bytes() == mark + f"1{end}a<-'caf\u00e9\u00a0'{end}".encode(encoding)
+
+
+def test_a_character_that_the_encoding_lacks_offers_utf8(start, script):
+    script.write_bytes("'caf\u00e9'".encode("cp1252"))
+    user, _ = opened(start, script)
+    user.paste("\u03c0")
+    user.press("Ctrl+S")
+    user.answer("Return")
+    assert script.read_text(encoding="utf-8") == "\u03c0'caf\u00e9'"
+
+
+def test_a_file_that_changed_on_disk_is_followed_or_asked_about(start, script):
+    user, editor = opened(start, script)
+    user.turn_to(user.window)
+    script.write_text("theirs")
+    user.turn_to(editor)
+    assert editor.editor.text() == "theirs"
+    user.type("mine ")
+    script.write_text("theirs again")
+    user.press("Ctrl+S")
+    assert "changed on disk" in user.answer("Esc")
+    assert script.read_text() == "theirs again"
+
+
+def test_a_shipped_script_is_saved_as_a_copy(start, folder):
+    before = (SHIPPED / "standard.esf").read_bytes()
+    user, _ = opened(start, SHIPPED / "standard.esf")
+    user.type("// mine\n")
+    user.press("Ctrl+S")
+    user.fill_in("standard")
+    assert (folder / "standard.esf").read_text(encoding="utf-8").startswith("// mine\n")
+    assert (SHIPPED / "standard.esf").read_bytes() == before
+
+
+def test_a_file_that_cannot_be_read_is_reported(user, folder):
+    user.window.open_files([folder / "<b>gone.esf"])
+    assert "<b>gone.esf" in user.answer("Return")
+    assert not user.window.editors.windows
