@@ -1,8 +1,8 @@
 """The `eli-ide` command."""
 
 import argparse
+import gc
 import os
-import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -34,17 +34,20 @@ def share_the_interpreter_lock() -> None:
 
 
 def _run(file: Path | None, folder: Path | None) -> int:
+    gc.disable()  # starting makes many objects and little garbage
     from PySide6.QtCore import Qt
     from PySide6.QtWidgets import QApplication
 
+    from eli_ide import desktop
     from eli_ide.appearance import icon
     from eli_ide.main_window import MainWindow
     from interp.language import log_fault
 
-    application = QApplication.instance() or QApplication(["eli-ide"])
+    # Fusion is the one style that obeys a palette on every system.
+    application = QApplication.instance() or QApplication(["eli-ide", "-style", "fusion"])
     assert isinstance(application, QApplication)
     application.setApplicationName("eli-ide")
-    application.setDesktopFileName("eli-ide")
+    desktop.identify()
     application.setWindowIcon(icon("eli-ide"))
     application.setQuitOnLastWindowClosed(False)
     share_the_interpreter_lock()
@@ -56,10 +59,11 @@ def _run(file: Path | None, folder: Path | None) -> int:
         window.console.note(f"internal error in the window; details are in {log_fault(error)}")
 
     sys.excepthook = report_fault
-    # Ctrl+C in the terminal that started it. Python acts on it when the caret next blinks.
-    signal.signal(signal.SIGINT, lambda *_: window.worker.interrupt())
+    desktop.on_terminal_interrupt(window, window.close)
     window.closed.connect(lambda: application.exit(), Qt.ConnectionType.QueuedConnection)
     window.start(file)
+    gc.freeze()
+    gc.enable()
     application.exec()
     window.leave()
     if not window.worker.ended(_PATIENCE_SECONDS):

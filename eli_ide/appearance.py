@@ -128,8 +128,6 @@ class Appearance(QObject):
         application = QApplication.instance()
         assert isinstance(application, QApplication)
         if application.styleSheet() != sheet:
-            if not application.styleSheet():
-                application.setStyle("Fusion")  # the one style that obeys a palette everywhere
             application.setPalette(palette)
             QToolTip.setPalette(palette)
             application.setStyleSheet(sheet)

@@ -23,7 +23,7 @@ from eli_ide.messages import (
     Snapshot,
 )
 from interp import Halt, Host, Interrupt, Report, Session
-from interp.language import INDENT, as_halt, opening_del
+from interp.language import INDENT, as_halt, join_continued, opening_del
 
 LONGEST_LINE = 10_000
 CUT_MARK = " … (the rest of this line is not shown)"
@@ -45,6 +45,7 @@ class Engine(Host):
         self._channel = channel
         self.session = Session(self, folder)
         self.snapshot = Snapshot(self.session.folder)
+        self._off = False
         self._column = 0  # how much of an unfinished line of output has been written
         self._lines: deque[str] = deque()  # the rest of the `Run` being served
 
@@ -62,6 +63,9 @@ class Engine(Host):
             self._column = 0
             mode = Mode.SUSPENDED if self.snapshot.depth else Mode.READY
             self._channel.finish(Prompt(mode, self._prompt()))
+            if self._off:  # only now, so that the window finds nothing running
+                self._off = False
+                self._channel.post(Off())
 
     def _prompt(self) -> str:
         pending = self.session.pending
@@ -73,7 +77,7 @@ class Engine(Host):
         start, succeeded = time.perf_counter(), True
         if run.origin is Origin.COMMAND:
             self.session.cancel_input()
-        self._lines = deque(run.lines)
+        self._lines = deque(run.lines if run.origin is Origin.TYPED else join_continued(run.lines))
         while self._lines and succeeded:
             succeeded = not self._channel.stopping and self._feed(self._lines.popleft(), run.origin)
         self._lines.clear()
@@ -92,7 +96,7 @@ class Engine(Host):
                 return self.session.feed(line)
             self.edit(*(self.session.editable(header) if header else ("", "")))
         except SystemExit:
-            self._channel.post(Off())
+            self._off = True
             return False
         except (Halt, Exception) as error:
             self.report(as_halt(error).report)
@@ -106,16 +110,18 @@ class Engine(Host):
             report = as_halt(error).report
             self._channel.post(Reply(query.failed, report) if query.failed else report)
         except SystemExit:
-            self._channel.post(Off())
+            self._off = True
         self._publish()
 
     def _publish(self) -> None:
         self.session.clear_interrupt()
         try:
             snapshot = self._take_snapshot()
+        except Interrupt:
+            self._publish()
+            return
         except (Halt, Exception) as error:
-            if not isinstance(error, Interrupt):
-                self.report(as_halt(error).report)
+            self.report(as_halt(error).report)
             return
         if snapshot != self.snapshot:
             self.snapshot = snapshot

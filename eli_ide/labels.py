@@ -10,9 +10,9 @@ class Label(QLabel):
     """Plain text, in the colour that the theme gives its tone."""
 
     def __init__(self, text: str = "", tone: str = "", parent: QWidget | None = None) -> None:
-        super().__init__(parent)
+        super().__init__(text, parent)
         self.setTextFormat(Qt.TextFormat.PlainText)
-        self.say(text, tone)
+        self.setProperty("tone", tone)
 
     def say(self, text: str, tone: str = "") -> None:
         self.setText(text)

@@ -1,12 +1,13 @@
 """The main window's menus and toolbar: every action, with its key."""
 
+import sys
 from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QMessageBox
 
-from eli_ide import dialogs
+from eli_ide import desktop, dialogs
 from eli_ide.actions import SEPARATOR, add_menu
 from eli_ide.appearance import THEMES
 from eli_ide.debugger.menu import add_debugging
@@ -167,6 +168,12 @@ def _help(window: "MainWindow", menu: QMenu) -> None:
     )
     add("tour", "Take the &Tour", window.tour.start, "Ctrl+Shift+T")
     menu.addSeparator()
+    if sys.platform == "linux":
+        add(
+            "add_to_desktop",
+            "Add to the A&pplications Menu",
+            lambda: window.console.note(desktop.install()),
+        )
     about = add(
         "about", "&About ELI", lambda: dialogs.tell(window, _ABOUT, QMessageBox.Icon.Information)
     )

@@ -76,7 +76,8 @@ class RowsView(QTreeView):
         self.header().setSectionsMovable(False)
         self.header().setMinimumSectionSize(24)
         self.placeholder = Placeholder(empty)
-        QVBoxLayout(self.viewport()).addWidget(self.placeholder)
+        self.placeholder.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        QVBoxLayout(self).addWidget(self.placeholder)
         for at, column in enumerate(columns):
             self.setColumnWidth(at, self.fontMetrics().horizontalAdvance(column.title) + 34)
         self.doubleClicked.connect(self.open_current)

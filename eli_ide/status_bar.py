@@ -32,7 +32,7 @@ class StatusBar(QStatusBar):
         self.setAccessibleName("Status")
         self._worker = worker
         self._busy = False
-        self.state, self.waiting = Label(), Label()
+        self.state, self.waiting = Label(tone=_TONES[Mode.READY]), Label()
         self.origin, self.calls, self.time = Label(), Label(), Label()
         self.progress = QProgressBar(maximum=0, textVisible=False)
         self.progress.setFixedWidth(120)

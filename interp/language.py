@@ -1,8 +1,7 @@
 """What an editor may ask about ELI text. Nothing here touches a workspace, so any thread may."""
 
 import contextlib
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from interp.errors import INDENT, EliError, Span
@@ -52,6 +51,7 @@ __all__ = [
     "function_problems",
     "is_closing_del",
     "is_name",
+    "join_continued",
     "log_fault",
     "name_at",
     "opening_del",
@@ -63,7 +63,6 @@ __all__ = [
     "symbol_literal",
     "topics",
     "topics_on",
-    "typed_lines",
     "unit_around",
     "user_folder",
     "write_text",
@@ -87,10 +86,10 @@ def name_at(line: str, column: int) -> str:
     return next((token.text for token in names if token.start <= column <= token.end), "")
 
 
-def typed_lines(text: str) -> list[str]:
+def join_continued(script: Iterable[str]) -> list[str]:
     """The lines of a script as they would be typed: one that ends in `\\` is joined to the next."""
     reader, lines, joins = Reader(script=True), list[str](), False
-    for line in re.split(r"\r\n?|[\n\u2028\u2029]", text.rstrip("\r\n")):
+    for line in script:
         if joins:
             lines[-1] = lines[-1][: code_tokens(lines[-1])[-1].start] + " " + line
         else:

@@ -20,10 +20,11 @@ from eli_ide.text.positions import column_of
 from eli_ide.text.suggestions import Offer
 from eli_ide.worker import Worker
 from interp import Report
-from interp.language import INDENT, WORKSPACE_SUFFIXES, typed_lines
+from interp.language import INDENT, WORKSPACE_SUFFIXES
 
 _LONGEST_PASTE_REMEMBERED = 50  # lines
 _FILE_COMMAND = re.compile(r"\s*\)(load|fload|fcopy|in)\s+(\S*)", re.IGNORECASE)
+_LINE_END = re.compile("\r\n?|[\n\u2028\u2029]")
 _HISTORY_STEPS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
 
 
@@ -125,7 +126,7 @@ class Console(GuardedEdit):
             self._history.add(lines)
 
     def take_paste(self, text: str) -> None:
-        if not re.search("[\n\r\u2028\u2029]", text):
+        if not _LINE_END.search(text):
             self.insert(text)
             return
         cursor, line = self.textCursor(), self.log.input()
@@ -133,9 +134,9 @@ class Console(GuardedEdit):
         before.setPosition(cursor.selectionStart(), QTextCursor.MoveMode.KeepAnchor)
         after.setPosition(cursor.selectionEnd())
         after.movePosition(QTextCursor.MoveOperation.End, QTextCursor.MoveMode.KeepAnchor)
-        lines = typed_lines(before.selectedText() + text + after.selectedText())
+        whole = before.selectedText() + text + after.selectedText()
         self.set_input("")
-        self.run(lines, Origin.PASTED)
+        self.run(_LINE_END.split(whole.rstrip("\r\n")), Origin.PASTED)
 
     def recall(self, step: int) -> None:
         """Go through the past lines that start with what was typed."""

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Mapping
-from concurrent.futures import Future
+from queue import SimpleQueue
 
 from PySide6.QtCore import QObject, QTimer
 
@@ -16,11 +16,13 @@ _PAUSE_MS = 300
 _POLL_MS = 20
 
 
-def _fulfil(result: Future[Findings], examine: Examine, text: str, known: dict[str, bool]) -> None:
+def _fulfil(
+    result: SimpleQueue[Findings], examine: Examine, text: str, known: dict[str, bool]
+) -> None:
     try:
-        result.set_result(examine(text, known))
+        result.put(examine(text, known))
     except Exception as error:
-        result.set_result(Findings([Remark(Span(0, 0, 1), as_halt(error).message)], None))
+        result.put(Findings([Remark(Span(0, 0, 1), as_halt(error).message)], None))
 
 
 class Checker(QObject):
@@ -29,7 +31,7 @@ class Checker(QObject):
         self._editor = editor
         self._examine = examine
         self._examined: tuple[str, dict[str, bool]] | None = None
-        self._result: Future[Findings] | None = None
+        self._result: SimpleQueue[Findings] | None = None
         # The thread is polled, so that it never touches a Qt object, which may be gone by then.
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._check)
@@ -41,16 +43,16 @@ class Checker(QObject):
         self._timer.start(_PAUSE_MS)
 
     def _check(self) -> None:
-        if self._result and not self._result.done():
+        if self._result and self._result.empty():
             self._timer.start(_POLL_MS)
             return
         functions = {info.name: info.niladic for info in self._editor.worker.snapshot.functions}
         current = self._editor.text(), functions
         result, self._result = self._result, None
         if current != self._examined:
-            self._examined, self._result = current, Future()
+            self._examined, self._result = current, SimpleQueue()
             work = (self._result, self._examine, *current)
             threading.Thread(target=_fulfil, args=work, daemon=True).start()
             self._timer.start(_POLL_MS)
         elif result:
-            self._editor.show_findings(result.result())
+            self._editor.show_findings(result.get())

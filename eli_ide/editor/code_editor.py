@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QResizeEvent, QTextBlock, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QWidget
 
@@ -17,9 +17,9 @@ from interp import Span
 from interp.language import code_tokens, is_closing_del
 
 INDENT_STEP = "  "
+_AHEAD = 10  # lines beyond the view that are coloured too
 _MOST_REMARKS = 200
 _NEARBY = 100_000  # characters on each side of the caret, whose names are offered for completion
-_MOST_LINES_RECOLOURED = 2000
 
 
 def _indent_of(text: str) -> str:
@@ -51,6 +51,11 @@ class CodeEditor(CodeEdit):
         self.cursorPositionChanged.connect(self._mark_current_line)
         self.document().contentsChange.connect(self.edited)
         self.edited.connect(self._forget_failure)
+        self._coloured: tuple[range, int] | None = None
+        self._moved = QTimer(self, singleShot=True, interval=0)
+        self._moved.timeout.connect(self._colour_view)
+        self.updateRequest.connect(lambda: self._moved.start())
+        self._colour_view()
 
     def restyle(self) -> None:
         super().restyle()
@@ -58,6 +63,16 @@ class CodeEditor(CodeEdit):
         self._mark_remarks()
         self.mark_failure(self._failure)
         self.margin.fit()
+
+    def _colour_view(self) -> None:
+        """Only the lines in view are coloured, so that a script of any length opens at once."""
+        first = self.firstVisibleBlock().blockNumber()
+        last = first + self.height() // self.fontMetrics().height()
+        lines = self.highlighter.lines = range(max(first - _AHEAD, 0), last + _AHEAD)
+        if (lines, self.blockCount()) != self._coloured:
+            self._coloured = lines, self.blockCount()
+            for number in range(lines.start, min(lines.stop, self.blockCount())):
+                self.highlighter.rehighlightBlock(self.line(number))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -110,8 +125,8 @@ class CodeEditor(CodeEdit):
         self.remarks = findings.remarks[:_MOST_REMARKS]
         if findings.colours is not None and findings.colours != self.highlighter.names:
             self.highlighter.names = findings.colours
-            if self.blockCount() <= _MOST_LINES_RECOLOURED:
-                self.highlighter.rehighlight()
+            self._coloured = None
+            self._colour_view()
         self._mark_remarks()
         self.examined.emit()
 

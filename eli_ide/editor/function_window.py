@@ -85,6 +85,18 @@ class FunctionWindow(EditorWindow):
         cure = f"; {key_name(self.commands['localize'])} makes it so"
         return super().describe(remark) + cure * (remark.tone == "warning")
 
+    def go_to_definition(self) -> None:
+        """A label is defined on its line, and a local in the header."""
+        name = self.editor.word()
+        try:
+            definition = read_definition(without_dels(self.editor.text()))
+        except EliError:
+            definition = None
+        if definition and name in definition.local_names:
+            self.editor.go_to(definition.body.labels.get(name, 0))
+        else:
+            super().go_to_definition()
+
     # Defining
 
     def define_and_close(self) -> None:
@@ -120,7 +132,7 @@ class FunctionWindow(EditorWindow):
             if then:
                 then()
 
-        if self.worker.prompt.mode is Mode.BUSY:
+        if self.worker.running and self.worker.prompt.mode is Mode.BUSY:
             self.notice.say("It will be defined when the running line ends", "warning")
         text = without_dels(shown).lstrip()
         self._ask(lambda session: _define(session, text), defined, self._refuse)

@@ -21,7 +21,6 @@ from interp.language import (
     Text,
     definition_line,
     read_text,
-    typed_lines,
     unit_around,
     write_text,
 )
@@ -182,7 +181,7 @@ class ScriptWindow(EditorWindow):
 
     def run_selection(self) -> None:
         if selected := self.editor.textCursor().selectedText():
-            self.worker.run(typed_lines(selected))
+            self.worker.run(selected.rstrip("\u2029").split("\u2029"))
         else:
             self.run_line()
 
@@ -190,7 +189,7 @@ class ScriptWindow(EditorWindow):
         """A line inside a definition or braces runs the whole. Gives the line after that."""
         lines = self.editor.text().split("\n")
         unit = unit_around(lines, self.editor.textCursor().blockNumber())
-        self.worker.run(typed_lines("\n".join(lines[unit.start : unit.stop])))
+        self.worker.run(lines[unit.start : unit.stop])
         return unit.stop
 
     def run_and_step(self) -> None:

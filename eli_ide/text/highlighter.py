@@ -1,6 +1,7 @@
 """Colours ELI text, with the interpreter's own lexer."""
 
 import functools
+import sys
 from collections.abc import Mapping
 
 from PySide6.QtGui import QSyntaxHighlighter, QTextCharFormat, QTextDocument
@@ -33,6 +34,7 @@ class Highlighter(QSyntaxHighlighter):
         super().__init__(document)
         self.appearance = appearance
         self.names: Mapping[str, str] = {}  # the colour of each name that has one
+        self.lines = range(sys.maxsize)  # those that are to be coloured
         self._styles: dict[tuple[str, bool], QTextCharFormat] = {}
         appearance.changed.connect(self._restyle)
 
@@ -45,7 +47,8 @@ class Highlighter(QSyntaxHighlighter):
             self.rehighlight()
 
     def highlightBlock(self, text: str) -> None:
-        self.colour_code(text)
+        if self.currentBlock().blockNumber() in self.lines:
+            self.colour_code(text)
 
     def colour_code(self, text: str, start: int = 0) -> None:
         code = text[start : start + LONGEST_COLOURED]

@@ -4,6 +4,7 @@ python -m tests.window.drive SCENE [ARGUMENT ...]
 """
 
 import os
+import signal
 import sys
 
 from PySide6.QtCore import QPoint, QRect, Qt, QTimer
@@ -35,6 +36,11 @@ def quit_during(window, line, answer):
 
 def off(window):
     enter(window, ")off")
+    yield lambda: True
+
+
+def terminal_interrupt(window):
+    signal.raise_signal(signal.SIGINT)
     yield lambda: True
 
 

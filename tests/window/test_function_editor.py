@@ -154,6 +154,7 @@ def test_indenting_commenting_completing_and_undoing(user):
 
 
 def test_find_and_replace_and_escape_closes_only_the_bar(user):
+    user.enter("sa<-sb<-1")
     editor = user.edit("twice")
     user.press("Ctrl+H")
     user.type("x\txx\n")
@@ -162,15 +163,21 @@ def test_find_and_replace_and_escape_closes_only_the_bar(user):
     assert editor.editor.text() == "z<-twice xxxx\nz<-2*xx"
     user.press("Esc")
     assert user.focus is editor.editor
-    user.type(" t\t")
+    user.press("End")
+    user.type("+s\t")
+    assert editor.editor.suggestions.isVisible()
     user.press("Esc")
     user.settle()
     assert editor.isVisible()
 
 
 def test_go_to_definition(user):
-    user.edit("f")
-    user.type("twice")
+    text = user.edit("f;t").editor
+    user.type("top: t<-1\n->top")
+    user.press("F12")
+    assert text.textCursor().blockNumber() == 1
+    user.press("End")
+    user.type("+twice")
     user.press("F12")
     user.wait(lambda: QApplication.activeWindow().windowTitle().startswith("twice"))
 

@@ -1,6 +1,7 @@
 """The File menu, the status bar, and what is remembered between runs."""
 
 import shutil
+import sys
 import threading
 from pathlib import Path
 
@@ -175,3 +176,23 @@ def test_a_home_that_cannot_be_written_does_not_either(start):
     user.type("1")
     user.wait(lambda: "No safety copy" in editor.notice.text())
     assert QApplication.activeWindow() is editor
+
+
+def test_the_default_layout_can_be_brought_back(user):
+    place = user.panels.workspace.geometry()
+    user.panels.workspace.setFloating(True)
+    user.panels.stack.close()
+    user.panels.help.show()
+    user.window.commands["reset_layout"].trigger()
+    user.wait(lambda: user.panels.workspace.geometry() == place)
+    assert (user.panels.stack.isVisible(), user.panels.help.isVisible()) == (True, False)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="desktop entries are Linux's")
+def test_the_desktop_entry_starts_this_installation(user, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
+    user.window.commands["add_to_desktop"].trigger()
+    lines = (tmp_path / "applications" / "eli-ide.desktop").read_text().splitlines()
+    entry = dict(line.split("=", 1) for line in lines[1:])
+    assert entry["Exec"] == f'"{sys.executable}" -m eli_ide %f'
+    assert Path(entry["Icon"]).is_file()

@@ -68,6 +68,10 @@ def test_off_with_nothing_to_save_just_ends(platform):
     assert run("tests.window.drive", "off", **platform) == (0, "", "")
 
 
+def test_ctrl_c_in_the_terminal_quits():
+    assert run("tests.window.drive", "terminal_interrupt") == (0, "", "")
+
+
 def test_editor_text_comes_back_after_a_kill_and_until_it_is_discarded(start):
     assert run("tests.window.drive", "crash")[0] == 9
     for key in "Return", "Alt+D":

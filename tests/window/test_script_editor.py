@@ -3,6 +3,7 @@ import codecs
 import pytest
 
 from interp.language import SHIPPED
+from tests.window.user import colour_at
 
 SCRIPT = "a<-1\n\n// a function\n@.z<-next x\nz<-x+1\n@.\nb<-next a\n"
 
@@ -117,3 +118,15 @@ def test_a_file_that_cannot_be_read_is_reported(user, folder):
     user.window.open_files([folder / "<b>gone.esf"])
     assert "<b>gone.esf" in user.answer("Return")
     assert not user.window.editors.windows
+
+
+def test_a_long_script_is_coloured_as_it_comes_into_view(start, script):
+    script.write_text("'text'\n" * 3000 + "1+(")
+    user, editor = opened(start, script)
+    text = editor.editor
+    assert colour_at(text.line(0), 0)
+    assert not colour_at(text.line(2999), 0)
+    user.wait(lambda: editor.notice.text().startswith("Line 3001: "))
+    user.press("Ctrl+End")
+    user.wait(lambda: colour_at(text.line(2999), 0))
+    assert not editor.isWindowModified()

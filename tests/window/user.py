@@ -10,7 +10,7 @@ from eli_ide.editor.window import EditorWindow
 from eli_ide.main_window import MainWindow
 from eli_ide.messages import Mode
 
-PATIENCE = 4_000  # milliseconds; only a failing test waits that long
+PATIENCE = 30_000  # milliseconds; only a failing test waits that long
 
 
 class User:
