@@ -28,6 +28,13 @@ class Host:
         line = sys.stdin.readline()
         return line.rstrip("\r\n") if line else None
 
+    def confirm(self, question: str) -> bool:
+        """Ask before something is lost. With nobody to ask, the answer is yes."""
+        if not self.interactive:
+            return True
+        self.write(f"{question} (y/n) ")
+        return (self.read(evaluated=False) or "").strip().lower() in ("y", "yes")
+
     def edit(self, name: str, text: str) -> None:
         """Open an editor on the text of a function."""
         raise EliError("domain error", f"there is no editor here; define {name} again with @.")

@@ -14,25 +14,23 @@ from interp.runtime.calls import enter, restarting_frame
 from interp.runtime.frames import CallSite, Code, Defined, Frame, Kind, Loop, Statement, Suspension
 from interp.runtime.scopes import Scope, peel, visible_scope
 from interp.runtime.workspace import Workspace
-from interp.storage.image import MALFORMED, Image, damaged, read_image, write_image
-from interp.storage.packing import Packer
+from interp.storage.image import MALFORMED, Held, Image, Json, damaged
 from interp.syntax.definitions import read_definition
 from interp.syntax.lexer import is_name
 from interp.syntax.parser import Role
 from interp.values.model import shape_of
 
 
-def save(ws: Workspace, path: Path) -> str:
-    """Write the workspace, and give the time of saving."""
-    packer = Packer()
+def capture(ws: Workspace) -> Json:
+    """The content of a manifest. Nothing that the workspace does later changes it."""
     texts: dict[str, int] = {}
 
     def text_number(text: str) -> int:
         return texts.setdefault(text, len(texts))
 
-    def packed(scope: Scope) -> dict[str, Any]:
+    def packed(scope: Scope) -> Json:
         return {
-            "variables": {name: packer.add(value) for name, value in scope.variables.items()},
+            "variables": {name: Held(value) for name, value in scope.variables.items()},
             "functions": [text_number(each.definition.text) for each in scope.functions.values()],
             "settings": scope.settings,
             "breakpoints": {
@@ -41,7 +39,7 @@ def save(ws: Workspace, path: Path) -> str:
         }
 
     scope = visible_scope(ws)
-    frames: list[dict[str, Any]] = []
+    frames: list[Json] = []
     running = True  # a command given to execute saves from above the suspended calls
     for frame, own in peel(ws, scope):
         running = running and frame.suspension is None
@@ -53,9 +51,8 @@ def save(ws: Workspace, path: Path) -> str:
         else:
             text = frame.function.definition.text if frame.function else "\n".join(frame.code.lines)
             source = {"function" if frame.function else "line": text_number(text)}
-            frames.append(source | _packed_position(frame, packer) | packed(own))
-    content = packed(scope) | {"frames": frames[::-1], "texts": list(texts)}
-    return write_image(path, content, packer, ws.poll)
+            frames.append(source | _packed_position(frame) | packed(own))
+    return packed(scope) | {"frames": frames[::-1], "texts": list(texts)}
 
 
 def _place(statement: Statement) -> list[Any]:
@@ -63,14 +60,14 @@ def _place(statement: Statement) -> list[Any]:
     return [instruction.op.value, instruction.span.line, instruction.span.start]
 
 
-def _packed_position(frame: Frame, packer: Packer) -> dict[str, Any]:
-    position: dict[str, Any] = {"at": _place(frame.step.statement)}
+def _packed_position(frame: Frame) -> Json:
+    position: Json = {"at": _place(frame.step.statement)}
     if frame.loops:
         position["loops"] = [
             [
                 _place(head),
-                packer.add(loop.source),
-                None if loop.step is None else packer.add(loop.step),
+                Held(loop.source),
+                None if loop.step is None else Held(loop.step),
                 loop.count,
                 loop.done,
             ]
@@ -81,26 +78,24 @@ def _packed_position(frame: Frame, packer: Packer) -> dict[str, Any]:
     if frame.site:
         position["call"] = frame.site.number
         position["roles"] = {name: role.value for name, role in frame.site.roles.items()}
-        position["operands"] = [None if v is None else packer.add(v) for v in frame.stack]
+        position["operands"] = [None if v is None else Held(v) for v in frame.stack]
     return position
 
 
-def load(ws: Workspace, path: Path) -> str:
-    """Replace the workspace, and give the time of saving. If the file is bad, nothing changes."""
-    image = read_image(path, ws.poll)
+def restore(ws: Workspace, image: Image, path: Path) -> None:
+    """Replace the workspace. The image is tried apart first, so a bad one changes nothing."""
     try:
         _Restorer(Workspace(ws.host, ws.folders, ws.compiler), image).restore()
     except (*MALFORMED, EliError) as error:
         raise damaged(path, error.message if isinstance(error, EliError) else error) from None
     ws.clear()
     _Restorer(ws, image).restore()
-    return image.saved
 
 
 class _Restorer:
     def __init__(self, ws: Workspace, image: Image) -> None:
         self.ws = ws
-        self.content = image.content
+        self.content = image.manifest
         self.values = image.values
         self.functions: dict[int, Defined] = {}
         self.places: dict[Code, dict[tuple[Any, ...], Statement]] = {}
@@ -122,7 +117,7 @@ class _Restorer:
             if (frame.code.kind is Kind.PROMPT) != bool(below.suspension and below.function):
                 raise ValueError("its calls do not follow from each other")
 
-    def fill(self, saved: dict[str, Any], frame: Frame | None) -> None:
+    def fill(self, saved: Json, frame: Frame | None) -> None:
         for number in saved["functions"]:
             function = self.function(number)
             cell = self.ws.names[function.spelling]
@@ -144,7 +139,7 @@ class _Restorer:
             self.places[code] = {tuple(_place(each)): each for each in code.statements}
         return self.places[code][tuple(place)]
 
-    def push(self, saved: dict[str, Any]) -> None:
+    def push(self, saved: Json) -> None:
         ws = self.ws
         if "restart" in saved:
             ws.frames.append(restarting_frame(ws))

@@ -53,7 +53,8 @@ class Workspace(Context):
         self._with_stops: set[str] = set()
         self.floor = 0  # the frames below it are suspended
         self.name = ""  # empty in a clear workspace
-        self.path: Path | None = None
+        self.path: Path | None = None  # where it was last loaded from or saved to
+        self.stamp: tuple[int, int] | None = None  # the time and size that `path` had then
         self.files: dict[int, TextIO] = {}
         self.else_runs: bool | None = None  # after a typed if, whether an else typed next is to run
         self.answer: Value | None = None  # the value of the last query

@@ -5,10 +5,10 @@ import time
 import zipfile
 import zlib
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from tokenize import TokenError
-from typing import Any
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 
@@ -21,39 +21,58 @@ from interp.values.model import Value
 
 FORMAT = "eli-workspace"
 VERSION = 1
-_MANIFEST = "manifest.json"
-_CHUNK = 1 << 24
+MANIFEST = "manifest.json"
 MALFORMED = (ValueError, TypeError, LookupError, AttributeError, OverflowError)
+_CHUNK = 1 << 24
+
+Json: TypeAlias = dict[str, Any]
+Poll: TypeAlias = Callable[[], None]
+
+
+@dataclass(slots=True)
+class Held:
+    """Marks a value inside what is otherwise JSON."""
+
+    value: Value
 
 
 @dataclass
 class Image:
-    """A workspace as plain data. `content` is JSON in which a value is its number in `values`."""
+    """A workspace as plain data. In the manifest, a value is its number in `values`."""
 
-    content: dict[str, Any]
-    values: list[Value] = field(default_factory=list)
-    saved: str = ""
+    manifest: Json
+    values: list[Value]
 
 
-def write_image(
-    path: Path, content: dict[str, Any], packer: Packer, poll: Callable[[], None]
-) -> str:
-    """Gives the time of saving. The values that `content` refers to are in `packer`."""
-    saved = time.strftime("%Y-%m-%d %H:%M:%S")
+def make_manifest(content: Json, store: Callable[[int, Array], None]) -> Json:
+    """Hand each array of the held values to `store` with its number, and describe the whole."""
+    packer = Packer()
+    numbered = json.loads(json.dumps(content, default=lambda held: packer.add(held.value)))
+    for number, array in enumerate(packer.members()):
+        store(number, array)
+    head = {"format": FORMAT, "version": VERSION, "saved": time.strftime("%Y-%m-%d %H:%M:%S")}
+    return {**head, **numbered, "symbols": list(packer.spellings), "values": packer.entries}
+
+
+def write_array(file: IO[bytes], array: Array, poll: Poll) -> None:
+    np.lib.format.write_array_header_1_0(file, np.lib.format.header_data_from_array_1_0(array))
+    data = array.view(np.uint8)
+    for start in range(0, data.size, _CHUNK):
+        poll()
+        file.write(data[start : start + _CHUNK].data)
+
+
+def write_image(path: Path, content: Json, poll: Poll) -> str:
+    """Gives the time of saving."""
     with atomic(path) as file, zipfile.ZipFile(file, "w") as archive:
-        for number, array in enumerate(packer.members()):
+
+        def store(number: int, array: Array) -> None:
             with archive.open(f"arrays/{number}.npy", "w", force_zip64=True) as member:
-                np.lib.format.write_array_header_1_0(
-                    member, np.lib.format.header_data_from_array_1_0(array)
-                )
-                data = array.view(np.uint8)
-                for start in range(0, data.size, _CHUNK):
-                    poll()
-                    member.write(data[start : start + _CHUNK].data)
-        manifest = {"format": FORMAT, "version": VERSION, "saved": saved, **content}
-        manifest |= {"symbols": list(packer.spellings), "values": packer.entries}
-        archive.writestr(_MANIFEST, json.dumps(manifest), zipfile.ZIP_DEFLATED, 1)
-    return saved
+                write_array(member, array, poll)
+
+        manifest = make_manifest(content, store)
+        archive.writestr(MANIFEST, json.dumps(manifest), zipfile.ZIP_DEFLATED, 1)
+    return str(manifest["saved"])
 
 
 def damaged(path: Path, cause: object) -> EliError:
@@ -61,10 +80,9 @@ def damaged(path: Path, cause: object) -> EliError:
     return EliError("file error", f"{path} is corrupt: {detail}")
 
 
-def read_image(path: Path, poll: Callable[[], None]) -> Image:
+def read_image(path: Path, poll: Poll) -> Image:
     with file_errors("read", path), path.open("rb") as file:
-        start = file.read(4)
-        if not b"PK\3\4".startswith(start):
+        if not b"PK\3\4".startswith(file.read(4)):
             raise EliError(
                 "file error",
                 f"{path} is not a workspace of this ELI. If the original ELI saved it, "
@@ -72,28 +90,24 @@ def read_image(path: Path, poll: Callable[[], None]) -> Image:
             )
         if not zipfile.is_zipfile(file):
             raise EliError("file error", f"{path} is cut short: its end is missing")
+        broken = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError)
         try:
             with zipfile.ZipFile(file) as archive:
-                manifest = _manifest(path, archive)
-                values = unpack(
-                    manifest["values"], manifest["symbols"], lambda n: _member(archive, n, poll)
-                )
-                return Image(manifest, values, str(manifest["saved"]))
-        except (
-            *MALFORMED,
-            zipfile.BadZipFile,
-            zlib.error,
-            EOFError,
-            RuntimeError,
-            OSError,
-        ) as error:
+
+                def member(number: int) -> Array:
+                    info = archive.getinfo(f"arrays/{number}.npy")
+                    with archive.open(info) as stream:
+                        return read_array(stream, info.file_size, poll)
+
+                reserve((archive.getinfo(MANIFEST).file_size,), 16)
+                return image_of(parse_manifest(path, archive.read(MANIFEST)), member)
+        except (*MALFORMED, *broken) as error:
             raise damaged(path, error) from None
 
 
-def _manifest(path: Path, archive: zipfile.ZipFile) -> dict[str, Any]:
-    reserve((archive.getinfo(_MANIFEST).file_size,), 16)
-    manifest: dict[str, Any] = json.loads(archive.read(_MANIFEST))
-    if manifest["format"] != FORMAT:
+def parse_manifest(path: Path, data: bytes) -> Json:
+    manifest: Json = json.loads(data)
+    if manifest["format"] != FORMAT or not isinstance(manifest["saved"], str):
         raise ValueError("its manifest is not that of a workspace")
     if manifest["version"] > VERSION:
         raise EliError(
@@ -104,26 +118,24 @@ def _manifest(path: Path, archive: zipfile.ZipFile) -> dict[str, Any]:
     return manifest
 
 
-def _member(archive: zipfile.ZipFile, number: int, poll: Callable[[], None]) -> Array:
-    """The size that the header claims is checked against the zip's before anything is allocated."""
-    info = archive.getinfo(f"arrays/{number}.npy")
-    with archive.open(info) as member:
-        if np.lib.format.read_magic(member) != (1, 0):
-            raise ValueError("an array has an unknown header")
-        try:
-            (count,), _, dtype = np.lib.format.read_array_header_1_0(member)
-        except (SyntaxError, TokenError):
-            raise ValueError("an array has a broken header") from None
-        if (
-            dtype not in KINDS
-            or dtype == OBJECT
-            or count * dtype.itemsize != info.file_size - member.tell()
-        ):
-            raise ValueError("an array is not as its header says")
-        reserve((count,), dtype.itemsize)
-        array = np.empty(count, dtype)
-        data = array.view(np.uint8)
-        for start in range(0, data.size, _CHUNK):
-            poll()
-            data[start : start + _CHUNK] = np.frombuffer(member.read(_CHUNK), np.uint8)
+def image_of(manifest: Json, member: Callable[[int], Array]) -> Image:
+    return Image(manifest, unpack(manifest["values"], manifest["symbols"], member))
+
+
+def read_array(file: IO[bytes], size: int, poll: Poll) -> Array:
+    """What the header claims is checked against the file's `size` before anything is allocated."""
+    if np.lib.format.read_magic(file) != (1, 0):
+        raise ValueError("an array has an unknown header")
+    try:
+        (count,), _, dtype = np.lib.format.read_array_header_1_0(file)
+    except (SyntaxError, TokenError):
+        raise ValueError("an array has a broken header") from None
+    if dtype not in KINDS or dtype == OBJECT or count * dtype.itemsize != size - file.tell():
+        raise ValueError("an array is not as its header says")
+    reserve((count,), dtype.itemsize)
+    array = np.empty(count, dtype)
+    data = array.view(np.uint8)
+    for start in range(0, data.size, _CHUNK):
+        poll()
+        data[start : start + _CHUNK] = np.frombuffer(file.read(_CHUNK), np.uint8)
     return array

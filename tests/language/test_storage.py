@@ -13,6 +13,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from interp import recovery
 from tests.language.values import VALUES, exactly
 from tests.support import Typist
 
@@ -240,3 +241,34 @@ def test_a_suspension_of_format_1_resumes():
     eli = Typist(SAMPLES)
     assert eli(")load version-1", ")si").endswith("part[1]\ntotal[3]")
     assert eli("x<-2", ")continue", ")continue") == "breakpoint\ntotal[4] z<-z+[]IO\n1322"
+
+
+def test_saving_over_a_file_that_has_changed_asks_first(eli):
+    eli.host.interactive = True
+    eli("a<-1", ")save w")
+    Typist(eli.folder)("theirs<-!100", ")save w")
+    assert "has changed on disk" in eli(")save", "n")
+    assert Typist(eli.folder)(")load w", ")vars").endswith("\ntheirs")
+    assert eli(")save", "y", ")save").endswith("(y/n) saved <time>\nsaved <time>")
+    assert Typist(eli.folder)(")load w", ")vars").endswith("\na")
+
+
+def test_a_recovery_copy_rewrites_only_what_changed(eli):
+    folder = eli.folder / "copy"
+
+    def large_files():
+        return {p.name: p.stat().st_ino for p in folder.glob("*.npy") if p.stat().st_size > 10**5}
+
+    eli("kept<-!100000", "changed<-2*kept", ")save w", "{f: x+k}", "1+f 2")
+    recovery.Copy(eli.session).write(folder)
+    before = large_files()
+    eli("changed[1]<-0")
+    copy = recovery.Copy(eli.session)
+    eli("changed[2]<-0")
+    copy.write(folder)
+    assert (len(large_files()), len(before.items() & large_files().items())) == (2, 1)
+
+    later = Typist(eli.folder)
+    recovery.restore(later.session, folder)
+    assert (later.session.name, later.session.modified) == ("w", True)
+    assert later("3^.changed", "k<-4", ")continue") == "0 4 6\n7"

@@ -41,13 +41,18 @@ def wsid(ws: Workspace, name: str = "") -> None:
 @command(")save [file]", "Saves the workspace, suspended functions included, as a .eli file.")
 def save(ws: Workspace, name: str = "") -> None:
     from interp.runtime import saving
+    from interp.storage import image
 
     if not name and not ws.name:
         raise EliError("file error", "this workspace has no name yet; write )save and a name")
     path = (
         ws.path if ws.path and not name else ws.folders.place(name or ws.name, WORKSPACE_SUFFIXES)
     )
-    time = saving.save(ws, path)
+    if path == ws.path and _stamp(path) not in (None, ws.stamp):
+        question = f"{path.name} has changed on disk since this workspace was loaded or saved."
+        if not ws.host.confirm(f"{question} Replace it?"):
+            raise EliError("file error", "nothing was saved; )save with another name keeps both")
+    time = image.write_image(path, saving.capture(ws), ws.poll)
     _adopt(ws, path)
     _say(ws, ["saved", time])
 
@@ -55,17 +60,27 @@ def save(ws: Workspace, name: str = "") -> None:
 @command(")load file", "Replaces the workspace with a saved one.", replaces=True)
 def load(ws: Workspace, name: str) -> None:
     from interp.runtime import saving
+    from interp.storage import image
 
     path = ws.folders.find(name, WORKSPACE_SUFFIXES)
     if path.suffix.lower() in SCRIPT_SUFFIXES:
         raise EliError("file error", f"{path.name} is a script; )fload loads those")
-    time = saving.load(ws, path)
+    found = image.read_image(path, ws.poll)
+    saving.restore(ws, found, path)
     _adopt(ws, path)
-    _say(ws, ["saved", time])
+    _say(ws, ["saved", found.manifest["saved"]])
 
 
 def _adopt(ws: Workspace, path: Path) -> None:
-    ws.name, ws.path, ws.modified = path.stem, path, False
+    ws.name, ws.path, ws.stamp, ws.modified = path.stem, path, _stamp(path), False
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
 
 
 def _script(ws: Workspace, name: str) -> Path:
