@@ -21,23 +21,22 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _WESTERN = "cp1252"
-_CODE_PAGES = (
-    _WESTERN,
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp1255",
-    "cp1256",
-    "gb18030",
-    "big5",
-    "cp932",
-    "cp949",
-)
+_OTHER_ALPHABETS = ("cp1251", "cp1253", "cp1255", "cp1256")
+# The code pages with two bytes to a character, and the pairs of their everyday characters.
+_EVERYDAY_PAIRS = {
+    "cp932": rb"[\x81-\x83\x88-\x98][\x40-\xfc]",
+    "cp949": rb"[\xa1-\xa3\xb0-\xc8][\xa1-\xfe]",
+    "gb18030": rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]",
+    "big5": rb"[\xa1\xa4-\xc6][\x40-\xfe]",
+}
+# In the Western page these are signs such as £ and ³, which do not stand inside words.
+_CENTRAL_LETTER = re.compile(rb"[A-Za-z\xe0-\xff][\xa3\xa5\xaf\xb3\xb9\xbf][a-z\xe0-\xff]")
+_CYRILLIC_WORD = re.compile(rb"[\xa8\xc0-\xdf][\xb8\xe0-\xff]{2,}")
 _LINE_END = re.compile(r"\r\n?|\n")
 _OUTSIDE_ASCII = re.compile(rb"[\x80-\xff]+")
 _BLOCK = 1 << 20
 _EVIDENCE = 1 << 16  # bytes; more would not change the guess at a code page
+_FEW_WORDS = 50
 _STRAY_BYTES = "eli-stray-bytes"
 
 
@@ -89,8 +88,8 @@ def detect_encoding(data: bytes) -> tuple[str, bytes]:
     return "utf-8" if _is_utf8(data) else _code_page(_evidence(data)), b""
 
 
-def file_encoding(path: Path, poll: Callable[[], None]) -> tuple[str, bytes]:
-    """As `detect_encoding`, for a file of any size, whose first accent may lie anywhere."""
+def file_encoding(path: Path, poll: Callable[[], None], *, whole: bool) -> tuple[str, bytes]:
+    """As `detect_encoding`, by the start of a file or by the `whole` of it, at any size."""
     with file_errors("read", path), path.open("rb") as file:
         head = file.read(4096)
         encoding, mark = detect_encoding(head)
@@ -101,6 +100,8 @@ def file_encoding(path: Path, poll: Callable[[], None]) -> tuple[str, bytes]:
         while len(evidence) < _EVIDENCE and (block := file.read(_BLOCK) + file.readline(_BLOCK)):
             poll()
             evidence += _evidence(block)
+            if not whole:
+                break
     return detect_encoding(evidence)
 
 
@@ -128,14 +129,28 @@ def _code_page(data: bytes) -> str:
     # Western text has its accents and curly quotes one or two at a time. Statistics on so few
     # letters mislead, so they are asked only where whole words lie outside ASCII.
     runs = _OUTSIDE_ASCII.findall(data)
-    if sum(len(run) for run in runs if len(run) > 2) * 2 < sum(map(len, runs)):
-        with contextlib.suppress(UnicodeDecodeError):
-            data.decode(_WESTERN)
-            return _WESTERN
+    if sum(len(run) for run in runs if len(run) > 2) * 2 < max(8, sum(map(len, runs))):
+        for encoding in ("cp1250",) if _CENTRAL_LETTER.search(data) else (_WESTERN, "cp1250"):
+            if _decodes(data, encoding):
+                return encoding
+    pairs = re.findall(rb"[\x80-\xff].", data, re.DOTALL)
+    for encoding, everyday in _EVERYDAY_PAIRS.items():
+        usual = sum(re.fullmatch(everyday, pair) is not None for pair in pairs)
+        if usual >= 0.9 * len(pairs) and _decodes(data, encoding):
+            return encoding
     import charset_normalizer
 
-    best = charset_normalizer.from_bytes(data, cp_isolation=list(_CODE_PAGES)).best()
+    pages = [*_OTHER_ALPHABETS, *_EVERYDAY_PAIRS]
+    best = charset_normalizer.from_bytes(data, cp_isolation=pages).best()
+    # A few capitalized Russian names are too little for its statistics.
+    is_cyrillic = len(runs) < _FEW_WORDS and all(map(_CYRILLIC_WORD.fullmatch, runs))
+    if is_cyrillic and not (best and best.encoding == "cp1253" and best.coherence):
+        return "cp1251"
     return best.encoding if best else "latin-1"
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    return "\ufffd" not in codecs.getincrementaldecoder(encoding)("replace").decode(data)
 
 
 def read_text(path: Path, encoding: str = "") -> Text:

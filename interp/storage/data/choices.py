@@ -28,6 +28,9 @@ class Choices:
     text: tuple[str, ...] = ()  # columns to keep as symbols; "*" is all of them
     number: tuple[str, ...] = ()  # columns to make numbers; any other cell there becomes missing
 
+    def keeps_text(self, column: str) -> bool:
+        return column not in self.number and (column in self.text or "*" in self.text)
+
     def __str__(self) -> str:
         """The text that `parse_choices` reads back."""
         given = {field.name: getattr(self, field.name) for field in fields(self)}

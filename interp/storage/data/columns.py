@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
@@ -10,9 +10,9 @@ import numpy as np
 
 from interp.errors import EliError, plural
 from interp.storage.data import numbers
+from interp.storage.data.cells import TRUTHS, is_placeholder, trimmed, unguarded
 from interp.storage.data.choices import Choices, DateOrder, DecimalMark
 from interp.storage.data.dates import Moment, moment, proven_orders
-from interp.storage.data.guarding import unguarded
 from interp.storage.data.numbers import Numeral, numeral, proven_marks
 from interp.storage.data.reading import Cells, Column, Reading, excerpt, polled
 from interp.values import temporal
@@ -35,28 +35,10 @@ from interp.values.tables import Table
 
 _T = TypeVar("_T")
 
-# What stands for "no value" among numbers or dates. Among words it is a word: NA is Namibia.
-_PLACEHOLDER = re.compile(
-    r"n/?a|n\.a\.|nan|nat|null|none|nil|missing|\\n|[-–—]+|\.{1,3}|\?|0n[fmdzuvt]?"
-    r"|[-+]?(?:inf|infinity|∞)|#(?:n/a|[a-z/0]+[!?])",
-    re.IGNORECASE,
-)
 _TOTAL = re.compile(r"(?:grand )?totals?:?|sum|summe|gesamt", re.IGNORECASE)
-_TRUTHS = {"true": True, "false": False}
-_EDGE = re.compile(r"^[\s\0\ufeff\u200b]+|[\s\0\ufeff\u200b]+$")
+_DATE_TITLE = re.compile(r"(?:^|_|(?<=[a-z])(?=D))(?i:date|day|datum)(?:_|$)")
+_SERIAL_DAYS = 18_264, 54_789  # 1950 to 2050
 _STRAYS_BORNE = 100  # cells of another kind, after which a column that has more of them is text
-
-
-def trimmed(text: str) -> str:
-    if text.isascii() and text.isprintable():
-        return text.strip()
-    return unicodedata.normalize("NFC", _EDGE.sub("", text).replace("\r\n", "\n"))
-
-
-def is_data(text: str) -> bool:
-    """Whether a cell is a number, a date or a truth value rather than a word."""
-    found = numeral(text, codes=True)
-    return bool((found and not found.is_measure) or moment(text) or text.lower() in _TRUTHS)
 
 
 def stays_text(env: Context, vector: Array) -> bool:
@@ -92,6 +74,7 @@ def typed_table(reading: Reading, columns: Sequence[Column]) -> Table:
     if not vectors:
         raise reading.error("it holds no table")
     _note_totals(reading, list(vectors.values()))
+    _note_serial_dates(reading, vectors)
     return Table(tuple(vectors), tuple(vectors.values()))
 
 
@@ -119,6 +102,16 @@ def _note_totals(reading: Reading, vectors: Sequence[Array]) -> None:
                 return
 
 
+def _note_serial_dates(reading: Reading, vectors: dict[str, Array]) -> None:
+    for name, vector in vectors.items():
+        if vector.dtype in (INT, FLOAT) and _DATE_TITLE.search(name):
+            days = vector[~np.isnan(vector)]
+            if days.size and _SERIAL_DAYS[0] <= days.min() <= days.max() <= _SERIAL_DAYS[1]:
+                reading.notes.append(
+                    f"column {name}: if these are a spreadsheet's dates, add them to 1899.12.30"
+                )
+
+
 class _Draft:
     """A column whose distinct texts are parsed, but may still depend on the rest of the file."""
 
@@ -129,9 +122,7 @@ class _Draft:
         self.texts = cells.texts
         self.numerals: dict[int, Numeral] = {}
         self.moments: dict[int, Moment] = {}
-        self.is_text = not self.forced and (
-            cells.stored == "verbatim" or name in choices.text or "*" in choices.text
-        )
+        self.is_text = choices.keeps_text(name) or (cells.stored == "verbatim" and not self.forced)
         if self.forced or cells.stored != "verbatim":
             self.texts = [trimmed(text) for text in polled(reading.env, cells.texts)]
         if not self.is_text:
@@ -142,7 +133,9 @@ class _Draft:
         numeric, dated = (
             len(some) * 2 >= len(self.texts) for some in (self.numerals, self.moments)
         )
-        self.marks = proven_marks(self.numerals.values()) if numeric else set()
+        self.marks = (
+            proven_marks(self.numerals.values()) if numeric and not cells.decimal else set()
+        )
         self.orders = proven_orders(self.moments.values()) if dated else set()
 
     def _parsed(self, parse: Callable[[str], _T | None]) -> dict[int, _T]:
@@ -164,10 +157,14 @@ class _Draft:
                 values = self._numbers(marks)
             else:
                 values = self._truths()
-        if values is None:
-            texts = map(unguarded, self.texts) if self.cells.guarded else self.texts
-            return symbols(polled(self.reading.env, texts))
-        return values
+        if values is not None:
+            return values
+        texts: Iterable[str] = self.texts
+        if self.cells.guarded:
+            texts = map(unguarded, texts)
+        elif self.cells.keeps_blanks:
+            texts = (unicodedata.normalize("NFC", text) for text in self.cells.texts)
+        return symbols(polled(self.reading.env, texts))
 
     def _note(self, message: str) -> None:
         self.reading.notes.append(f"column {self.name}: {message}")
@@ -184,11 +181,12 @@ class _Draft:
     def _admits(self, fitting: dict[int, _T], noun: str) -> bool:
         """Whether the other cells can all be missing values. If it matters, the user is told."""
         others = [place for place, text in enumerate(self.texts) if text and place not in fitting]
-        strays = [place for place in others if not _PLACEHOLDER.fullmatch(self.texts[place])]
+        strays = [place for place in others if not is_placeholder(self.texts[place])]
         if strays and not self.forced:
             # Codes with leading zeros are symbols by nature, and so are words with a few numbers.
             is_code = all(self.texts[place].isdigit() for place in strays) and noun == "number"
-            if not is_code and len(self._rows(strays)) <= len(self._rows(list(fitting))):
+            alike = self._rows([*fitting, *self.numerals, *self.moments])
+            if not is_code and len(alike) * 2 >= len(self._rows([*fitting, *strays])):
                 way = f"; 'number:{self.name}' makes such cells missing" * (noun == "number")
                 self._note(f"kept as symbols, since {self._first(strays)} is not a {noun}{way}")
             return False
@@ -203,7 +201,7 @@ class _Draft:
         return array
 
     def _truths(self) -> Array | None:
-        truths = self._parsed(lambda text: _TRUTHS.get(text.lower()))
+        truths = self._parsed(lambda text: TRUTHS.get(text.lower()))
         if not truths or self.cells.stored == "strings" or not self._admits(truths, "truth value"):
             return None
         values = self._spread(truths, FLOAT, np.nan)
@@ -226,6 +224,8 @@ class _Draft:
         if units := {found.unit for found in self.numerals.values()} - {""}:
             change = "percentages became fractions" if "%" in units else None
             self._note(change or f"the unit {', '.join(sorted(units))} was left out")
+        elif self.cells.stored == "strings" and spellings and not self.forced:
+            self._note(f"text was read as numbers; 'text:{self.name}' keeps it")
         return self._exact(spellings)
 
     def _decimal_mark(self, marks: set[DecimalMark]) -> DecimalMark | None:
@@ -234,9 +234,12 @@ class _Draft:
             return certain
         if own := proven_marks(self.numerals.values()):
             return max(own)
-        if len(marks) == 1:
-            return max(marks)
         unsure = [place for place, found in self.numerals.items() if found.point != found.comma]
+        if len(marks) == 1:
+            mark = max(marks)
+            if unsure and (reading.separator, mark) in ((",", "comma"), (";", "point")):
+                self._note(f"{self._first(unsure)} was read with a decimal {mark}, as elsewhere")
+            return mark
         # Commas between fields go with a decimal point. 1.234 is in doubt only among semicolons.
         if reading.separator != ";":
             unsure = [p for p in unsure if "," in self.texts[p] and reading.separator != ","]
@@ -251,7 +254,7 @@ class _Draft:
 
     def _is_all(self, fitting: dict[int, _T]) -> bool:
         return self.forced or all(
-            place in fitting or not text or _PLACEHOLDER.fullmatch(text)
+            place in fitting or not text or is_placeholder(text)
             for place, text in enumerate(self.texts)
         )
 

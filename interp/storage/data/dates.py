@@ -37,7 +37,7 @@ _WORD = r"(?P<month>[^\W\d_]{3,10})\.?"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
 _TIME = re.compile(_CLOCK)
 _MONTH_FORMS = [
-    re.compile(r"(?P<year>\d{4})(?:-|\.(?=\d\dm))(?P<month>\d\d)m?"),
+    re.compile(r"(?P<year>\d{4})-(?P<month>\d\d)"),
     re.compile(rf"{_WORD}[- ](?P<year>\d{{4}})"),
 ]
 _DATE_FORMS = [

@@ -24,10 +24,12 @@ def read_json(reading: Reading) -> list[Column]:
     if not documents:
         raise reading.error("it is empty")
     titles, columns = _grid(reading, documents[0] if len(documents) == 1 else documents)
-    return [
-        Column(name, native_cells(reading, [_text(item) for item in polled(reading.env, items)]))
-        for name, items in zip(column_names(reading, titles), columns, strict=True)
-    ]
+    found = []
+    for name, items in zip(column_names(reading, titles), columns, strict=True):
+        cells = native_cells(reading, [_text(item) for item in polled(reading.env, items)])
+        cells.keeps_blanks = True
+        found.append(Column(name, cells))
+    return found
 
 
 def _documents(reading: Reading, text: str) -> Iterator[Any]:
@@ -55,9 +57,18 @@ def _documents(reading: Reading, text: str) -> Iterator[Any]:
             near = text[max(error.pos - 10, error.pos - error.colno + 1) : error.pos + 20]
             raise reading.error(
                 f"it is not valid JSON at line {error.lineno}, column {error.colno}, "
-                f"near {excerpt(near)}: {error.msg.lower()}"
+                f"near {excerpt(near)}: {_cause(error)}"
             ) from None
         yield document
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if after.startswith(("//", "/*", "#", "```")):
+        return "JSON has no comments or code fences"
+    if before.endswith(",") and after.startswith(("]", "}")):
+        return "no comma may follow the last item"
+    return error.msg.lower() if after else "the file ends too soon"
 
 
 def _grid(reading: Reading, document: Any) -> tuple[list[str], list[list[Any]]]:

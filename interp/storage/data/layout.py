@@ -8,7 +8,7 @@ from itertools import chain, count, islice
 from typing import NamedTuple
 
 from interp.errors import plural
-from interp.storage.data.columns import is_data, trimmed
+from interp.storage.data.cells import is_data, is_placeholder, trimmed
 from interp.storage.data.reading import Reading, excerpt
 from interp.syntax.lexer import is_name
 
@@ -83,11 +83,20 @@ def _split(reading: Reading, head: list[Row]) -> tuple[Row | None, list[Row]]:
         reading.notes.append(
             f"line {header.line} was taken as the header; 'header:0' makes it data"
         )
-    elif len(body) > 1 and not _data_count(body[0]) and all(map(_data_count, body[1:])):
+    elif len(body) > 1 and _is_annotation(body[0], body[1:]):
         reading.notes.append(
             f"line {body[0].line} is unlike the rows below it; 'skip:{body[0].line}' leaves it out"
         )
     return header, body
+
+
+def _is_annotation(row: Row, below: Sequence[Row]) -> bool:
+    """Whether it holds no data, but words above numbers, as a row of units does."""
+    columns = zip(row.cells, *(other.cells for other in below), strict=False)
+    return not _data_count(row) and any(
+        top.strip() and not is_placeholder(top.strip()) and all(is_data(trimmed(c)) for c in rest)
+        for top, *rest in columns
+    )
 
 
 def _filled(row: Row) -> list[str]:
@@ -118,7 +127,8 @@ def _header_place(head: Sequence[Row]) -> int:
         return place - 1
     is_wordy, below = not _data_count(head[place]), head[place + 1 : place + 4]
     after_gap = head[place].line > head[place - 1].line + 1
-    if is_wordy and (after_gap or any(map(_data_count, below))):
+    is_early = lone[:place].count(False) <= max(4, len(head) - place)
+    if is_wordy and is_early and (after_gap or any(map(_data_count, below))):
         return place
     first_wide = lone.index(False) if False in lone else 0
     is_named = not is_data(_filled(head[first_wide])[0]) and (full > 2 or after_gap or is_wordy)

@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Iterable
-from decimal import Decimal
 from typing import NamedTuple
 
 from interp.storage.data.choices import DecimalMark
 
 FLOAT_DIGITS = 17
-_SURE_WHOLE = 1e13  # below it, a float holds a sum of money to the cent
+SURE_WHOLE = 1e13  # below it, a float holds a sum of money to the cent
 
 _PLAIN_CHARACTERS = str.maketrans(
     "０１２３４５６７８９．，－＋−–\u00a0\u202f\u2009’", "0123456789.,-+--   '"
@@ -88,14 +87,15 @@ def is_integer(spelling: str) -> bool:
 
 def is_spoiled(spelling: str, number: float) -> bool:
     """Whether a float would change digits that count: of an integer, or of a large exact sum."""
-    if abs(number) < _SURE_WHOLE:
+    if abs(number) < SURE_WHOLE:
         return False
     if abs(number) == float("inf"):
         return True
     if "e" in spelling.lower():
         return False
-    exact = Decimal(spelling)
-    return exact != Decimal(number) if is_integer(spelling) else exact != Decimal(repr(number))
+    if is_integer(spelling):
+        return abs(number) > 2**53 or number != int(spelling)
+    return f"{number:.{len(spelling.partition('.')[2])}f}" != spelling.rstrip(".")
 
 
 def is_rounded(spelling: str) -> bool:

@@ -63,8 +63,7 @@ def _content(duck: Engine, reading: Reading, name: str, sql_type: str) -> Cells 
         if found := count(condition):
             reading.notes.append(f"column {name}: {plural(found, 'value')} {what}")
 
-    choices = reading.choices
-    if name in choices.text or "*" in choices.text or sql_type.endswith(("]", "))")):
+    if reading.choices.keeps_text(name) or sql_type.endswith(("]", "))")):
         return duck.cells("v", "staged", "verbatim")
     if sql_type in _INTEGERS or sql_type == "BOOLEAN":
         if not count("v IS NULL"):

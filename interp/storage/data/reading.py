@@ -30,6 +30,7 @@ class Cells:
     positions: Array
     stored: Stored = "untyped"
     decimal: DecimalMark | None = None  # if it is certain
+    keeps_blanks: bool = False  # at the ends of its symbols
     guarded: bool = False  # whether an apostrophe may stand before what looks like a formula
 
     @classmethod

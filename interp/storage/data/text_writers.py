@@ -1,17 +1,17 @@
 """Writes the text formats: CSV and its kin, JSON and XML. All are UTF-8."""
 
+import html
 import json
 import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 
 from interp.errors import EliError
+from interp.storage.data.cells import guarded
 from interp.storage.data.columns import stays_text
 from interp.storage.data.flat import Flat
-from interp.storage.data.guarding import guarded
 from interp.storage.data.reading import BLOCK, excerpt
 from interp.storage.data.records import ROW_OF_GAPS
 from interp.values.context import Context
@@ -99,17 +99,15 @@ def write_json(env: Context, table: Flat, path: Path) -> None:
 def _xml_text(text: str) -> str:
     if found := _NOT_IN_XML.search(text):
         raise EliError("domain error", f"XML cannot hold the {found[0]!a} in {excerpt(text)}")
-    return escape(text, {"\r": "&#13;"})
+    return html.escape(text).replace("\r", "&#13;")
 
 
 def write_xml(env: Context, table: Flat, path: Path) -> None:
     """An element for each row, and in it one for each column, empty for a missing value."""
-    for name in table:
-        _xml_text(name)
     tags = [
         (f"<{name}>", f"</{name}>")
         if _XML_NAME.fullmatch(name)
-        else (f"<column name={quoteattr(name)}>", "</column>")
+        else (f'<column name="{_xml_text(name)}">', "</column>")
         for name in table
     ]
     with path.open("x", encoding="utf-8", newline="") as file:

@@ -17,13 +17,15 @@ from interp.storage.data.layout import HEAD, Layout, Row, column_names, find_lay
 from interp.storage.data.native import Native, native_cells
 from interp.storage.data.reading import Cells, Column, Reading, polled
 from interp.values.kinds import SYMBOL
-from interp.values.limits import reserve
+from interp.values.limits import LARGE, reserve
 
 _BYTES_PER_XML_BYTE = 5
 _BYTES_PER_CELL = 48  # calamine holds the whole rectangle of a sheet, however little is in it
+_MOST_REMARKS = 20
 _BLOCK = 1 << 22
 _ERROR_CELL = re.compile(rb'<(?:\w+:)?c (?=[^>]*\bt="e")[^>]*?\br="(\w+)"')
 _UNCALCULATED = re.compile(rb"<c [^>]*?\br=\"(\w+)\"[^>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>")
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
 _EXTENT = re.compile(rb'<dimension ref="[A-Z]+\d+:([A-Z]{1,3})(\d+)"')
 
 
@@ -96,49 +98,72 @@ def _chosen_sheet(
         if not matches:
             raise reading.error(f"there is no sheet {wanted}; there are {', '.join(names)}")
         names = [wanted] if wanted in matches else matches[:1]
-    best: tuple[int, calamine.CalamineSheet, list[str]] | None = None
+    best: tuple[int, calamine.CalamineSheet] | None = None
     for name in names:
-        notes = _inspect(reading, archive, name)
+        if part := _sheet_part(archive, name):
+            _reserve_sheet(reading, archive, part)
         sheet = book.get_sheet_by_name(name)
-        fills = [sum(map(bool, row.cells)) for row in islice(_rows(reading, sheet), HEAD)]
-        worth = 2 if sum(fill > 1 for fill in fills) > 1 else int(bool(fills))
+        head = [list(filter(None, row.cells)) for row in islice(_rows(reading, sheet), HEAD)]
+        data_rows = sum(len(cells) > 1 or type(cells[0]) is Native for cells in head)
+        is_table = data_rows > 1 or len(head) > _MOST_REMARKS
+        worth = bool(head) + is_table
         if best is None or worth > best[0]:
-            best = worth, sheet, notes
-        if worth == 2:
+            best = worth, sheet
+        if is_table:
             break
     if best is None:
         raise reading.error("it has no sheet")
-    _, sheet, notes = best
+    sheet = best[1]
     if sheet.name != names[0]:
-        reading.notes.append(f"read the sheet {sheet.name}, since {names[0]} holds no table")
-    reading.notes += notes
+        reading.notes.append(
+            f"read the sheet {sheet.name}, since {names[0]} seems to hold no table; "
+            "a sheet's name on the left chooses it"
+        )
+    if part := _sheet_part(archive, sheet.name):
+        reading.notes += _notes_on_gaps(reading, archive, part)
     return sheet
 
 
-def _inspect(reading: Reading, archive: zipfile.ZipFile, name: str) -> list[str]:
-    """Check a sheet's size, and give notes on the cells that calamine reads as empty."""
-    part = _sheet_part(archive, name)
-    if part is None:
-        return []
-    found: dict[str, dict[bytes, None]] = {"an error value": {}, "a formula with no result": {}}
+def _blocks(reading: Reading, archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
+    """A sheet's XML in pieces, which overlap so that every cell's start is whole in one."""
     with archive.open(part) as file:
         text = b""
         while block := file.read(_BLOCK):
             reading.env.poll()
             text = text[-1024:] + block
-            if extent := _EXTENT.search(text, 0, 4096):
-                width = sum((c - 64) * 26**i for i, c in enumerate(reversed(extent[1])))
-                # Formatting alone may stretch the extent, and then it costs no memory.
-                if f'r="{extent[1].decode()}'.encode() in text or len(block) == _BLOCK:
-                    reserve((int(extent[2]), width), _BYTES_PER_CELL)
-            if b't="e"' in text:
-                found["an error value"] |= dict.fromkeys(_ERROR_CELL.findall(text))
-            if b"<f>" in text:
-                found["a formula with no result"] |= dict.fromkeys(_UNCALCULATED.findall(text))
+            yield text
+
+
+def _reserve_sheet(reading: Reading, archive: zipfile.ZipFile, part: str) -> None:
+    """If calamine cannot have the memory for a sheet, it ends the process."""
+    with archive.open(part) as file:
+        shape = _shape(_EXTENT.findall(file.read(4096)))
+    # The extent that a sheet declares is optional, and formatting alone may stretch it.
+    if not 0 < shape[0] * shape[1] <= LARGE:
+        shapes = [_shape(_FILLED_CELL.findall(text)) for text in _blocks(reading, archive, part)]
+        reserve([max(lengths) for lengths in zip(*shapes, strict=True)], _BYTES_PER_CELL)
+
+
+def _shape(cells: list[tuple[bytes, bytes]]) -> tuple[int, int]:
+    """The rows and columns that reach these cells, each given as its letters and its number."""
+    last = max({letters for letters, _ in cells}, key=lambda x: (len(x), x), default=b"")
+    width = sum((letter - ord("@")) * 26**power for power, letter in enumerate(reversed(last)))
+    return max((int(row) for _, row in cells), default=0), width
+
+
+def _notes_on_gaps(reading: Reading, archive: zipfile.ZipFile, part: str) -> list[str]:
+    """Calamine gives these cells as empty ones."""
+    errors: dict[bytes, None] = {}
+    formulas: dict[bytes, None] = {}
+    for text in _blocks(reading, archive, part):
+        if b't="e"' in text:
+            errors |= dict.fromkeys(_ERROR_CELL.findall(text))
+        if b"<f>" in text:
+            formulas |= dict.fromkeys(_UNCALCULATED.findall(text))
     return [
         f"{plural(len(cells), 'cell')} with {what} read as missing, "
         f"starting with {next(iter(cells)).decode()}"
-        for what, cells in found.items()
+        for what, cells in (("an error value", errors), ("a formula but no result", formulas))
         if cells
     ]
 

@@ -1,0 +1,97 @@
+"""Times `[]read` on clean CSV files beside DuckDB, and measures its peak memory.
+
+    python benchmarks/reading.py [MEGABYTES]
+
+Each reading runs in a process of its own, in turns, and the best of three counts. DuckDB reads the
+file into NumPy arrays. Memory is the growth of the process at its peak, over the table's size.
+The exit status is 1 if `[]read` takes over twice DuckDB's time, or three times the table's size.
+"""
+
+import multiprocessing
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import duckdb
+import psutil
+
+from interp import Session
+
+MOST_TIME, MOST_MEMORY = 2, 3
+FILES = {
+    "sales": """i AS id, 'city' || hash(i) % 1000 AS city, hash(i, 1) % 100000 / 100 AS price,
+        hash(i, 2) % 500 AS quantity, DATE '2020-01-01' + (hash(i, 3) % 1500)::INT AS day""",
+    "measurements": """TIMESTAMP '2024-01-01' + to_seconds(i) AS taken, hash(i) % 64 AS sensor,
+        hash(i, 1) / 2 ** 64 AS x, hash(i, 2) / 2 ** 54 AS y""",
+}
+
+
+def connect() -> duckdb.DuckDBPyConnection:
+    return duckdb.connect().execute("SET enable_progress_bar = false")
+
+
+def make_file(path: Path, fields: str, size: int) -> None:
+    rows = 1_000_000
+    for _ in range(2):  # the first tells how long a row is
+        connect().execute(f"COPY (SELECT {fields} FROM range({rows}) AS t(i)) TO $1", [str(path)])
+        rows = rows * size // path.stat().st_size
+
+
+def with_duckdb(path: Path) -> int:
+    columns = connect().execute("FROM read_csv($1)", [str(path)]).fetchnumpy()
+    return sum(column.nbytes for column in columns.values())
+
+
+def with_eli(path: Path) -> int:
+    session = Session(folder=path.parent)
+    session.eval("t<-[]read name", name=path.name)
+    return next(variable.size for variable in session.variables() if variable.name == "t")
+
+
+def measure(read: Callable[[Path], int], path: Path) -> tuple[float, float]:
+    """The seconds, and the peak growth in memory as a multiple of the table's size."""
+    process, done = psutil.Process(), threading.Event()
+    sizes = [process.memory_info().rss]
+
+    def watch() -> None:
+        while not done.wait(0.005):
+            sizes.append(process.memory_info().rss)
+
+    threading.Thread(target=watch, daemon=True).start()
+    start = time.perf_counter()
+    size = read(path)
+    seconds = time.perf_counter() - start
+    done.set()
+    return seconds, (max(sizes) - sizes[0]) / size
+
+
+def main() -> int:
+    size, passed = int(sys.argv[1] if sys.argv[1:] else 200) * 10**6, True
+    context = multiprocessing.get_context("spawn")
+    print(f"{'file':14}{'MB':>5}{'DuckDB':>9}{'[]read':>9}{'ratio':>7}{'memory':>8}")
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool,
+    ):
+        for name, fields in FILES.items():
+            path = Path(folder, "table.csv")
+            make_file(path, fields, size)
+            runs = [
+                pool.submit(measure, read, path).result() for read in [with_duckdb, with_eli] * 3
+            ]
+            theirs, ours = min(runs[::2])[0], min(runs[1::2])[0]
+            memory = max(growth for _, growth in runs[1::2])
+            passed &= ours <= MOST_TIME * theirs and memory <= MOST_MEMORY
+            print(
+                f"{name:14}{path.stat().st_size / 1e6:5.0f}{theirs:8.2f}s{ours:8.2f}s"
+                f"{ours / theirs:7.2f}{memory:7.2f}x"
+            )
+    return 0 if passed else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,157 @@
+"""Loads a tidy text file with DuckDB.
+
+It converts only columns whose every cell has a plain form, in which it cannot go wrong. All the
+others come back as text, for `columns` to judge.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from interp.storage.data.choices import DecimalMark
+from interp.storage.data.engine import Engine
+from interp.storage.data.numbers import FLOAT_DIGITS, SURE_WHOLE
+from interp.storage.data.reading import Cells, Stored
+from interp.storage.data.records import BLANKS
+from interp.values.kinds import DATE, DATETIME, FLOAT, INT, Array, DType
+
+USUAL_LINE = 1 << 21  # bytes; DuckDB sizes its buffers by the longest line
+
+
+class Form(NamedTuple):
+    """A plain way to write a value. In its SQL, `{0}` is the cell and `{1}` its conversion."""
+
+    dtype: DType
+    pattern: str
+    conversion: str
+    # A pattern costs more than the conversion. This cheaper test lets most cells pass without it,
+    # and it passes none that DuckDB would convert otherwise than `columns` does.
+    shortcut: str
+    mark: DecimalMark | None = None
+
+
+def _decimal(mark: DecimalMark, point: str) -> Form:
+    """Numbers that a float holds in full. See `numbers.is_rounded`."""
+    digits = [rf"0(?:[{point}]0{{0,9}}[0-9]{{1,{FLOAT_DIGITS}}})?"] + [
+        rf"[1-9][0-9]{{{more}}}(?:[{point}][0-9]{{1,{FLOAT_DIGITS - 1 - more}}})?"
+        for more in range(13)
+    ]
+    shortcut = f"""strlen({{0}}) <= {FLOAT_DIGITS} + CASE
+        WHEN {{0}} >= '1' AND {{0}} < ':' THEN 1
+        WHEN starts_with({{0}}, '0{point}') OR {{0}} >= '-1' AND {{0}} < '-:' THEN 2
+        WHEN starts_with({{0}}, '-0{point}') THEN 3
+    END AND NOT contains({{0}}, '_')"""
+    cell = "{0}"
+    if mark == "comma":
+        cell, shortcut = "replace({0}, ',', '.')", shortcut + " AND NOT contains({0}, '.')"
+    pattern = rf"-?(?:{'|'.join(digits)})(?:[eE][-+]?[0-9][0-9]?)?"
+    return Form(FLOAT, pattern, f"try_cast({cell} AS DOUBLE)", shortcut, mark)
+
+
+_DAY = r"[1-9][0-9]{3}-[0-9]{2}-[0-9]{2}"
+FORMS = (
+    Form(INT, r"-?(?:0|[1-9][0-9]*)", "try_cast({0} AS BIGINT)", "{1}::VARCHAR = {0}"),
+    _decimal("point", "."),
+    _decimal("comma", ","),
+    Form(
+        DATE,
+        _DAY,
+        "(try_cast({0} AS DATE) - DATE '1970-01-01')::INTEGER",
+        "{0} >= '1' AND {0} LIKE '____-__-__'",
+    ),
+    Form(
+        DATETIME,
+        _DAY + r"[T ](?:[01][0-9]|2[0-3]):[0-9]{2}:[0-9]{2}(?:\.[0-9]{1,3}0*)?Z?",
+        "epoch_ms(try_cast({0} AS TIMESTAMP))",
+        "{0} >= '1' AND {0} LIKE '____-__-_____:__:__'",
+    ),
+)
+
+
+class Source(NamedTuple):
+    """A file in UTF-8, with its header on the first line."""
+
+    name: str
+    separator: str
+    longest_line: int = USUAL_LINE
+
+
+class Plan(NamedTuple):
+    """How to read one column: in the first of `forms` that fits every cell, else as text."""
+
+    forms: list[Form]
+    stored: Stored
+    marks: set[DecimalMark]  # that its first cells prove
+
+
+def load(duck: Engine, source: Source, plans: Sequence[Plan]) -> list[Cells | Array]:
+    """One pass over the file for all columns, and another for those that did not fit their form."""
+    contents: dict[int, Cells | Array] = {}
+    for attempt in range(len(FORMS)):
+        forms = {
+            place: plan.forms[attempt] if attempt < len(plan.forms) else None
+            for place, plan in enumerate(plans)
+            if place not in contents
+        }
+        if not forms:
+            break
+        _stage(duck, source, len(plans), forms)
+        for place, form in forms.items():
+            if form is None:
+                contents[place] = duck.cells(f"v{place}", "staged", plans[place].stored)
+            elif (vector := _converted(duck, place, form)) is not None:
+                contents[place] = vector
+    return [contents[place] for place in range(len(plans))]
+
+
+def _stage(duck: Engine, source: Source, width: int, forms: dict[int, Form | None]) -> None:
+    """Make the table `staged`, with each value `v`, and for a converted one whether it `fits`."""
+    cells, values, fields = [f"c{place}" for place in range(width)], [], []
+    for place, form in forms.items():
+        cell, value = cells[place], f"v{place}"
+        values.append(f"{form.conversion.format(cell) if form else cell} AS {value}")
+        fields.append(value)
+        if form:
+            fields.append(
+                f"""CASE
+                    WHEN {value} IS NULL THEN coalesce({cell} = '', true)
+                    WHEN {form.shortcut.format(cell, value)} THEN true
+                    ELSE regexp_full_match({cell}, '{form.pattern}')
+                END AS fits{place}"""
+            )
+    duck.run(
+        f"""
+        CREATE OR REPLACE TABLE staged AS SELECT {", ".join(fields)} FROM (
+            SELECT *, {", ".join(values)} FROM read_csv(
+                $1, delim = $2, max_line_size = $3, buffer_size = 2 * $3, header = true,
+                columns = {{{", ".join(f"{cell}: 'VARCHAR'" for cell in cells)}}},
+                quote = '"', escape = '"', allow_quoted_nulls = false, strict_mode = true,
+                auto_detect = false, compression = 'none', hive_partitioning = false
+            )
+            WHERE CASE  -- the row is not empty, by the rule of `records`
+                WHEN c0 BETWEEN '!' AND '~' THEN true
+                WHEN c0 = '' AND coalesce({", ".join([*cells[1:], "NULL"])}) IS NULL THEN true
+                ELSE trim(concat({", ".join(cells)}), $4) <> ''
+            END
+        )
+        """,
+        [source.name, source.separator, source.longest_line, BLANKS],
+    )
+
+
+def _converted(duck: Engine, place: int, form: Form) -> Array | None:
+    """The column, if every cell had the form and no float is so large that digits are at risk."""
+    value = f"v{place}"
+    strays, gaps = duck.run(
+        f"SELECT count(*) FILTER (NOT fits{place}), count(*) - count({value}) FROM staged"
+    )
+    if strays[0]:
+        return None
+    vector = duck.vector(value, "staged", FLOAT if form.dtype == INT and gaps[0] else form.dtype)
+    duck.run(f"ALTER TABLE staged DROP {value}")
+    if vector.dtype == FLOAT:
+        largest = max(np.fmax.reduce(vector, initial=0), -np.fmin.reduce(vector, initial=0))
+        if not largest < SURE_WHOLE:
+            return None
+    return vector
