@@ -12,10 +12,12 @@ import numpy as np
 from interp.storage.data.choices import DecimalMark
 from interp.storage.data.engine import Engine
 from interp.storage.data.numbers import FLOAT_DIGITS, SURE_WHOLE
-from interp.storage.data.reading import Cells, Stored
+from interp.storage.data.reading import Cells, Stored, gaps_note
 from interp.storage.data.records import BLANKS
 from interp.values.kinds import DATE, DATETIME, FLOAT, INT, Array, DType
 
+USUAL_PLACEHOLDERS = ("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "\\N", "-")
+_LONG = 100_000  # rows; a shorter column is not worth freeing early
 USUAL_LINE = 1 << 21  # bytes; DuckDB sizes its buffers by the longest line
 
 
@@ -64,7 +66,7 @@ FORMS = (
         DATETIME,
         _DAY + r"[T ](?:[01][0-9]|2[0-3]):[0-9]{2}:[0-9]{2}(?:\.[0-9]{1,3}0*)?Z?",
         "epoch_ms(try_cast({0} AS TIMESTAMP))",
-        "{0} >= '1' AND {0} LIKE '____-__-_____:__:__'",
+        "{0} LIKE '2___-%' AND epoch_ms({1})::VARCHAR = replace({0}, 'T', ' ')",
     ),
 )
 
@@ -85,9 +87,14 @@ class Plan(NamedTuple):
     marks: set[DecimalMark]  # that its first cells prove
 
 
-def load(duck: Engine, source: Source, plans: Sequence[Plan]) -> list[Cells | Array]:
+class Converted(NamedTuple):
+    vector: Array
+    note: str = ""
+
+
+def load(duck: Engine, source: Source, plans: Sequence[Plan]) -> list[Cells | Converted]:
     """One pass over the file for all columns, and another for those that did not fit their form."""
-    contents: dict[int, Cells | Array] = {}
+    contents: dict[int, Cells | Converted] = {}
     for attempt in range(len(FORMS)):
         forms = {
             place: plan.forms[attempt] if attempt < len(plan.forms) else None
@@ -100,14 +107,19 @@ def load(duck: Engine, source: Source, plans: Sequence[Plan]) -> list[Cells | Ar
         for place, form in forms.items():
             if form is None:
                 contents[place] = duck.cells(f"v{place}", "staged", plans[place].stored)
-            elif (vector := _converted(duck, place, form)) is not None:
-                contents[place] = vector
+            elif (converted := _converted(duck, place, form)) is not None:
+                contents[place] = converted
     return [contents[place] for place in range(len(plans))]
 
 
 def _stage(duck: Engine, source: Source, width: int, forms: dict[int, Form | None]) -> None:
-    """Make the table `staged`, with each value `v`, and for a converted one whether it `fits`."""
+    """Make the table `staged`, with each value `v`.
+
+    A converted one has `odd` beside it: 0 if its cell fits the form or is empty, the position from
+    1 of its cell in `USUAL_PLACEHOLDERS`, or else -1.
+    """
     cells, values, fields = [f"c{place}" for place in range(width)], [], []
+    placeholders = ", ".join(f"'{word}'" for word in USUAL_PLACEHOLDERS)
     for place, form in forms.items():
         cell, value = cells[place], f"v{place}"
         values.append(f"{form.conversion.format(cell) if form else cell} AS {value}")
@@ -115,10 +127,11 @@ def _stage(duck: Engine, source: Source, width: int, forms: dict[int, Form | Non
         if form:
             fields.append(
                 f"""CASE
-                    WHEN {value} IS NULL THEN coalesce({cell} = '', true)
-                    WHEN {form.shortcut.format(cell, value)} THEN true
-                    ELSE regexp_full_match({cell}, '{form.pattern}')
-                END AS fits{place}"""
+                    WHEN {value} IS NOT NULL AND {form.shortcut.format(cell, value)} THEN 0
+                    WHEN coalesce({cell} = '', true) THEN 0
+                    WHEN {value} IS NOT NULL AND regexp_full_match({cell}, '{form.pattern}') THEN 0
+                    ELSE coalesce(list_position([{placeholders}], {cell}), -1)
+                END::TINYINT AS odd{place}"""
             )
     duck.run(
         f"""
@@ -140,18 +153,27 @@ def _stage(duck: Engine, source: Source, width: int, forms: dict[int, Form | Non
     )
 
 
-def _converted(duck: Engine, place: int, form: Form) -> Array | None:
+def _converted(duck: Engine, place: int, form: Form) -> Converted | None:
     """The column, if every cell had the form and no float is so large that digits are at risk."""
-    value = f"v{place}"
-    strays, gaps = duck.run(
-        f"SELECT count(*) FILTER (NOT fits{place}), count(*) - count({value}) FROM staged"
+    value, odd = f"v{place}", f"odd{place}"
+    strays, gaps, placeholders = (
+        int(count[0])
+        for count in duck.run(
+            f"SELECT count(*) FILTER ({odd} < 0), count(*) - count({value}), "
+            f"count(*) FILTER ({odd} > 0) FROM staged"
+        )
     )
-    if strays[0]:
+    if strays:
         return None
-    vector = duck.vector(value, "staged", FLOAT if form.dtype == INT and gaps[0] else form.dtype)
-    duck.run(f"ALTER TABLE staged DROP {value}")
+    vector = duck.vector(value, "staged", FLOAT if form.dtype == INT and gaps else form.dtype)
+    if vector.size > _LONG:
+        duck.run(f"ALTER TABLE staged DROP {value}")
     if vector.dtype == FLOAT:
         largest = max(np.fmax.reduce(vector, initial=0), -np.fmin.reduce(vector, initial=0))
-        if not largest < SURE_WHOLE:
+        if largest >= SURE_WHOLE:
             return None
-    return vector
+    if not placeholders:
+        return Converted(vector)
+    words = duck.run(f"SELECT {odd} FROM staged")[0]
+    row = int(np.argmax(words > 0))
+    return Converted(vector, gaps_note(placeholders, USUAL_PLACEHOLDERS[words[row] - 1], row))

@@ -25,6 +25,12 @@ def trimmed(text: str) -> str:
     return unicodedata.normalize("NFC", _EDGE.sub("", text).replace("\r\n", "\n"))
 
 
+def all_trimmed(texts: list[str]) -> list[str]:
+    joined = " ".join(texts)
+    is_plain = joined.isprintable() and unicodedata.is_normalized("NFC", joined)
+    return list(map(str.strip if is_plain else trimmed, texts))
+
+
 def is_data(text: str) -> bool:
     """Whether a cell is a number, a date or a truth value rather than a word."""
     found = numeral(text, codes=True)

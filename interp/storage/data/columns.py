@@ -3,18 +3,19 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
-from interp.errors import EliError, plural
+from interp.errors import EliError
 from interp.storage.data import numbers
-from interp.storage.data.cells import TRUTHS, is_placeholder, trimmed, unguarded
+from interp.storage.data.cells import TRUTHS, all_trimmed, is_placeholder, unguarded
 from interp.storage.data.choices import Choices, DateOrder, DecimalMark
 from interp.storage.data.dates import Moment, moment, proven_orders
 from interp.storage.data.numbers import Numeral, numeral, proven_marks
-from interp.storage.data.reading import Cells, Column, Reading, excerpt, polled
+from interp.storage.data.reading import Cells, Column, Reading, blocks, excerpt, gaps_note, polled
 from interp.values import temporal
 from interp.values.context import Context
 from interp.values.kinds import (
@@ -68,6 +69,8 @@ def typed_table(reading: Reading, columns: Sequence[Column]) -> Table:
     for column in columns:
         if not isinstance(column.content, Cells):
             vectors[column.name] = _as_recorded(column.content, column.kind)
+            if column.note:
+                reading.notes.append(f"column {column.name}: {column.note}")
         elif not column.unnamed or any(drafts[column.name].texts):
             vector = drafts.pop(column.name).values(marks, orders)[column.content.positions]
             vectors[column.name] = _as_recorded(vector, column.kind)
@@ -124,7 +127,9 @@ class _Draft:
         self.moments: dict[int, Moment] = {}
         self.is_text = choices.keeps_text(name) or (cells.stored == "verbatim" and not self.forced)
         if self.forced or cells.stored != "verbatim":
-            self.texts = [trimmed(text) for text in polled(reading.env, cells.texts)]
+            self.texts = list(
+                chain.from_iterable(map(all_trimmed, blocks(reading.env, cells.texts)))
+            )
         if not self.is_text:
             self.numerals = self._parsed(lambda text: numeral(text, codes=self.forced))
             if not self.forced and len(self.numerals) < len(self.texts):
@@ -140,11 +145,14 @@ class _Draft:
 
     def _parsed(self, parse: Callable[[str], _T | None]) -> dict[int, _T]:
         found: dict[int, _T] = {}
+        strays = 0
         for place, text in enumerate(polled(self.reading.env, self.texts)):
             if (parsed := parse(text)) is not None:
                 found[place] = parsed
-            elif place > 2 * len(found) + _STRAYS_BORNE and not self.forced:
-                return {}
+            elif text and not self.forced and not is_placeholder(text):
+                strays += 1
+                if strays > len(found) + _STRAYS_BORNE:
+                    return {}
         return found
 
     def values(self, marks: set[DecimalMark], orders: set[DateOrder]) -> Array:
@@ -160,7 +168,7 @@ class _Draft:
         if values is not None:
             return values
         texts: Iterable[str] = self.texts
-        if self.cells.guarded:
+        if self.cells.guarded and any("'" in "".join(b) for b in blocks(self.reading.env, texts)):
             texts = map(unguarded, texts)
         elif self.cells.keeps_blanks:
             texts = (unicodedata.normalize("NFC", text) for text in self.cells.texts)
@@ -191,8 +199,8 @@ class _Draft:
                 self._note(f"kept as symbols, since {self._first(strays)} is not a {noun}{way}")
             return False
         if others:
-            count = plural(len(self._rows(others)), "cell")
-            self._note(f"{count} read as missing, starting with {self._first(others)}")
+            rows = self._rows(others)
+            self._note(gaps_note(len(rows), self.texts[self.cells.positions[rows[0]]], rows[0]))
         return True
 
     def _spread(self, values: dict[int, _T], dtype: DType, missing: float) -> Array:

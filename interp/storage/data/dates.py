@@ -139,7 +139,8 @@ def _day(digits: str, month: int, day: int) -> int | None:
 
 def _clock(parts: dict[str, str]) -> tuple[int, str]:
     hour, minute, second = int(parts["hour"]), int(parts["minute"]), int(parts["second"] or 0)
-    if hour > (12 if parts["half"] else 23) or minute > 59 or second > 59:
+    is_day_end = "year" in parts and (hour, minute, second) == (24, 0, 0)  # as ISO 8601 allows
+    if hour > (12 if parts["half"] else 23 + is_day_end) or minute > 59 or second > 59:
         raise ValueError
     if parts["half"]:
         hour = hour % 12 + 12 * (parts["half"] == "p")

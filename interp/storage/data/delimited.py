@@ -1,4 +1,4 @@
-"""Reads CSV and its kin: a tidy file as it stands, and any other from a tidy copy."""
+"""Reads CSV and its kin: DuckDB takes a long file as it stands if it is tidy, else as a copy."""
 
 import contextlib
 import csv
@@ -6,7 +6,15 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 
 from interp.errors import plural
-from interp.storage.data.bulk import FORMS, USUAL_LINE, Plan, Source, load
+from interp.storage.data.bulk import (
+    FORMS,
+    USUAL_LINE,
+    USUAL_PLACEHOLDERS,
+    Converted,
+    Plan,
+    Source,
+    load,
+)
 from interp.storage.data.cells import trimmed
 from interp.storage.data.engine import Engine, Refusal, engine
 from interp.storage.data.layout import Layout, Row, column_names, find_layout
@@ -14,21 +22,22 @@ from interp.storage.data.numbers import numeral, proven_marks
 from interp.storage.data.reading import Cells, Column, Reading, excerpt
 from interp.storage.data.records import BLANKS, ROW_OF_GAPS, quoted_titles, read_rows
 from interp.storage.files import file_encoding
-from interp.values.kinds import Array
 from interp.values.limits import reserve
+
+FEW_ROWS = 2000  # with fewer, Python has read a column before DuckDB has planned how to
 
 
 def read_delimited(reading: Reading) -> list[Column]:
     # DuckDB checks that a file is UTF-8 as it reads, so a tidy one needs no pass to detect that.
     encoding, mark = _encoding(reading, whole=False)
     if reading.limit is not None:
-        return _read(reading, encoding, mark, _first_rows)
+        return _read(reading, encoding, mark, _in_python)
     if encoding == "utf-8":
         with contextlib.suppress(Refusal):
             return _read(reading, encoding, mark, _as_it_stands)
         reading.notes.clear()
     try:
-        return _read(reading, *_encoding(reading, whole=True), _by_tidy_copy)
+        return _read(reading, *_encoding(reading, whole=True), _however_saved)
     except Refusal as refusal:
         raise reading.error(str(refusal)) from None
 
@@ -42,7 +51,7 @@ def _read(
     reading: Reading,
     encoding: str,
     mark: bytes,
-    read_body: Callable[[Reading, Layout, Sequence[Plan]], Sequence[Cells | Array]],
+    read_body: Callable[[Reading, Layout, Sequence[Plan]], Sequence[Cells | Converted]],
 ) -> list[Column]:
     reading.note_encoding(encoding)
     with contextlib.closing(read_rows(reading, encoding, mark)) as rows:
@@ -50,20 +59,24 @@ def _read(
         names = column_names(reading, layout.titles)
         plans = _plans(reading, layout, names)
         contents = read_body(reading, layout, plans)
-    for content, plan in zip(contents, plans, strict=True):
+    columns = []
+    for name, title, plan, content in zip(names, layout.titles, plans, contents, strict=True):
         if isinstance(content, Cells):
             content.guarded = True
+            columns.append(Column(name, content, unnamed=not trimmed(title)))
         else:
             reading.marks |= plan.marks
-    unnamed = (not trimmed(title) for title in layout.titles)
-    return list(map(Column, names, contents, unnamed))
+            columns.append(Column(name, content.vector, note=content.note))
+    return columns
 
 
 def _plans(reading: Reading, layout: Layout, names: Sequence[str]) -> list[Plan]:
     choices, width = reading.choices, len(names)
     marked = quoted_titles(layout.header, reading.separator) if layout.header else [False] * width
     rows = [row for row in layout.head if len(row.cells) == width]
-    samples = [{row.cells[place] for row in rows} - {""} for place in range(width)]
+    samples = [
+        {row.cells[place] for row in rows} - {"", *USUAL_PLACEHOLDERS} for place in range(width)
+    ]
     numerals = [list(map(numeral, sample)) for sample in samples]
     proofs = [proven_marks(found) if all(found) else set() for found in numerals]
     elsewhere = set().union(*proofs) or (set() if reading.separator == ";" else {"point"})
@@ -82,14 +95,15 @@ def _plans(reading: Reading, layout: Layout, names: Sequence[str]) -> list[Plan]
     return plans
 
 
-def _reserve_table(reading: Reading, layout: Layout) -> None:
-    """Refuse at once a file that is far too large, going by the length of its first rows."""
-    if layout.head:
-        length = sum(len(row.source) for row in layout.head) / len(layout.head)
-        reserve((int(reading.path.stat().st_size / length), len(layout.titles)), 4)
+def _is_long(reading: Reading, layout: Layout) -> bool:
+    """Going by the length of its first rows. A file that is far too large is refused at once."""
+    length = sum(len(row.source) for row in layout.head)
+    rows = length and reading.path.stat().st_size * len(layout.head) // length
+    reserve((rows, len(layout.titles)), 4)
+    return rows >= FEW_ROWS
 
 
-def _first_rows(reading: Reading, layout: Layout, plans: Sequence[Plan]) -> list[Cells]:
+def _in_python(reading: Reading, layout: Layout, plans: Sequence[Plan]) -> list[Cells]:
     grid = [row.cells for row in _even_rows(reading, layout)]
     return [
         Cells.of(reading.env, [row[place] for row in grid], plan.stored)
@@ -97,10 +111,11 @@ def _first_rows(reading: Reading, layout: Layout, plans: Sequence[Plan]) -> list
     ]
 
 
-def _as_it_stands(reading: Reading, layout: Layout, plans: Sequence[Plan]) -> list[Cells | Array]:
-    if not _looks_tidy(reading, layout):
-        raise Refusal("it is not tidy")
-    _reserve_table(reading, layout)
+def _as_it_stands(
+    reading: Reading, layout: Layout, plans: Sequence[Plan]
+) -> list[Cells | Converted]:
+    if not (_is_long(reading, layout) and _looks_tidy(reading, layout)):
+        raise Refusal("it is short, or not tidy")
     with engine(reading.env) as duck:
         contents = load(duck, Source(duck.name_for(reading.path), reading.separator), plans)
     if any(map(_has_padded_quotes, contents)):
@@ -108,8 +123,11 @@ def _as_it_stands(reading: Reading, layout: Layout, plans: Sequence[Plan]) -> li
     return contents
 
 
-def _by_tidy_copy(reading: Reading, layout: Layout, plans: Sequence[Plan]) -> list[Cells | Array]:
-    _reserve_table(reading, layout)
+def _however_saved(
+    reading: Reading, layout: Layout, plans: Sequence[Plan]
+) -> list[Cells | Converted]:
+    if not _is_long(reading, layout):
+        return list(_in_python(reading, layout, plans))
     with engine(reading.env) as duck:
         return load(duck, _tidy_copy(duck, reading, layout), plans)
 
@@ -128,7 +146,7 @@ def _looks_tidy(reading: Reading, layout: Layout) -> bool:
     )
 
 
-def _has_padded_quotes(content: Cells | Array) -> bool:
+def _has_padded_quotes(content: Cells | Converted) -> bool:
     """DuckDB takes a quote that follows several blanks for text."""
     return isinstance(content, Cells) and any(
         text.lstrip(" ").startswith('"') for text in content.texts if text.startswith(" ")

@@ -18,6 +18,7 @@ from interp.values.kinds import INT, MIN_INT, Array, DType
 from interp.values.limits import free_memory, in_units, reserve
 
 _SHARE_OF_FREE_MEMORY = 0.4  # the columns that are taken out of it need as much again
+_BYTES_PER_SYMBOL = 200
 _POLL_SECONDS = 0.05
 _PLAIN_PATH = re.compile(r"(?:[A-Za-z]:)?[\w ./()+,-]+", re.ASCII)
 
@@ -87,18 +88,18 @@ class Engine:
         return self.run(f"SELECT {expression} FROM {table}")[0].astype(dtype, copy=False)
 
     def cells(self, expression: str, table: str, stored: Stored) -> Cells:
-        """A column of text. Python sees each distinct text once."""
+        """A column of text. Python sees each text once, unless few of them repeat."""
         text = f"coalesce(({expression})::VARCHAR, '')"
-        self.run(f"CREATE OR REPLACE TABLE texts AS SELECT DISTINCT {text} AS text FROM {table}")
-        count, size = self.run("SELECT count(*), coalesce(sum(strlen(text)), 0)::BIGINT FROM texts")
-        reserve((int(count[0]),), 200 + 2 * int(size[0]) // max(1, int(count[0])))
-        if not count[0]:
-            return Cells([], np.zeros(0, np.int32), stored)
-        self.run("CREATE OR REPLACE TYPE known AS ENUM (SELECT text FROM texts ORDER BY rowid)")
-        positions = self.run(f"SELECT enum_code({text}::known) FROM {table}")[0]
-        return Cells(
-            self.run("SELECT text FROM texts ORDER BY rowid")[0].tolist(), positions, stored
-        )
+        sizes = f"count(*), approx_count_distinct({text}), coalesce(avg(strlen({text})), 0)"
+        rows, kinds, length = (int(x[0]) for x in self.run(f"SELECT {sizes} FROM {table}"))
+        is_varied = kinds * 2 >= rows
+        reserve((rows if is_varied else kinds,), _BYTES_PER_SYMBOL + 2 * length)
+        if is_varied:
+            texts = self.run(f"SELECT {text} FROM {table}")[0].tolist()
+            return Cells(texts, np.arange(rows, dtype=np.int32), stored)
+        self.run(f"CREATE OR REPLACE TYPE known AS ENUM (SELECT DISTINCT {text} FROM {table})")
+        texts = self.run("SELECT unnest(enum_range(NULL::known))::VARCHAR")[0].tolist()
+        return Cells(texts, self.run(f"SELECT enum_code({text}::known) FROM {table}")[0], stored)
 
 
 @contextlib.contextmanager

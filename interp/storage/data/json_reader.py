@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain
 from typing import Any
 
 from interp.storage.data.layout import Row, column_names, find_layout
@@ -13,6 +13,7 @@ from interp.storage.files import read_text
 from interp.values.limits import reserve
 
 _BYTES_PER_BYTE = 20  # of Python's objects
+_NO_MEMBERS: dict[str, Any] = {}
 _SPACE = re.compile(r"\s*")
 
 
@@ -92,16 +93,29 @@ def _grid(reading: Reading, document: Any) -> tuple[list[str], list[list[Any]]]:
         raise reading.error("it holds no table")
     if all(isinstance(item, list) and item for item in document):
         return _from_arrays(reading, document)
-    rows = [dict(_flat(item, ())) for item in islice(polled(reading.env, document), reading.limit)]
-    paths = dict.fromkeys(path for row in rows for path in row)
-    # A null where other rows have an object stands for all of that object's columns.
-    parents = {path[:length] for path in paths for length in range(len(path))}
-    for path in parents & paths.keys():
-        if all(row.get(path) is None for row in rows):
-            del paths[path]
-    reserve((len(rows), len(paths)), 16)
-    titles = [" ".join(path) or "value" for path in paths]
-    return titles, [[row.get(path) for row in polled(reading.env, rows)] for path in paths]
+    return _from_objects(reading, document[: reading.limit], "")
+
+
+def _from_objects(
+    reading: Reading, items: list[Any], title: str
+) -> tuple[list[str], list[list[Any]]]:
+    """A column for each key, at any depth, and one for the items that are not objects."""
+    env = reading.env
+    if dict not in set(map(type, items)):
+        return [title or "value"], [items]
+    titles, columns = [], []
+    if any(item is not None and type(item) is not dict for item in polled(env, items)):
+        titles.append(title or "value")
+        columns.append([None if type(item) is dict else item for item in items])
+    rows = [item if type(item) is dict else _NO_MEMBERS for item in polled(env, items)]
+    keys = dict.fromkeys(chain.from_iterable(polled(env, rows)))
+    reserve((len(rows), len(keys)), 16)
+    for key in keys:
+        inner = [row.get(key) for row in polled(env, rows)]
+        more_titles, more_columns = _from_objects(reading, inner, f"{title} {key}".strip())
+        titles += more_titles
+        columns += more_columns
+    return titles, columns
 
 
 def _from_arrays(reading: Reading, arrays: list[list[Any]]) -> tuple[list[str], list[list[Any]]]:
@@ -112,14 +126,6 @@ def _from_arrays(reading: Reading, arrays: list[list[Any]]) -> tuple[list[str], 
         if len(row.cells) != width:
             raise reading.error(f"row {row.line} has {len(row.cells)} items, and not {width}")
     return layout.titles, [[row.cells[place] for row in body] for place in range(width)]
-
-
-def _flat(item: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:
-    if isinstance(item, dict):
-        for key, inner in item.items():
-            yield from _flat(inner, (*path, key))
-    else:
-        yield path, item
 
 
 def _text(item: Any, *, inner: bool = False) -> str:

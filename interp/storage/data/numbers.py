@@ -32,6 +32,8 @@ _DIGITS: dict[DecimalMark, re.Pattern[str]] = {
     "comma": _digits(",", "."),
 }
 _TO_PYTHON = {"point": str.maketrans("", "", ",' "), "comma": str.maketrans(",", ".", ".' ")}
+# Most numbers. Three decimals are left to the full rule, since they may be a group of thousands.
+_PLAIN = re.compile(r"-?(?:0|[1-9]\d*)(\.(?:\d\d?|\d{4,}))?", re.ASCII)
 _TELEPHONE = re.compile(r"\+[\d ]{7,}")
 
 
@@ -53,6 +55,8 @@ class Numeral(NamedTuple):
 
 def numeral(text: str, *, codes: bool = False) -> Numeral | None:
     """What the text may mean as a number. With `codes`, leading zeros do not prevent that."""
+    if plain := _PLAIN.fullmatch(text):
+        return Numeral(text, None if plain[1] else text, "")
     if not text.isascii():
         text = text.translate(_PLAIN_CHARACTERS)
     found = _NUMBER.fullmatch(text)

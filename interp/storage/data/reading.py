@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Literal, TypeAlias, TypeVar
 
 import numpy as np
 
-from interp.errors import EliError
+from interp.errors import EliError, plural
 from interp.storage.data.choices import Choices, DecimalMark
 from interp.values.context import Context
 from interp.values.kinds import Array, DType
@@ -24,7 +24,7 @@ Stored: TypeAlias = Literal["untyped", "strings", "verbatim"]
 
 @dataclass(slots=True)
 class Cells:
-    """A column that has no type yet: its distinct texts, and each row's position among them."""
+    """A column that has no type yet: texts, mostly distinct, and each row's position in them."""
 
     texts: list[str]
     positions: Array
@@ -35,10 +35,10 @@ class Cells:
 
     @classmethod
     def of(cls, env: Context, cells: Sequence[str], stored: Stored = "untyped") -> "Cells":
-        known: dict[str, int] = {}
-        positions = (known.setdefault(cell, len(known)) for cell in polled(env, cells))
-        array = np.fromiter(positions, np.int32, len(cells))
-        return cls(list(known), array, stored)
+        texts = list(dict.fromkeys(polled(env, cells)))
+        places = dict(zip(texts, range(len(texts)), strict=True))
+        positions = np.fromiter(map(places.__getitem__, polled(env, cells)), np.int32, len(cells))
+        return cls(texts, positions, stored)
 
 
 @dataclass(slots=True)
@@ -47,6 +47,7 @@ class Column:
     content: Cells | Array
     unnamed: bool = False  # if it is empty too, it is no column
     kind: DType | None = None  # as recorded by `[]write`
+    note: str = ""  # on content that has its type already
 
 
 @dataclass(slots=True)
@@ -73,10 +74,20 @@ class Reading:
 
 def polled(env: Context, items: Iterable[_T]) -> Iterator[_T]:
     """The items, with a look at the interrupt flag after each block."""
+    return chain.from_iterable(blocks(env, items))
+
+
+def blocks(env: Context, items: Iterable[_T]) -> Iterator[list[_T]]:
     rest = iter(items)
     while block := list(islice(rest, BLOCK)):
         env.poll()
-        yield from block
+        yield block
+
+
+def gaps_note(count: int, first: str, row: int) -> str:
+    return (
+        f"{plural(count, 'cell')} read as missing, starting with {excerpt(first)} in row {row + 1}"
+    )
 
 
 def excerpt(text: str) -> str:
