@@ -9,7 +9,7 @@ import numpy as np
 from interp.primitives.searching import group_numbers
 from interp.primitives.tabular.rows import first_equal_rows, grade_rows
 from interp.values.context import Context
-from interp.values.kinds import INT, TEMPORAL, Array
+from interp.values.kinds import FLOAT, INT, TEMPORAL, Array
 from interp.values.limits import reserve
 from interp.values.model import Value, as_array
 from interp.values.tables import Enumeration, rows_at
@@ -124,5 +124,10 @@ def _column_codes(env: Context, key: Value) -> tuple[Array, int, int]:
         low, high = int(items.min()), int(items.max())
         if high - low < max(items.size, _ALWAYS_NARROW):
             return items, low, high - low + 1
+    if items.dtype == FLOAT:
+        # Tolerance is dear, so it is applied to the distinct bit patterns alone.
+        patterns, firsts = group_numbers(env, items.view(INT))
+        numbers, leads = group_numbers(env, items[firsts])
+        return patterns if leads.size == firsts.size else numbers[patterns], 0, leads.size
     numbers, firsts = group_numbers(env, items)
     return numbers, 0, firsts.size
