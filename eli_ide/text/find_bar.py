@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QFrame, QGridLayout, QLineEdit, QToolButton, QVBoxLayout, QWidget
 
@@ -82,12 +82,14 @@ class FindBar(QFrame):
         for widget in self._replacing:
             widget.setVisible(replacing)
         self.outcome.say("")
+        self._edit.installEventFilter(self)
         self.show()
         self.setTabOrder(self.wanted, self.replacement)
         self.wanted.selectAll()
         self.wanted.setFocus()
 
     def dismiss(self) -> None:
+        self._edit.removeEventFilter(self)
         self._edit.setFocus()
         self.hide()
 
@@ -147,6 +149,11 @@ class FindBar(QFrame):
             found, count = self._search(found), count + 1
         whole.endEditBlock()
         self.outcome.say(counted(count, "replacement"), "muted")
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """While the bar is open, Esc in the text closes it too, and does nothing more."""
+        escape = isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape
+        return escape and self._edit.suggestions.isHidden() and self.event(event)
 
     def event(self, event: QEvent) -> bool:
         """The keys that its fields leave come here, ahead of the window's shortcuts."""

@@ -163,7 +163,10 @@ def test_find_and_replace_and_escape_closes_only_the_bar(user):
     assert editor.editor.text() == "z<-twice xxxx\nz<-2*xx"
     user.press("Esc")
     assert user.focus is editor.editor
-    user.press("End")
+    user.press("Ctrl+F")
+    editor.editor.setFocus()
+    user.press("Esc", "End")
+    assert editor.find_bar.isHidden()
     user.type("+s\t")
     assert editor.editor.suggestions.isVisible()
     user.press("Esc")
