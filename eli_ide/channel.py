@@ -18,8 +18,8 @@ from eli_ide.messages import (
 )
 
 # What may wait for the window, in characters. It is about what the console draws in one frame.
-CAPACITY = 40_000
-_LINE_COST = 80
+CAPACITY = 20_000
+_LINE_COST = 40
 
 
 def _cost(message: Message) -> int:

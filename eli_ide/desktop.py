@@ -1,8 +1,8 @@
 """The window's dealings with the desktop, and with the terminal that started it."""
 
+import os
 import re
 import signal
-import socket
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -42,10 +42,12 @@ def install() -> str:
 
 
 def on_terminal_interrupt(owner: QObject, act: Callable[[], object]) -> None:
-    """Python sees a signal only while it runs, so a socket wakes it from inside Qt's loop."""
-    ends = reader, writer = socket.socketpair()
-    writer.setblocking(False)
-    signal.set_wakeup_fd(writer.fileno())
+    """Python sees a signal only while it runs, so a pipe wakes it from inside Qt's loop."""
+    if sys.platform == "win32":  # where a program with windows has no terminal
+        return
+    reader, writer = os.pipe()
+    os.set_blocking(writer, False)
+    signal.set_wakeup_fd(writer)
     signal.signal(signal.SIGINT, lambda *_: None)
-    notifier = QSocketNotifier(reader.fileno(), QSocketNotifier.Type.Read, owner)
-    notifier.activated.connect(lambda: ends[0].recv(1)[0] == signal.SIGINT and act())
+    notifier = QSocketNotifier(reader, QSocketNotifier.Type.Read, owner)
+    notifier.activated.connect(lambda: os.read(reader, 1)[0] == signal.SIGINT and act())

@@ -1,6 +1,7 @@
 """Showing the user's own text, which must never be taken for markup."""
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from eli_ide.viewkit import as_tooltip
@@ -23,7 +24,7 @@ class Label(QLabel):
 
 
 class Caption(Label):
-    """One line of any length, which does not widen its window."""
+    """One line of any length, which is cut short rather than widen its window."""
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent=parent)
@@ -32,6 +33,12 @@ class Caption(Label):
     def say(self, text: str, tone: str = "") -> None:
         super().say(text.partition("\n")[0], tone)
         self.setToolTip(tooltip(text))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        room = self.contentsRect()
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, room.width())
+        with QPainter(self) as painter:
+            painter.drawText(room, Qt.AlignmentFlag.AlignVCenter, text)
 
 
 class Placeholder(Label):

@@ -213,8 +213,11 @@ class MainWindow(QMainWindow):
             asking(True)()
 
     def _quit(self, keep_drafts: bool) -> None:
-        self.leave(keep_drafts=keep_drafts)
-        self.close()
+        if keep_drafts and not all(window.write_draft() for window in self.editors.unsaved()):
+            dialogs.tell(self, "The unsaved text could not be kept. Save or discard it first.")
+        else:
+            self.leave(keep_drafts=keep_drafts)
+            self.close()
 
     def leave(self, *, keep_drafts: bool = True) -> None:
         """End the session with no more questions."""

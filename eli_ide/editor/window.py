@@ -41,7 +41,7 @@ class EditorWindow(QMainWindow):
         self._discarding = False
         self._draft_file = DraftFile()
         self._draft_timer = QTimer(self, singleShot=True, interval=_DRAFT_DELAY_MS)
-        self._draft_timer.timeout.connect(self._write_draft)
+        self._draft_timer.timeout.connect(self.write_draft)
         self.setCentralWidget(self.find_bar.under_text())
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.statusBar().addWidget(self.notice, 1)
@@ -153,7 +153,7 @@ class EditorWindow(QMainWindow):
         self.editor.setAccessibleName(f"Text of {self.subject()}")
         self._show_position()
         self._refresh_commands()
-        self._write_draft()
+        self.write_draft()
 
     def replace_text(self, text: str) -> None:
         """Show a text that was changed elsewhere. Undo brings back the one before."""
@@ -167,7 +167,7 @@ class EditorWindow(QMainWindow):
         self._draft_file.remove()
         self._draft_file = file
         self.replace_text(text)
-        self._write_draft()
+        self.write_draft()
 
     def _note_edit(self) -> None:
         if not self._draft_timer.isActive():
@@ -177,9 +177,9 @@ class EditorWindow(QMainWindow):
 
     def flush_draft(self) -> None:
         if self._draft_timer.isActive():
-            self._write_draft()
+            self.write_draft()
 
-    def _write_draft(self) -> bool:
+    def write_draft(self) -> bool:
         self._draft_timer.stop()
         self.setWindowModified(self.modified)
         if not self.isWindowModified():
@@ -191,7 +191,7 @@ class EditorWindow(QMainWindow):
 
     def set_aside(self) -> None:
         """Close, and leave unsaved text for the next start."""
-        self._write_draft()
+        self.write_draft()
         self._draft_file.release()
         self._draft_file = DraftFile()
         self.discard()

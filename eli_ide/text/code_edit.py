@@ -95,6 +95,9 @@ class CodeEdit(QPlainTextEdit):
         return style
 
     def _match_brackets(self) -> None:
+        if self.isReadOnly() and not self.hasFocus():  # its caret was not put there by the user
+            self.set_marks("pair", [])
+            return
         pair = bracket_pair(self.textCursor(), across_lines=self.brackets_span_lines)
         if pair or self._marks.get("pair"):
             self.set_marks("pair", [(cursor, self.background("bracket")) for cursor in pair])

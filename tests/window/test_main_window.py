@@ -175,7 +175,11 @@ def test_a_home_that_cannot_be_written_does_not_either(start):
     editor = user.edit("f")
     user.type("1")
     user.wait(lambda: "No safety copy" in editor.notice.text())
-    assert QApplication.activeWindow() is editor
+    user.turn_to(user.window)
+    user.press("Ctrl+Q")
+    user.answer("Return")
+    assert "could not be kept" in user.answer("Return")
+    assert editor.isVisible()
 
 
 def test_the_default_layout_can_be_brought_back(user):

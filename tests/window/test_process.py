@@ -68,6 +68,7 @@ def test_off_with_nothing_to_save_just_ends(platform):
     assert run("tests.window.drive", "off", **platform) == (0, "", "")
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="there the window has no terminal")
 def test_ctrl_c_in_the_terminal_quits():
     assert run("tests.window.drive", "terminal_interrupt") == (0, "", "")
 

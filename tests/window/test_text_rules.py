@@ -1,0 +1,44 @@
+"""The rules about ELI text that the console and the editors rely on."""
+
+import pytest
+
+from eli_ide.editor.findings import with_local
+from interp.language import definition_line, join_continued, unit_around
+
+
+@pytest.mark.parametrize(
+    ("header", "toggled"),
+    [
+        ("f", "f;t"),
+        ("f;", "f;t"),
+        ("z<-f x;a // t", "z<-f x;a;t // t"),
+        ("f;a;t;b", "f;a;b"),
+        ("f;tt", "f;tt;t"),
+        ("f (a;t)", "f (a;t);t"),
+    ],
+)
+def test_a_name_is_toggled_among_the_locals(header, toggled):
+    assert with_local(header, "t") == toggled
+
+
+@pytest.mark.parametrize(
+    ("lines", "typed"),
+    [
+        (["1 \\ // on", "2 \\", "3", "4"], ["1  2  3", "4"]),
+        (["'\\'", "1 // \\", "2"], ["'\\'", "1 // \\", "2"]),
+        (["@.f", "1 \\", "2", "@."], ["@.f", "1 \\", "2", "@."]),
+    ],
+)
+def test_continued_lines_are_joined_outside_definitions(lines, typed):
+    assert join_continued(lines) == typed
+
+
+def test_a_line_runs_with_the_rest_of_its_unit():
+    lines = ["a", "if (a) {", "b", "}", "&v I 1 1", "5", "&", "@.open", "c"]
+    found = [unit_around(lines, line) for line in (0, 2, 5, 8)]
+    assert found == [range(1), range(1, 4), range(4, 7), range(7, 9)]
+
+
+def test_a_definition_is_told_from_a_use():
+    script = "g f 1\n@.z<-g f\n@.\n@.1 f\n{f: x}"
+    assert [definition_line(script, name) for name in ("g", "f", "h")] == [1, 4, None]
