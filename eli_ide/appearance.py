@@ -6,9 +6,10 @@ from pathlib import Path
 from string import Template
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QFontDatabase, QIcon, QPainter, QPalette
+from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPalette
 from PySide6.QtWidgets import QApplication, QToolTip
 
+from eli_ide import viewkit
 from eli_ide.settings import Settings
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -20,14 +21,6 @@ THEMES = {
     "light": Qt.ColorScheme.Light,
     "dark": Qt.ColorScheme.Dark,
 }
-_FAMILIES = (
-    "Cascadia Mono",
-    "Menlo",
-    "Consolas",
-    "DejaVu Sans Mono",
-    "Noto Sans Mono",
-    "Liberation Mono",
-)
 _ZOOM_RANGE = range(-4, 25)
 _BUTTON_SIZES = (16, 18, 20)
 _Role = QPalette.ColorRole
@@ -78,10 +71,7 @@ class Appearance(QObject):
         self._colours: dict[str, str] = {}
         self._zoom = settings.number("zoom", 0)
         self.theme = settings.text("theme") if settings.text("theme") in THEMES else "system"
-        self._family = next(
-            filter(QFontDatabase.hasFamily, _FAMILIES),
-            QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont).family(),
-        )
+        self._family = viewkit.code_font().family()
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseStyleSheetPropagationInWidgetStyles)
         self._apply_choice()
         QApplication.styleHints().colorSchemeChanged.connect(self._apply_colours)
