@@ -61,6 +61,8 @@ def _in_range(operation: Callable[[Any, Any], Any]) -> Shortcut:
 def _combine(ufunc: np.ufunc, bound: Callable[[int, int], int], a: Array, b: Array) -> Array:
     if a.dtype in WHOLE and b.dtype in WHOLE:
         limit = bound(magnitude(a), magnitude(b))
+        if limit <= MAX_INT:
+            return np.asarray(ufunc(a, b, dtype=INT))
         return exact_or_float(limit, ufunc(a, b, dtype=INT), lambda: ufunc(a, b, dtype=FLOAT))
     if a.dtype not in NUMERIC or b.dtype not in NUMERIC:
         a, b = numeric(a), numeric(b)
@@ -99,7 +101,7 @@ def add(env: Context, a: Array, b: Array) -> Array:
 
 
 @scalar_monadic(
-    "-", "negate", "-", "Changes the sign.", "-1 _2", lambda b: -b if b > -MAX_INT else None
+    "-", "negate", "-", "Changes the sign.", "-1 _2", lambda b, env: 0 - b if b > -MAX_INT else None
 )
 def negate(env: Context, b: Array) -> Array:
     return _combine(np.subtract, operator.add, _ZERO, b)
@@ -115,7 +117,11 @@ def subtract(env: Context, a: Array, b: Array) -> Array:
     return np.where(missing, np.nan, steps) if missing.any() else np.asarray(steps)
 
 
-@scalar_monadic("*", "signum", "×", "The sign: _1, 0 or 1.", "*_5 0 2.5")
+def _sign(b: float, env: Context) -> int | None:
+    return None if math.isnan(b) else (b > 0) - (b < 0)
+
+
+@scalar_monadic("*", "signum", "×", "The sign: _1, 0 or 1.", "*_5 0 2.5", _sign)
 def signum(env: Context, b: Array) -> Array:
     signs: Array = np.sign(numeric(b))
     return whole_if_possible(signs) if signs.dtype == FLOAT else signs
@@ -126,14 +132,21 @@ def multiply(env: Context, a: Array, b: Array) -> Array:
     return _combine(np.multiply, operator.mul, a, b)
 
 
-@scalar_monadic("%", "reciprocal", "÷", "1 divided by the argument.", "%1 2 4")
-def reciprocal(env: Context, b: Array) -> Array:
-    return divide(env, _ONE, b)
-
-
 def _quotient(a: float, b: float, tolerance: float) -> float | None:
     result = float(a) / b if b else math.inf
     return result if -MAX_FLOAT <= result <= MAX_FLOAT else None
+
+
+@scalar_monadic(
+    "%",
+    "reciprocal",
+    "÷",
+    "1 divided by the argument.",
+    "%1 2 4",
+    lambda b, env: _quotient(1, b, 0),
+)
+def reciprocal(env: Context, b: Array) -> Array:
+    return divide(env, _ONE, b)
 
 
 @scalar_dyadic("%", "divide", "÷", "The quotient. 0%0 is 1.", "1 2 3%2", True, _quotient)
@@ -154,7 +167,7 @@ def divide(env: Context, a: Array, b: Array) -> Array:
     "|",
     "The distance from 0.",
     "|_3 3j4",
-    lambda b: abs(b) if b > -MAX_INT else None,
+    lambda b, env: abs(b) if b > -MAX_INT else None,
 )
 def absolute(env: Context, b: Array) -> Array:
     b = numeric(b)
@@ -164,7 +177,16 @@ def absolute(env: Context, b: Array) -> Array:
 
 
 def _remainder(a: float, b: float, tolerance: float) -> float | None:
-    return b % a if a and type(a) is not float and type(b) is not float else None
+    if not a:
+        return None
+    if type(a) is not float and type(b) is not float:
+        return b % a
+    a, b = float(a), float(b)
+    ratio = b / a
+    if not math.isfinite(ratio):
+        return None
+    rest = b % a
+    return 0.0 if rest == a or abs(ratio - round(ratio)) <= tolerance * abs(ratio) else rest
 
 
 @scalar_dyadic(
@@ -178,6 +200,8 @@ def _remainder(a: float, b: float, tolerance: float) -> float | None:
 )
 def residue(env: Context, a: Array, b: Array) -> Array:
     a, b = numeric(a), numeric(b)
+    if a.dtype == b.dtype == INT and a.ndim == 0 < a.item():
+        return np.asarray(np.remainder(b, a))
     zero = a == 0
     modulus = np.where(zero, 1, a) if zero.any() else a
     with np.errstate(over="ignore"):
@@ -200,11 +224,13 @@ def _tolerant_floor(env: Context, b: Array) -> Array:
     return result
 
 
-def _floor_of_number(b: float) -> int | None:
+def _floor_of_number(b: float, env: Context) -> int | None:
     if type(b) is not float:
         return int(b)
-    # Rounding to the nearest gives the floor whatever the tolerance, when it rounds down.
-    return nearest if abs(b) < 2.0**62 and (nearest := round(b)) <= b else None
+    if not abs(b) < 2.0**62:
+        return None
+    nearest = round(b)
+    return nearest - (nearest - b > env.ct * max(1.0, abs(b)))
 
 
 @scalar_monadic("_.", "floor", "⌊", "Rounds down.", "_.2.7 _2.7", _floor_of_number)
@@ -221,14 +247,19 @@ def floor(env: Context, b: Array) -> Array:
     return np.asarray(real + 1j * imag + step)
 
 
-@scalar_monadic("~.", "ceiling", "⌈", "Rounds up.", "~.2.2 _2.2")
+def _ceiling_of_number(b: float, env: Context) -> int | None:
+    below = _floor_of_number(-b, env)
+    return None if below is None else -below
+
+
+@scalar_monadic("~.", "ceiling", "⌈", "Rounds up.", "~.2.2 _2.2", _ceiling_of_number)
 def ceiling(env: Context, b: Array) -> Array:
     b = numeric(b)
     return b if b.dtype == INT else negate(env, floor(env, -b))
 
 
 def _extreme(env: Context, ufunc: np.ufunc, a: Array, b: Array) -> Array:
-    if a.dtype != b.dtype or a.dtype not in TEMPORAL:
+    if a.dtype != b.dtype or (a.dtype not in TEMPORAL and a.dtype not in (FLOAT, INT)):
         a, b = numeric(reals(env, a, ARGUMENTS)), numeric(reals(env, b, ARGUMENTS))
     result: Array = ufunc(a, b)
     return result

@@ -12,20 +12,20 @@ from interp.values.limits import reserve
 from interp.values.model import Value
 
 MODULUS = 2**31 - 1
-_MULTIPLIER = 16807
+MULTIPLIER = 16807
 _BLOCK = 1 << 15
 
 
 def _links(seed: int, count: int) -> Array:
     """The next `count` values of `[]RL`. A run times a power of the multiplier is another."""
     links = np.empty(count, INT)
-    links[:1] = seed * _MULTIPLIER % MODULUS
+    links[:1] = seed * MULTIPLIER % MODULUS
     done = 1
     while done < count:
         gap = min(done, _BLOCK)
         size = min(gap, count - done)
         earlier = links[done - gap : done - gap + size]
-        links[done : done + size] = earlier * pow(_MULTIPLIER, gap, MODULUS) % MODULUS
+        links[done : done + size] = earlier * pow(MULTIPLIER, gap, MODULUS) % MODULUS
         done += size
     return links
 
@@ -37,7 +37,14 @@ def _scaled(links: Array, limits: Array | int) -> Array:
     return np.asarray(limits // MODULUS * links + limits % MODULUS * links // MODULUS)
 
 
-@scalar_monadic("?.", "roll", "?", "A random one of the first n indices.", "?.6 6 6")
+def _roll_one(b: float, env: Context) -> int | None:
+    if type(b) is not int or b < 1:
+        return None
+    env.rl = env.rl * MULTIPLIER % MODULUS
+    return env.rl * b // MODULUS + env.io
+
+
+@scalar_monadic("?.", "roll", "?", "A random one of the first n indices.", "?.6 6 6", _roll_one)
 def roll(env: Context, b: Array) -> Array:
     limits = integers(env, b, "the argument")
     if not limits.size:

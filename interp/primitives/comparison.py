@@ -177,7 +177,7 @@ def greater_or_equal(env: Context, a: Array, b: Array) -> Array:
     "~",
     "Turns 0 into 1 and 1 into 0.",
     "~1 0",
-    lambda b: not b if b in (0, 1) else None,
+    lambda b, env: not b if b in (0, 1) else None,
 )
 def logical_not(env: Context, b: Array) -> Array:
     return ~booleans(env, b, "the argument")

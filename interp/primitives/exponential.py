@@ -1,5 +1,6 @@
 """Powers, logarithms and the circle functions. A real argument may give a complex result."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -14,7 +15,10 @@ from interp.values.kinds import COMPLEX, FLOAT, INT, Array
 
 def _inexact(array: Array) -> Array:
     array = numeric(array)
-    return array.astype(FLOAT) if array.dtype == INT else array
+    if array.dtype == INT:
+        return array.astype(FLOAT, "C")
+    # NumPy takes another way, which rounds otherwise, through items that are not side by side.
+    return np.asarray(array, order="C")
 
 
 def _without_noise(z: Array) -> Array:
@@ -26,23 +30,31 @@ def _without_noise(z: Array) -> Array:
     return np.asarray(real + 1j * imag)
 
 
-@scalar_monadic("*.", "exponential", "*", "e to the given power.", "*.0 1")
+def _exponential_of_number(b: float, env: Context) -> float | None:
+    return float(np.exp(float(b))) if b < 700 else None
+
+
+@scalar_monadic("*.", "exponential", "*", "e to the given power.", "*.0 1", _exponential_of_number)
 def exponential(env: Context, b: Array) -> Array:
     result: Array = np.exp(_inexact(b))
     return _without_noise(result) if result.dtype == COMPLEX else result
 
 
-def _whole_power(a: float, b: float, tolerance: float) -> int | None:
-    if isinstance(a, int) and isinstance(b, int) and b >= 0 and a.bit_length() * b < 63:
-        return int(a**b)
-    return None
+def _plain_power(a: float, b: float, tolerance: float) -> float | None:
+    if isinstance(a, int) and isinstance(b, int) and b >= 0:
+        return int(a**b) if a.bit_length() * b < 63 else None
+    if b == 2 and abs(a) < 1e150:
+        return float(a) * a
+    return math.sqrt(a) if b == 0.5 and a >= 0 else None
 
 
 @scalar_dyadic(
-    "*.", "power", "*", "The left side to the power of the right.", "2*.1 2 10", True, _whole_power
+    "*.", "power", "*", "The left side to the power of the right.", "2*.1 2 10", True, _plain_power
 )
 def power(env: Context, a: Array, b: Array) -> Array:
     a, b = numeric(a), numeric(b)
+    if b.size == 1 and b.ndim <= a.ndim:
+        b = b.reshape(())
     if a.dtype == b.dtype == INT and not (b < 0).any():
         bound = magnitude(a) ** min(magnitude(b), 64)
         return exact_or_float(bound, np.power(a, b), lambda: np.power(a, b, dtype=FLOAT))
@@ -62,7 +74,13 @@ def power(env: Context, a: Array, b: Array) -> Array:
     return np.where(missing, np.nan, result) if missing.any() else result
 
 
-@scalar_monadic("%.", "natural logarithm", "⍟", "The logarithm to base e.", "%.1 10")
+def _logarithm_of_number(b: float, env: Context) -> float | None:
+    return float(np.log(float(b))) if b > 0 else None
+
+
+@scalar_monadic(
+    "%.", "natural logarithm", "⍟", "The logarithm to base e.", "%.1 10", _logarithm_of_number
+)
 def natural_logarithm(env: Context, b: Array) -> Array:
     b = _inexact(b)
     if np.count_nonzero(b) < b.size:
@@ -128,6 +146,10 @@ _CIRCLE: dict[int, Callable[[Array], Array]] = {
 }
 
 
+def _circle_of_number(a: int, b: float, tolerance: float) -> float | None:
+    return float(_CIRCLE[a](np.array(b, FLOAT))) if a in (1, 2, 3, -3) else None
+
+
 @scalar_dyadic(
     "@",
     "circle",
@@ -135,6 +157,7 @@ _CIRCLE: dict[int, Callable[[Array], Array]] = {
     "1 2 3 are sine, cosine and tangent, 5 6 7 their hyperbolic forms, and 9 10 11 12 the real "
     "part, magnitude, imaginary part and angle. A negative number gives the inverse.",
     "1 2@0",
+    shortcut=_circle_of_number,
 )
 def circle(env: Context, a: Array, b: Array) -> Array:
     a, b = integers(env, a, "the number of a circle function"), _inexact(b)

@@ -12,7 +12,7 @@ from interp.values.kinds import FLOAT, INT, MAX_INT, NUMERIC, TEMPORAL, WHOLE, A
 from interp.values.model import as_array, items_of
 
 _PREDICATES = frozenset({"=", "~=", "<", "<=", ">", ">=", "~^", "~&"})
-_SHORT = 16  # up to this length, a fold that is not associative goes item by item
+SHORT = 16  # up to this length, a fold that is not associative goes item by item
 _FALSE, _TRUE = np.array(False), np.array(True)
 
 
@@ -46,7 +46,7 @@ def _associative(env: Context, spelling: str, array: Array, method: str) -> Arra
     if array.dtype not in NUMERIC:
         return None
     length = array.shape[-1]
-    if length > _SHORT and (spelling == "-" or (spelling == "%" and array.all())):
+    if length > SHORT and (spelling == "-" or (spelling == "%" and array.all())):
         array, spelling = _alternate(env, spelling, array), "+" if spelling == "-" else "*"
     if spelling not in ("+", "*"):
         return None

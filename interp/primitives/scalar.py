@@ -32,20 +32,23 @@ Shortcut: TypeAlias = Callable[..., Any]
 _K = TypeVar("_K", bound=Callable[..., Array])
 
 ARGUMENTS = "the arguments"
+SHORTCUTS: dict[str, Shortcut] = {}  # of the dyadic functions, by spelling
 _PLAIN = frozenset({bool, int, float})
 
 
 def scalar_monadic(
     spelling: str, name: str, glyph: str, help: str, example: str, shortcut: Shortcut | None = None
 ) -> Callable[[_K], _K]:
-    """Enter `kernel(env, b)`; `shortcut(b)` is optional."""
+    """Enter `kernel(env, b)`; `shortcut(b, env)` is optional."""
 
     def register(kernel: _K) -> _K:
         def body(env: Context, right: Value) -> Value:
             if shortcut and type(right) in _PLAIN:
-                quick: Value | None = shortcut(right)
+                quick: Value | None = shortcut(right, env)
                 if quick is not None:
                     return quick
+            elif type(right) is np.ndarray and right.size <= LARGE:
+                return kernel(env, right)
             if isinstance(right, List):
                 function = FUNCTIONS[spelling]
                 results = [function.monadic(env, item) for item in right.items.flat]
@@ -79,6 +82,8 @@ def scalar_dyadic(
                 quick: Value | None = shortcut(left, right, env.ct)
                 if quick is not None:
                     return quick
+            elif _are_paired(left, right):
+                return kernel(env, np.asarray(left), np.asarray(right))
             a, b, shape = conform(as_array(left), as_array(right))
             if a.dtype == OBJECT or b.dtype == OBJECT:
                 return _pervade(env, spelling, left, right, shape)
@@ -89,11 +94,21 @@ def scalar_dyadic(
                 reserve(shape)
             return apply_kernel(env, kernel, a, b)
 
+        if shortcut:
+            SHORTCUTS[spelling] = shortcut
         entry = Entry(name, glyph, help, example)
         enter(spelling, 2, Form(entry, body, identity=identity, kernel=kernel))
         return kernel
 
     return register
+
+
+def _are_paired(a: Value, b: Value) -> bool:
+    """The usual case: a simple array of no extreme size, with a number or one of its own shape."""
+    if type(a) is not np.ndarray:
+        return type(a) in _PLAIN and type(b) is np.ndarray and 0 < b.size <= LARGE
+    paired = b.shape == a.shape if type(b) is np.ndarray else type(b) in _PLAIN
+    return paired and 0 < a.size <= LARGE
 
 
 def apply_kernel(env: Context, kernel: Kernel, a: Array, b: Array) -> Array:
@@ -133,9 +148,12 @@ def magnitude(array: Array) -> int:
     """The largest absolute value among integers."""
     if array.dtype == BOOL or not array.size:
         return 1
-    if array.size <= 32:
+    if not array.ndim:
+        return abs(int(array.item()))
+    if array.size <= 16:
         return int(max(map(abs, array.ravel().tolist())))
-    return max(int(array.max()), -int(array.min()))
+    # These take far less time to set up than a reduction does.
+    return int(max(array.item(array.argmax()), -array.item(array.argmin())))
 
 
 def exact_or_float(bound: int, wrapped: Array, approximate: Callable[[], Array]) -> Array:

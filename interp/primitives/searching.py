@@ -4,6 +4,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
+from interp.native import hashing
 from interp.primitives.comparison import close
 from interp.primitives.table import dyadic, monadic
 from interp.values.coerce import booleans, vector
@@ -31,21 +32,55 @@ from interp.values.model import (
     simplified,
 )
 
+_WORTH_A_LOOK = 64  # floats, to see whether all are whole
+
 
 def locate(env: Context, haystack: Array, needles: Array) -> Array:
     """For each needle, the offset of its first match in the haystack, or the haystack's length.
 
     Both are vectors, of any kinds.
     """
+    return _search(env, haystack, needles, 0)
+
+
+def _search(env: Context, haystack: Array, needles: Array, origin: int | None) -> Array:
+    """As `locate`, but counted from `origin`; with None, whether each needle has a match."""
     reserve((haystack.size + needles.size,), 32)
-    if haystack.size and needles.size and OBJECT in (haystack.dtype, needles.dtype):
-        return _locate_items(env, haystack, needles)
     dtype = common_kind(haystack.dtype, needles.dtype)
-    if dtype is None or not haystack.size or not needles.size:
-        return np.full(needles.size, haystack.size, INT)
-    if dtype in (FLOAT, COMPLEX):
-        return _locate_close(env, haystack.astype(dtype), needles.astype(dtype))
-    return _locate_exact(haystack.astype(INT, copy=False), needles.astype(INT, copy=False))
+    if haystack.size and needles.size and OBJECT in (haystack.dtype, needles.dtype):
+        found = _locate_items(env, haystack, needles)
+    elif dtype is None or not haystack.size or not needles.size:
+        found = np.full(needles.size, haystack.size, INT)
+    elif (keys := _exact_keys(env, haystack, needles)) is None:
+        found = _locate_close(env, haystack.astype(dtype), needles.astype(dtype))
+    elif needles.size > 1 and (hashed := hashing.search(env, *keys, origin)) is not None:
+        return hashed
+    else:
+        found = _locate_exact(*keys)
+    return found < haystack.size if origin is None else found + origin if origin else found
+
+
+def _exact_keys(env: Context, a: Array, b: Array) -> tuple[Array, Array] | None:
+    """Integers that are the same just where the items are equal, if the tolerance allows any."""
+    kinds = {a.dtype, b.dtype}
+    if OBJECT in kinds or COMPLEX in kinds:
+        return None
+    if FLOAT in kinds:
+        # Whole numbers this small are too far apart to be equal within the tolerance.
+        limit = 0.5 / max(env.ct, 2.0**-53)
+        if min(a.size, b.size) < _WORTH_A_LOOK:
+            return None
+        for side in (a[:8], a) if a is b else (a[:8], b[:8], a, b):
+            floats = side.astype(FLOAT, copy=False)
+            if not ((np.rint(floats) == floats) & (np.abs(floats) < limit)).all():
+                return None
+    first = a.astype(INT, copy=False)
+    return first, first if a is b else b.astype(INT, copy=False)
+
+
+def _groups(env: Context, items: Array, *, numbered: bool) -> hashing.Groups | None:
+    keys = _exact_keys(env, items, items)
+    return keys and hashing.groups_of(env, keys[0], numbered=numbered)
 
 
 def _locate_exact(haystack: Array, needles: Array) -> Array:
@@ -141,9 +176,10 @@ def _locate_items(env: Context, haystack: Array, needles: Array) -> Array:
 )
 def index_of(env: Context, left: Value, right: Value) -> Value:
     haystack, needles = as_array(left), as_array(right)
-    found = locate(env, haystack.reshape(-1), needles.reshape(-1))
     if haystack.ndim == 1:
-        return from_array((found + env.io).reshape(needles.shape))
+        found = _search(env, haystack, needles.reshape(-1), env.io)
+        return from_array(found.reshape(needles.shape))
+    found = locate(env, haystack.reshape(-1), needles.reshape(-1))
     indices = np.full((found.size, haystack.ndim), haystack.shape, INT)
     present = found < haystack.size
     if haystack.ndim and present.any():
@@ -154,8 +190,7 @@ def index_of(env: Context, left: Value, right: Value) -> Value:
 @dyadic("?", "member", "∊", "1 for each item on the left that occurs on the right.", "1 2 3?2 5")
 def member(env: Context, left: Value, right: Value) -> Value:
     needles, haystack = as_array(left), as_array(right).reshape(-1)
-    found = locate(env, haystack, needles.reshape(-1))
-    return from_array((found < haystack.size).reshape(needles.shape))
+    return from_array(_search(env, haystack, needles.reshape(-1), None).reshape(needles.shape))
 
 
 @monadic("?", "where", "⍸", "The indices of the ones.", "?0 1 0 1")
@@ -166,11 +201,15 @@ def where(env: Context, right: Value) -> Value:
 @monadic("=", "unique", "∪", "The items, less repeats.", "=3 1 3 2 1")
 def unique(env: Context, right: Value) -> Value:
     items = vector(as_array(right), "the argument")
+    if groups := _groups(env, items, numbered=False):
+        return from_array(items[groups.firsts])
     return from_array(items[locate(env, items, items) == np.arange(items.size)], right)
 
 
 def group_numbers(env: Context, items: Array) -> tuple[Array, Array]:
     """Each item's group, numbered by first appearance, and where each group first appears."""
+    if groups := _groups(env, items, numbered=True):
+        return groups.numbers, groups.firsts
     firsts = locate(env, items, items)
     leads = firsts == np.arange(items.size)
     # Tolerance is not transitive, so an item's first match may itself match an earlier item.
@@ -186,10 +225,13 @@ def group_numbers(env: Context, items: Array) -> tuple[Array, Array]:
 def grouping(env: Context, right: Value) -> Value:
     numbers, starts = group_numbers(env, vector(as_array(right), "the argument"))
     reserve(starts.shape, 128)
-    # NumPy sorts 16-bit keys by radix.
-    order = np.argsort(numbers.astype(np.uint16) if starts.size < 2**16 else numbers, kind="stable")
-    order += env.io
-    return cut(order, np.bincount(numbers))
+    counts = np.bincount(numbers)
+    order = hashing.in_group_order(env, numbers, counts, env.io)
+    if order is None:
+        # NumPy sorts 16-bit keys by radix.
+        keys = numbers.astype(np.uint16) if starts.size < 2**16 else numbers
+        order = np.argsort(keys, kind="stable") + env.io
+    return cut(order, counts)
 
 
 def cut(array: Array, counts: Array, source: Value | None = None) -> Value:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from interp.native import products
 from interp.primitives.folds import kernel_of, reduce_simple
 from interp.primitives.scalar import apply_kernel, exact_or_float, magnitude
 from interp.primitives.table import Primitive
@@ -41,6 +42,8 @@ def outer_simple(env: Context, function: Primitive, a: Array, b: Array) -> Array
 def inner_simple(env: Context, reducer: Primitive, pairer: Primitive, a: Array, b: Array) -> Array:
     if (reducer.spelling, pairer.spelling) == ("+", "*") and {a.dtype, b.dtype} <= NUMERIC:
         return matrix_product(env, a, b)
+    if (result := products.inner(env, reducer.spelling, pairer.spelling, a, b)) is not None:
+        return result
     kernel, columns = kernel_of(pairer), np.ascontiguousarray(b.T)
 
     def compute(rows: slice) -> Array:

@@ -6,9 +6,10 @@ from typing import TypeAlias
 import numpy as np
 
 from interp.errors import EliError
-from interp.primitives import indexing
+from interp.primitives import indexing, slicing
 from interp.primitives.table import SELECTIVES
 from interp.runtime.calls import spread
+from interp.runtime.deferred import settled
 from interp.runtime.faults import as_halt
 from interp.runtime.frames import Code, Evaluate, Frame
 from interp.runtime.names import Cell
@@ -101,14 +102,20 @@ def _amend(ws: Workspace, code: Code, node: tree.Amend, operands: Sequence[Evalu
         subscript_reader(step, remaining) if isinstance(step, tree.Index) else step.name
         for step in reversed(node.path)
     ]
+    brackets = readers[0] if len(readers) == 1 and callable(readers[0]) else None
 
     def run(frame: Frame) -> Value:
         new = source(frame)
-        path = [reader if isinstance(reader, str) else reader(frame) for reader in readers]
+        if brackets:
+            path: list[_Key] = [given := brackets(frame)]
+        else:
+            path = [reader if isinstance(reader, str) else reader(frame) for reader in readers]
         owned = owns(cell)
         value = _current(ws, cell, node.variable)
         try:
-            if not (owned and len(path) == 1 and _stored_one(ws, value, path[0], new)):
+            if brackets:
+                cell.value = _stored(ws, value, given, new, owned=owned)
+            else:
                 cell.value = _amended(ws, value, path, new, owned=owned)
         except Exception as error:
             raise as_halt(error, node.span) from None
@@ -118,19 +125,18 @@ def _amend(ws: Workspace, code: Code, node: tree.Amend, operands: Sequence[Evalu
     return run
 
 
-def _stored_one(ws: Workspace, array: Value, key: _Key, new: Value) -> bool:
-    """The common case of one number into a vector that can hold it."""
-    if type(array) is not np.ndarray or len(key) != 1 or array.ndim != 1:
-        return False
-    at = key[0]
-    if (
-        type(at) is int
-        and array.dtype in _HOLDS.get(type(new), ())
-        and 0 <= at - ws.io < len(array)
-    ):
-        array[at - ws.io] = new
-        return True
-    return False
+def _stored(
+    ws: Workspace, value: Value, subscripts: list[Value | None], new: Value, *, owned: bool
+) -> Value:
+    """`value[subscripts]<-new`, with short ways for one number and for a slice."""
+    if type(value) is np.ndarray:
+        place = slicing.place_of(ws, value, subscripts)
+        if owned and place is not None and value.dtype in _HOLDS.get(type(new), ()):
+            value[place] = new
+            return value
+        if (result := slicing.spliced(ws, value, subscripts, new, owned=owned)) is not None:
+            return result
+    return indexing.amend(ws, value, [settled(ws, each) for each in subscripts], new, owned=owned)
 
 
 def _amended(ws: Workspace, value: Value, path: list[_Key], new: Value, *, owned: bool) -> Value:

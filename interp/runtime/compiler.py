@@ -2,6 +2,7 @@
 
 from interp.runtime.expressions import Emitter
 from interp.runtime.frames import Code, Frame, Run, Statement, Step
+from interp.runtime.hot import watching
 from interp.runtime.statements import last_step
 from interp.runtime.workspace import Workspace
 from interp.syntax import tree
@@ -62,5 +63,5 @@ def compile_statement(ws: Workspace, statement: Statement) -> Run:
                 return compile_statement(ws, statement)(frame)
         return run(frame)
 
-    statement.run = checked if watched else run
+    statement.run = watching.watched(ws, statement, checked if watched else run)
     return run

@@ -12,9 +12,12 @@ from interp.errors import Span
 from interp.primitives.table import Function
 from interp.runtime import assignment, operations
 from interp.runtime.calls import call
+from interp.runtime.deferred import settled
 from interp.runtime.execute import read_reply
 from interp.runtime.faults import as_halt
 from interp.runtime.frames import CallSite, Evaluate, Frame, Inline, Kind, Run, Statement, Step
+from interp.runtime.fusion import Plan
+from interp.runtime.hot.each import hastened
 from interp.runtime.verbs import builder, is_direct
 from interp.runtime.workspace import Workspace
 from interp.syntax import tree
@@ -36,7 +39,7 @@ class _Operand(NamedTuple):
 _ON_STACK = _Operand(None, 1, 0)
 
 
-def _post_order(root: tree.Node) -> Iterator[tuple[tree.Node, int]]:
+def post_order(root: tree.Node) -> Iterator[tuple[tree.Node, int]]:
     """Each node after its operands, with their number."""
     waiting: list[tuple[tree.Node, int | None]] = [(root, None)]
     while waiting:
@@ -67,6 +70,7 @@ class Emitter:
         self.roles = roles
         self.sites: list[CallSite] = []
         self._operands: list[_Operand] = []
+        self._plan = Plan([])
         self._first = self._current = self._new_step()
 
     def _new_step(self) -> Step:
@@ -74,7 +78,10 @@ class Emitter:
 
     def add(self, root: tree.Node, *, optional: tree.Node | None = None) -> None:
         """Evaluate an expression. If `optional` is a call in it, that may give None."""
-        for node, count in _post_order(root):
+        nodes = list(post_order(root))
+        if self.fuses:
+            self._plan = Plan([node for node, _ in nodes])
+        for node, count in nodes:
             taken = self._operands[len(self._operands) - count :]
             operands = self.take(count)
             request = self._request(node, operands)
@@ -91,6 +98,9 @@ class Emitter:
 
     def compile_node(self, node: tree.Node, operands: Sequence[Evaluate]) -> Evaluate:
         """The closure for a node that needs no frame. `operands` are those of `node.operands()`."""
+        if fused := self._plan.closure(self.ws, node, operands):
+            return fused
+        operands = self._plan.subscripts(self.ws, node, operands)
         if isinstance(node, tree.Assignment):
             return assignment.compile_node(self.ws, self.statement.code, node, operands)
         return operations.compile_node(self.ws, self.statement.code, node, operands)
@@ -115,11 +125,11 @@ class Emitter:
         pending = [operand.evaluate for operand in self._operands if operand.evaluate]
         if not pending:
             return
-        following = self._new_step()
+        ws, following = self.ws, self._new_step()
 
         def run(frame: Frame) -> Step:
             for evaluate in pending:
-                value = evaluate(frame)
+                value = settled(ws, evaluate(frame))
                 frame.stack.append(value)
             return following
 
@@ -161,4 +171,4 @@ class Emitter:
             b = right(frame) if right else None
             return build(frame), left(frame) if left else None, b
 
-        return request
+        return hastened(ws, node, request) if self.fuses else request

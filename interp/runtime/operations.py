@@ -2,20 +2,18 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-import numpy as np
-
 from interp.errors import Span
-from interp.primitives import indexing
+from interp.primitives import indexing, slicing
 from interp.primitives.table import Primitive
 from interp.primitives.tabular import make_table
+from interp.runtime.deferred import settled
 from interp.runtime.execute import read_reply
 from interp.runtime.faults import as_halt
 from interp.runtime.frames import Code, Evaluate, Frame
 from interp.runtime.verbs import builder, fixed
 from interp.runtime.workspace import Workspace
 from interp.syntax import tree
-from interp.values.kinds import NUMERIC
-from interp.values.model import Collection, Value, chars, make_list
+from interp.values.model import Collection, Value, as_array, chars, item_at, make_list
 
 
 def compile_node(
@@ -142,28 +140,17 @@ def subscript_reader(
 
 def _index(ws: Workspace, node: tree.Index, operands: Sequence[Evaluate]) -> Evaluate:
     owner, subscripts = operands[-1], subscript_reader(node, iter(operands))
-    if len(node.subscripts) > 1 or len(operands) == 1:
-
-        def general(frame: Frame) -> Value:
-            given = subscripts(frame)
-            return indexing.index(ws, owner(frame), given)
-
-        return located(node.span, general)
-    subscript = operands[0]
 
     def run(frame: Frame) -> Value:
-        at = subscript(frame)
+        given = subscripts(frame)
         array = owner(frame)
-        if (
-            type(at) is int
-            and type(array) is np.ndarray
-            and array.ndim == 1
-            and 0 <= at - ws.io < len(array)
-        ):
-            item: Value = array.item(at - ws.io) if array.dtype in NUMERIC else array[at - ws.io]
-            return item
         try:
-            return indexing.index(ws, array, [at])
+            if (place := slicing.place_of(ws, array, given)) is not None:
+                return item_at(as_array(array), place)
+            part = slicing.sliced(ws, array, given)
+            if part is None:
+                return indexing.index(ws, array, [settled(ws, each) for each in given])
+            return part
         except Exception as error:
             raise as_halt(error, node.span) from None
 

@@ -8,6 +8,7 @@ from sys import getrefcount
 
 import numpy as np
 
+from interp.native.buffers import is_pooled
 from interp.runtime.names import Cell
 from interp.values.kinds import OBJECT, Array, common_kind
 from interp.values.limits import reserve
@@ -31,7 +32,7 @@ def _private(array: Array) -> bool:
     if array.base is None:
         return array.flags.writeable
     return (
-        getrefcount(array.base) == _ALONE
+        is_pooled(array.base) + _ALONE == getrefcount(array.base)
         and type(array.base) is np.ndarray
         and array.base.flags.owndata
         and array.flags.writeable

@@ -1,0 +1,61 @@
+"""Memory for large results, used again once nothing can see it.
+
+New memory costs a page fault for each page, which takes longer than most kernels do. A view counts
+as a reference to the array that owns the memory, so a reference count tells when that is dead.
+"""
+
+import math
+from sys import getrefcount
+
+import numpy as np
+
+from interp.values.kinds import Array, DType, Shape
+from interp.values.limits import reserve
+
+_LEAST_BYTES = 1 << 16
+_MOST_BYTES = 1 << 28
+_MOST_BUFFERS = 32
+_LINE = 64  # bytes in a line of the cache
+
+_pool: dict[int, Array] = {}  # by identity, the one used last at the end
+
+
+def is_pooled(owner: object) -> bool:
+    return id(owner) in _pool
+
+
+def fresh(shape: Shape, dtype: DType) -> Array:
+    """An array whose items are yet to be written."""
+    size = math.prod(shape) * dtype.itemsize
+    if not _LEAST_BYTES <= size <= _MOST_BYTES // 2:
+        reserve(shape, dtype.itemsize)
+        return np.empty(shape, dtype)
+    owner = _dead(size + _LINE)
+    if owner is None:
+        reserve(shape, dtype.itemsize)
+        owner = np.empty(size + _LINE, np.uint8)
+        _make_room(owner.size)
+    _pool[id(owner)] = owner
+    return np.ndarray(shape, dtype, owner, -owner.ctypes.data % _LINE)
+
+
+def copy_of(array: Array) -> Array:
+    copy = fresh(array.shape, array.dtype)
+    copy[...] = array
+    return copy
+
+
+def _dead(size: int) -> Array | None:
+    for key in reversed(list(_pool)):
+        owner = _pool.get(key)
+        # The pool's reference, this function's, and the one made to ask for the count.
+        if owner is not None and size <= owner.size <= size * 1.25 and getrefcount(owner) == 3:
+            return _pool.pop(key, None)
+    return None
+
+
+def _make_room(size: int) -> None:
+    for count, (key, owner) in enumerate(reversed(list(_pool.items())), 2):
+        size += owner.size
+        if size > _MOST_BYTES or count > _MOST_BUFFERS:
+            _pool.pop(key, None)

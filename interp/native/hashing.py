@@ -1,0 +1,250 @@
+"""Searching and grouping of integer keys.
+
+Keys in a narrow range index a table directly. Others are hashed into one, with linear probing. A
+slot holds 0, or one more than the number under which a key is filed.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from interp.native import jit
+from interp.native.buffers import fresh
+from interp.native.formulas import Runs
+from interp.native.ir import BIT, HALF, POINTER, TYPES, VOID, WORD, Term, module
+from interp.native.jobs import PIECE, Job, Kernel, pieces_of
+from interp.values.context import Context
+from interp.values.kinds import BOOL, INT, Array
+
+_SLOT = np.dtype(np.int32)
+_MOST_KEYS = 2**30
+_MIXER = 0x9E3779B97F4A7C15 - 2**64  # the golden ratio, which spreads runs of keys evenly
+_AHEAD = 16  # keys whose slots are on their way into the cache
+_FIRST_CAPACITY = 1 << 12
+_COST = 8  # of one key, in operations
+
+
+class _Table(NamedTuple):
+    slots: Array
+    low: int  # the key of the first slot, if it is direct
+    direct: bool
+
+    def parameters(self) -> tuple[Array, int, int, int]:
+        return self.slots, self.slots.size, self.low, 65 - self.slots.size.bit_length()
+
+
+def _new_table(size: int, low: int | None) -> _Table:
+    slots = fresh((size,), _SLOT)
+    slots.fill(0)
+    return _Table(slots, low or 0, low is not None)
+
+
+def _hashed_table(keys: int) -> _Table:
+    return _new_table(1 << (3 * keys).bit_length(), None)
+
+
+def _direct_table(keys: Array, most: int) -> _Table | None:
+    sample = keys[:: max(1, keys.size // 64)]
+    if int(sample.max()) - int(sample.min()) >= most:
+        return None
+    low, high = int(keys.min()), int(keys.max())
+    return _new_table(high - low + 1, low) if high - low < min(most, _MOST_KEYS) else None
+
+
+class _Lookup:
+    """The code that finds the slot for each of a vector's keys."""
+
+    def __init__(self, code: Kernel, direct: bool) -> None:
+        self.code, self.direct = code, direct
+        self.keys, self.count = code.parameter(POINTER), code.parameter()
+        self.filed = code.parameter(POINTER)  # the keys in the table, by their numbers
+        self.slots = code.parameter(POINTER)
+        self.size, self.low, self.shift = (code.parameter() for _ in range(3))
+
+    def _home(self, key: Term) -> Term:
+        mixed = key * _MIXER
+        return ((mixed ^ (mixed >> 32)) * _MIXER) >> self.shift
+
+    def find(self, at: Term, *, inside: bool) -> tuple[Term, Term]:
+        """The slot of a key, and what that holds. `inside` says that the key is in range."""
+        code, key = self.code, self.keys.load(WORD, at)
+        if self.direct:
+            slot = key - self.low
+            if inside:
+                return slot, self.slots.load(HALF, slot).to(WORD)
+            within = slot.below(self.size)
+            return slot, within.choose(self.slots.load(HALF, within.choose(slot, 0)).to(WORD), 0)
+        coming = self._home(self.keys.load(WORD, (at + _AHEAD).min(self.count - 1)))
+        hints = (code.constant(HALF, hint) for hint in (0, 3, 1))
+        code.call(VOID, "llvm.prefetch.p0", self.slots.at(coming, HALF), *hints)
+        place = code.variable(self._home(key))
+        with code.repeat() as done:
+            slot = place.get()
+            held = self.slots.load(HALF, slot).to(WORD)
+            code.proceed_if(held.differs(0), done)
+            code.proceed_if(self.filed.load(WORD, held - 1).differs(key), done)
+            place.set((slot + 1) & (self.size - 1))
+        return slot, held
+
+
+def _write_filing(direct: bool) -> str:
+    """Files each key under the offset where it first stands."""
+    code = Kernel()
+    lookup = _Lookup(code, direct)
+    with code.items(lookup.count) as at:
+        slot, held = lookup.find(at, inside=True)
+        lookup.slots.store(slot, held.equals(0).choose(at + 1, held).to(HALF))
+    return module(code)
+
+
+def _write_probing(direct: bool, kind: str) -> str:
+    code = Kernel()
+    lookup = _Lookup(code, direct)
+    results, absent, origin = code.parameter(POINTER), code.parameter(), code.parameter()
+    with code.items(lookup.count) as at:
+        held = lookup.find(at, inside=False)[1]
+        found = held.differs(0)
+        results.store(at, found if kind == BIT else found.choose(held - 1, absent) + origin)
+    return module(code)
+
+
+def search(env: Context, haystack: Array, needles: Array, origin: int | None) -> Array | None:
+    """Where each needle first stands, counted from `origin`; with None, whether it does at all."""
+    total = haystack.size + needles.size
+    if not jit.POLICY.enabled or total < jit.POLICY.large or haystack.size > _MOST_KEYS // 4:
+        return None
+    haystack, needles = np.ascontiguousarray(haystack), np.ascontiguousarray(needles)
+    table = _direct_table(haystack, 4 * total + 1024)
+    direct, dtype = table is not None, BOOL if origin is None else INT
+    work, kind = _COST * total, TYPES[dtype]
+    filing = jit.kernel(env, (_write_filing, direct), lambda: _write_filing(direct), work)
+    probing = jit.kernel(
+        env, (_write_probing, direct, kind), lambda: _write_probing(direct, kind), work
+    )
+    if not (filing and probing):
+        return None
+    shared = haystack, *(table or _hashed_table(haystack.size)).parameters()
+    job = Job(filing, pieces_of(haystack.size), haystack, haystack.size, *shared)
+    job.run(env, _COST * haystack.size, shared=False)
+    results = fresh(needles.shape, dtype)
+    ends = results, haystack.size, origin or 0
+    job = Job(probing, pieces_of(needles.size), needles, needles.size, *shared, *ends)
+    job.run(env, _COST * needles.size)
+    return results
+
+
+def _write_numbering(direct: bool, numbered: bool, fold: str, kind: str) -> str:
+    """Files each new key under the next number. It fails if there is no room, and says where."""
+    code = Kernel()
+    lookup = _Lookup(code, direct)
+    groups, stopped = code.cell(), code.cell()
+    start, capacity = code.parameter(), code.parameter()
+    firsts, numbers, totals, items = (code.parameter(POINTER) for _ in range(4))
+    scalars = Runs(code, 0, [], capacity)
+    with code.pieces() as piece:
+        first = start + piece * PIECE
+        with code.loop(first, (first + PIECE).min(lookup.count)) as at:
+            slot, held = lookup.find(at, inside=True)
+            group, old, new, after = code.variable(held - 1), *(code.label() for _ in range(3))
+            code.branch(held.differs(0), old, new, likely=True)
+            code.begin(old)
+            if fold:
+                total = scalars.apply(fold, totals.load(kind, held - 1), items.load(kind, at))
+                scalars.check()
+                totals.store(held - 1, total)
+            code.jump(after)
+            code.begin(new)
+            number = groups.get()
+            with code.when(number.equals(capacity), rarely=True):
+                stopped.set(at)
+                code.unless(code.constant(BIT, 0), code.failure)
+            lookup.slots.store(slot, (number + 1).to(HALF))
+            lookup.filed.store(number, lookup.keys.load(WORD, at))
+            firsts.store(number, at)
+            if fold:
+                totals.store(number, items.load(kind, at))
+            groups.set(number + 1)
+            group.set(number)
+            code.jump(after)
+            code.begin(after)
+            if numbered:
+                numbers.store(at, group.get())
+    return module(code)
+
+
+class Groups(NamedTuple):
+    """The distinct keys of a vector, in the order of their first appearance."""
+
+    firsts: Array  # where each first stands
+    numbers: Array  # for each item, its group; empty unless it was asked for
+    totals: Array  # for each group, the reduction of its items
+
+
+def groups_of(
+    env: Context, keys: Array, *, numbered: bool = False, fold: str = "", items: Array | None = None
+) -> Groups | None:
+    """With `fold`, the integers or floats of `items` are reduced by that function in each group."""
+    if not jit.POLICY.enabled or not jit.POLICY.large <= keys.size <= _MOST_KEYS // 4:
+        return None
+    keys = np.ascontiguousarray(keys)
+    items = keys if items is None else np.ascontiguousarray(items)
+    table = _direct_table(keys, keys.size + 1024)
+    key = table is not None, numbered, fold, TYPES[items.dtype]
+    work = _COST * keys.size
+    address = jit.kernel(env, (_write_numbering, key), lambda: _write_numbering(*key), work)
+    numbers = fresh((keys.size * numbered,), INT)
+    capacity = table.slots.size if table else min(_FIRST_CAPACITY, keys.size)
+    columns = [np.empty(0, INT), np.empty(0, INT), np.empty(0, items.dtype)]
+    count = start = 0
+    while address:
+        filed, firsts, totals = columns = [_grown(column, count, capacity) for column in columns]
+        slots = (table or _hashed_table(capacity)).parameters()
+        if count:
+            filing = jit.address(env, (_write_filing, False), lambda: _write_filing(False))
+            if not filing:
+                break
+            job = Job(filing, pieces_of(count), filed, count, filed, *slots)
+            job.run(env, _COST * count, shared=False)
+        state = count, -1, start, capacity, firsts, numbers, totals, items
+        job = Job(address, pieces_of(keys.size - start), keys, keys.size, filed, *slots, *state)
+        finished = job.run(env, work, shared=False)
+        count, start = job[7], job[8]
+        if finished:
+            return Groups(firsts[:count], numbers, totals[:count])
+        if start < 0:  # a total overflowed
+            break
+        # Where most keys so far were new, most of the rest will be.
+        capacity = keys.size if 2 * count > start > 1 << 14 else min(keys.size, 8 * capacity)
+    return None
+
+
+def _grown(column: Array, count: int, capacity: int) -> Array:
+    grown = fresh((capacity,), column.dtype)
+    grown[:count] = column[:count]
+    return grown
+
+
+def _write_dealing() -> str:
+    code = Kernel()
+    numbers, places, order = (code.parameter(POINTER) for _ in range(3))
+    count, origin = code.parameter(), code.parameter()
+    with code.items(count) as at:
+        group = numbers.load(WORD, at)
+        place = places.load(WORD, group)
+        order.store(place, at + origin)
+        places.store(group, place + 1)
+    return module(code)
+
+
+def in_group_order(env: Context, numbers: Array, counts: Array, origin: int) -> Array | None:
+    """The indices of the first group's items, then those of the second's, and so on."""
+    work = _COST * numbers.size
+    address = numbers.size >= jit.POLICY.large and jit.kernel(
+        env, _write_dealing, _write_dealing, work
+    )
+    if not address:
+        return None
+    order, places = fresh(numbers.shape, INT), np.cumsum(counts) - counts
+    job = Job(address, pieces_of(numbers.size), numbers, places, order, numbers.size, origin)
+    job.run(env, work, shared=False)
+    return order

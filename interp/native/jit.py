@@ -1,0 +1,156 @@
+"""Turns IR into machine code, on a thread of its own, within an allowance of waiting.
+
+A program waits for the compiler only while the allowance lasts. After that it goes on in the
+interpreter, and finds the code ready on a later try. So compiling never holds up a first run for
+long, nor a Stop at all.
+"""
+
+import functools
+import itertools
+import os
+import time
+from collections.abc import Callable, Hashable
+from typing import TYPE_CHECKING, Any
+
+from interp.values.context import Context
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future, ThreadPoolExecutor
+
+ENTRY = "entry"  # the name of the routine that Python calls
+
+_MOST_PATIENCE = 0.3  # seconds
+_RECOVERY = 0.05  # the share of the passing time that is added to the patience
+_POLL_SECONDS = 0.02
+_MOST_REMEMBERED = 2000
+
+
+class Policy:
+    """When native code is used. Tests lower the thresholds."""
+
+    def __init__(self) -> None:
+        self.enabled = os.environ.get("ELI_NATIVE") != "0"
+        self.large = 1 << 14  # items; with fewer, NumPy has finished before a kernel is set up
+        self.worth_compiling = 1 << 19  # items that a kernel has been wanted for, in all
+        self.hot = 0.008  # seconds that a loop or a function has taken in the interpreter
+        self.strict = (
+            False  # whether to wait for the compiler however long, and to raise its faults
+        )
+
+
+POLICY = Policy()
+
+
+class _Compiler:
+    def __init__(self) -> None:
+        self.jobs: dict[Hashable, Future[int]] = {}
+        self.wanted: dict[Hashable, int] = {}
+        self.patience = _MOST_PATIENCE
+        self.clock = time.perf_counter()
+
+    @functools.cached_property
+    def thread(self) -> "ThreadPoolExecutor":
+        from concurrent.futures import ThreadPoolExecutor
+
+        return ThreadPoolExecutor(1, "eli-compiler")
+
+
+_compiler = _Compiler()
+_serial = itertools.count()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=lambda: vars(_compiler).pop("thread", None))
+
+
+def spend(seconds: float) -> None:
+    """Count time that went into preparing native code."""
+    now = time.perf_counter()
+    regained = (now - _compiler.clock) * _RECOVERY
+    _compiler.patience = min(_MOST_PATIENCE, _compiler.patience + regained) - seconds
+    _compiler.clock = now
+
+
+def has_patience() -> bool:
+    spend(0)
+    return _compiler.patience > 0 or POLICY.strict
+
+
+def kernel(env: Context, key: Hashable, write: Callable[[], str], items: int) -> int:
+    """The address of the kernel that `write` gives the IR of, or 0 if it is not to be had now.
+
+    `items` is the size of the work in hand.
+    """
+    if not POLICY.enabled:
+        return 0
+    if key not in _compiler.jobs:
+        if len(_compiler.wanted) > _MOST_REMEMBERED:
+            _compiler.wanted.clear()
+        total = _compiler.wanted[key] = _compiler.wanted.get(key, 0) + items
+        if total < POLICY.worth_compiling:
+            return 0
+    # Work on this scale takes longer in the interpreter than any kernel takes to compile.
+    return address(env, key, write, insist=items > 16 * POLICY.worth_compiling)
+
+
+def address(
+    env: Context, key: Hashable, write: Callable[[], str], level: int = 0, *, insist: bool = False
+) -> int:
+    """As `kernel`, whatever the size of the work. `level` is how hard LLVM is to optimize."""
+    job = _compiler.jobs.get(key)
+    if job and job.done():
+        return job.result()
+    from concurrent.futures import wait
+
+    if job is None:
+        if not (insist or has_patience()):
+            return 0
+        if len(_compiler.jobs) > _MOST_REMEMBERED:
+            _compiler.jobs.clear()
+        job = _compiler.jobs[key] = _compiler.thread.submit(_compile, write, level)
+    while not job.done() and (insist or has_patience()):
+        env.poll()
+        start = time.perf_counter()
+        wait([job], _POLL_SECONDS)
+        spend(0 if insist else time.perf_counter() - start)
+    return job.result() if job.done() else 0
+
+
+@functools.cache
+def _engine() -> tuple[Any, Any, Any]:
+    import llvmlite.binding as llvm
+
+    if llvm.llvm_version_info < (20,):
+        raise ImportError("the IR that is written here needs LLVM 20")
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    machine = llvm.Target.from_default_triple().create_target_machine(
+        llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten(), opt=1, jit=True
+    )
+    return llvm, machine, llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+
+
+def _compile(write: Callable[[], str], level: int) -> int:
+    try:
+        llvm, machine, engine = _engine()
+    except (ImportError, OSError, RuntimeError):
+        POLICY.enabled = False
+        return 0
+    name = f"eli{next(_serial)}"
+    module = llvm.parse_assembly(write().replace(f"@{ENTRY}(", f"@{name}(", 1))
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)
+    module.verify()
+    tuning = llvm.create_pipeline_tuning_options(level)
+    tuning.loop_unrolling = tuning.loop_vectorization = tuning.slp_vectorization = False
+    builder = llvm.create_pass_builder(machine, tuning)
+    if level:
+        passes = builder.getModulePassManager()
+    else:
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+    passes.run(module, builder)
+    engine.add_module(module)
+    engine.finalize_object()
+    found: int = engine.get_function_address(name)
+    engine.remove_module(module)  # the machine code stays
+    return found

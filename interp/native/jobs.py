@@ -1,0 +1,144 @@
+"""Runs a kernel over numbered pieces of work, on all cores, with a look for Stop now and then.
+
+A job is a record of words: three of its own, then the kernel's parameters. Each thread claims the
+next piece until none is left or one has failed.
+"""
+
+import array
+import ctypes
+import functools
+import os
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from interp.native.ir import POINTER, WORD, Routine, Term, Variable
+from interp.native.jit import ENTRY
+from interp.values.context import Context
+from interp.values.kinds import Array
+
+if TYPE_CHECKING:
+    from concurrent.futures import ThreadPoolExecutor
+
+PIECE = 1 << 15  # items
+
+_NEXT, _COUNT, _FAILED, _PARAMETERS = range(4)
+_SHARED_WORK = 1 << 19  # operations on items; less is over before another thread has woken
+_WORK_BETWEEN_POLLS = 1 << 22
+_Entry = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64)
+
+
+class Kernel(Routine):
+    """A routine that does up to a given number of pieces, and says whether any may be left."""
+
+    def __init__(self) -> None:
+        super().__init__(ENTRY, WORD, [POINTER, WORD])
+        self.failure = self.label()
+        self._taken = 0
+
+    def cell(self, kind: str = WORD) -> Variable:
+        """The next parameter, as a place that the kernel may change."""
+        self._taken += 1
+        return self.parameters[0].field(_PARAMETERS + self._taken - 1, kind)
+
+    def parameter(self, kind: str = WORD) -> Term:
+        return self.cell(kind).get()
+
+    @contextmanager
+    def pieces(self) -> Iterator[Term]:
+        job, most = self.parameters
+        count, finished = job.field(_COUNT).get(), self.label()
+        with self.loop(0, most):
+            piece = self.value(WORD, f"atomicrmw add {job}, i64 1 monotonic")
+            self.proceed_if(piece < count, finished)
+            yield piece
+        self.leave(1)
+        self.begin(self.failure)
+        job.field(_FAILED).set(1)
+        self.do(f"store atomic {count}, {job} monotonic, align 8")
+        self.jump(finished)
+        self.begin(finished)
+        self.leave(0)
+
+    @contextmanager
+    def items(self, count: Term) -> Iterator[Term]:
+        """Each offset below `count`, in pieces of the usual size."""
+        with (
+            self.pieces() as piece,
+            self.loop(piece * PIECE, ((piece + 1) * PIECE).min(count)) as at,
+        ):
+            yield at
+
+
+@functools.cache
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@functools.cache
+def helpers() -> "ThreadPoolExecutor":
+    from concurrent.futures import ThreadPoolExecutor
+
+    return ThreadPoolExecutor(max(1, cores() - 1), "eli-kernel")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=helpers.cache_clear)
+
+
+def as_word(parameter: "Array | float") -> int:
+    if isinstance(parameter, np.ndarray):
+        return parameter.ctypes.data
+    if isinstance(parameter, float):
+        return int(struct.unpack("q", struct.pack("d", parameter))[0])
+    return parameter
+
+
+def pieces_of(items: int) -> int:
+    return -(-items // PIECE)
+
+
+class Job:
+    def __init__(self, address: int, pieces: int, *parameters: "Array | float") -> None:
+        self._entry: Any = _Entry(address)
+        self._kept = parameters  # no array may go while a thread can reach it
+        self._words = array.array("q", [0, pieces, 0, *map(as_word, parameters)])
+
+    def __getitem__(self, parameter: int) -> int:
+        return self._words[_PARAMETERS + parameter]
+
+    def run(self, env: Context, work: int, *, shared: bool = True) -> bool:
+        """Whether every piece succeeded. `work` is about how many operations they are in all."""
+        words = self._words
+        most = max(1, words[_COUNT] * _WORK_BETWEEN_POLLS // max(work, 1))
+        others = min(cores(), words[_COUNT], 1 + work // _SHARED_WORK) - 1 if shared else 0
+        started = [helpers().submit(self._help, most) for _ in range(others)]
+        try:
+            while self._entry(words.buffer_info()[0], most):
+                env.poll()
+        finally:
+            words[_NEXT] = words[_COUNT]
+            for helper in started:
+                if not helper.cancel():
+                    helper.result()
+            self._kept = ()
+        return not words[_FAILED]
+
+    def _help(self, most: int) -> None:
+        while self._entry(self._words.buffer_info()[0], most):
+            pass
+
+
+def sort_in_place(words: Array) -> None:
+    """NumPy's sort, with each half on a core of its own once the median has parted them."""
+    if words.size < _SHARED_WORK // 4 or cores() == 1:
+        words.sort()
+        return
+    middle = words.size // 2
+    words.partition(middle)
+    lower = helpers().submit(words[:middle].sort)
+    words[middle:].sort()
+    lower.result()

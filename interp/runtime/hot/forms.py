@@ -1,0 +1,111 @@
+"""What the compiler knows of a value, and the records that native code keeps its state in."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from interp.values.kinds import BOOL, CHAR, FLOAT, INT, REAL, SYMBOL, WHOLE, DType
+from interp.values.model import Value
+
+KINDS = (BOOL, INT, FLOAT, CHAR, SYMBOL)  # each number holds those before it
+CODES = {kind: code for code, kind in enumerate(KINDS)}
+MAX_RANK = 3
+ORIGIN, SEED = "[]IO", "[]RL"
+
+
+class Field(IntEnum):
+    """The words of a variable's record."""
+
+    KIND = 0
+    LAYOUT = 1  # 0 until it is given a value; then 1 plus twice its rank, and 1 more for an array
+    WHOLE = 2
+    REAL = 3
+    DATA = 4
+    WRITABLE = 5
+    LENGTHS = 6
+
+
+RECORD = Field.LENGTHS + MAX_RANK
+
+
+class Header(IntEnum):
+    """The words that come before the records."""
+
+    EXIT = 0  # the number of the statement that the interpreter is to run next
+    IN_CALL = 1  # whether a call was abandoned
+    WORK = 2  # statements run, roughly
+    NEXT_POLL = 3
+    POLL = 4  # the Python function
+    STACK = 5  # the lowest address that the stack may reach
+    DEPTH = 6  # how deep calls may nest
+    ARENA = 7
+    FREE = 8  # the offset of the arena's unused part
+    LOGGED = 9  # the number of entries in the undo log
+    RESULT = 10  # a record
+
+
+HEADER = Header.RESULT + RECORD
+
+# The arena has the stores, which say where each array's memory is; the undo log; and that memory.
+STORES = 4096
+STORE_BYTES = 16
+LOG_START = STORES * STORE_BYTES
+LOG_ENTRIES = 1 << 19
+LOG_ENTRY_BYTES = 24
+HEAP_START = LOG_START + LOG_ENTRIES * LOG_ENTRY_BYTES
+ARENA_BYTES = HEAP_START + (48 << 20)
+
+
+class Form(NamedTuple):
+    """One item that is held in registers, as a scalar or a vector; or else an array in memory."""
+
+    kinds: frozenset[DType]  # only a number in registers may have several
+    rank: int
+    is_array: bool
+
+    @property
+    def family(self) -> "Form":
+        """What the forms that can be joined to it share."""
+        return self._replace(kinds=REAL) if self.kinds <= REAL and not self.is_array else self
+
+    @property
+    def layout(self) -> int:
+        return 1 + 2 * self.rank + self.is_array
+
+    def join(self, other: "Form") -> "Form":
+        return self._replace(kinds=self.kinds | other.kinds)
+
+    def admits(self, other: "Form | None") -> bool:
+        return other is not None and other[1:] == self[1:] and other.kinds <= self.kinds
+
+    def loosened(self) -> "Form":
+        """0 and 1 are booleans, so where one whole number has been seen, expect either kind."""
+        return self._replace(kinds=self.kinds | WHOLE) if self.is_whole_number else self
+
+    @property
+    def is_whole_number(self) -> bool:
+        return not self.is_array and not self.kinds.isdisjoint(WHOLE)
+
+
+_FORMS = {
+    (kind, rank, is_array): Form(frozenset({kind}), rank, is_array)
+    for kind in KINDS
+    for rank in range(MAX_RANK + 1)
+    for is_array in (False, True)
+}
+_SCALARS = {
+    python: _FORMS[kind, 0, False]
+    for python, kind in zip((bool, int, float, np.uint32, np.int32), KINDS, strict=True)
+}
+
+
+def form_of(value: Value | None) -> Form | None:
+    """None if native code cannot hold the value."""
+    if type(value) is np.ndarray:
+        return _FORMS.get((value.dtype, value.ndim, value.shape != (1,)))
+    return _SCALARS.get(type(value))
+
+
+def widest(kinds: frozenset[DType]) -> DType:
+    return max(kinds, key=CODES.__getitem__)

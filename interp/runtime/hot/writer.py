@@ -1,0 +1,258 @@
+"""What the code for every statement needs: leaving, loops over items, memory, and conversions."""
+
+import ctypes
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+
+from interp.native.ir import (
+    BIT,
+    DOUBLE,
+    NUMBERS,
+    POINTER,
+    SIZES,
+    TYPES,
+    VOID,
+    WORD,
+    Operand,
+    Routine,
+    Term,
+    Unsupported,
+    Variable,
+)
+from interp.native.scalars import Scalars, as_integer
+from interp.runtime.hot import forms
+from interp.runtime.hot.forms import CODES, Header
+from interp.runtime.hot.values import (
+    Held,
+    Item,
+    Items,
+    Place,
+    in_memory,
+    item,
+    load,
+    number,
+    offset,
+    product,
+    save,
+)
+from interp.values.kinds import BOOL, CHAR, FLOAT, REAL, DType
+
+SMALL = 1 << 12  # items; on more, NumPy and the fused kernels are faster than these plain loops
+_LONGEST = 1 << 20  # of an axis that is made here, so that no product of lengths overflows
+_MOST_SPARE = 1 << 20  # bytes; a larger store grows by an eighth, and does not double
+_WORK_BETWEEN_POLLS = 1 << 14
+_UNSEEN = "memory(inaccessiblemem: readwrite)"  # Python touches nothing that native code does
+
+
+class Writer(Scalars):
+    """Writes into one routine. Its parameters start with the state."""
+
+    def __init__(self, code: Routine, tolerance: float, stores: Term, work: Variable) -> None:
+        super().__init__(code, tolerance)
+        self.state = code.parameters[0]
+        self.stores = stores  # the first that this call may use
+        self.store_count = 0
+        self.work = work
+        self.failure = ""  # the label that gives up the present statement
+        self.origin = 1
+
+    def header(self, place: Header, kind: str = WORD) -> Variable:
+        return self.state.field(place, kind)
+
+    def word(self, value: float) -> Term:
+        return self.code.constant(WORD, value)
+
+    def require(self, condition: Term) -> None:
+        if not condition.known:
+            self.code.unless(condition, self.failure)
+
+    def charge(self, work: Operand) -> None:
+        self.work.set(self.work.get() + work)
+
+    def poll(self) -> None:
+        """Now and then, let Python run its other threads and its signals, and look for Stop."""
+        code, due = self.code, self.header(Header.NEXT_POLL)
+        with code.when(self.work.get() > due.get(), rarely=True):
+            due.set(self.work.get() + _WORK_BETWEEN_POLLS)
+            function = self.header(Header.POLL, POINTER).get()
+            result = code.call(POINTER, _python("PyObject_CallNoArgs"), function, traits=_UNSEEN)
+            self.require(result.differs(0))
+            code.call(VOID, _python("Py_DecRef"), result, traits=_UNSEEN)
+
+    # Single items
+
+    def apply_to(self, spelling: str, *arguments: Item) -> Item:
+        """A scalar function. Numbers that may or may not be floats take a branch."""
+        rank, code = max(each.rank for each in arguments), self.code
+        mixed = [each for each in arguments if each.whole is not None]
+        if not mixed or spelling == "%" or any(each.kinds == {FLOAT} for each in arguments):
+            kinds = [each.kind for each in arguments]
+            return item(self.on_terms(spelling, kinds, *[a.term for a in arguments])).at_rank(rank)
+        record, results = code.room(8 * forms.RECORD), []
+        floats = mixed[0].code.max(mixed[-1].code).equals(CODES[FLOAT])
+        labels, after = [code.label(), code.label()], code.label()
+        code.branch(floats, *labels)
+        wholes = [each.term if each.whole is None else each.whole for each in arguments]
+        for label, terms in zip(labels, ([each.term for each in arguments], wholes), strict=True):
+            code.begin(label)
+            results.append(item(self.apply(spelling, *terms)))
+            save(record, results[-1])
+            code.jump(after)
+        code.begin(after)
+        return self.single(load(record, results[0].form.join(results[1].form))).at_rank(rank)
+
+    def on_terms(self, spelling: str, kinds: Sequence[DType], *terms: Term) -> Term:
+        if REAL.issuperset(kinds):
+            return self.apply(spelling, *terms)
+        if len(kinds) == 2 and kinds[0] == kinds[1] and spelling in ("=", "~="):
+            return terms[0].equals(terms[1]) ^ (spelling == "~=")
+        if list(kinds) == [CHAR] * 2 and spelling in ("<", "<=", ">", ">="):
+            return self.apply(spelling, *[term.to(WORD) for term in terms])
+        raise Unsupported
+
+    def single(self, value: Held) -> Item:
+        """The one item of a value, as a scalar."""
+        if isinstance(value, Item):
+            return value.at_rank(0)
+        for length in value.shape:
+            self.require(length.equals(1))
+        return item(value.get([self.word(0)] * value.rank), value.kind)
+
+    def settle(self, value: Item, beside: DType = BOOL) -> Item:
+        """The item with one kind, for an array that is at least of the kind `beside`.
+
+        Unless that makes its own kind moot, it is required to have the widest.
+        """
+        if CODES[beside] < CODES[value.kind] or beside not in REAL:
+            self.require(value.code.equals(CODES[value.kind]))
+        return item(value.term, value.kind).at_rank(value.rank)
+
+    def integer(self, value: Held | Term) -> Term:
+        """One whole number."""
+        given = item(value) if isinstance(value, Term) else self.single(number(value))
+        if given.kind != FLOAT:
+            return given.term.to(WORD)
+        whole = as_integer(given.term)
+        exact = (abs(given.term) < 2.0**53) & whole.to(DOUBLE).equals(given.term)
+        if given.whole is None:
+            self.require(exact)
+            return whole
+        is_float = given.code.equals(CODES[FLOAT])
+        self.require(~is_float | exact)
+        return is_float.choose(whole, given.whole)
+
+    def length(self, count: Term) -> Term:
+        self.require(count.below(_LONGEST))
+        return count
+
+    # Arrays
+
+    def array(self, value: Held, beside: DType = BOOL) -> Items:
+        """The value as an array; a scalar as a vector of one."""
+        if isinstance(value, Items):
+            return value
+        term = self.settle(value, beside).term
+        return Items(value.kind, (self.word(1),), lambda place: term)
+
+    def simplest(self, value: Items) -> Held:
+        if value.rank == 1 and value.shape[0].known == 1:
+            return self.single(value).at_rank(1)
+        return value
+
+    def limit(self, shape: Sequence[Term], most: int = SMALL) -> None:
+        """Require that work on this many items is small, and count it."""
+        size = product(shape)
+        for length in (*shape, size) if len(shape) > 1 else shape:
+            self.require(length <= most)
+        self.charge((size >> 4) + 2)
+
+    @contextmanager
+    def places(self, shape: Sequence[Term]) -> Iterator[Place]:
+        with ExitStack() as loops:
+            yield [loops.enter_context(self.code.loop(0, length)) for length in shape]
+
+    def new_store(self) -> Term:
+        """A record of where some memory is and of its size. The memory outlasts the statement."""
+        self.store_count += 1
+        return self.stores.at(forms.STORE_BYTES * (self.store_count - 1))
+
+    def grow(self, store: Term, size: Term) -> Term:
+        """Give a store new memory, with room to spare. Its old memory is not used again."""
+        free, spare = (
+            self.header(Header.FREE),
+            (size + size.min(_MOST_SPARE).max(size >> 3) + 95) & -32,
+        )
+        self.require(size.below(forms.ARENA_BYTES) & (free.get() + spare <= forms.ARENA_BYTES))
+        data = self.header(Header.ARENA, POINTER).get().at(free.get())
+        free.set(free.get() + spare)
+        store.field(0, POINTER).set(data)
+        store.field(1).set(spare - 32)
+        return data
+
+    def allocate(self, kind: DType, shape: Sequence[Term], store: Term | None = None) -> Items:
+        store, size = self.new_store() if store is None else store, product(shape)
+        with self.code.when(size * kind.itemsize >= store.field(1).get(), rarely=True):
+            self.grow(store, size * kind.itemsize)
+        return replace(in_memory(kind, shape, store.field(0, POINTER).get()), store=store)
+
+    def put(self, target: Items, place: Place, term: Term) -> None:
+        assert target.data is not None
+        target.data.store(offset(target.shape, place), term.to(TYPES[target.kind]))
+
+    def copy(self, value: Items, kind: DType | None = None, store: Term | None = None) -> Items:
+        """The items in memory of their own."""
+        kind = value.kind if kind is None else kind
+        plain = value.data is not None and kind == value.kind
+        self.limit(value.shape, 8 * SMALL if plain else SMALL)
+        result = self.allocate(kind, value.shape, store)
+        if value.data is not None and result.data is not None and plain:
+            self.code.copy(result.data, value.data, value.size * kind.itemsize)
+        else:
+            with self.places(value.shape) as place:
+                self.put(result, place, value.get(place))
+        return replace(result, often_empty=value.often_empty)
+
+    def stored(self, value: Items) -> Items:
+        return self.copy(value) if value.data is None else value
+
+    def solid(self, value: Items) -> Items:
+        """An array whose items may be read any number of times, or not at all."""
+        return self.copy(value) if value.computed else value
+
+    def type_of(self, spelling: str, *kinds: DType) -> DType:
+        """What a scalar function gives on items of these kinds."""
+        lines, self.code.lines = self.code.lines, []
+        try:
+            terms = [Term(self.code, TYPES[kind], "poison") for kind in kinds]
+            return NUMBERS[self.on_terms(spelling, kinds, *terms).type]
+        finally:
+            self.code.lines = lines
+
+    # Changes that a call makes outside itself are logged, to be undone if it is abandoned.
+
+    def log(self, address: Term, kind: str) -> None:
+        logged = self.header(Header.LOGGED)
+        self.require(logged.get() < forms.LOG_ENTRIES)
+        entry = self._entry(logged.get())
+        entry.field(0, POINTER).set(address)
+        entry.field(1).set(SIZES[kind])
+        self.code.copy(entry.at(16), address, self.word(SIZES[kind]))
+        logged.set(logged.get() + 1)
+
+    def undo(self) -> None:
+        count = self.header(Header.LOGGED).get()
+        with self.code.loop(0, count) as back:
+            entry = self._entry(count - back - 1)
+            self.code.copy(entry.field(0, POINTER).get(), entry.at(16), entry.field(1).get())
+
+    def _entry(self, number: Term) -> Term:
+        arena = self.header(Header.ARENA, POINTER).get()
+        return arena.at(number * forms.LOG_ENTRY_BYTES + forms.LOG_START)
+
+    def bit(self, value: bool) -> Term:
+        return self.code.constant(BIT, value)
+
+
+def _python(name: str) -> int:
+    return ctypes.cast(getattr(ctypes.pythonapi, name), ctypes.c_void_p).value or 0
