@@ -1,9 +1,18 @@
 """The ELI language. `Session` is the way in; the other names here are what it takes and gives."""
 
-from interp.errors import EliError, Halt, Interrupt, Pause, Report, Span, Stop
-from interp.inspection import FrameInfo, FunctionInfo, VariableInfo
-from interp.runtime.host import Host
-from interp.session import Session
+import gc
+
+# Importing makes many objects and no garbage, so looking for some would only slow the start.
+_collecting = gc.isenabled()
+gc.disable()
+try:
+    from interp.errors import EliError, Halt, Interrupt, Pause, Report, Span, Stop
+    from interp.inspection import FrameInfo, FunctionInfo, VariableInfo
+    from interp.runtime.host import Host
+    from interp.session import Session
+finally:
+    if _collecting:
+        gc.enable()
 
 __version__ = "1.0.0"
 

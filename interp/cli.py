@@ -6,6 +6,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from functools import partial
 from itertools import chain
 from pathlib import Path
 
@@ -21,6 +22,7 @@ class _Batch(Host):
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="eli",
+        formatter_class=partial(argparse.HelpFormatter, width=80),  # asking for it costs 3 ms
         description="The ELI interpreter. With no arguments it reads lines as they are typed.",
     )
     parser.add_argument(

@@ -1,6 +1,6 @@
 """The one error type, the interrupt, and the report that a user reads."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
 ErrorClass = Literal[
@@ -145,3 +145,12 @@ class Pause(Halt):
 
 def plural(count: int, noun: str, nouns: str = "") -> str:
     return f"{count} {noun if count == 1 else nouns or noun + 's'}"
+
+
+def did_you_mean(word: str, known: Iterable[str], likeness: float = 0.7) -> str:
+    """The end of a message that suggests the known word nearest to a wrong one, if any is near."""
+    import difflib
+
+    by_lower_case = {each.lower(): each for each in known}
+    near = difflib.get_close_matches(word.lower(), by_lower_case, 1, likeness)
+    return f"; did you mean {by_lower_case[near[0]]}?" if near else ""

@@ -14,7 +14,6 @@ from interp.runtime import machine, scopes, scripts
 from interp.runtime.compiler import compile_statement
 from interp.runtime.faults import as_halt
 from interp.runtime.host import Host
-from interp.runtime.mending import follow_edits
 from interp.runtime.system import library
 from interp.runtime.workspace import Workspace
 from interp.storage.folders import Folders
@@ -154,7 +153,7 @@ class Session:
             except EliError as error:
                 error.point_at(Span(0, 0, len(definition.text.partition("\n")[0])))
                 raise
-            follow_edits(ws)
+            scripts.follow_edits(ws)
             return definition.name
 
     def source(self, name: str) -> str:

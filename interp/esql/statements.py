@@ -1,10 +1,9 @@
 """Running one statement. It changes nothing itself, so one that fails or is restarted is safe."""
 
-import difflib
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from interp.errors import EliError
+from interp.errors import EliError, did_you_mean
 from interp.esql import changes
 from interp.esql.evaluator import Evaluator, Steps
 from interp.esql.parser import QUERIES, Statement
@@ -39,9 +38,8 @@ def run_statement(outside: Surroundings, lines: Sequence[str]) -> Steps[Outcome]
 def _table_named(outside: Surroundings, name: str) -> Tabular:
     value = outside.env.lookup(name)
     if value is None:
-        tables = {n.lower(): n for n, v in outside.variables().items() if isinstance(v, Tabular)}
-        near = difflib.get_close_matches(name.lower(), tables, 1)
-        hint = f"; did you mean {tables[near[0]]}?" if near else ""
+        tables = [n for n, v in outside.variables().items() if isinstance(v, Tabular)]
+        hint = did_you_mean(name, tables, 0.6)
         raise EliError("value error", f"there is no table {name}{hint}")
     return _checked(name, value)
 

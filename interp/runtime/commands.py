@@ -1,11 +1,10 @@
 """The table of system commands, and the reading of a command's line."""
 
-import difflib
 import re
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
-from interp.errors import EliError, Halt, Span
+from interp.errors import EliError, Halt, Span, did_you_mean
 from interp.runtime.workspace import Workspace
 
 _LINE = re.compile(r"\s*\)\s*(\S*)\s*(.*)", re.DOTALL)
@@ -58,9 +57,8 @@ def _dispatch(ws: Workspace, name: str, rest: str) -> None:
             "syntax error", "a workspace cannot be copied; )out it, then )fcopy the script"
         )
     if found is None:
-        near = difflib.get_close_matches(name, COMMANDS, 1, 0.7)
-        hint = f"did you mean {near[0]}?" if near else ")help lists them"
-        raise EliError("syntax error", f"there is no command {name}; {hint}")
+        hint = did_you_mean(name, COMMANDS) or "; )help lists them"
+        raise EliError("syntax error", f"there is no command {name}{hint}")
     if found.replaces and ws.running:
         raise EliError(
             "domain error", f"{name} cannot be given to execute; type it, or put it in a script"

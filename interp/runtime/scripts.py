@@ -9,7 +9,6 @@ from interp.runtime import machine
 from interp.runtime.commands import run_command
 from interp.runtime.frames import Kind
 from interp.runtime.host import Silent
-from interp.runtime.mending import follow_edits
 from interp.runtime.scopes import global_scope
 from interp.runtime.workspace import Workspace
 from interp.storage.blocks import block_lines, block_name, read_block
@@ -27,8 +26,15 @@ def run_unit(ws: Workspace, unit: Unit, *, script: bool = False) -> None:
     try:
         _run_unit(ws, unit, script)
     finally:
-        if ws.redefined and not ws.running:
-            follow_edits(ws)
+        follow_edits(ws)
+
+
+def follow_edits(ws: Workspace) -> None:
+    """Bring the breakpoints and unfinished calls of redefined functions along."""
+    if ws.redefined and not ws.running:
+        from interp.runtime import mending
+
+        mending.follow_edits(ws)
 
 
 def _run_unit(ws: Workspace, unit: Unit, script: bool) -> None:

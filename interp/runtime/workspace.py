@@ -1,6 +1,5 @@
 """Everything that a running program can see and change."""
 
-import difflib
 import math
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -8,7 +7,7 @@ from pathlib import Path
 from typing import TextIO
 
 from interp.display.text import display
-from interp.errors import EliError, Span
+from interp.errors import EliError, Span, did_you_mean
 from interp.primitives.chance import MODULUS
 from interp.primitives.table import FUNCTIONS, SETTINGS
 from interp.runtime.frames import Code, Defined, Frame, Kind, Run, Statement, Step
@@ -189,9 +188,7 @@ class Workspace(Context):
                 *self.names.functions(),
                 *filter(str.isalpha, FUNCTIONS),
             ]
-            by_lower_case = {word.lower(): word for word in known}
-            if near := difflib.get_close_matches(name.lower(), by_lower_case, 1, 0.7):
-                hint += f"; did you mean {by_lower_case[near[0]]}?"
+            hint += did_you_mean(name, known)
         return EliError("value error", f"{name} has no value{hint}", span)
 
     def setting(self, name: str) -> Value:

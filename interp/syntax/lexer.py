@@ -38,14 +38,17 @@ SYMBOL = rf"`(?:{STRING}|\w+(?:\.\w+)*|(?!:|//)(?><-|->|{_GLYPHS})(?![\w'(]))?"
 
 
 def _repeated(pattern: str) -> str:
-    """As `(?:pattern)*+`, which Python mismatches before 3.11.5. Batches keep the stack small."""
-    return rf"(?>(?>(?:{pattern}){{1,500}})*)"
+    """One or more, with any blanks between. Batches keep the matcher's stack small.
+
+    This is not written `(?:...)++`, which Python mismatches before 3.11.5.
+    """
+    return rf"(?>(?>(?:{_BLANK}*{pattern}){{1,500}})+)"
 
 
 def _run(item: str) -> str:
     """A vector constant is one token, so that a million numbers take one match."""
     one = rf"(?>{item})(?![^\W_]|\.(?!:|[^\W\d_]))"
-    return one + _repeated(rf"(?:{_BLANK}+|(?=_)){one}")
+    return _repeated(one)
 
 
 _TOKEN = re.compile(
@@ -57,7 +60,7 @@ _TOKEN = re.compile(
             "comment": r"//.*",
             **{kind: _run(item) for kind, item in _LITERALS.items()},
             "string": STRING,
-            "symbols": SYMBOL + _repeated(rf"{_BLANK}*{SYMBOL}"),
+            "symbols": _repeated(SYMBOL),
             "system": rf"\[\]{NAME}",
             "punctuation": r"<-|->|\[\]|\[\)|@\.(?!:)|[()\[\]{};]",
             "glyph": rf"{_GLYPHS}|[“”]",

@@ -3,7 +3,7 @@
 import re
 
 from interp.errors import EliError
-from interp.syntax.lexer import STRING, SYMBOL, Token
+from interp.syntax.lexer import SYMBOL, Token
 from interp.values import temporal
 from interp.values.kinds import KINDS, TEMPORAL, Array
 from interp.values.model import Value, chars
@@ -11,8 +11,7 @@ from interp.values.numerals import constant, read_numbers
 from interp.values.symbols import symbols
 
 _TEMPORAL_KINDS = {KINDS[dtype].name: dtype for dtype in TEMPORAL}
-_SYMBOL = re.compile(SYMBOL)
-_STRING = re.compile(STRING)
+_QUOTES = ("'", "‘", "’")
 _PLAIN_SYMBOL = re.compile(r"(?:\w+(?:\.\w+)*)?")
 
 
@@ -24,8 +23,8 @@ def items_in(token: Token) -> Array:
     if token.kind == "string":
         return chars(_unquoted(token.text))
     if token.kind == "symbols":
-        names = (word[1:] for word in _SYMBOL.findall(token.text))
-        return symbols(_unquoted(name) if _STRING.match(name) else name for name in names)
+        names = (word[1:] for word in re.findall(SYMBOL, token.text))
+        return symbols(_unquoted(name) if name.startswith(_QUOTES) else name for name in names)
     if token.kind == "number":
         return _numbers(token)
     try:

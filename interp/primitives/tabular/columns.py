@@ -1,12 +1,11 @@
 """Columns: making a table of them, and fitting new values into them."""
 
-import difflib
 from collections.abc import Sequence
 
 import numpy as np
 
 from interp.display.text import preview
-from interp.errors import EliError, plural
+from interp.errors import EliError, did_you_mean, plural
 from interp.primitives.tabular.rows import first_equal_rows, locate_rows
 from interp.values.coerce import describe_shape, texts
 from interp.values.context import Context
@@ -123,9 +122,8 @@ def column_named(table: Table, name: str, title: str = "the table") -> Value:
 
 
 def column_hint(table: Table, name: str) -> str:
-    by_lower_case = {each.lower(): each for each in table.names}
-    if near := difflib.get_close_matches(name.lower(), by_lower_case, 1):
-        return f"; did you mean {by_lower_case[near[0]]}?"
+    if hint := did_you_mean(name, table.names, 0.6):
+        return hint
     return f"; its columns are {' '.join(table.names[:12])}{' ...' * (len(table.names) > 12)}"
 
 

@@ -1,10 +1,9 @@
 """`)help`, and the topics that it and the window's help show. All come from the tables."""
 
-import difflib
 import textwrap
 from typing import NamedTuple
 
-from interp.errors import INDENT, EliError
+from interp.errors import INDENT, EliError, did_you_mean
 from interp.primitives.table import FUNCTIONS, NOTATION, OPERATORS, Entry
 from interp.runtime.commands import COMMANDS, command
 from interp.runtime.workspace import Workspace
@@ -87,7 +86,8 @@ def _explained(ws: Workspace, word: str) -> list[str]:
         lines += textwrap.wrap(entry.help, _WIDTH, initial_indent="  ", subsequent_indent="  ")
         lines += [INDENT + entry.example] * bool(entry.example)
     if not lines:
-        near = difflib.get_close_matches(word, [topic.entry.name for topic in topics()], 1)
-        hint = f"did you mean {near[0]}?" if near else ")help lists the topics"
-        raise EliError("value error", f"there is no help on {word}; {hint}")
+        hint = (
+            did_you_mean(word, (t.entry.name for t in topics()), 0.6) or "; )help lists the topics"
+        )
+        raise EliError("value error", f"there is no help on {word}{hint}")
     return lines
