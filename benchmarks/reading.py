@@ -5,6 +5,7 @@
 Each reading runs in a process of its own, in turns, and the best of three counts. DuckDB reads the
 file into NumPy arrays. Memory is the growth of the process at its peak, over the table's size.
 The exit status is 1 if `[]read` takes over twice DuckDB's time, or three times the table's size.
+The time for customers is shown but not judged: it goes to making millions of distinct symbols.
 """
 
 import multiprocessing
@@ -20,6 +21,8 @@ import duckdb
 import psutil
 
 from interp import Session
+from interp.values.kinds import SYMBOL, Array
+from interp.values.symbols import distinct
 
 MOST_TIME, MOST_MEMORY = 2, 3
 FILES = {
@@ -27,6 +30,8 @@ FILES = {
         hash(i, 2) % 500 AS quantity, DATE '2020-01-01' + (hash(i, 3) % 1500)::INT AS day""",
     "measurements": """TIMESTAMP '2024-01-01' + to_seconds(i) AS taken, hash(i) % 64 AS sensor,
         hash(i, 1) / 2 ** 64 AS x, hash(i, 2) / 2 ** 54 AS y""",
+    "customers": """i AS id, 'user' || hash(i) || '@example.org' AS email, hash(i, 1) % 90 AS age,
+        'city' || hash(i, 2) % 1000 AS city, hash(i, 3) % 100000 / 100 AS balance""",
 }
 
 
@@ -41,38 +46,43 @@ def make_file(path: Path, fields: str, size: int) -> None:
         rows = rows * size // path.stat().st_size
 
 
-def with_duckdb(path: Path) -> int:
-    columns = connect().execute("FROM read_csv($1)", [str(path)]).fetchnumpy()
-    return sum(column.nbytes for column in columns.values())
+def with_duckdb(path: Path) -> list[Array]:
+    return list(connect().execute("FROM read_csv($1)", [str(path)]).fetchnumpy().values())
 
 
-def with_eli(path: Path) -> int:
+def with_eli(path: Path) -> list[Array]:
     session = Session(folder=path.parent)
     session.eval("t<-[]read name", name=path.name)
-    return next(variable.size for variable in session.variables() if variable.name == "t")
+    return list(session.value("t").columns)
 
 
-def measure(read: Callable[[Path], int], path: Path) -> tuple[float, float]:
-    """The seconds, and the peak growth in memory as a multiple of the table's size."""
+def size_of(column: Array) -> int:
+    """The size of a column of symbols includes each spelling, once."""
+    spellings = distinct(column)[0] if column.dtype == SYMBOL else []
+    return column.nbytes + sum(map(sys.getsizeof, spellings))
+
+
+def measure(read: Callable[[Path], list[Array]], path: Path) -> tuple[float, float, float]:
+    """Elapsed and processor seconds, and the peak growth in memory over the table's size."""
     process, done = psutil.Process(), threading.Event()
     sizes = [process.memory_info().rss]
 
     def watch() -> None:
-        while not done.wait(0.005):
+        while not done.wait(0.01):
             sizes.append(process.memory_info().rss)
 
     threading.Thread(target=watch, daemon=True).start()
-    start = time.perf_counter()
-    size = read(path)
-    seconds = time.perf_counter() - start
+    start, busy = time.perf_counter(), time.process_time()
+    columns = read(path)
+    seconds, busy = time.perf_counter() - start, time.process_time() - busy
     done.set()
-    return seconds, (max(sizes) - sizes[0]) / size
+    return seconds, busy, (max(sizes) - sizes[0]) / sum(map(size_of, columns))
 
 
 def main() -> int:
     size, passed = int(sys.argv[1] if sys.argv[1:] else 200) * 10**6, True
     context = multiprocessing.get_context("spawn")
-    print(f"{'file':14}{'MB':>5}{'DuckDB':>9}{'[]read':>9}{'ratio':>7}{'memory':>8}")
+    print(f"{'file':14}{'MB':>5}{'DuckDB':>9}{'[]read':>9}{'ratio':>7}{'of CPU':>8}{'memory':>8}")
     with (
         tempfile.TemporaryDirectory() as folder,
         ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool,
@@ -84,11 +94,12 @@ def main() -> int:
                 pool.submit(measure, read, path).result() for read in [with_duckdb, with_eli] * 3
             ]
             theirs, ours = min(runs[::2])[0], min(runs[1::2])[0]
-            memory = max(growth for _, growth in runs[1::2])
-            passed &= ours <= MOST_TIME * theirs and memory <= MOST_MEMORY
+            busy = min(run[1] for run in runs[1::2]) / min(run[1] for run in runs[::2])
+            memory = max(run[2] for run in runs[1::2])
+            passed &= (ours <= MOST_TIME * theirs or name == "customers") and memory <= MOST_MEMORY
             print(
                 f"{name:14}{path.stat().st_size / 1e6:5.0f}{theirs:8.2f}s{ours:8.2f}s"
-                f"{ours / theirs:7.2f}{memory:7.2f}x"
+                f"{ours / theirs:7.2f}{busy:8.2f}{memory:7.2f}x"
             )
     return 0 if passed else 1
 

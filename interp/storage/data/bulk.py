@@ -17,7 +17,7 @@ from interp.storage.data.records import BLANKS
 from interp.values.kinds import DATE, DATETIME, FLOAT, INT, Array, DType
 
 USUAL_PLACEHOLDERS = ("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "\\N", "-")
-_LONG = 100_000  # rows; a shorter column is not worth freeing early
+_GAPS = ("", *USUAL_PLACEHOLDERS)
 USUAL_LINE = 1 << 21  # bytes; DuckDB sizes its buffers by the longest line
 
 
@@ -30,6 +30,9 @@ class Form(NamedTuple):
     # A pattern costs more than the conversion. This cheaper test lets most cells pass without it,
     # and it passes none that DuckDB would convert otherwise than `columns` does.
     shortcut: str
+    # Values lie below this in size. To spare a second column, the numbers from it upward stand for
+    # an empty cell, then for each of `USUAL_PLACEHOLDERS`, and then for any other cell.
+    bound: int
     mark: DecimalMark | None = None
 
 
@@ -48,12 +51,16 @@ def _decimal(mark: DecimalMark, point: str) -> Form:
     if mark == "comma":
         cell, shortcut = "replace({0}, ',', '.')", shortcut + " AND NOT contains({0}, '.')"
     pattern = rf"-?(?:{'|'.join(digits)})(?:[eE][-+]?[0-9][0-9]?)?"
-    return Form(FLOAT, pattern, f"try_cast({cell} AS DOUBLE)", shortcut, mark)
+    return Form(FLOAT, pattern, f"try_cast({cell} AS DOUBLE)", shortcut, int(SURE_WHOLE), mark)
 
 
 _DAY = r"[1-9][0-9]{3}-[0-9]{2}-[0-9]{2}"
+_STAMP = _DAY + r"%s(?:[01][0-9]|2[0-3]):[0-9]{2}:[0-9]{2}(?:\.[0-9]{1,3}0*)?Z?"
+_MILLISECONDS = "epoch_ms(try_cast({0} AS TIMESTAMP))"
+_SPELLED_AS = "starts_with({0}, '2') AND epoch_ms({1})::VARCHAR = "
+_YEAR_10000 = 253_402_300_800_000
 FORMS = (
-    Form(INT, r"-?(?:0|[1-9][0-9]*)", "try_cast({0} AS BIGINT)", "{1}::VARCHAR = {0}"),
+    Form(INT, "-?(?:0|[1-9][0-9]*)", "try_cast({0} AS BIGINT)", "{1}::VARCHAR = {0}", 9 * 10**18),
     _decimal("point", "."),
     _decimal("comma", ","),
     Form(
@@ -61,12 +68,15 @@ FORMS = (
         _DAY,
         "(try_cast({0} AS DATE) - DATE '1970-01-01')::INTEGER",
         "{0} >= '1' AND {0} LIKE '____-__-__'",
+        10**9,
     ),
+    Form(DATETIME, _STAMP % " ", _MILLISECONDS, _SPELLED_AS + "{0}", _YEAR_10000),
     Form(
         DATETIME,
-        _DAY + r"[T ](?:[01][0-9]|2[0-3]):[0-9]{2}:[0-9]{2}(?:\.[0-9]{1,3}0*)?Z?",
-        "epoch_ms(try_cast({0} AS TIMESTAMP))",
-        "{0} LIKE '2___-%' AND epoch_ms({1})::VARCHAR = replace({0}, 'T', ' ')",
+        _STAMP % "[T ]",
+        _MILLISECONDS,
+        _SPELLED_AS + "replace({0}, 'T', ' ')",
+        _YEAR_10000,
     ),
 )
 
@@ -106,33 +116,28 @@ def load(duck: Engine, source: Source, plans: Sequence[Plan]) -> list[Cells | Co
         _stage(duck, source, len(plans), forms)
         for place, form in forms.items():
             if form is None:
-                contents[place] = duck.cells(f"v{place}", "staged", plans[place].stored)
+                contents[place] = duck.cells(f"v{place}", plans[place].stored)
             elif (converted := _converted(duck, place, form)) is not None:
                 contents[place] = converted
     return [contents[place] for place in range(len(plans))]
 
 
 def _stage(duck: Engine, source: Source, width: int, forms: dict[int, Form | None]) -> None:
-    """Make the table `staged`, with each value `v`.
-
-    A converted one has `odd` beside it: 0 if its cell fits the form or is empty, the position from
-    1 of its cell in `USUAL_PLACEHOLDERS`, or else -1.
-    """
+    """Make the table `staged`, whose column `v0` is from the file's first, and so on."""
     cells, values, fields = [f"c{place}" for place in range(width)], [], []
-    placeholders = ", ".join(f"'{word}'" for word in USUAL_PLACEHOLDERS)
+    gaps = ", ".join(f"'{word}'" for word in _GAPS)
     for place, form in forms.items():
-        cell, value = cells[place], f"v{place}"
+        cell, value = cells[place], f"x{place}"
         values.append(f"{form.conversion.format(cell) if form else cell} AS {value}")
-        fields.append(value)
         if form:
-            fields.append(
-                f"""CASE
-                    WHEN {value} IS NOT NULL AND {form.shortcut.format(cell, value)} THEN 0
-                    WHEN coalesce({cell} = '', true) THEN 0
-                    WHEN {value} IS NOT NULL AND regexp_full_match({cell}, '{form.pattern}') THEN 0
-                    ELSE coalesce(list_position([{placeholders}], {cell}), -1)
-                END::TINYINT AS odd{place}"""
-            )
+            fits = f"{value} BETWEEN {-form.bound + 1} AND {form.bound - 1}"
+            value = f"""CASE
+                WHEN {fits} AND {form.shortcut.format(cell, value)} THEN {value}
+                WHEN {cell} IS NULL THEN {form.bound}
+                WHEN {fits} AND regexp_full_match({cell}, '{form.pattern}') THEN {value}
+                ELSE {form.bound} + coalesce(list_position([{gaps}], {cell}) - 1, {len(_GAPS)})
+            END"""
+        fields.append(f"{value} AS v{place}")
     duck.run(
         f"""
         CREATE OR REPLACE TABLE staged AS SELECT {", ".join(fields)} FROM (
@@ -143,7 +148,7 @@ def _stage(duck: Engine, source: Source, width: int, forms: dict[int, Form | Non
                 auto_detect = false, compression = 'none', hive_partitioning = false
             )
             WHERE CASE  -- the row is not empty, by the rule of `records`
-                WHEN c0 BETWEEN '!' AND '~' THEN true
+                WHEN c0 >= '!' THEN true
                 WHEN c0 = '' AND coalesce({", ".join([*cells[1:], "NULL"])}) IS NULL THEN true
                 ELSE trim(concat({", ".join(cells)}), $4) <> ''
             END
@@ -154,26 +159,17 @@ def _stage(duck: Engine, source: Source, width: int, forms: dict[int, Form | Non
 
 
 def _converted(duck: Engine, place: int, form: Form) -> Converted | None:
-    """The column, if every cell had the form and no float is so large that digits are at risk."""
-    value, odd = f"v{place}", f"odd{place}"
-    strays, gaps, placeholders = (
-        int(count[0])
-        for count in duck.run(
-            f"SELECT count(*) FILTER ({odd} < 0), count(*) - count({value}), "
-            f"count(*) FILTER ({odd} > 0) FROM staged"
-        )
-    )
-    if strays:
+    """The column, if every cell had the form or was a gap, and the gaps cost no digit."""
+    vector = duck.vector(f"v{place}", FLOAT if form.dtype == FLOAT else INT)
+    rows = np.flatnonzero(vector >= form.bound)
+    gaps = (vector[rows] - form.bound).astype(INT)
+    if not rows.size:
+        return Converted(vector.view(form.dtype))
+    vector[rows] = 0
+    if gaps.max() == len(_GAPS) or (form.dtype == INT and np.abs(vector).max() > 2**53):
         return None
-    vector = duck.vector(value, "staged", FLOAT if form.dtype == INT and gaps else form.dtype)
-    if vector.size > _LONG:
-        duck.run(f"ALTER TABLE staged DROP {value}")
-    if vector.dtype == FLOAT:
-        largest = max(np.fmax.reduce(vector, initial=0), -np.fmin.reduce(vector, initial=0))
-        if largest >= SURE_WHOLE:
-            return None
-    if not placeholders:
+    vector = vector.astype(FLOAT) if form.dtype == INT else vector.view(form.dtype)
+    vector[rows] = np.nan if vector.dtype == FLOAT else "NaT"
+    if not (words := np.flatnonzero(gaps)).size:
         return Converted(vector)
-    words = duck.run(f"SELECT {odd} FROM staged")[0]
-    row = int(np.argmax(words > 0))
-    return Converted(vector, gaps_note(placeholders, USUAL_PLACEHOLDERS[words[row] - 1], row))
+    return Converted(vector, gaps_note(len(words), _GAPS[gaps[words[0]]], rows[words[0]]))

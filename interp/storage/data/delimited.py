@@ -19,7 +19,7 @@ from interp.storage.data.cells import trimmed
 from interp.storage.data.engine import Engine, Refusal, engine
 from interp.storage.data.layout import Layout, Row, column_names, find_layout
 from interp.storage.data.numbers import numeral, proven_marks
-from interp.storage.data.reading import Cells, Column, Reading, excerpt
+from interp.storage.data.reading import Cells, Column, Reading, blocks, excerpt
 from interp.storage.data.records import BLANKS, ROW_OF_GAPS, quoted_titles, read_rows
 from interp.storage.files import file_encoding
 from interp.values.limits import reserve
@@ -118,7 +118,7 @@ def _as_it_stands(
         raise Refusal("it is short, or not tidy")
     with engine(reading.env) as duck:
         contents = load(duck, Source(duck.name_for(reading.path), reading.separator), plans)
-    if any(map(_has_padded_quotes, contents)):
+    if any(_has_padded_quotes(reading, content) for content in contents):
         raise Refusal("it has blanks before a quote")
     return contents
 
@@ -146,11 +146,11 @@ def _looks_tidy(reading: Reading, layout: Layout) -> bool:
     )
 
 
-def _has_padded_quotes(content: Cells | Converted) -> bool:
+def _has_padded_quotes(reading: Reading, content: Cells | Converted) -> bool:
     """DuckDB takes a quote that follows several blanks for text."""
-    return isinstance(content, Cells) and any(
-        text.lstrip(" ").startswith('"') for text in content.texts if text.startswith(" ")
-    )
+    texts = content.texts if isinstance(content, Cells) else []
+    suspects = (block for block in blocks(reading.env, texts) if ' "' in "".join(block))
+    return any(re.match(' +"', text) for block in suspects for text in block)
 
 
 def _even_rows(reading: Reading, layout: Layout) -> Iterator[Row]:

@@ -14,11 +14,13 @@ import numpy as np
 from interp.errors import EliError
 from interp.storage.data.reading import Cells, Stored
 from interp.values.context import Context
-from interp.values.kinds import INT, MIN_INT, Array, DType
+from interp.values.kinds import INT, MIN_INT, OBJECT, Array, DType
 from interp.values.limits import free_memory, in_units, reserve
 
 _SHARE_OF_FREE_MEMORY = 0.4  # the columns that are taken out of it need as much again
 _BYTES_PER_SYMBOL = 200
+_SAMPLE = 100_000  # rows
+_SLICE = 2 * 122_880  # rows, in whole groups as DuckDB stores them
 _POLL_SECONDS = 0.05
 _PLAIN_PATH = re.compile(r"(?:[A-Za-z]:)?[\w ./()+,-]+", re.ASCII)
 
@@ -78,28 +80,42 @@ class Engine:
                 self.connection.interrupt()
                 wait([work], _POLL_SECONDS)
 
-    def vector(self, expression: str, table: str, dtype: DType) -> Array:
-        """Numbers, or for a temporal kind its ticks, with ELI's missing value for each NULL."""
+    def vector(self, expression: str, dtype: DType) -> Array:
+        """From `staged`: numbers, or the ticks of a temporal kind. A NULL becomes missing."""
         if dtype.kind in "mM":
-            query = f"SELECT coalesce(({expression})::BIGINT, {MIN_INT}) FROM {table}"
-            return self.run(query)[0].astype(INT, copy=False).view(dtype)
+            return self._fetch(f"coalesce(({expression})::BIGINT, {MIN_INT})", INT).view(dtype)
         if dtype.kind == "f":
             expression = f"coalesce(({expression})::DOUBLE, 'nan'::DOUBLE)"
-        return self.run(f"SELECT {expression} FROM {table}")[0].astype(dtype, copy=False)
+        return self._fetch(expression, dtype)
 
-    def cells(self, expression: str, table: str, stored: Stored) -> Cells:
-        """A column of text. Python sees each text once, unless few of them repeat."""
-        text = f"coalesce(({expression})::VARCHAR, '')"
+    def cells(self, column: str, stored: Stored) -> Cells:
+        """From `staged`: a column as text. Python sees each text once, unless few repeat."""
+        text = f"coalesce({column}::VARCHAR, '')"
         sizes = f"count(*), approx_count_distinct({text}), coalesce(avg(strlen({text})), 0)"
-        rows, kinds, length = (int(x[0]) for x in self.run(f"SELECT {sizes} FROM {table}"))
+        for source in f"(FROM staged LIMIT {_SAMPLE})", "staged":
+            rows, kinds, length = (int(x[0]) for x in self.run(f"SELECT {sizes} FROM {source}"))
+            if rows < _SAMPLE or kinds * 10 < rows:
+                break
         is_varied = kinds * 2 >= rows
         reserve((rows if is_varied else kinds,), _BYTES_PER_SYMBOL + 2 * length)
         if is_varied:
-            texts = self.run(f"SELECT {text} FROM {table}")[0].tolist()
-            return Cells(texts, np.arange(rows, dtype=np.int32), stored)
-        self.run(f"CREATE OR REPLACE TYPE known AS ENUM (SELECT DISTINCT {text} FROM {table})")
+            return Cells(
+                self._fetch(text, OBJECT).tolist(), np.arange(rows, dtype=np.int32), stored
+            )
+        self.run(f"CREATE OR REPLACE TYPE known AS ENUM (SELECT DISTINCT {text} FROM staged)")
         texts = self.run("SELECT unnest(enum_range(NULL::known))::VARCHAR")[0].tolist()
-        return Cells(texts, self.run(f"SELECT enum_code({text}::known) FROM {table}")[0], stored)
+        positions = self._fetch(f"enum_code({text}::known)", np.min_scalar_type(len(texts)))
+        return Cells(texts, positions, stored)
+
+    def _fetch(self, expression: str, dtype: DType) -> Array:
+        """In slices, because DuckDB grows an array by doubling and copying it."""
+        array = np.empty(self.run("SELECT count(*) FROM staged")[0][0], dtype)
+        for start in range(0, len(array), _SLICE):
+            rows = f"rowid >= {start} AND rowid < {start + _SLICE}"
+            array[start : start + _SLICE] = self.run(
+                f"SELECT {expression} FROM staged WHERE {rows}"
+            )[0]
+        return array
 
 
 @contextlib.contextmanager

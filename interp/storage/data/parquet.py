@@ -64,20 +64,20 @@ def _content(duck: Engine, reading: Reading, name: str, sql_type: str) -> Cells 
             reading.notes.append(f"column {name}: {plural(found, 'value')} {what}")
 
     if reading.choices.keeps_text(name) or sql_type.endswith(("]", "))")):
-        return duck.cells("v", "staged", "verbatim")
+        return duck.cells("v", "verbatim")
     if sql_type in _INTEGERS or sql_type == "BOOLEAN":
         if not count("v IS NULL"):
-            return duck.vector("v", "staged", BOOL if sql_type == "BOOLEAN" else INT)
+            return duck.vector("v", BOOL if sql_type == "BOOLEAN" else INT)
         if not count(f"v::BIGINT NOT BETWEEN {-(2**53)} AND {2**53}"):
-            return duck.vector("v", "staged", FLOAT)
+            return duck.vector("v", FLOAT)
     if sql_type in _INTEGERS or sql_type.startswith(_EXACT):
-        cells = duck.cells("v", "staged", "untyped")
+        cells = duck.cells("v", "untyped")
         cells.decimal = "point"
         return cells
     if sql_type in ("FLOAT", "DOUBLE"):
         note("isinf(v)", "read as missing, for being infinite")
         number = "v::VARCHAR::DOUBLE" if sql_type == "FLOAT" else "v"  # so that 0.1 stays 0.1
-        return duck.vector(f"CASE WHEN isfinite(v) THEN {number} END", "staged", FLOAT)
+        return duck.vector(f"CASE WHEN isfinite(v) THEN {number} END", FLOAT)
     if sql_type in ("DATE", "TIME") or sql_type.startswith("TIMESTAMP"):
         if sql_type != "TIME":
             note("isinf(v)", "read as missing, for being infinite")
@@ -87,14 +87,12 @@ def _content(duck: Engine, reading: Reading, name: str, sql_type: str) -> Cells 
         note(f"{micros} % 1000 <> 0", "cut to whole milliseconds")
         if sql_type.endswith("ZONE"):
             note("v IS NOT NULL", "with a time zone changed to UTC")
-        ticks = duck.vector(
-            micros, "staged", np.dtype("m8[us]" if sql_type == "TIME" else "M8[us]")
-        )
+        ticks = duck.vector(micros, np.dtype("m8[us]" if sql_type == "TIME" else "M8[us]"))
         vector = ticks.astype({"DATE": DATE, "TIME": TIME}.get(sql_type, DATETIME))
         if temporal.in_range(vector):
             return vector
         reading.notes.append(f"column {name}: kept as symbols, since some lie outside ELI's range")
-    return duck.cells("v", "staged", "verbatim")
+    return duck.cells("v", "verbatim")
 
 
 def write_parquet(env: Context, table: Flat, path: Path) -> None:

@@ -14,7 +14,7 @@ from interp.storage.data.reading import Reading, polled
 from interp.storage.files import decoding_errors
 
 LONGEST_LINE = 1 << 26
-BLANKS = " \t\r\n\x1a\xa0"  # a row that holds nothing else is empty
+BLANKS = " \t\r\n\x1a"  # a row that holds nothing else is empty
 ROW_OF_GAPS = '""'  # as the first cell, it tells a row of missing values from an empty row
 
 _DECLARATION = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
