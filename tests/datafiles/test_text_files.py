@@ -121,6 +121,10 @@ def test_a_bad_row_is_reported_with_its_line(files, good_rows, row, complaint):
     assert complaint in files.output
 
 
+def test_an_odd_quote_in_the_header_swallows_no_row(files):
+    assert files.table('""a,size 5"\n1,2\n3,4\n')["size_5"] == ("integer", "2", "4")
+
+
 def test_a_short_header_is_no_title(files):
     assert files.table("a,b\n1,2,3\n4,5,6\n") is None
     assert "line 2 has 3 fields" in files.output

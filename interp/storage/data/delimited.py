@@ -24,6 +24,8 @@ from interp.storage.data.records import BLANKS, ROW_OF_GAPS, quoted_titles, read
 from interp.storage.files import file_encoding
 from interp.values.limits import reserve
 
+# DuckDB skips a header unchecked, so an odd quote there would swallow rows.
+_PLAIN_TITLE = re.compile(r'[^"]*|"[^"]*"')
 FEW_ROWS = 2000  # with fewer, Python has read a column before DuckDB has planned how to
 
 
@@ -137,6 +139,7 @@ def _looks_tidy(reading: Reading, layout: Layout) -> bool:
     return (
         header is not None
         and header.line == 1
+        and all(map(_PLAIN_TITLE.fullmatch, header.source.rstrip("\r\n").split(reading.separator)))
         and not reading.choices.skip
         and reading.separator != " "
         and all(

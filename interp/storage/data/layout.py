@@ -131,7 +131,9 @@ def _header_place(head: Sequence[Row]) -> int:
     if is_wordy and is_early and (after_gap or any(map(_data_count, below))):
         return place
     first_wide = lone.index(False) if False in lone else 0
-    is_named = not is_data(_filled(head[first_wide])[0]) and (full > 2 or after_gap or is_wordy)
+    is_named = not any(map(is_data, _filled(head[first_wide])[:1])) and (
+        full > 2 or after_gap or is_wordy
+    )
     return first_wide if is_named else 0
 
 

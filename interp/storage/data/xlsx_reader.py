@@ -21,6 +21,14 @@ from interp.values.limits import LARGE, reserve
 
 _BYTES_PER_XML_BYTE = 5
 _BYTES_PER_CELL = 48  # calamine holds the whole rectangle of a sheet, however little is in it
+_DAMAGE = (
+    calamine.CalamineError,
+    zipfile.BadZipFile,
+    ElementTree.ParseError,
+    zlib.error,
+    EOFError,
+    RuntimeError,  # zipfile's, for a method of packing that it does not know
+)
 _MOST_REMARKS = 20
 _BLOCK = 1 << 22
 _ERROR_CELL = re.compile(rb'<(?:\w+:)?c (?=[^>]*\bt="e")[^>]*?\br="(\w+)"')
@@ -40,12 +48,7 @@ def _opened(reading: Reading) -> Iterator[tuple[calamine.CalamineWorkbook, zipfi
                 file.seek(0)
                 with calamine.CalamineWorkbook.from_filelike(file) as book:
                     yield book, archive
-    except (
-        calamine.CalamineError,
-        zipfile.BadZipFile,
-        ElementTree.ParseError,
-        zlib.error,
-    ) as error:
+    except _DAMAGE as error:
         problem = f"it is not a workbook, or is damaged ({error})"
         raise reading.error(problem if reading.path.stat().st_size else "it is empty") from None
 
