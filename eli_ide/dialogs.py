@@ -12,7 +12,7 @@ WORKSPACES = "Workspaces (*.eli)"
 SCRIPTS = "Scripts (*.esf *.txt)"
 
 
-def _open(dialog: QDialog) -> None:
+def show(dialog: QDialog) -> None:
     dialog.finished.connect(dialog.deleteLater)
     dialog.open()
 
@@ -24,10 +24,16 @@ def _message_box(parent: QWidget, icon: QMessageBox.Icon, text: str) -> QMessage
 
 
 def tell(parent: QWidget, text: str, icon: QMessageBox.Icon = QMessageBox.Icon.Warning) -> None:
-    _open(_message_box(parent, icon, text))
+    show(_message_box(parent, icon, text))
 
 
-def question(parent: QWidget, text: str, accept: Choice, destroy: Choice | None = None) -> None:
+def question(
+    parent: QWidget,
+    text: str,
+    accept: Choice,
+    destroy: Choice | None = None,
+    cancelled: Callable[[], object] = lambda: None,
+) -> None:
     """Enter takes `accept`, and Esc cancels."""
     box = _message_box(parent, QMessageBox.Icon.Question, text)
     default = box.addButton(accept[0], QMessageBox.ButtonRole.AcceptRole)
@@ -40,9 +46,11 @@ def question(parent: QWidget, text: str, accept: Choice, destroy: Choice | None 
             accept[1]()
         elif destroy and box.clickedButton() is other:
             destroy[1]()
+        else:
+            cancelled()
 
     box.finished.connect(answered)
-    _open(box)
+    show(box)
 
 
 def ask_text(
@@ -55,7 +63,7 @@ def ask_text(
     for child in dialog.findChildren(QLabel):
         child.setTextFormat(Qt.TextFormat.PlainText)
     dialog.accepted.connect(lambda: then(dialog.textValue().strip()))
-    _open(dialog)
+    show(dialog)
 
 
 def _chooser(
@@ -74,7 +82,7 @@ def choose_file(
     dialog = _chooser(parent, title, folder, then)
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
     dialog.setNameFilters([kinds, "All files (*)"])
-    _open(dialog)
+    show(dialog)
 
 
 def choose_folder(
@@ -83,7 +91,7 @@ def choose_folder(
     dialog = _chooser(parent, title, folder, then)
     dialog.setFileMode(QFileDialog.FileMode.Directory)
     dialog.setOption(QFileDialog.Option.ShowDirsOnly)
-    _open(dialog)
+    show(dialog)
 
 
 def choose_target(
@@ -105,4 +113,4 @@ def choose_target(
     dialog.setNameFilter(kinds)
     dialog.setDefaultSuffix(suggested.suffix)
     dialog.selectFile(suggested.name)
-    _open(dialog)
+    show(dialog)

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QWidget
 
 from eli_ide import dialogs
 from eli_ide.library import file_command, is_workspace
-from eli_ide.messages import Snapshot
+from eli_ide.messages import Echo, Mode, Origin, Prompt, Snapshot
+from eli_ide.recovery.recovery import Recovery
 from eli_ide.settings import Settings
 from eli_ide.worker import Worker
 from interp import EliError, Session
@@ -18,13 +19,20 @@ Then = Callable[[], object]
 
 
 class Filing(QObject):
-    def __init__(self, window: QWidget, worker: Worker, settings: Settings) -> None:
+    def __init__(
+        self, window: QWidget, worker: Worker, settings: Settings, recovery: Recovery
+    ) -> None:
         super().__init__(window)
         self._window = window
         self._worker = worker
         self._settings = settings
         self._path: Path | None = None
+        self._recovery = recovery
+        self._saving: tuple[str, Then | None] | None = None  # the last `)save` that a menu gave
+        self._running_line = ""
         worker.changed.connect(self._note_path)
+        worker.echoed.connect(self._note_line)
+        worker.prompted.connect(self._ask_before_replacing)
 
     @property
     def folder(self) -> Path:
@@ -68,14 +76,14 @@ class Filing(QObject):
     # Workspaces
 
     def new(self) -> None:
-        self.after_saving("clearing it", lambda: self._worker.run([")clear"]))
+        self.after_saving("clearing it", lambda: self._recovery.run_discarding(")clear"))
 
     def load(self, path: Path) -> None:
         """A workspace, or a script in place of the workspace."""
         line = self._command(")load" if is_workspace(path) else ")fload", path)
         if not is_workspace(path):
             self._settings.add_recent_file(path)
-        self.after_saving(f"loading {path.name}", lambda: self._worker.run([line]))
+        self.after_saving(f"loading {path.name}", lambda: self._recovery.run_discarding(line))
 
     def choose_workspace(self) -> None:
         dialogs.choose_file(self._window, "Load", self.folder, dialogs.WORKSPACES, self.load)
@@ -97,10 +105,41 @@ class Filing(QObject):
 
     def _save(self, line: str, then: Then | None) -> None:
         def done(saved: bool) -> None:
+            self._saving = None
             if saved and then:
                 then()
 
+        self._saving = line, then
         self._worker.run([line], done=done)
+
+    def _note_line(self, echo: Echo) -> None:
+        self._running_line = echo.line
+
+    def _ask_before_replacing(self, prompt: Prompt) -> None:
+        """`)save` asks in the console, where someone who used a menu is not looking."""
+        if not (self._saving and prompt.mode is Mode.INPUT):
+            return
+        (line, then), path = self._saving, self._worker.snapshot.path
+        if line != self._running_line or path is None:
+            return
+
+        def answer(letter: str) -> None:
+            self._worker.run([letter], Origin.TYPED)
+
+        def keep_both() -> None:
+            answer("n")
+            self.save_as(then)
+
+        dialogs.question(
+            self._window,
+            f"{path.name} has changed on disk since this workspace was loaded or saved.",
+            ("Save &As…", keep_both),
+            ("&Replace It", lambda: answer("y")),
+            lambda: answer("n"),
+        )
+
+    def recover(self) -> None:
+        self._recovery.offer_all(self.after_saving)
 
     def _suggested(self, suffix: str, name: str = "") -> Path:
         return (

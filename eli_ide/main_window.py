@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow
+from PySide6.QtWidgets import QMainWindow, QMenu
 
 from eli_ide import dialogs
 from eli_ide.actions import Actions, key_name
@@ -24,6 +24,7 @@ from eli_ide.library import is_workspace, library_files
 from eli_ide.main_menus import add_menus
 from eli_ide.panels import Panels
 from eli_ide.placement import bring_forward, place_near
+from eli_ide.recovery.recovery import MENU_ENTRY, Recovery
 from eli_ide.settings import Settings
 from eli_ide.status_bar import StatusBar
 from eli_ide.text.code_edit import CodeEdit, local_files
@@ -53,11 +54,13 @@ class MainWindow(QMainWindow):
         self.find_bar = FindBar(self.console)
         self.tour = Tour(self.console)
         self.editors = Editors(self.appearance, self.worker, self)
-        self.filing = Filing(self, self.worker, self.settings)
+        self.recovery = Recovery(self, self.worker)
+        self.filing = Filing(self, self.worker, self.settings, self.recovery)
         self.panels = Panels(self)
         self.guide = Guide(self.panels, self.console)
         self.commands = Actions(self)
         add_menus(self)
+        self._add_recovery_entry()
         self.status = StatusBar(self.worker, self.commands["stop"])
         self.setStatusBar(self.status)
         self.setCentralWidget(self.find_bar.under_text())
@@ -67,7 +70,17 @@ class MainWindow(QMainWindow):
         self._show_state()
         self.console.setFocus()
 
+    def _add_recovery_entry(self) -> None:
+        menu = self.findChild(QMenu, "file_menu")
+        assert menu
+        entry = self.commands.add(menu, "recover", "Reco&ver a Workspace…", self.filing.recover)
+        menu.insertAction(next(each for each in menu.actions() if each.isSeparator()), entry)
+
     def _connect(self) -> None:
+        self.recovery.told.connect(self.console.note)
+        self.recovery.dropped.connect(
+            lambda: self.status.hint.say(f"{MENU_ENTRY} brings back the unsaved work", "muted")
+        )
         self.worker.activity_changed.connect(self._show_state)
         self.worker.off_requested.connect(self.close, Qt.ConnectionType.QueuedConnection)
         self.console.link_followed.connect(self._follow)
@@ -106,6 +119,7 @@ class MainWindow(QMainWindow):
         if names := self.editors.recover():
             self.console.note(f"Unsaved text has been reopened: {', '.join(names)}")
         self.open_files([file] if file else [])
+        self.recovery.offer_abandoned(self.filing.after_saving)
 
     def _show_state(self) -> None:
         self.setWindowTitle(title(self.worker.snapshot.name or _CLEAR))
@@ -197,7 +211,7 @@ class MainWindow(QMainWindow):
             return
         unsaved = [window.subject() for window in self.editors.unsaved()]
         if not (unsaved or self.worker.snapshot.modified or self.worker.running):
-            self.leave()
+            self.leave(keep_workspace=False)
             return
         event.ignore()
 
@@ -216,11 +230,11 @@ class MainWindow(QMainWindow):
         if keep_drafts and not all(window.write_draft() for window in self.editors.unsaved()):
             dialogs.tell(self, "The unsaved text could not be kept. Save or discard it first.")
         else:
-            self.leave(keep_drafts=keep_drafts)
+            self.leave(keep_drafts=keep_drafts, keep_workspace=False)
             self.close()
 
-    def leave(self, *, keep_drafts: bool = True) -> None:
-        """End the session with no more questions."""
+    def leave(self, *, keep_drafts: bool = True, keep_workspace: bool = True) -> None:
+        """End the session with no more questions. What is kept is offered at the next start."""
         if self._leaving:
             return
         self._leaving = True
@@ -229,4 +243,5 @@ class MainWindow(QMainWindow):
         for window in list(self.editors.windows):
             window.set_aside() if keep_drafts else window.discard()
         self.worker.close()
+        self.recovery.close(keep=keep_workspace)
         self.closed.emit()

@@ -5,7 +5,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from eli_ide.actions import tool_button
-from eli_ide.labels import Label
+from eli_ide.labels import Caption, Label
 from eli_ide.messages import Finished, Mode
 from eli_ide.viewkit import counted
 from eli_ide.worker import Worker
@@ -33,6 +33,7 @@ class StatusBar(QStatusBar):
         self._worker = worker
         self._busy = False
         self.state, self.waiting = Label(tone=_TONES[Mode.READY]), Label()
+        self.hint = Caption()
         self.origin, self.calls, self.time = Label(), Label(), Label()
         self.progress = QProgressBar(maximum=0, textVisible=False)
         self.progress.setFixedWidth(120)
@@ -42,6 +43,7 @@ class StatusBar(QStatusBar):
         self.setMinimumHeight(self.stop_button.sizeHint().height() + 6)
         for widget in self.state, self.progress, self.stop_button, self.waiting:
             self.addWidget(widget)
+        self.addWidget(self.hint, 1)
         for label, meaning in (
             (self.time, "How long the last line took"),
             (self.calls, "The depth of the stack"),
@@ -55,6 +57,7 @@ class StatusBar(QStatusBar):
             signal.connect(self._show)
         worker.prompted.connect(self._note_mode)
         worker.finished.connect(self._show_time)
+        worker.echoed.connect(lambda: self.hint.say(""))
         self._show()
 
     def _note_mode(self) -> None:

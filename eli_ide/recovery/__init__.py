@@ -1,0 +1,1 @@
+"""Copies of unsaved workspaces, which outlive a crash or a hasty `)clear`."""
