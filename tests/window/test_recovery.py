@@ -186,7 +186,7 @@ def test_a_full_disk_is_told_once_and_the_old_copy_stays(user, monkeypatch):
 
 
 def test_a_long_list_and_the_globals_under_a_runaway_recursion_are_copied(eli):
-    eli('l<-<"!5000', "n<-7", "@.z<-f n", "z<-f n+1+0*1%n-5000", "@.", "f 1")
+    eli('l<-(5000#2)#"1', "n<-7", "@.z<-f n", "z<-f n+1+0*1%n-5000", "@.", "f 1")
     assert eli.session.depth == 5000
     recovery.Copy(eli.session).write(eli.folder / "copy")
     later = Session()
