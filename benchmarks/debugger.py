@@ -1,0 +1,58 @@
+"""What the idle debugger costs a scalar loop. Run it as `python benchmarks/debugger.py`.
+
+It is timed against a machine loop with the debugger's two lines taken out: the look at whether
+anything is being observed, and the record that `)trace` reads.
+"""
+
+import os
+import subprocess
+import sys
+import time
+
+from interp import Session
+from interp.runtime import machine
+
+COLLATZ = """z<-steps n;i;k
+z<-0
+for (i:1;n) {
+  k<-i
+  while (k>1) {
+    if (2|k) k<-1+3*k else k<-_.k%2
+    z<-z+1
+  }
+}"""
+
+
+def bare_loop(ws):
+    frames = ws.frames
+    while len(frames) > ws.floor:
+        frame = frames[-1]
+        step = frame.step
+        while step is not None:
+            frame.step = step
+            step = step.run(frame)
+
+
+def measure(count):
+    session = Session()
+    session.define(COLLATZ)
+    times = {machine.run_frames: [], bare_loop: []}
+    for _ in range(40):
+        for loop, taken in times.items():
+            machine.run_frames = loop
+            start = time.process_time()
+            session.eval(f"steps {count}")
+            taken.append(time.process_time() - start)
+    ours, bare = map(min, times.values())
+    print(f"{ours * 1000:.1f} ms against {bare * 1000:.1f} ms: {ours / bare - 1:+.1%}")
+
+
+if __name__ == "__main__":
+    if sys.argv[1:]:
+        measure(int(sys.argv[1]))
+    else:
+        for native, count in ("1", "100000"), ("0", "500"):
+            print(f"ELI_NATIVE={native}", end=": ", flush=True)
+            subprocess.run(
+                [sys.executable, __file__, count], env=os.environ | {"ELI_NATIVE": native}
+            )
