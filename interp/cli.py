@@ -18,6 +18,10 @@ class _Batch(Host):
         sys.stdout.flush()
         sys.stderr.write(f"{report}\n")
 
+    def note(self, text: str) -> None:
+        sys.stdout.flush()
+        sys.stderr.write(f"note: {text}\n")
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(

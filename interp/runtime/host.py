@@ -19,6 +19,10 @@ class Host:
         """Tell of an error, an interrupt or a stop."""
         self.write(f"{report}\n")
 
+    def note(self, text: str) -> None:
+        """Tell of something that was guessed or left out. It is no part of the program's output."""
+        self.write(f"note: {text}\n")
+
     def read(self, *, evaluated: bool) -> str | None:
         """One line, for `[]` if `evaluated` and else for `[)`; None if there will be none.
 

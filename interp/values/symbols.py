@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Iterable
+from itertools import count, filterfalse, islice
 
 import numpy as np
 
@@ -12,25 +13,23 @@ from interp.values.kinds import INT, OBJECT, SYMBOL, Array
 _spellings: list[str] = [""]
 _codes: dict[str, int] = {"": 0}
 _lock = threading.Lock()
-
-
-def _code(spelling: str) -> int:
-    code = _codes.get(spelling)
-    if code is None:
-        with _lock:
-            code = _codes.get(spelling)
-            if code is None:
-                _spellings.append(spelling)
-                code = _codes[spelling] = len(_spellings) - 1
-    return code
+_BATCH = 4096
 
 
 def symbol(spelling: str) -> np.int32:
-    return np.int32(_code(spelling))
+    code = _codes.get(spelling)
+    return np.int32(symbols([spelling])[0] if code is None else code)
 
 
 def symbols(spellings: Iterable[str]) -> Array:
-    return np.fromiter(map(_code, spellings), SYMBOL)
+    remaining, parts = iter(spellings), [np.zeros(0, SYMBOL)]
+    while batch := list(islice(remaining, _BATCH)):
+        with _lock:
+            new = dict.fromkeys(filterfalse(_codes.__contains__, batch))
+            _spellings.extend(new)
+            _codes.update(zip(new, count(len(_spellings) - len(new))))
+        parts.append(np.fromiter(map(_codes.__getitem__, batch), SYMBOL, len(batch)))
+    return np.concatenate(parts)
 
 
 def spelling_of(code: int | np.integer) -> str:

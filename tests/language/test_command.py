@@ -63,3 +63,10 @@ def test_it_imports_nothing_heavy(tmp_path):
     heavy = {"PySide6", "duckdb", "llvmlite", "prompt_toolkit", "pygments", "psutil"}
     assert "numpy" in output.split()
     assert not heavy & set(output.split())
+
+
+def test_notes_stay_out_of_a_program_s_output(eli, tmp_path):
+    (tmp_path / "t.csv").write_text("a,b\n1,2\n3,n/a\n5,6\n")
+    status, output, errors = eli("--ws", ".", "-e", "t<-[]read 't.csv';t.b")
+    assert (status, output) == (0, "2 0n 6\n")
+    assert errors.startswith("note: column b")

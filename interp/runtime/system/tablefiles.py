@@ -30,7 +30,7 @@ def read_with(ws: Workspace, left: Value, right: Value) -> Value:
     reading = Reading(ws, ws.folders.find(coerce.text(right, "a file name")), choices)
     table = read_whole(reading)
     for note in reading.notes:
-        ws.host.write(f"note: {note}\n")
+        ws.host.note(note)
     return table
 
 

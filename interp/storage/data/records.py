@@ -96,7 +96,7 @@ def _loose_cells(reading: Reading, source: str, line: int) -> list[str]:
     """The cells of a row with blanks after a closing quote, or with quotes inside its text."""
     separator = re.escape(reading.separator)
     cell = re.compile(
-        rf' *(?:"((?:[^"]|"")*+)" *|((?:"[^"\r\n]*"|(?!"))[^{separator}\r\n]*))({separator}|\Z)'
+        rf' *(?:"((?>(?:[^"]|"")*))" *|((?:"[^"\r\n]*"|(?!"))[^{separator}\r\n]*))({separator}|\Z)'
     )
     source, cells, start = source.rstrip("\r\n"), [], 0
     while found := cell.match(source, start):
