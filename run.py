@@ -71,7 +71,8 @@ def install(extra: str) -> None:
             make_environment()
         say("Installing ELI and its libraries; this takes a minute or two, once.")
         pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-        if not succeeds(*pip, "--editable", f"{ROOT}{extra}"):
+        # A library's newest release may have no wheel for this system, where an older one has.
+        if not succeeds(*pip, "--prefer-binary", "--editable", f"{ROOT}{extra}"):
             sys.exit("pip could not install ELI; its message above says why.")
         for each in stamp, VENV / "installed.txt":
             each.write_text(wanted)

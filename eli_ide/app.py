@@ -1,7 +1,8 @@
 """The `eli-ide` command."""
 
-import argparse
+import ctypes
 import gc
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -17,16 +18,47 @@ _PATIENCE_SECONDS = 0.5
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    words = sys.argv[1:] if arguments is None else arguments
+    return _start_without_terminal(words) if sys.stderr is None else _start(words)
+
+
+def _start_without_terminal(words: Sequence[str]) -> int:
+    """Windows gives a program with windows no streams, so a failure to start would go unseen."""
+    sys.stdout = sys.stderr = said = io.StringIO()
+    try:
+        return _start(words)
+    except SystemExit as end:  # it has printed the help, or what is wrong with the arguments
+        status = int(bool(end.code))
+    except Exception as error:
+        sys.__excepthook__(type(error), error, error.__traceback__)
+        status = 1
+    _show_without_qt(said.getvalue())
+    return status
+
+
+def _show_without_qt(text: str) -> None:
+    if sys.platform == "win32":
+        ctypes.windll.user32.MessageBoxW(None, text, "ELI", 0)
+
+
+def _start(words: Sequence[str]) -> int:
+    file, folder = _read_arguments(words) if words else (None, None)
+    if complaint := preflight.complaint():
+        print(complaint, file=sys.stderr)
+        return 1
+    return _run(file, folder)
+
+
+def _read_arguments(words: Sequence[str]) -> tuple[Path | None, Path | None]:
+    import argparse
+
     parser = argparse.ArgumentParser(prog="eli-ide", description="The ELI window.")
     parser.add_argument(
         "file", nargs="?", type=Path, help="a .eli workspace to load, or a .esf script to edit"
     )
     parser.add_argument("--ws", metavar="DIR", type=Path, help="the workspace folder")
-    options = parser.parse_args(arguments)
-    if complaint := preflight.complaint():
-        print(complaint, file=sys.stderr)
-        return 1
-    return _run(options.file and options.file.expanduser().absolute(), options.ws)
+    options = parser.parse_args(words)
+    return options.file and options.file.expanduser().absolute(), options.ws
 
 
 def share_the_interpreter_lock() -> None:
@@ -46,8 +78,9 @@ def _run(file: Path | None, folder: Path | None) -> int:
     # Fusion is the one style that obeys a palette on every system.
     application = QApplication.instance() or QApplication(["eli-ide", "-style", "fusion"])
     assert isinstance(application, QApplication)
-    application.setApplicationName("eli-ide")
     desktop.identify()
+    if sys.platform == "win32":  # else the taskbar takes the window for Python's, icon and all
+        ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID("eli-ide")
     application.setWindowIcon(icon("eli-ide"))
     application.setQuitOnLastWindowClosed(False)
     share_the_interpreter_lock()

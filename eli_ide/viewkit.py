@@ -1,6 +1,5 @@
 """What the viewer, the plots, the help and the table dialogs have in common."""
 
-import html
 from collections.abc import Callable
 from typing import Protocol, TypeVar
 
@@ -143,6 +142,8 @@ def dress_cells(view: QTableView | QTreeView) -> None:
 
 def as_tooltip(text: str) -> str:
     """A tooltip has no plain-text mode: Qt takes whatever looks like markup for it."""
+    import html
+
     return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>"
 
 

@@ -146,6 +146,8 @@ def converse(folder: str | None, opening: Sequence[str]) -> int:
     lines = list(opening)
     while True:
         signal.signal(signal.SIGINT, terminal.interrupt)
+        if sys.platform == "win32":  # where Ctrl+Break would end the process, and the work with it
+            signal.signal(signal.SIGBREAK, terminal.interrupt)
         terminal.session.clear_interrupt()
         all(map(terminal.run, lines))  # a paste stops at its first error
         terminal.end_line()

@@ -80,7 +80,10 @@ class TableDialog(QDialog):
 
     @property
     def path(self) -> Path:
-        return self.folder / os.path.expanduser(self.file.text().strip())  # noqa: PTH111
+        name = self.file.text().strip()
+        if name.startswith('"') and name.endswith('"'):  # as Copy as Path gives it on Windows
+            name = name[1:-1]
+        return self.folder / os.path.expanduser(name)  # noqa: PTH111
 
     @property
     def busy(self) -> bool:

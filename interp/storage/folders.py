@@ -3,6 +3,7 @@
 import functools
 import os
 import re
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
@@ -15,6 +16,9 @@ SHIPPED = _PACKAGE / "ws" if (_PACKAGE / "ws").is_dir() else _PACKAGE.parent / "
 
 WORKSPACE_SUFFIXES = (".eli",)
 SCRIPT_SUFFIXES = (".esf", ".txt")
+
+# Windows takes the first for devices, whatever suffix follows, and a colon for a hidden stream.
+_WINDOWS_REFUSES = re.compile(r'(?:con|prn|aux|nul|com[1-9]|lpt[1-9]) *(?:\.|$)|.*[<>:"|?*]', re.I)
 
 
 def user_folder(purpose: Literal["config", "state", "log", "cache"]) -> Path:
@@ -70,12 +74,16 @@ class Folders:
             for wanted in names:
                 if found := _entry(parent, wanted):
                     return found
+        if os.sep == "/" and "\\" in name:  # a script that was written on Windows
+            return self.find(name.replace("\\", "/"), suffixes)
         where = given.parent if given.is_absolute() else (self.folder / given).parent
         raise EliError("file error", f"there is no file {names[0]} in {where}")
 
     def place(self, name: str, suffixes: Sequence[str] = ()) -> Path:
         """Where a file is to be written. It gets the first suffix unless it has one of them."""
         given = _as_path(name)
+        if sys.platform == "win32" and _WINDOWS_REFUSES.match(given.name):
+            raise EliError("file error", f"Windows allows no file to be named {given.name}")
         if suffixes and given.suffix.lower() not in suffixes:
             given = given.with_name(given.name + suffixes[0])
         if not given.is_absolute():
