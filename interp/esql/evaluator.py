@@ -21,7 +21,7 @@ from interp.primitives.table import FUNCTIONS, Call, Function, Primitive
 from interp.primitives.tabular.columns import is_string, make_table, repeated
 from interp.syntax import tree
 from interp.values.context import Context
-from interp.values.kinds import BOOL
+from interp.values.kinds import BOOL, NUMERIC
 from interp.values.model import Value, assemble, make_list, shape_of, simplified
 from interp.values.tables import Dictionary, Tabular, cell_at, decoded
 
@@ -161,6 +161,8 @@ class Evaluator:
                 level, value = Level.ROW, repeated(value, self.groups.size)
             if level is Level.ROW:
                 return Operand(Level.GROUP, aggregate(function.spelling, self.groups, value))
+        if function is FUNCTIONS["/"] and len(operands) == 2 and _is_quantity(operands[0]):
+            raise EliError("domain error", "/ compresses by a column of 0 and 1; divide is %")
         level = max((operand.level for operand in operands), default=Level.NOTHING)
         if level is not Level.NOTHING and not any(map(is_ragged, operands)):
             if (marks := self._text_test(function, operands)) is not None:
@@ -216,6 +218,13 @@ class _Aggregate(Function):
     def monadic(self, env: Context, right: Value) -> Value:
         column = right if shape_of(right) else repeated(right, 1)
         return cell_at(aggregate(self.spelling, Groups(env, shape_of(column)[0]), column), 0)
+
+
+def _is_quantity(operand: Operand) -> bool:
+    value = operand.value
+    if operand.level is Level.NOTHING or not isinstance(value, np.ndarray):
+        return False
+    return value.dtype in NUMERIC and bool(((value != 0) & (value != 1)).any())
 
 
 def _is_column(value: Value, count: int) -> bool:

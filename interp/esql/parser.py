@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from interp.errors import Span
+from interp.esql.habits import as_constraint, refuse_sql, with_text_lists
 from interp.esql.tree import (
     AGGREGATES,
     EVERY_ROW,
@@ -50,7 +51,7 @@ class Statement:
     """A statement's tokens. A query is read in two steps, since its columns are names in it."""
 
     def __init__(self, lines: Sequence[str], roles: Roles) -> None:
-        self.tokens = tokens_of(lines)
+        self.tokens = with_text_lists(tokens_of(lines))
         self.roles = roles
         self.verb = word(self.tokens[0]) if self.tokens else ""
         self.span = self.tokens[0].span if self.tokens else Span(0, 0, 1)
@@ -90,6 +91,7 @@ class Statement:
             after = self.tokens[at + 1 : at + 2]
             if after and after[0].kind in ("name", "(") and word(after[0]) not in _NOT_A_SOURCE:
                 return at
+        refuse_sql(self.tokens, self.roles)
         raise fail(f"{self.verb} needs FROM and a table", self.tokens[(places or [-1])[-1]].span)
 
     def _source_tokens(self) -> Tokens:
@@ -101,10 +103,13 @@ class Statement:
 
     def source(self) -> tree.Node:
         """What follows FROM: a table's name, or any expression that gives a table."""
-        return _expression(self._source_tokens(), self.roles)
+        tokens = self._source_tokens()
+        refuse_sql(tokens, self.roles)
+        return _expression(tokens, self.roles)
 
     def query(self, columns: Sequence[str]) -> Query:
         roles, start = _with_variables(self.roles, columns), self._from()
+        refuse_sql(self.tokens, roles)
         head = with_keywords(self.tokens[1:start], roles)
         by = next((at for at, token in outermost(head) if token.kind == "BY"), len(head))
         if by < len(head) and (by == len(head) - 1 or self.verb == "DELETE"):
@@ -119,7 +124,7 @@ class Statement:
         return Query(
             fields,
             groups,
-            [_expression(run, roles) for run in _runs(clauses.get("WHERE", []))],
+            [as_constraint(_expression(run, roles)) for run in _runs(clauses.get("WHERE", []))],
             [_sort_key(run, results) for run in _runs(clauses.get("ORDER", []))],
             _expression(clauses["LIMIT"], self.roles) if "LIMIT" in clauses else None,
         )

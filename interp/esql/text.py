@@ -2,27 +2,39 @@
 
 import numpy as np
 
+from interp.errors import EliError
 from interp.primitives.strings import like
 from interp.primitives.tabular.columns import is_string, is_symbols
 from interp.primitives.tabular.rows import strings_in
 from interp.values.coerce import texts
 from interp.values.context import Context
-from interp.values.kinds import CHAR, OBJECT, Array
+from interp.values.kinds import CHAR, NUMERIC, OBJECT, TEMPORAL, Array, nouns
 from interp.values.model import Collection, Value, as_array
 from interp.values.symbols import distinct
 from interp.values.tables import decoded
 
+_TESTS = ("=", "~=", "?", "like")
+_ORDERINGS = ("<", "<=", ">", ">=")
+
 
 def text_test(env: Context, spelling: str, column: Value, text: Value) -> Value | None:
     """The result of `=`, `~=`, `?` or `like`, or None where the function's usual rule holds."""
-    if spelling not in ("=", "~=", "?", "like") or isinstance(text, Collection):
+    if spelling not in (*_TESTS, *_ORDERINGS) or isinstance(text, Collection):
         return None
     given = as_array(text)
     if given.dtype not in (CHAR, OBJECT):
         return None
     items = as_array(decoded(env, column))
+    if given.dtype == CHAR and spelling != "like" and items.dtype in NUMERIC | TEMPORAL:
+        example = "2024.01.31" if items.dtype in TEMPORAL else "10"
+        raise EliError(
+            "domain error",
+            f"this column holds {nouns(items.dtype)}; write them with no quotes, as in {example}",
+        )
     if spelling == "like":
         return like(env, items[:, None], text) if is_string(items) else None
+    if spelling in _ORDERINGS:
+        return None
     is_one = given.dtype == CHAR and given.ndim < 2
     if not is_one and (spelling != "?" or given.ndim > 2 or strings_in(given.reshape(-1)) is None):
         return None
