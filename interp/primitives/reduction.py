@@ -12,6 +12,7 @@ from interp.primitives.fillers import filler_result, trial
 from interp.primitives.folds import reduce_simple, scan_simple
 from interp.primitives.joining import unified
 from interp.primitives.table import FUNCTIONS, Function, Primitive, Task, operator
+from interp.primitives.windows import reduce_windows, windows
 from interp.values.coerce import integer, one_axis
 from interp.values.context import Context
 from interp.values.kinds import NUMERIC, OBJECT, Array
@@ -97,7 +98,10 @@ class Reduce(_Along):
     def on_arrays(self, env: Context, left: Value | None, right: Value) -> Task:
         array, at = self.laid_out(env, right)
         if left is not None:
-            array = moved(_windows(array, integer(env, left, "the width")), -2, at)
+            width = integer(env, left, "the width")
+            if scalar := as_scalar_function(self.operand, right):
+                return moved(reduce_windows(env, scalar, array, width), -1, at)
+            array = moved(windows(array, width), -2, at)
         reserve(array.shape[:-1])
         if scalar := as_scalar_function(self.operand, right):
             return from_array(reduce_simple(env, scalar, array))
@@ -117,17 +121,6 @@ class Reduce(_Along):
 def reduce(operand: Function) -> Reduce:
     """`f/`."""
     return Reduce("/", -1, operand)
-
-
-def _windows(array: Array, width: int) -> Array:
-    """A new last axis with each run of `width` neighbours, reversed if `width` is negative."""
-    length = array.shape[-1]
-    if abs(width) > length + 1:
-        raise EliError("length error", f"a width of {abs(width)} is too much for {length} items")
-    if width == 0 or abs(width) > length:
-        return np.empty((*array.shape[:-1], length + 1 - abs(width), abs(width)), array.dtype)
-    windows = np.lib.stride_tricks.sliding_window_view(array, abs(width), axis=-1)
-    return windows if width > 0 else windows[..., ::-1]
 
 
 class Scan(_Along):
