@@ -160,3 +160,10 @@ def test_duckdb_converts_no_cell_against_the_rules(files, odd):
     by_the_rules = files.read("odd.tsv"), files.output
     with mock.patch.object(delimited, "FEW_ROWS", 0):
         assert (files.read("odd.tsv"), files.output) == by_the_rules
+
+
+@pytest.mark.parametrize("rows", [1, 3000])
+def test_part_numbers_that_look_like_exponents_are_noted(eli, rows):
+    (eli.folder / "t.csv").write_text("part,n\n" + "1E5,1\n231E12,2\n" * rows)
+    assert "'text:part' keeps codes" in eli("t<-[]read 't.csv'")
+    assert eli("t<-'text:part' []read 't.csv'", "2^.t.part") == "`1E5 `231E12"

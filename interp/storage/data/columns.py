@@ -166,6 +166,9 @@ class _Draft:
             else:
                 values = self._truths()
         if values is not None:
+            if self.numerals and numbers.may_be_codes(self.texts[at] for at in self.numerals):
+                example = self._first(list(self.numerals))
+                self._note(f"{example} is read as a number; 'text:{self.name}' keeps codes")
             return values
         texts: Iterable[str] = self.texts
         if self.cells.guarded and any("'" in "".join(b) for b in blocks(self.reading.env, texts)):

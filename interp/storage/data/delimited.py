@@ -18,7 +18,7 @@ from interp.storage.data.bulk import (
 from interp.storage.data.cells import trimmed
 from interp.storage.data.engine import Engine, Refusal, engine
 from interp.storage.data.layout import Layout, Row, column_names, find_layout
-from interp.storage.data.numbers import numeral, proven_marks
+from interp.storage.data.numbers import may_be_codes, numeral, proven_marks
 from interp.storage.data.reading import Cells, Column, Reading, blocks, excerpt
 from interp.storage.data.records import BLANKS, ROW_OF_GAPS, quoted_titles, read_rows
 from interp.storage.files import file_encoding
@@ -92,7 +92,7 @@ def _plans(reading: Reading, layout: Layout, names: Sequence[str]) -> list[Plan]
             if (form.mark is None or marks == {form.mark})
             and all(re.fullmatch(form.pattern, cell) for cell in sample)
         ]
-        is_text = verbatim or not sample or choices.keeps_text(name)
+        is_text = verbatim or not sample or choices.keeps_text(name) or may_be_codes(sample)
         plans.append(Plan([] if is_text else forms, "verbatim" if verbatim else "untyped", proven))
     return plans
 

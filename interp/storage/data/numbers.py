@@ -107,3 +107,8 @@ def is_rounded(spelling: str) -> bool:
     if len(spelling) <= FLOAT_DIGITS:
         return False
     return len(re.sub(r"[eE].*|\D", "", spelling).strip("0")) > FLOAT_DIGITS
+
+
+def may_be_codes(texts: Iterable[str]) -> bool:
+    """Whether all are like `231E12`, as part numbers often are and measurements seldom."""
+    return all(re.fullmatch(r"\d+E\d+", text) for text in texts)
