@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 
 from interp.errors import EliError, Span
-from interp.syntax.lexer import Token
+from interp.syntax.lexer import LITERAL_KINDS, Token
 from interp.syntax.parser import MAX_NESTING
 
 _OPENERS, _CLOSERS = ("(", "["), (")", "]")
@@ -282,12 +282,13 @@ class _Lowering:
         while self.inside(opener):
             if self.peek().kind == "else":
                 switch.target = len(self.code)
-                self.governed(self.take())
+                self.take()
+                self.arm()
             else:
                 for label in self.arm_labels():
                     switch.expressions.append(label)
                     switch.arms.append(len(self.code))
-                self.statement()
+                self.arm()
             exits.append(self.link())
         for instruction in [*exits, switch] if switch.target < 0 else exits:
             instruction.target = len(self.code)
@@ -299,9 +300,20 @@ class _Lowering:
         labels = split(self.tokens[start : self.at], ",")
         if self.take().text != ":" or not all(labels):
             raise _fail("an arm of case starts with its values and a colon, as in 1,2:", first)
-        if self.peek().kind == "newline" and self.peek(1).kind == "{":
-            self.take()
         return labels
+
+    def arm(self) -> None:
+        """The statements up to the next arm."""
+        if self.peek().kind != "else":
+            self.statement()
+        while True:
+            self.skip("newline", ";")
+            end = self.at
+            while self.tokens[end].kind in (*LITERAL_KINDS, "name") or self.tokens[end].text == ",":
+                end += 1
+            if self.peek().kind in ("}", "else", "end") or self.tokens[end].text == ":":
+                return
+            self.statement()
 
     def inside(self, opener: Token) -> bool:
         """Whether more stands before the closing brace, which this takes if not."""

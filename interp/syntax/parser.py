@@ -130,6 +130,12 @@ class _Parser:
 
     def misplaced(self, left: Node, right: Node, message: str) -> EliError:
         """Two values meet. If one is an unknown name, it was probably meant as a function."""
+        if (
+            isinstance(left, tree.Apply)
+            and isinstance(left.verb, tree.NamedVerb)
+            and not left.right
+        ):
+            return EliError("valence error", f"{left.verb.name} takes no argument", left.span)
         while isinstance(right, tree.Apply) and right.left:
             right = right.left
         for node in left, right:
