@@ -9,6 +9,7 @@ from sys import getrefcount
 
 import numpy as np
 
+from interp.native.jobs import assign
 from interp.values.kinds import Array, DType, Shape
 from interp.values.limits import reserve
 
@@ -41,7 +42,7 @@ def fresh(shape: Shape, dtype: DType) -> Array:
 
 def copy_of(array: Array) -> Array:
     copy = fresh(array.shape, array.dtype)
-    copy[...] = array
+    assign(copy, array)
     return copy
 
 

@@ -33,6 +33,7 @@ _FOLDED: dict[str, Callable[[float, float], float]] = {
     "mul": operator.mul,
     "icmp eq": operator.eq,
     "icmp sgt": operator.gt,
+    "icmp sge": operator.ge,
     "icmp sle": operator.le,
 }
 
@@ -213,12 +214,13 @@ class Variable:
         self.lanes = lanes
 
     def get(self) -> Term:
-        text = f"load {_spelled(self.type, self.lanes)}, {self.address}, !tbaa !4"
+        text = f"load {_spelled(self.type, self.lanes)}, {self.address}, align 8, !tbaa !4"
         return self.address.code.value(self.type, text, self.lanes)
 
     def set(self, value: Operand) -> None:
         code = self.address.code
-        code.do(f"store {code.term(value, self.type).spread(self.lanes)}, {self.address}, !tbaa !4")
+        term = code.term(value, self.type).spread(self.lanes)
+        code.do(f"store {term}, {self.address}, align 8, !tbaa !4")
 
 
 class Routine:

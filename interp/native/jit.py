@@ -2,7 +2,7 @@
 
 A program waits for the compiler only while the allowance lasts. After that it goes on in the
 interpreter, and finds the code ready on a later try. So compiling never holds up a first run for
-long, nor a Stop at all.
+long, nor a Stop at all. The time that native code saves goes back into the allowance.
 """
 
 import functools
@@ -22,6 +22,7 @@ ENTRY = "entry"  # the name of the routine that Python calls
 _MOST_PATIENCE = 0.3  # seconds
 _RECOVERY = 0.05  # the share of the passing time that is added to the patience
 _POLL_SECONDS = 0.02
+_LONGEST_QUEUE = 8  # of compilations, which the process finishes before it ends
 _MOST_REMEMBERED = 2000
 
 
@@ -44,6 +45,7 @@ POLICY = Policy()
 class _Compiler:
     def __init__(self) -> None:
         self.jobs: dict[Hashable, Future[int]] = {}
+        self.queue: list[Future[int]] = []
         self.wanted: dict[Hashable, int] = {}
         self.patience = _MOST_PATIENCE
         self.clock = time.perf_counter()
@@ -54,24 +56,34 @@ class _Compiler:
 
         return ThreadPoolExecutor(1, "eli-compiler")
 
+    def lose_thread(self) -> None:
+        """A forked process has none of its parent's threads."""
+        vars(self).pop("thread", None)
+        self.jobs, self.queue = {key: job for key, job in self.jobs.items() if job.done()}, []
+
 
 _compiler = _Compiler()
 _serial = itertools.count()
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=lambda: vars(_compiler).pop("thread", None))
+    os.register_at_fork(after_in_child=_compiler.lose_thread)
 
 
 def spend(seconds: float) -> None:
-    """Count time that went into preparing native code."""
+    """Count time that went into preparing native code; if negative, time that it has saved."""
     now = time.perf_counter()
     regained = (now - _compiler.clock) * _RECOVERY
-    _compiler.patience = min(_MOST_PATIENCE, _compiler.patience + regained) - seconds
+    patience = min(_MOST_PATIENCE, _compiler.patience + regained)
+    _compiler.patience = min(_MOST_PATIENCE, patience - seconds)
     _compiler.clock = now
 
 
 def has_patience() -> bool:
     spend(0)
     return _compiler.patience > 0 or POLICY.strict
+
+
+def is_compiling(key: Hashable) -> bool:
+    return key in _compiler.jobs and not _compiler.jobs[key].done()
 
 
 def kernel(env: Context, key: Hashable, write: Callable[[], str], items: int) -> int:
@@ -101,11 +113,13 @@ def address(
     from concurrent.futures import wait
 
     if job is None:
-        if not (insist or has_patience()):
+        _compiler.queue = [each for each in _compiler.queue if not each.done()]
+        if len(_compiler.queue) >= _LONGEST_QUEUE and not insist:
             return 0
         if len(_compiler.jobs) > _MOST_REMEMBERED:
             _compiler.jobs.clear()
         job = _compiler.jobs[key] = _compiler.thread.submit(_compile, write, level)
+        _compiler.queue.append(job)
     while not job.done() and (insist or has_patience()):
         env.poll()
         start = time.perf_counter()

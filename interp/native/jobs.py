@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from interp.native.ir import POINTER, WORD, Routine, Term, Variable
-from interp.native.jit import ENTRY
+from interp.native.jit import ENTRY, POLICY, spend
 from interp.values.context import Context
 from interp.values.kinds import Array
 
@@ -28,6 +28,7 @@ PIECE = 1 << 15  # items
 _NEXT, _COUNT, _FAILED, _PARAMETERS = range(4)
 _SHARED_WORK = 1 << 19  # operations on items; less is over before another thread has woken
 _WORK_BETWEEN_POLLS = 1 << 22
+_SECONDS_SAVED = 1e-10  # on each operation, at least
 _Entry = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64)
 
 
@@ -125,6 +126,8 @@ class Job:
                 if not helper.cancel():
                     helper.result()
             self._kept = ()
+        if not words[_FAILED]:
+            spend(-work * _SECONDS_SAVED)
         return not words[_FAILED]
 
     def _help(self, most: int) -> None:
@@ -132,13 +135,20 @@ class Job:
             pass
 
 
-def sort_in_place(words: Array) -> None:
-    """NumPy's sort, with each half on a core of its own once the median has parted them."""
-    if words.size < _SHARED_WORK // 4 or cores() == 1:
-        words.sort()
+def assign(target: Array, items: Array) -> None:
+    """`target[...] = items` for a scalar or an array of the same shape, in parts on all cores."""
+    # An item that is far from the last costs a line of the cache.
+    work = target.size * min(abs(target.strides[-1]) + 8, 32) // 8
+    parts = min(cores(), len(target), 1 + work // _SHARED_WORK) if POLICY.enabled else 1
+    if parts < 2 or np.may_share_memory(target, items):
+        target[...] = items
         return
-    middle = words.size // 2
-    words.partition(middle)
-    lower = helpers().submit(words[:middle].sort)
-    words[middle:].sort()
-    lower.result()
+    cuts = [slice(len(target) * n // parts, len(target) * (n + 1) // parts) for n in range(parts)]
+    copies = [
+        functools.partial(np.copyto, target[cut], items[cut] if items.ndim else items)
+        for cut in cuts
+    ]
+    started = [helpers().submit(copy) for copy in copies[1:]]
+    copies[0]()
+    for helper, copy in zip(started, copies[1:], strict=True):
+        (copy if helper.cancel() else helper.result)()

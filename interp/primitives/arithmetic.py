@@ -46,7 +46,9 @@ def numeric(array: Array) -> Array:
 
 def whole_if_possible(floats: Array) -> Array:
     """Whole floats as integers, unless one is missing or too large."""
-    fits = not floats.size or -(2.0**63) <= floats.min() <= floats.max() < 2.0**63
+    fits = not floats.size or (
+        floats.item(floats.argmin()) >= -(2.0**63) and floats.item(floats.argmax()) < 2.0**63
+    )
     return floats.astype(INT) if fits else floats
 
 

@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from interp.values.kinds import (
     NUMERIC,
     OBJECT,
     REAL,
+    SYMBOL,
     TEMPORAL,
     WHOLE,
     Array,
@@ -26,18 +28,24 @@ from interp.values.kinds import (
 )
 from interp.values.model import Collection, Value, as_array, items_of, level_shapes
 
+EXACT = WHOLE | {CHAR, SYMBOL}  # the kinds whose items are equal only if they are the same
+
 
 def close(a: Array, b: Array, tolerance: float) -> Array:
     """Equality of numbers. The missing number equals itself alone."""
-    if a.dtype in WHOLE and b.dtype in WHOLE:
-        return np.asarray(a == b)
-    a, b = (x.astype(FLOAT) if x.dtype in WHOLE else x for x in (a, b))
+    if a.dtype in WHOLE:
+        if b.dtype in WHOLE:
+            return np.asarray(a == b)
+        a = a.astype(FLOAT)
+    elif b.dtype in WHOLE:
+        b = b.astype(FLOAT)
     with np.errstate(over="ignore"):
         near: Array = np.abs(a - b) <= tolerance * np.maximum(np.abs(a), np.abs(b))
     missing = np.isnan(b)
-    return np.asarray(near | (np.isnan(a) & missing) if missing.any() else near)
+    return np.asarray(near | (np.isnan(a) & missing) if np.count_nonzero(missing) else near)
 
 
+@lru_cache(maxsize=256)
 def _edge(b: float, tolerance: float, direction: float) -> float:
     """The farthest float in one direction that still equals `b`."""
 
@@ -54,7 +62,7 @@ def _edge(b: float, tolerance: float, direction: float) -> float:
 
 def _is_plain_bound(env: Context, many: Array, one: Array) -> bool:
     """Whether `one` is a single number whose tolerance can be worked out once for all of `many`."""
-    if one.ndim or many.size < 500 or many.dtype != FLOAT or one.dtype not in REAL:
+    if one.ndim or many.dtype != FLOAT or one.dtype not in REAL:
         return False
     return env.ct < 0.1 and math.isfinite(one.item())
 
@@ -92,6 +100,8 @@ def _ordering(exact: Callable[[float, float], bool]) -> Shortcut:
     "=", "equal", "=", "1 where the sides are equal.", "2=1 2 3", True, _ordering(operator.eq)
 )
 def equal(env: Context, a: Array, b: Array) -> Array:
+    if a.dtype == b.dtype and a.dtype in EXACT:
+        return np.asarray(a == b)
     _same_temporal_kind(a, b)
     for many, one in (a, b), (b, a):
         if _is_plain_bound(env, many, one):

@@ -55,20 +55,21 @@ def power(env: Context, a: Array, b: Array) -> Array:
     a, b = numeric(a), numeric(b)
     if b.size == 1 and b.ndim <= a.ndim:
         b = b.reshape(())
-    if a.dtype == b.dtype == INT and not (b < 0).any():
+    exponent = None if b.ndim else b.item()
+    if a.dtype == b.dtype == INT and not np.count_nonzero(b < 0):
         bound = magnitude(a) ** min(magnitude(b), 64)
         return exact_or_float(bound, np.power(a, b), lambda: np.power(a, b, dtype=FLOAT))
     a = _inexact(a)
-    if b.ndim == 0 and b.item() == 2:
+    if exponent == 2:
         return np.asarray(np.square(a))
+    if exponent == 0.5 and a.dtype == b.dtype == FLOAT and not np.count_nonzero(a < 0):
+        return np.asarray(np.sqrt(a))
     if (b.real < 0).any() and ((a == 0) & (b.real < 0)).any():
         raise EliError("domain error", "0 has no negative power")
     if COMPLEX in (a.dtype, b.dtype) or (
         b.dtype == FLOAT and (a < 0).any() and ((a < 0) & (np.abs(b - np.rint(b)) > 0)).any()
     ):
         return _without_noise(np.power(a.astype(COMPLEX), b))
-    if b.ndim == 0 and b.item() == 0.5:
-        return np.asarray(np.sqrt(a))
     result: Array = np.power(a, b)
     missing = np.isnan(a) | np.isnan(b)
     return np.where(missing, np.nan, result) if missing.any() else result

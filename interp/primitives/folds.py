@@ -8,8 +8,8 @@ from interp.primitives.scalar import ARGUMENTS, Kernel, exact_or_float, magnitud
 from interp.primitives.table import Primitive
 from interp.values.coerce import booleans, reals
 from interp.values.context import Context
-from interp.values.kinds import FLOAT, INT, MAX_INT, NUMERIC, TEMPORAL, WHOLE, Array, nouns
-from interp.values.model import as_array, items_of
+from interp.values.kinds import BOOL, FLOAT, INT, MAX_INT, NUMERIC, TEMPORAL, WHOLE, Array, nouns
+from interp.values.model import Value, as_array, items_of
 
 _PREDICATES = frozenset({"=", "~=", "<", "<=", ">", ">=", "~^", "~&"})
 SHORT = 16  # up to this length, a fold that is not associative goes item by item
@@ -79,6 +79,23 @@ def _predicate_scan(env: Context, kernel: Kernel, array: Array) -> Array:
     return inner
 
 
+def reduce_vector(spelling: str, vector: Array) -> Value | None:
+    """A short way for the commonest reductions of two or more items, or None."""
+    if vector.dtype == BOOL and spelling in ("+", "^", "&"):
+        ones = int(np.count_nonzero(vector))
+        return ones if spelling == "+" else ones > 0 if spelling == "&" else ones == vector.size
+    if vector.dtype != FLOAT and vector.dtype != INT:
+        return None
+    result: Value | None = None
+    if spelling in ("_.", "~."):
+        result = vector.item(vector.argmin() if spelling == "_." else vector.argmax())
+    elif spelling == "+" and vector.dtype == INT and vector.size <= 4 * SHORT:
+        result = total if abs(total := sum(vector.tolist())) <= MAX_INT else None
+    elif spelling == "+" and (vector.dtype == FLOAT or magnitude(vector) * vector.size <= MAX_INT):
+        result = np.add.reduce(vector).item()
+    return result
+
+
 def reduce_simple(env: Context, function: Primitive, array: Array) -> Array:
     length, kernel = array.shape[-1], kernel_of(function)
     if length == 0:
@@ -90,6 +107,8 @@ def reduce_simple(env: Context, function: Primitive, array: Array) -> Array:
         return np.full(array.shape[:-1], identity or False)
     if length == 1 or not array.size:
         return array[..., 0]
+    if array.ndim == 1 and (quick := reduce_vector(function.spelling, array)) is not None:
+        return np.asarray(quick)
     result = _associative(env, function.spelling, array, "reduce")
     if result is not None:
         return result

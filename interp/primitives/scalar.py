@@ -15,7 +15,7 @@ from interp.errors import EliError
 from interp.primitives.table import FUNCTIONS, Entry, Form, enter
 from interp.values.coerce import conform
 from interp.values.context import Context
-from interp.values.kinds import BOOL, INT, MAX_INT, OBJECT, Array, Shape
+from interp.values.kinds import BOOL, INT, MAX_INT, OBJECT, REAL, Array, Shape
 from interp.values.limits import LARGE, reserve
 from interp.values.model import (
     List,
@@ -83,7 +83,13 @@ def scalar_dyadic(
                 if quick is not None:
                     return quick
             elif _are_paired(left, right):
-                return kernel(env, np.asarray(left), np.asarray(right))
+                a, b = np.asarray(left), np.asarray(right)
+                # Old programs count with vectors of one item, since that is what `#v` is.
+                if shortcut and a.size == b.size == 1 and a.dtype in REAL and b.dtype in REAL:
+                    quick = shortcut(a.item(), b.item(), env.ct)
+                    if quick is not None:
+                        return np.array(quick, ndmin=max(a.ndim, b.ndim))
+                return kernel(env, a, b)
             a, b, shape = conform(as_array(left), as_array(right))
             if a.dtype == OBJECT or b.dtype == OBJECT:
                 return _pervade(env, spelling, left, right, shape)

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from interp.native import hashing
-from interp.primitives.comparison import close
+from interp.primitives.comparison import EXACT, close
 from interp.primitives.table import dyadic, monadic
 from interp.values.coerce import booleans, vector
 from interp.values.context import Context
@@ -32,6 +32,7 @@ from interp.values.model import (
     simplified,
 )
 
+_WORTH_HASHING_FLOATS = 200
 _WORTH_A_LOOK = 64  # floats, to see whether all are whole
 
 
@@ -45,6 +46,12 @@ def locate(env: Context, haystack: Array, needles: Array) -> Array:
 
 def _search(env: Context, haystack: Array, needles: Array, origin: int | None) -> Array:
     """As `locate`, but counted from `origin`; with None, whether each needle has a match."""
+    if needles.size == 1 <= haystack.size and haystack.dtype == needles.dtype in EXACT:
+        at = int((haystack == needles).argmax())
+        present = haystack.item(at) == needles.item()
+        return np.array(
+            [present if origin is None else origin + (at if present else haystack.size)]
+        )
     reserve((haystack.size + needles.size,), 32)
     dtype = common_kind(haystack.dtype, needles.dtype)
     if haystack.size and needles.size and OBJECT in (haystack.dtype, needles.dtype):
@@ -52,7 +59,10 @@ def _search(env: Context, haystack: Array, needles: Array, origin: int | None) -
     elif dtype is None or not haystack.size or not needles.size:
         found = np.full(needles.size, haystack.size, INT)
     elif (keys := _exact_keys(env, haystack, needles)) is None:
-        found = _locate_close(env, haystack.astype(dtype), needles.astype(dtype))
+        a = haystack.astype(dtype, copy=False)
+        b = a if needles is haystack else needles.astype(dtype, copy=False)
+        is_many = dtype == FLOAT and min(a.size, b.size) >= _WORTH_HASHING_FLOATS
+        found = (_locate_floats if is_many else _locate_close)(env, a, b)
     elif needles.size > 1 and (hashed := hashing.search(env, *keys, origin)) is not None:
         return hashed
     else:
@@ -107,6 +117,29 @@ def _slots(keys: Array, needles: Array) -> Array:
     slots = np.empty(needles.size, INT)
     slots[order] = np.searchsorted(keys, needles[order])
     return slots
+
+
+def _locate_floats(env: Context, haystack: Array, needles: Array) -> Array:
+    """By their bits, but for the few numbers that have a different one within the tolerance."""
+
+    def bits(floats: Array) -> Array:
+        plain = floats + 0.0  # which makes one number of the two zeros
+        plain[np.isnan(plain)] = np.nan
+        return plain.view(INT)
+
+    keys = bits(haystack)
+    wanted = keys if needles is haystack else bits(needles)
+    found = locate(env, keys, wanted)
+    line = np.sort(haystack if needles is haystack else np.concatenate((haystack, needles)))
+    line = line[np.append(True, line[1:] > line[:-1])]
+    near = np.flatnonzero(close(line[:-1], line[1:], env.ct))
+    if near.size:
+        doubtful = bits(np.concatenate((line[near], line[near + 1])))
+        mine, theirs = (np.flatnonzero(_search(env, doubtful, v, None)) for v in (keys, wanted))
+        if mine.size and theirs.size:
+            among = _locate_close(env, haystack[mine], needles[theirs])
+            found[theirs] = np.append(mine, haystack.size)[among]
+    return found
 
 
 def _locate_close(env: Context, haystack: Array, needles: Array) -> Array:

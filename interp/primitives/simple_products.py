@@ -67,6 +67,6 @@ def matrix_product(env: Context, a: Array, b: Array) -> Array:
             return product(FLOAT).astype(INT)
         return exact_or_float(bound, product(INT), lambda: product(FLOAT))
     result = product(np.result_type(a, b, FLOAT))
-    if np.isinf(result).any():  # BLAS raises no flag from its own threads
+    if np.count_nonzero(np.isinf(result)):  # BLAS raises no flag from its own threads
         raise FloatingPointError("overflow")
     return result

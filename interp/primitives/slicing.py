@@ -6,11 +6,14 @@ from typing import Any
 import numpy as np
 
 from interp.native.buffers import copy_of
+from interp.native.jit import POLICY
+from interp.native.jobs import assign
 from interp.values.context import Context
 from interp.values.kinds import INT, Array, Shape, common_kind
 from interp.values.limits import reserve
 from interp.values.model import Collection, List, Value
 
+_WHOLE = slice(None)
 _WORTH_LOOKING = 16  # items selected for each index, before a vector is tested for even spacing
 
 
@@ -52,9 +55,9 @@ def _slices(env: Context, array: Any, subscripts: Sequence[Any]) -> tuple[Any, .
     for subscript, length in zip(subscripts, array.shape, strict=True):
         if type(subscript) is np.ndarray and array.size >= _WORTH_LOOKING * length > 1024:
             subscript = _as_progression(subscript)
-        elif subscript is None:
-            subscript = Progression(env.io, 1, length)
-        if type(subscript) is int and 0 <= subscript - env.io < length:
+        if subscript is None:
+            parts.append(_WHOLE)
+        elif type(subscript) in (int, bool) and 0 <= subscript - env.io < length:
             parts.append(subscript - env.io)
         elif isinstance(subscript, Progression) and subscript.step:
             first, step = subscript.start - env.io, subscript.step
@@ -64,7 +67,7 @@ def _slices(env: Context, array: Any, subscripts: Sequence[Any]) -> tuple[Any, .
             parts.append(slice(first, last + step if last + step >= 0 else None, step))
         else:
             return None
-    return tuple(parts) if any(type(part) is slice for part in parts) else None
+    return tuple(parts) if slice in map(type, parts) else None
 
 
 def _as_progression(indices: Array) -> Progression | Array:
@@ -87,6 +90,16 @@ def sliced(env: Context, array: Value, subscripts: Sequence[Any]) -> Array | Non
     return part if part.size * 2 > array.size else part.copy()
 
 
+def picked(env: Context, vector: Value, indices: Value) -> Array | None:
+    """`vector[indices]` for a simple vector and a few integers that are in range, else None."""
+    if type(vector) is not np.ndarray or type(indices) is not np.ndarray or vector.ndim != 1:
+        return None
+    if indices.dtype != INT or not 0 < indices.size <= POLICY.large:
+        return None
+    low, high = indices.item(indices.argmin()), indices.item(indices.argmax())
+    return vector.take(indices - env.io) if env.io <= low <= high < len(vector) + env.io else None
+
+
 def spliced(
     env: Context, array: Value, subscripts: Sequence[Any], new: Value, *, owned: bool
 ) -> Array | None:
@@ -100,5 +113,5 @@ def spliced(
     if kind is None or kind != array.dtype or items.shape not in ((), array[index].shape):
         return None
     target = array if owned else copy_of(array)
-    target[index] = items
+    assign(target[index], items)
     return target

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from interp.errors import EliError
-from interp.native.buffers import fresh
-from interp.native.jobs import sort_in_place
+from interp.native import radix
 from interp.primitives.table import monadic
 from interp.values.coerce import reals
 from interp.values.context import Context
@@ -16,7 +15,6 @@ from interp.values.kinds import (
     FLOAT,
     INT,
     KINDS,
-    MAX_INT,
     NUMERIC,
     OBJECT,
     SYMBOL,
@@ -26,8 +24,6 @@ from interp.values.kinds import (
 from interp.values.limits import reserve
 from interp.values.model import Value, as_array, items_of, simplified
 from interp.values.symbols import alphabetical_ranks, spellings_of
-
-_WORTH_PACKING = 1000  # keys
 
 
 def sort_keys(env: Context, array: Array) -> Array:
@@ -41,7 +37,8 @@ def sort_keys(env: Context, array: Array) -> Array:
     if array.dtype == COMPLEX:
         array = reals(env, array, "numbers to be sorted")
     if array.dtype == FLOAT:
-        return np.asarray(np.fmax(array, -np.inf))
+        has_missing = array.size and np.isnan(array.min())
+        return np.asarray(np.fmax(array, -np.inf)) if has_missing else array
     return array.view(INT) if array.dtype in TEMPORAL else array
 
 
@@ -62,52 +59,29 @@ def _ascending(keys: Array) -> Array:
         return np.arange(count)
     if width > 1:
         return np.lexsort(keys.T[::-1])
-    column = keys[:, 0]
-    return _by_packing(column) if count > _WORTH_PACKING else np.argsort(column, kind="stable")
+    column, bits = keys[:, 0], count.bit_length()
+    if column.dtype != FLOAT and count > 1000:
+        low = int(column.min())
+        if (int(column.max()) - low).bit_length() + bits < 64:
+            # With the index packed below the key, a plain sort is stable, and far faster.
+            packed = (column.astype(INT) - low) << bits | np.arange(count)
+            packed.sort()
+            return np.asarray(packed & ((1 << bits) - 1))
+    return np.argsort(column, kind="stable")
 
 
-def _by_packing(keys: Array) -> Array:
-    """With the index packed below the key, a plain sort is stable, and far faster.
-
-    Keys that are too wide lose their last bits, and those that then tie are sorted again.
-    """
-    words = fresh(keys.shape, INT)
-    if keys.dtype == FLOAT:
-        # The bits of floats order as integers do, once those of the negative ones are inverted.
-        np.add(keys, 0.0, out=words.view(FLOAT))  # which makes one number of the two zeros
-        if words.min() < 0:
-            words ^= (words >> 63) & MAX_INT
-    else:
-        words[...] = keys
-    low, index_bits = int(words.min()), (len(keys) - 1).bit_length()
-    lost = max(0, (int(words.max()) - low).bit_length() + index_bits - 64)
-    packed = words.view(np.uint64)
-    words -= low
-    if lost:
-        packed >>= np.uint64(lost)
-    packed <<= np.uint64(index_bits)
-    words |= np.arange(len(keys))
-    sort_in_place(packed)
-    ties = lost and np.flatnonzero(packed[1:] ^ packed[:-1] < 1 << index_bits)
-    words &= (1 << index_bits) - 1
-    if isinstance(ties, np.ndarray) and (keys[words[ties]] > keys[words[ties + 1]]).any():
-        tied = np.zeros(len(keys), bool)
-        tied[ties] = tied[ties + 1] = True
-        words[tied] = (again := words[tied])[np.argsort(keys[again], kind="stable")]
-    return words
-
-
-def grade(env: Context, array: Array, *, descending: bool = False) -> Array:
-    """The offsets that put the first axis in order."""
-    reserve(array.shape, 24)
+def grade(env: Context, array: Array, *, descending: bool = False, origin: int = 0) -> Array:
+    """The indices, counted from `origin`, that put the first axis in order."""
+    reserve(array.shape, 40)
     reserve(array.shape[:1])
     keys = sort_keys(env, array).reshape(len(array), math.prod(array.shape[1:]))
-    return len(keys) - 1 - _ascending(keys[::-1])[::-1] if descending else _ascending(keys)
-
-
-def _from_origin(env: Context, offsets: Array) -> Array:
-    offsets += env.io
-    return offsets
+    if keys.shape[1] == 1:
+        order = radix.grade(env, keys[:, 0], origin, descending=descending)
+        if order is not None:
+            return order
+    if descending:
+        return len(keys) - 1 + origin - _ascending(keys[::-1])[::-1]
+    return _ascending(keys) + origin
 
 
 def _sortable(right: Value) -> Array:
@@ -119,9 +93,9 @@ def _sortable(right: Value) -> Array:
 
 @monadic("<", "grade up", "⍋", "The indices that sort the items or rows upward.", "<30 10 20")
 def grade_up(env: Context, right: Value) -> Value:
-    return _from_origin(env, grade(env, _sortable(right)))
+    return grade(env, _sortable(right), origin=env.io)
 
 
 @monadic(">", "grade down", "⍒", "The indices that sort the items or rows downward.", ">30 10 20")
 def grade_down(env: Context, right: Value) -> Value:
-    return _from_origin(env, grade(env, _sortable(right), descending=True))
+    return grade(env, _sortable(right), descending=True, origin=env.io)

@@ -28,6 +28,7 @@ from interp.values.limits import reserve
 from interp.values.model import Value, from_array, make_list
 
 _MOST_STEPS = 48
+_STEPS_OF_A_UFUNC = 3  # as each has buffers on the stack
 _MOST_ITEMS = 1 << 40
 _SHORTEST_PROGRESSION = 64
 
@@ -162,7 +163,7 @@ class Applied(Deferred):
             return None
         applied = Applied(site, a, b, shape, result.type)
         applied.outcome, applied.operands = result, operands
-        applied.flat, applied.steps = flat, steps
+        applied.flat, applied.steps = flat, steps + _STEPS_OF_A_UFUNC * bool(result.ufunc)
         return applied
 
     @staticmethod
@@ -208,7 +209,9 @@ class Counted(Deferred, Progression):
 
     @staticmethod
     def of(env: Context, site: Site, a: Lazy, b: Lazy) -> Deferred | None:
-        count = b if type(b) is int else _single(b) if np.ndim(b) == 1 else None
+        count = (
+            b if type(b) is int else _single(b) if type(b) is np.ndarray and b.ndim == 1 else None
+        )
         if type(count) is int and min(_SHORTEST_PROGRESSION, POLICY.large) <= count <= _MOST_ITEMS:
             return Counted(site, env.io, 1, count)
         return None

@@ -98,7 +98,7 @@ class Emitter:
 
     def compile_node(self, node: tree.Node, operands: Sequence[Evaluate]) -> Evaluate:
         """The closure for a node that needs no frame. `operands` are those of `node.operands()`."""
-        if fused := self._plan.closure(self.ws, node, operands):
+        if fused := self._plan.closure(self.ws, self.statement.code, node, operands):
             return fused
         operands = self._plan.subscripts(self.ws, node, operands)
         if isinstance(node, tree.Assignment):

@@ -17,13 +17,14 @@ from interp.primitives.table import Function
 from interp.runtime import deferred
 from interp.runtime.deferred import Counted, Deferred, Lazy, Site, settled
 from interp.runtime.faults import as_halt
-from interp.runtime.frames import Evaluate, Frame
+from interp.runtime.frames import Code, Evaluate, Frame
+from interp.runtime.names import Cell
 from interp.runtime.verbs import fixed
 from interp.runtime.workspace import Workspace
 from interp.syntax import tree
 from interp.values.context import Context
 from interp.values.kinds import NUMERIC
-from interp.values.model import Value
+from interp.values.model import List, Value
 
 _Make: TypeAlias = Callable[[Context, Site, Lazy, Lazy], Deferred | None]
 _PLAIN = frozenset({bool, int, float})
@@ -142,7 +143,7 @@ class Plan:
                     self.awaited.add(operand)
 
     def closure(
-        self, ws: Workspace, node: tree.Node, operands: Sequence[Evaluate]
+        self, ws: Workspace, code: Code, node: tree.Node, operands: Sequence[Evaluate]
     ) -> Evaluate | None:
         """None for a node that has no part in fusion."""
         defers = node in self.awaited
@@ -154,7 +155,8 @@ class Plan:
         assert isinstance(node, tree.Apply)
         if node.left is None:
             return _monadic(ws, rule, operands[0], defers)
-        return _dyadic(ws, rule, operands[-1], operands[0], defers)
+        cells = _holder(ws, code, node.left), _holder(ws, code, node.right)
+        return _dyadic(ws, rule, operands[-1], operands[0], cells, defers)
 
     def subscripts(
         self, ws: Workspace, node: tree.Node, operands: Sequence[Evaluate]
@@ -209,17 +211,38 @@ def _monadic(ws: Workspace, rule: _Rule, right: Evaluate, defers: bool) -> Evalu
     return run
 
 
-def _dyadic(ws: Workspace, rule: _Rule, left: Evaluate, right: Evaluate, defers: bool) -> Evaluate:
+def _holder(ws: Workspace, code: Code, node: tree.Node | None) -> Cell:
+    """A cell that has the node's value, which saves calling its closure; or else an empty one."""
+    if isinstance(node, tree.Variable) and node.name not in code.body.labels:
+        return ws.names[node.name]
+    cell = Cell("")
+    cell.value = node.value if isinstance(node, tree.Constant) else None
+    return cell
+
+
+def _dyadic(
+    ws: Workspace,
+    rule: _Rule,
+    left: Evaluate,
+    right: Evaluate,
+    cells: tuple[Cell, Cell],
+    defers: bool,
+) -> Evaluate:
+    left_cell, right_cell = cells
     function, span, grows = rule.site.function, rule.site.span, rule.grows
     plain, shortcut = function.dyadic, SHORTCUTS.get(function.spelling)
 
     def run(frame: Frame) -> Lazy:
-        b: Lazy = right(frame)
-        try:
-            a: Lazy = left(frame)
-        except Exception:
-            settled(ws, b)  # its error would have come first
-            raise
+        b: Lazy = right_cell.value
+        if b is None:
+            b = right(frame)
+        a: Lazy = left_cell.value
+        if a is None:
+            try:
+                a = left(frame)
+            except Exception:
+                settled(ws, b)  # its error would have come first
+                raise
         try:
             if shortcut and type(a) in _PLAIN and type(b) in _PLAIN:
                 result = shortcut(a, b, ws.ct)
@@ -255,14 +278,17 @@ def _vector_index(
         except Exception:
             settled(ws, at)
             raise
-        if type(at) is int and type(array) is np.ndarray and array.ndim == 1:
+        if type(at) is int or type(at) is bool:
+            items = array.items if type(array) is List else array
             offset = at - ws.io
-            if 0 <= offset < len(array):
-                return array.item(offset) if array.dtype in NUMERIC else array[offset]
+            if type(items) is np.ndarray and items.ndim == 1 and 0 <= offset < len(items):
+                return items.item(offset) if items.dtype in NUMERIC else items[offset]
         try:
-            if type(at) is Counted and (part := slicing.sliced(ws, array, [at])) is not None:
-                return part
-            return _apply(ws, rule, array, at, defers)
+            if type(at) is Counted:
+                part = slicing.sliced(ws, array, [at])
+            else:
+                part = slicing.picked(ws, array, at)
+            return _apply(ws, rule, array, at, defers) if part is None else part
         except Exception as error:
             raise as_halt(error, node.span) from None
 

@@ -135,6 +135,16 @@ def subscript_reader(
 ) -> Callable[[Frame], list[Value | None]]:
     """What evaluates the subscripts in one pair of brackets, from the right."""
     parts = [next(operands) if part else None for part in reversed(node.subscripts)]
+    match parts:  # the usual cases are spared a loop
+        case [only] if only:
+            return lambda frame: [only(frame)]
+        case [last, first] if first and last:
+
+            def both(frame: Frame) -> list[Value | None]:
+                column = last(frame)
+                return [first(frame), column]
+
+            return both
     return lambda frame: [part(frame) if part else None for part in parts][::-1]
 
 

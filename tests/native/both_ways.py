@@ -1,5 +1,6 @@
 """Runs a program with native code and without, and compares all that can be seen afterwards."""
 
+import threading
 from contextlib import contextmanager
 from unittest import mock
 
@@ -16,6 +17,7 @@ class Tally:
     """How much native code has run."""
 
     def __init__(self):
+        self.started = threading.Event()
         self.kernels = self.visits = self.statements = 0
 
 
@@ -25,11 +27,13 @@ def eager(**thresholds):
     tally, run_job, run_native = Tally(), jobs.Job.run, Native.run
 
     def counted_job(job, *arguments, **options):
+        tally.started.set()
         finished = run_job(job, *arguments, **options)
         tally.kernels += finished
         return finished
 
     def counted_visit(native, frame):
+        tally.started.set()
         visit = run_native(native, frame)
         tally.visits += 1
         tally.statements += visit.work

@@ -143,6 +143,7 @@ class Author:
                 f"(n<-{inner})",
                 f"text[{self.index()}]='b'",
                 "?.6",
+                f"{pick(['2', '2 3 4'])}>._.{vector}",
             ]
         )
 
@@ -169,6 +170,8 @@ class Author:
                 f"m~.:+ {inner}",
                 f"3^.(?0<{inner}),1",
                 "?.3#5",
+                f"4 3 2<._.{number}",
+                f"3^.={inner}",
                 *([f'half" {inner}', f'a mix" {inner}', f"twist {inner}"] if self.calls else []),
             ]
         )
@@ -229,6 +232,8 @@ class Author:
                         "a<-b<-n",
                     ]
                 ),
+                pick(["a<-a%2", "b<-b%i", "b<-1+3*b", "a<-_.b%2", "b<-b*b*99999", "g<-g%1"]),
+                pick(["a<-(6*i)%2", "b<-b%1", "a<-4*i", "b<-1099511627770+i"]),
                 pick(["text<-text,text[1]", "text[1]<-'b'", "[]<-i", "a<-#v", "list<-!0"]),
             ]
         )

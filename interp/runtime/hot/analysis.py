@@ -1,7 +1,9 @@
 """What can be told of code before its types are known: its trees, its paths and its names."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,6 +19,8 @@ from interp.syntax.parser import Role, parse
 from interp.values.kinds import WHOLE
 from interp.values.model import as_array
 
+_T = TypeVar("_T")
+
 LOOP_PARTS = ("source", "step", "count", "done")
 
 
@@ -29,6 +33,15 @@ def bounds_of(head: Statement) -> int:
     """How many expressions the heading of a `for` has."""
     statements = head.code.statements
     return len(statements[statements.index(head) - 1].instruction.expressions)
+
+
+def _closure(start: _T, neighbours: Callable[[_T], Iterable[_T]]) -> set[_T]:
+    found, waiting = {start}, [start]
+    while waiting:
+        fresh = set(neighbours(waiting.pop())) - found
+        found |= fresh
+        waiting += fresh
+    return found
 
 
 @dataclass
@@ -140,28 +153,25 @@ class Analysis:
         return jumps if instruction.op in (Op.LEAVE, Op.CASE) else [statement.following, *jumps]
 
     def reachable(self, start: Statement) -> set[Statement]:
-        found, waiting = {start}, [start]
-        while waiting:
-            fresh = set(self.successors(waiting.pop())) - found
-            found |= fresh
-            waiting += fresh
-        return found
+        return _closure(start, self.successors)
 
-    def loop_around(self, head: Statement) -> set[Statement]:
-        """The statements on some path from `head` back to it."""
-        ahead, found = self.reachable(head), {head}
-        while more := {s for s in ahead - found if not found.isdisjoint(self.successors(s))}:
-            found |= more
-        return found
+    def loop_around(self, head: Statement, *, outer: bool) -> set[Statement]:
+        """The statements on some path from `head` back to it; with `outer`, through outer loops."""
+        statements = head.code.statements
+        sources = defaultdict(list)
+        for each in self.reachable(head) - set(
+            () if outer else statements[: statements.index(head)]
+        ):
+            for successor in self.successors(each):
+                sources[successor].append(each)
+        return _closure(head, sources.__getitem__)
 
     def reach(self, function: Defined) -> set[str]:
         """The names of its callers' that a call can see or change, or can call."""
         if function not in self._reach:
-            family, waiting = {function}, [function]
-            while waiting:
-                fresh = {f for facts in self._all(waiting.pop().code) for f in facts.calls} - family
-                family |= fresh
-                waiting += fresh
+            family = _closure(
+                function, lambda each: (f for facts in self._all(each.code) for f in facts.calls)
+            )
             self._reach[function] = {name for each in family for name in self._free(each)}
         return self._reach[function]
 

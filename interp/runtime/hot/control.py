@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from interp.native.ir import DOUBLE, Term, Unsupported
 from interp.runtime.frames import Kind, Statement
-from interp.runtime.hot import structural
+from interp.runtime.hot import numbers, structural
 from interp.runtime.hot.analysis import Facts, bounds_of, loop_name
 from interp.runtime.hot.expressions import Evaluation, held
 from interp.runtime.hot.values import Item, Items, item, number
@@ -63,9 +63,9 @@ def _for(e: Evaluation, statement: Statement, facts: Facts, *roots: tree.Node) -
         count = source.size if isinstance(source, Items) else w.word(1)
     else:
         first, last, step = [*(_single(e, root) for root in roots), step][:3]
-        first, step = w.apply_to("+", first), w.apply_to("+", step)
+        first, step = numbers.apply(w, "+", first), numbers.apply(w, "+", step)
         w.require(step.term.differs(0))
-        span = w.apply_to("-", last, first)
+        span = numbers.apply(w, "-", last, first)
         if span.term.type == DOUBLE or step.term.type == DOUBLE:
             # Small whole numbers divide exactly enough as floats, so either kind may come here.
             w.require((abs(span.term.to(DOUBLE)) < 2.0**40) & w.bit(w.tolerance < 2.0**-42))
@@ -96,8 +96,8 @@ def _next(e: Evaluation, statement: Statement, facts: Facts) -> Ways:
     else:
         taken = item(done)
         if bounds == 3:
-            taken = w.apply_to("*", w.single(e.read(loop_name(statement, "step"))), taken)
-        value = w.apply_to("+", w.single(source), taken)
+            taken = numbers.apply(w, "*", w.single(e.read(loop_name(statement, "step"))), taken)
+        value = numbers.apply(w, "+", w.single(source), taken)
     e.assign(statement.instruction.name, value.at_rank(0))
     e.assign(loop_name(statement, "done"), item(done + 1))
     return [(None, statement.following)]

@@ -13,7 +13,7 @@ from interp.primitives.chance import MODULUS, MULTIPLIER
 from interp.runtime.expressions import post_order
 from interp.runtime.frames import Defined
 from interp.runtime.fusion import spelling_of
-from interp.runtime.hot import itemwise, structural
+from interp.runtime.hot import itemwise, numbers, structural
 from interp.runtime.hot.forms import CODES, ORIGIN, SEED, Field, Form, form_of
 from interp.runtime.hot.values import (
     Held,
@@ -140,6 +140,8 @@ class Evaluation:
         if isinstance(value, Items):
             value = self.w.copy(value) if value.data is None or value.store is None else value
             store, value = value.store, replace(value, store=None)
+        else:
+            value = numbers.for_variable(self.w, value, self.forms.get(name))
         self.pending[name], self.forms[name] = (value, store), value.form
         return value
 

@@ -8,7 +8,8 @@ import numpy as np
 from interp.values.kinds import BOOL, CHAR, FLOAT, INT, REAL, SYMBOL, WHOLE, DType
 from interp.values.model import Value
 
-KINDS = (BOOL, INT, FLOAT, CHAR, SYMBOL)  # each number holds those before it
+ROUND = np.dtype(np.float32)  # stands for a float that is whole, and is held as an integer
+KINDS = (BOOL, INT, ROUND, FLOAT, CHAR, SYMBOL)  # each number holds those before it
 CODES = {kind: code for code, kind in enumerate(KINDS)}
 MAX_RANK = 3
 ORIGIN, SEED = "[]IO", "[]RL"
@@ -67,7 +68,8 @@ class Form(NamedTuple):
     @property
     def family(self) -> "Form":
         """What the forms that can be joined to it share."""
-        return self._replace(kinds=REAL) if self.kinds <= REAL and not self.is_array else self
+        is_number = not (self.is_array or self.kinds.isdisjoint(REAL))
+        return self._replace(kinds=REAL) if is_number else self
 
     @property
     def layout(self) -> int:
@@ -94,9 +96,8 @@ _FORMS = {
     for rank in range(MAX_RANK + 1)
     for is_array in (False, True)
 }
-_SCALARS = {
-    python: _FORMS[kind, 0, False]
-    for python, kind in zip((bool, int, float, np.uint32, np.int32), KINDS, strict=True)
+_SCALARS: dict[type, Form] = {
+    python: _FORMS[np.dtype(python), 0, False] for python in (bool, int, float, np.uint32, np.int32)
 }
 
 

@@ -7,8 +7,19 @@ from interp.native.ir import DOUBLE, TYPES, Term, Unsupported
 from interp.native.scalars import ASSOCIATIVE, Argument, outcome
 from interp.native.ufuncs import call_loop
 from interp.primitives.folds import SHORT
+from interp.runtime.hot import numbers
 from interp.runtime.hot.forms import ARENA_BYTES, CODES, MAX_RANK
-from interp.runtime.hot.values import Held, Item, Items, Place, in_memory, item, number, product
+from interp.runtime.hot.values import (
+    Held,
+    Item,
+    Items,
+    Place,
+    in_memory,
+    is_of,
+    item,
+    number,
+    product,
+)
 from interp.runtime.hot.writer import SMALL, Writer
 from interp.values.kinds import BOOL, FLOAT, INT, REAL, DType
 
@@ -27,7 +38,7 @@ def common_shape(w: Writer, arguments: Sequence[Held]) -> tuple[Term, ...]:
 def apply(w: Writer, spelling: str, *arguments: Held) -> Held:
     singles = [each for each in arguments if isinstance(each, Item)]
     if len(singles) == len(arguments):
-        return w.apply_to(spelling, *singles)
+        return numbers.apply(w, spelling, *singles)
     shape = common_shape(w, arguments)
     beside = next(each.kind for each in arguments if isinstance(each, Items))
     sides = [
@@ -223,5 +234,5 @@ def mapped(w: Writer, function: Callable[..., Held], *arguments: Held) -> Held:
         results = in_memory(result.kind, shape, room.data)
         w.put(results, place, result.term)
         widest_seen.set(widest_seen.get().max(result.code))
-    w.require(widest_seen.get().equals(CODES[result.kind]))
+    w.require(is_of(widest_seen.get(), result.kind))
     return replace(results, store=room.store)

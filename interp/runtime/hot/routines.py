@@ -21,7 +21,8 @@ from interp.runtime.hot.writer import Writer
 from interp.values.kinds import Array
 
 _MOST_VERSIONS = 4  # of a statement
-_MOST_LINES = 60_000  # of IR that are written for a program, counting those written again
+_LONGEST_TEXT = 12_000  # lines of IR
+_MOST_LINES = 40_000  # of IR that are written for a program, counting those written again
 _MOST_PASSES = 8
 _MOST_NESTED = 12  # routines that are being written at once
 _STACK_ASSUMED = 1 << 17  # bytes that a thread has to spare, where the system does not say
@@ -452,7 +453,10 @@ class Program:
             unit.write(self.start, known)
             if self._settled:
                 unit.close()
-                return unit, module(unit.code, *(each.code for each in self._written))
+                text = module(unit.code, *(each.code for each in self._written))
+                if text.count("\n") > _LONGEST_TEXT:
+                    break
+                return unit, text
         raise TooLarge
 
     def stores_used(self, unit: Outermost) -> int:

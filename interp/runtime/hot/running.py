@@ -17,7 +17,7 @@ from interp.runtime.frames import Frame, Loop, Statement
 from interp.runtime.hot import forms
 from interp.runtime.hot.analysis import LOOP_PARTS, Analysis, bounds_of
 from interp.runtime.hot.control import ENDED
-from interp.runtime.hot.forms import CODES, KINDS, SEED, Field, Form, Header, form_of
+from interp.runtime.hot.forms import CODES, KINDS, ROUND, SEED, Field, Form, Header, form_of
 from interp.runtime.hot.routines import Program, TooLarge
 from interp.runtime.names import Cell
 from interp.runtime.ownership import owns
@@ -29,6 +29,7 @@ from interp.values.model import Value
 _Entry = ctypes.PYFUNCTYPE(None, ctypes.c_void_p)
 _LEAST_STATEMENTS = 5  # that are worth going into native code for, if they hold no loop or call
 _BYTES_PER_STATEMENT = 4000  # that are copied in the time that the interpreter takes over one
+_LONGEST_OPTIMIZED = 5000  # lines of IR
 _STACK_KEPT = 1 << 18  # bytes, for Python's use during a poll
 _THREAD = threading.local()
 
@@ -67,6 +68,18 @@ class Variables:
         head, part = self.part(name)
         return lambda frame: getattr(frame.loops.get(head), part, None) if frame.loops else None
 
+    def forms(
+        self, frame: Frame, names: set[str], earlier: list[dict[str, Form]]
+    ) -> dict[str, Form]:
+        """Those that the variables have now, widened by earlier ones, which may come back."""
+        known = {}
+        for name in names:
+            if form := form_of(self.reader(name)(frame)):
+                for old in (each.get(name) for each in earlier):
+                    form = form.join(old) if old and old.family == form.family else form
+                known[name] = form if " " in name or form.kinds == {BOOL} else form.loosened()
+        return known
+
 
 class Native:
     """A program for one set of forms. If it has no `text`, it is not worth running."""
@@ -84,12 +97,13 @@ class Native:
         self.variables = variables
         self.known = known
         self.text = ""
+        self.too_large = False
         self.entry: Any = None
         self.program = program = Program(analysis, start, live)
         try:
             unit, text = program.write(known)
         except TooLarge:
-            pass
+            self.too_large = True
         else:
             versions = [each for found in unit.versions.values() for each in found.values()]
             self.known = versions[0].forms
@@ -122,9 +136,14 @@ class Native:
                 return False
         return True
 
+    @property
+    def is_on_its_way(self) -> bool:
+        return self.entry is None and jit.is_compiling(self.text)
+
     def is_ready(self) -> bool:
         if self.entry is None and self.text:
-            address = jit.address(self.ws, self.text, lambda: self.text, level=2)
+            thorough = self.text.count("\n") < _LONGEST_OPTIMIZED
+            address = jit.address(self.ws, self.text, lambda: self.text, int(thorough))
             self.entry = _Entry(address) if address else None
         return self.entry is not None
 
@@ -230,7 +249,9 @@ def _value(state: "array.array[int]", place: int) -> Value | None:
         start = state[place + Field.DATA] - _THREAD.arena_address
         return np.ndarray(shape, kind, _THREAD.arena, start).copy()
     number: Any = state[place + Field.WHOLE]
-    if kind == FLOAT:
+    if kind == ROUND:
+        kind, number = FLOAT, float(number)
+    elif kind == FLOAT:
         number = memoryview(state).cast("B").cast("d")[place + Field.REAL]
     if rank:
         return np.array([number], kind)

@@ -5,20 +5,22 @@ from dataclasses import replace
 from functools import partial
 
 from interp.native.ir import TYPES, WORD, Term, Unsupported
-from interp.runtime.hot.forms import CODES, MAX_RANK, widest
+from interp.runtime.hot import numbers
+from interp.runtime.hot.forms import MAX_RANK, widest
 from interp.runtime.hot.values import (
     Held,
     Item,
     Items,
     Place,
     in_memory,
+    is_of,
     item,
     listed,
     number,
     product,
 )
 from interp.runtime.hot.writer import SMALL, Writer
-from interp.values.kinds import BOOL, INT, REAL, DType, typical
+from interp.values.kinds import BOOL, INT, REAL, WHOLE, DType, typical
 
 _MOST_LISTED = 8
 
@@ -120,12 +122,12 @@ def as_neighbours(w: Writer, a: Held, b: Held) -> tuple[Items, Items]:
     """Both as arrays. A number of several kinds needs to be the widest only if nothing else is."""
     if isinstance(a, Item) and isinstance(b, Item) and {a.kind, b.kind} <= REAL:
         kind = widest(a.kinds | b.kinds)
-        w.require(a.code.max(b.code).equals(CODES[kind]))
+        w.require(is_of(a.code.max(b.code), kind))
         return w.array(a, kind), w.array(b, kind)
 
     def array(side: Held, other: Held) -> Items:
         if isinstance(side, Item) and isinstance(other, Items) and len(side.kinds) > 1:
-            w.require((other.size > 0) | side.code.equals(CODES[side.kind]))
+            w.require((other.size > 0) | is_of(side.code, side.kind))
             return w.array(side, other.kind)
         return w.array(side)
 
@@ -286,7 +288,7 @@ def match(w: Writer, a: Held, b: Held) -> Held:
     if a.rank != b.rank:
         raise Unsupported
     if isinstance(a, Item) and isinstance(b, Item):
-        return w.apply_to("=", a, b).at_rank(0)
+        return numbers.apply(w, "=", a, b).at_rank(0)
     left, right = w.solid(w.array(a)), w.solid(w.array(b))
     w.require((left.size > 0) | (right.size > 0))
     same = w.code.variable(w.bit(True))
@@ -323,6 +325,51 @@ def grade(w: Writer, b: Held, *, descending: bool = False) -> Held:
             gap.set(gap.get() - 1)
         w.put(order, [gap.get()], new + w.origin)
     return order
+
+
+def _whole_vector(w: Writer, value: Held) -> Items:
+    if value.kind not in WHOLE:
+        raise Unsupported
+    return w.solid(w.array(value, INT) if isinstance(value, Item) else _vector(w, value))
+
+
+def encode(w: Writer, a: Held, b: Held) -> Held:
+    """Of one whole number, in positive radices."""
+    if a.rank != 1 or b.rank or b.kind not in WHOLE:
+        raise Unsupported
+    radices, rest = _whole_vector(w, a), w.code.variable(w.integer(b))
+    w.limit(radices.shape)
+    digits = w.allocate(INT, radices.shape)
+    with w.places(radices.shape) as (back,):
+        at = radices.size - back - 1
+        radix = radices.get([at]).to(WORD)
+        w.require((radix > 0) & (rest.get() >= 0))
+        w.put(digits, [at], rest.get() % radix)
+        rest.set(rest.get() / radix)
+    return w.simplest(digits)
+
+
+def decode(w: Writer, a: Held, b: Held) -> Held:
+    """Of one vector of whole numbers."""
+    if not isinstance(b, Items):
+        raise Unsupported
+    radices, digits = _whole_vector(w, a), _whole_vector(w, b)
+    if isinstance(a, Items):
+        w.require(radices.size.equals(digits.size))
+    w.limit(digits.shape)
+    total = w.code.variable(0)
+    with w.places(digits.shape) as place:
+        total.set(w.add(w.multiply(total.get(), radices.get(place)), digits.get(place)))
+    return item(total.get())
+
+
+def unique(w: Writer, b: Held) -> Held:
+    items = w.solid(_vector(w, b))
+    firsts = w.array(_search(w, items, items, lambda at: at))
+    leads = Items(
+        BOOL, items.shape, lambda place: firsts.get(place).equals(place[0]), computed=True
+    )
+    return compress(w, leads, items)
 
 
 class Selection:
@@ -407,5 +454,8 @@ STRUCTURAL: dict[tuple[str, int], Callable[..., Held]] = {
     ("!", 2): index_of,
     ("?", 2): member,
     ("~", 2): match,
+    ("=", 1): unique,
+    ("<.", 2): encode,
+    (">.", 2): decode,
 }
 ALONG_AN_AXIS = frozenset({("$", 1), ("$.", 1), ("$", 2), ("$.", 2), (",", 2), (",.", 2)})

@@ -2,13 +2,21 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from interp.native.ir import DOUBLE, HALF, NUMBERS, POINTER, TYPES, WORD, Term, Unsupported
-from interp.runtime.hot.forms import CODES, Field, Form, widest
+from interp.runtime.hot.forms import CODES, ROUND, Field, Form, widest
 from interp.values.kinds import FLOAT, DType
 
 Place: TypeAlias = Sequence[Term]  # an offset along each axis
+
+
+class Ratio(NamedTuple):
+    """The small whole numbers that a float is the quotient of, if `holds`."""
+
+    top: Term
+    bottom: Term
+    holds: Term
 
 
 @dataclass(frozen=True)
@@ -18,8 +26,9 @@ class Item:
     kinds: frozenset[DType]
     term: Term  # as the widest of the kinds
     code: Term  # of its kind
-    whole: Term | None = None  # if it may or may not be a float, its value when it is not
+    whole: Term | None = None  # if it may or may not be held as a float, its value when it is not
     rank: int = 0
+    ratio: Ratio | None = None
 
     @property
     def form(self) -> Form:
@@ -36,6 +45,11 @@ class Item:
 def item(term: Term, kind: DType | None = None) -> Item:
     kind = NUMBERS[term.type] if kind is None else kind
     return Item(frozenset({kind}), term, term.code.constant(WORD, CODES[kind]))
+
+
+def is_of(code: Term, kind: DType) -> Term:
+    """Whether an item that is no wider than a kind has that kind."""
+    return code >= CODES[ROUND if kind == FLOAT else kind]
 
 
 @dataclass(frozen=True)

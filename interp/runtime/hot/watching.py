@@ -1,45 +1,50 @@
 """Counts the passes through loops and functions, and hands the hot ones to native code."""
 
 import time
+from itertools import chain
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 from interp.native import jit
 from interp.runtime.faults import log
 from interp.runtime.frames import Code, Frame, Kind, Run, Statement, Step
 from interp.runtime.names import Cell
 from interp.runtime.workspace import Workspace
-from interp.syntax.blocks import Op
+from interp.syntax.blocks import Instruction, Op
 from interp.syntax.tree import Node
-from interp.values.kinds import BOOL
 
 if TYPE_CHECKING:
     from interp.runtime.hot.running import Native, Visit
 
 _BATCH = 32  # passes between two looks at the clock
 _LONGEST_PASS = 100e-6  # seconds; any more goes to large arrays or to other code, and is no gain
+_URGENT = 20  # times the usual heat, at which code is written even with no patience left
+_SECONDS_SAVED = 5e-7  # on each statement, at least
 _MOST_PROGRAMS = 8  # that are written for one place
 _LONGEST_REST = 1 << 16  # passes
+_MOST_BALANCE = 1000  # statements gained, which later visits that do not pay may use up
+# Types often settle within the first passes, so a new program is written only after this many.
+_MOST_MISSES = 64
 _LEAST_BODY = 5  # instructions in a function that calls none, for it to gain by itself
 
 
-def _is_loop_head(statement: Statement) -> bool:
-    code = statement.code
-    at = code.statements.index(statement)
-    later = code.body.instructions[at:]
-    if any(each.op is Op.LINK and each.target == at for each in later):
-        return True
-    if code.kind is not Kind.FUNCTION or code.start_of(statement.line) is not statement:
-        return False
-    # A label may stand on a line of its own, and so before the line of its statement.
-    names = {name for name, line in code.body.labels.items() if code.start_of(line) is statement}
-    return any(
-        token.text in names
-        or (token.kind == "number" and str(statement.line) in token.text.split())
-        for each in later
-        if each.op is Op.BRANCH
-        for tokens in each.expressions
-        for token in tokens
-    )
+_HEADS: WeakKeyDictionary[Code, set[Instruction]] = WeakKeyDictionary()
+
+
+def _loop_heads(code: Code) -> set[Instruction]:
+    """The instructions that a later one is likely to jump back to."""
+    if code not in _HEADS:
+        heads = _HEADS[code] = set()
+        for at, instruction in enumerate(code.body.instructions):
+            if instruction.op is Op.LINK and instruction.target < at:
+                heads.add(code.at(instruction.target).instruction)
+            elif instruction.op is Op.BRANCH and code.kind is Kind.FUNCTION:
+                words = [word for t in chain(*instruction.expressions) for word in t.text.split()]
+                lines = [code.body.labels.get(word, 0) for word in words]
+                lines += [int(word) for word in words if word.isdecimal() and len(word) < 9]
+                earlier = (line for line in lines if 0 < line <= instruction.span.line)
+                heads.update(code.start_of(line).instruction for line in earlier)
+    return _HEADS[code]
 
 
 def _is_worth_entering(ws: Workspace, code: Code) -> bool:
@@ -55,7 +60,7 @@ def watched(ws: Workspace, statement: Statement, plain: Run) -> Run:
     if not jit.POLICY.enabled or statement is code.exit:
         return plain
     whole = code.kind is Kind.FUNCTION and statement is code.entry and _is_worth_entering(ws, code)
-    if not (whole or _is_loop_head(statement)):
+    if not (whole or statement.instruction in _loop_heads(code)):
         return plain
     place = Place(ws, statement, whole=whole)
 
@@ -84,10 +89,14 @@ class Place:
         self._programs: list[Native] = []
         self._written = 0
         self._penalty = 1
+        self._balance = _MOST_BALANCE
+        self._misses = 0
 
     def visit(self, frame: Frame) -> Statement | None:
         """Run native code if that is to be had, and give the statement that it stopped before."""
-        if self.heat < jit.POLICY.hot:
+        if not self._programs and self.heat < jit.POLICY.hot * (
+            1 if jit.has_patience() else _URGENT
+        ):
             now, self.rest = time.perf_counter(), _BATCH
             self.heat += min(now - self._clock, _BATCH * _LONGEST_PASS)
             self._clock = now
@@ -96,12 +105,21 @@ class Place:
             return None
         native = self._ready_program(frame)
         if native is None:
-            self._back_off()
+            self._misses += 1
+            if any(native.is_on_its_way for native in self._programs):
+                self.rest = _BATCH
+            elif self._misses > _MOST_MISSES:
+                self._back_off()
             return None
+        self._misses = max(0, self._misses - 8)
         outcome: Visit = native.run(frame)
-        if outcome.abandoned_call or (outcome.work < outcome.cost and jit.POLICY.hot):
+        if outcome.work > _MOST_BALANCE:
+            jit.spend(-outcome.work * _SECONDS_SAVED)
+        self._balance = min(self._balance + outcome.work - outcome.cost, _MOST_BALANCE)
+        if outcome.abandoned_call or (self._balance < 0 and jit.POLICY.hot):
+            self._balance = 0
             self._back_off()
-        else:
+        elif outcome.work > outcome.cost:
             self._penalty = max(1, self._penalty // 2)
         return outcome.next
 
@@ -126,29 +144,33 @@ class Place:
                 return native
         if self._programs and not self._programs[0].is_current():
             self._programs, self._written = [], self._written // 2
-        if self._written >= _MOST_PROGRAMS or not (jit.POLICY.enabled and jit.has_patience()):
+        # Past the usual number, each miss is followed by twice the rest.
+        misses = _MOST_MISSES + (0 if jit.has_patience() else 12)
+        if self._programs and self._misses < misses and jit.POLICY.hot:
             return None
-        self._written += 1
+        if self._written >= _MOST_PROGRAMS or not jit.POLICY.enabled:
+            return None
+        self._written, self._misses, self._penalty = self._written + 1, 0, 1
         start = time.perf_counter()
         self._programs.insert(0, self._write(frame))
         jit.spend(time.perf_counter() - start)
         return self._programs[0]
 
     def _write(self, frame: Frame) -> "Native":
+        """For the widest stretch of code around here that is not too large."""
         from interp.runtime.hot.analysis import Analysis
-        from interp.runtime.hot.forms import form_of
         from interp.runtime.hot.running import Native, Variables
 
         analysis, start = Analysis(self.ws), self.statement
         if self.trees:
             analysis.study(start, self.trees)
-        region = analysis.reachable(start) if self.whole else analysis.loop_around(start)
-        live = analysis.live(region, set())
-        variables, known = Variables(self.ws, start, self.private), {}
-        for name in live[start]:
-            if form := form_of(variables.reader(name)(frame)):
-                # What has been seen here before may well be seen again.
-                for earlier in (native.known.get(name) for native in self._programs):
-                    form = form.join(earlier) if earlier and earlier.family == form.family else form
-                known[name] = form if " " in name or form.kinds == {BOOL} else form.loosened()
-        return Native(analysis, start, live, variables, known)
+        variables = Variables(self.ws, start, self.private)
+        regions = [analysis.loop_around(start, outer=outer) for outer in (True, False)]
+        regions[:0] = [analysis.reachable(start)] if self.whole else []
+        for region in dict.fromkeys(map(frozenset, regions)):
+            live = analysis.live(region, set())
+            known = variables.forms(frame, live[start], [each.known for each in self._programs])
+            native = Native(analysis, start, live, variables, known)
+            if not native.too_large:
+                break
+        return native

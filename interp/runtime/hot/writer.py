@@ -29,12 +29,11 @@ from interp.runtime.hot.values import (
     Items,
     Place,
     in_memory,
+    is_of,
     item,
-    load,
     number,
     offset,
     product,
-    save,
 )
 from interp.values.kinds import BOOL, CHAR, FLOAT, REAL, DType
 
@@ -82,26 +81,6 @@ class Writer(Scalars):
 
     # Single items
 
-    def apply_to(self, spelling: str, *arguments: Item) -> Item:
-        """A scalar function. Numbers that may or may not be floats take a branch."""
-        rank, code = max(each.rank for each in arguments), self.code
-        mixed = [each for each in arguments if each.whole is not None]
-        if not mixed or spelling == "%" or any(each.kinds == {FLOAT} for each in arguments):
-            kinds = [each.kind for each in arguments]
-            return item(self.on_terms(spelling, kinds, *[a.term for a in arguments])).at_rank(rank)
-        record, results = code.room(8 * forms.RECORD), []
-        floats = mixed[0].code.max(mixed[-1].code).equals(CODES[FLOAT])
-        labels, after = [code.label(), code.label()], code.label()
-        code.branch(floats, *labels)
-        wholes = [each.term if each.whole is None else each.whole for each in arguments]
-        for label, terms in zip(labels, ([each.term for each in arguments], wholes), strict=True):
-            code.begin(label)
-            results.append(item(self.apply(spelling, *terms)))
-            save(record, results[-1])
-            code.jump(after)
-        code.begin(after)
-        return self.single(load(record, results[0].form.join(results[1].form))).at_rank(rank)
-
     def on_terms(self, spelling: str, kinds: Sequence[DType], *terms: Term) -> Term:
         if REAL.issuperset(kinds):
             return self.apply(spelling, *terms)
@@ -125,7 +104,7 @@ class Writer(Scalars):
         Unless that makes its own kind moot, it is required to have the widest.
         """
         if CODES[beside] < CODES[value.kind] or beside not in REAL:
-            self.require(value.code.equals(CODES[value.kind]))
+            self.require(is_of(value.code, value.kind))
         return item(value.term, value.kind).at_rank(value.rank)
 
     def integer(self, value: Held | Term) -> Term:
