@@ -66,12 +66,17 @@ def ask_text(
     show(dialog)
 
 
+def ready_folder(folder: Path) -> Path:
+    """The workspace folder is made when first needed. Qt would take a missing one for a file."""
+    with contextlib.suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
 def _chooser(
     parent: QWidget, title: str, folder: Path, then: Callable[[Path], object]
 ) -> QFileDialog:
-    with contextlib.suppress(OSError):  # the workspace folder is made when it is first needed
-        folder.mkdir(parents=True, exist_ok=True)
-    dialog = QFileDialog(parent, title, str(folder))
+    dialog = QFileDialog(parent, title, str(ready_folder(folder)))
     dialog.accepted.connect(lambda: then(Path(dialog.selectedFiles()[0])))
     return dialog
 

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from eli_ide.dialogs import ready_folder
 from eli_ide.viewkit import Ask, Notice, named, while_alive
 from interp import Interrupt, Report, Session
 
@@ -96,7 +97,8 @@ class TableDialog(QDialog):
         raise NotImplementedError
 
     def chooser(self) -> QFileDialog:
-        start = self.path if self.file.text().strip() else self.folder
+        folder = ready_folder(self.folder)
+        start = self.path if self.file.text().strip() else folder
         chooser = QFileDialog(self, self.windowTitle(), str(start))
         chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         return named(chooser, f"{self.prefix}_chooser", "Choose a file")

@@ -8,6 +8,8 @@ from interp import Session
 from interp.recovery import Copy, Mark, restore
 
 MOST_DROPPED = 5
+_SECONDS_TO_KEEP = 10.0
+_SECONDS_TO_REMOVE = 1.0
 
 
 class Keeper:
@@ -70,7 +72,7 @@ class Keeper:
             self._dropped = [each for each in self._dropped if each is not place]
             self._writer.remove(place)
 
-    def close(self, *, keep: bool, seconds: float) -> None:
+    def close(self, *, keep: bool) -> None:
         """With `keep`, an unsaved workspace is left for the next start."""
         with self._lock:
             self._closed = True
@@ -78,5 +80,7 @@ class Keeper:
                 self._writer.remove(self._dropped.pop())
             if not keep:
                 self._move_to(None)
-        if self._writer.finish(seconds) and self._place:
+        if self._place is None:
+            self._writer.finish(_SECONDS_TO_REMOVE)
+        elif self._writer.finish(_SECONDS_TO_KEEP):
             self._place.release()

@@ -15,7 +15,6 @@ from interp import Report
 from interp.recovery import has_copy
 
 MENU_ENTRY = "File > Recover a Workspace"
-_CLOSING_SECONDS = 10.0
 
 # Offers to save the workspace before what the text names, and then goes on, unless cancelled.
 Guard = Callable[[str, Callable[[], object]], None]
@@ -85,7 +84,7 @@ class Recovery(QObject):
 
     def close(self, *, keep: bool) -> None:
         self._once_written = None
-        self._keeper.close(keep=keep, seconds=_CLOSING_SECONDS)
+        self._keeper.close(keep=keep)
 
     # Offering them
 

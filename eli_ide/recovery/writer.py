@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from eli_ide.recovery.places import Place
 from interp.language import as_halt
-from interp.recovery import Copy
+from interp.recovery import Copy, forget
 
 # After a write it rests this many times as long, so that a huge workspace does not tie up a core.
 _REST = 3
@@ -31,7 +31,9 @@ class Writer:
         self._want(place, copy)
 
     def remove(self, place: Place) -> None:
+        """It stops being a copy at once, since the thread may be busy until the process ends."""
         self._want(place, None)
+        forget(place.folder)
 
     def _want(self, place: Place, copy: Copy | None) -> None:
         with self._changed:

@@ -173,6 +173,22 @@ def test_a_slow_disk_holds_up_no_line(user, monkeypatch):
     assert user.enter("a,b") == "9 2 3 2"
 
 
+def test_a_slow_disk_neither_holds_up_quitting_nor_leaves_a_discarded_copy(user, monkeypatch):
+    user.enter("a<-1")
+    user.wait(copies)
+    begun, disk = threading.Event(), threading.Event()
+    monkeypatch.setattr(recovery.Copy, "write", lambda *_: begun.set() or disk.wait())
+    try:
+        user.enter("b<-2")
+        user.wait(begun.is_set)
+        user.press("Ctrl+Q")
+        user.answer("Alt+D")
+        assert (user.window.isVisible(), copies()) == (False, [])
+    finally:
+        disk.set()
+    user.wait(lambda: not any(home().iterdir()))
+
+
 def test_a_full_disk_is_told_once_and_the_old_copy_stays(user, monkeypatch):
     user.enter("a<-1 2")
     user.wait(copies)
