@@ -8,7 +8,6 @@ from eli_ide.messages import (
     Echo,
     Finished,
     Message,
-    Origin,
     Output,
     Plot,
     Prompt,
@@ -103,7 +102,7 @@ class Channel:
         with self._changed:
             while not self.stopping:
                 for at, request in enumerate(self._requests):
-                    if isinstance(request, Query) or request.origin is not Origin.COMMAND:
+                    if isinstance(request, Query) or request.origin.is_input:
                         del self._requests[at]
                         return request
                 if not wait:

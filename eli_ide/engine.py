@@ -23,6 +23,7 @@ from eli_ide.messages import (
     Snapshot,
 )
 from interp import Halt, Host, Interrupt, Report, Session
+from interp.debugging import Debugger
 from interp.language import INDENT, as_halt, join_continued, opening_del
 
 LONGEST_LINE = 10_000
@@ -44,6 +45,7 @@ class Engine(Host):
     def __init__(self, channel: Channel, folder: Path | None) -> None:
         self._channel = channel
         self.session = Session(self, folder)
+        self._debugger = Debugger(self.session)
         self.snapshot = Snapshot(self.session.folder)
         self._off = False
         self._column = 0  # how much of an unfinished line of output has been written
@@ -75,7 +77,7 @@ class Engine(Host):
 
     def _run(self, run: Run) -> None:
         start, succeeded = time.perf_counter(), True
-        if run.origin is Origin.COMMAND:
+        if not run.origin.is_input:
             self.session.cancel_input()
         self._lines = deque(run.lines if run.origin is Origin.TYPED else join_continued(run.lines))
         while self._lines and succeeded:
@@ -92,6 +94,10 @@ class Engine(Host):
         typed = origin is Origin.TYPED and self.session.pending is None
         header = opening_del(line) if typed else None
         try:
+            if origin is Origin.EXPLAINED:
+                explanation = self._debugger.explain(line)
+                self._channel.post(explanation)
+                return explanation.failure is None
             if header is None:
                 return self.session.feed(line)
             self.edit(*(self.session.editable(header) if header else ("", "")))
@@ -144,6 +150,8 @@ class Engine(Host):
                 *enumerate(session.stack(0, _FRAMES_AT_EACH_END)),
                 *enumerate(session.stack(oldest), oldest),
             ),
+            self._debugger.all_breakpoints(),
+            self._debugger.profile(),
         )
 
     def _echo(self, prompt: str, line: str) -> None:

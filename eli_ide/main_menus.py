@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QMessageBox
 from eli_ide import desktop, dialogs
 from eli_ide.actions import SEPARATOR, add_menu
 from eli_ide.appearance import THEMES
-from eli_ide.debugger.menu import add_debugging
+from eli_ide.debugger.menu import add_debug_menu
 from eli_ide.text.menus import Standard, add_editing, add_stop, add_zooming
 from interp import __version__
 
@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 _TOOLBAR = (
     *("new", "load", "save", SEPARATOR),
     *("new_function", "open_script", "import_table", SEPARATOR),
-    *("continue", "stop", SEPARATOR),
-    *("symbols", "manual"),
+    *("continue", "step_over", "step_into", "step_out", "stop", SEPARATOR),
+    *("explain_line", "symbols", "manual"),
 )
 _ABOUT = f"ELI {__version__}\n\nAn array language in ASCII, with lists, tables and queries."
 
@@ -31,8 +31,7 @@ def add_menus(window: "MainWindow") -> None:
     _edit(window, add_menu(window, "&Edit"))
     view = add_menu(window, "&View")
     _run(window, add_menu(window, "&Run"))
-    debug = add_menu(window, "&Debug")
-    add_debugging(window.commands, debug, window.worker, window.panels.stack.content)
+    add_debug_menu(window, add_menu(window, "&Debug"))
     _help(window, add_menu(window, "&Help"))
     _view(window, view)
     toolbar = window.commands.toolbar(*_TOOLBAR)

@@ -1,11 +1,13 @@
 """What the window and the interpreter's thread say to each other. All of it is immutable."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from enum import Enum
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from interp import FrameInfo, FunctionInfo, Report, Session, VariableInfo
+from interp.debugging import Explanation, ProfileLine
 from interp.language import INDENT
 
 
@@ -13,6 +15,11 @@ class Origin(Enum):
     TYPED = "typed"  # `@.header` opens an editor, and the line may answer `[]`
     PASTED = "pasted"  # definitions come whole, and a line may answer `[]`
     COMMAND = "command"  # from a menu or an editor, so it never answers `[]`
+    EXPLAINED = "explained"  # a command whose steps come back as an `Explanation`
+
+    @property
+    def is_input(self) -> bool:
+        return self in (Origin.TYPED, Origin.PASTED)
 
 
 class Run(NamedTuple):
@@ -74,6 +81,8 @@ class Snapshot(NamedTuple):
     functions: tuple[FunctionInfo, ...] = ()
     depth: int = 0
     stack: tuple[tuple[int, FrameInfo], ...] = ()  # with levels, since a deep one lacks its middle
+    breakpoints: Mapping[str, Mapping[int, str]] = MappingProxyType({})  # with their conditions
+    profile: tuple[ProfileLine, ...] = ()
 
 
 class Edit(NamedTuple):
@@ -94,4 +103,6 @@ class Off(NamedTuple):
     """`)off` was run."""
 
 
-Message = Prompt | Output | Echo | Report | Finished | Snapshot | Edit | Plot | Reply | Off
+Message = (
+    Prompt | Output | Echo | Report | Finished | Snapshot | Edit | Plot | Explanation | Reply | Off
+)

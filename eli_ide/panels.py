@@ -8,15 +8,18 @@ from PySide6.QtWidgets import QTabWidget
 from eli_ide.browser.history import HistoryBrowser
 from eli_ide.browser.library import LibraryBrowser
 from eli_ide.browser.workspace import WorkspaceBrowser
+from eli_ide.debugger.controls import Controls
 from eli_ide.debugger.view import StackView
 from eli_ide.docks import Dock
 from eli_ide.messages import Origin
-from eli_ide.viewers import Viewers
+from eli_ide.viewers import Call, Viewers
 
 if TYPE_CHECKING:
+    from eli_ide.debugger.explain import ExplainView
     from eli_ide.help import HelpView
     from eli_ide.main_window import MainWindow
     from eli_ide.plots import PlotView
+    from interp.debugging import Explanation
     from interp.plotting import Chart, Style
 
 _RIGHT = Qt.DockWidgetArea.RightDockWidgetArea
@@ -24,6 +27,7 @@ _BOTTOM = Qt.DockWidgetArea.BottomDockWidgetArea
 # As shares of the window's width or height.
 _SIDE_WIDTH = 0.36
 _STACK_HEIGHT = 0.29
+_DEBUGGER_HEIGHT = 0.44
 _ROOMY_HEIGHT = 0.48
 
 
@@ -31,6 +35,7 @@ class Panels(QObject):
     def __init__(self, window: "MainWindow") -> None:
         super().__init__(window)
         self._window = window
+        self._has_stopped = False
         self.workspace = Dock(window, "workspace", "Workspace", self._make_workspace)
         self.stack = Dock(window, "stack", ")SI", self._make_stack)
         self.library = Dock(window, "library", "Library", self._make_library)
@@ -38,10 +43,14 @@ class Panels(QObject):
         self.data = Dock(window, "data", "Data", self._make_data)
         self.plots = Dock(window, "plots", "Plots", self._make_plots)
         self.help = Dock(window, "help", "Help", self._make_help)
+        self.explain = Dock(window, "explain", "Explain", self._make_explain)
         self.all: list[Dock[Any]] = [
             *(self.workspace, self.stack, self.library, self.history),
-            *(self.data, self.plots, self.help),
+            *(self.data, self.plots, self.help, self.explain),
         ]
+        self.debugger = Controls(window.worker, window.editors, self)
+        self.debugger.stopped.connect(self._show_stop)
+        window.worker.explained.connect(self._show_explanation)
         window.setCorner(Qt.Corner.BottomRightCorner, _RIGHT)
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.South)
         window.worker.plot_requested.connect(self.show_chart)
@@ -55,7 +64,7 @@ class Panels(QObject):
         groups: list[tuple[Qt.DockWidgetArea, list[Dock[Any]]]] = [
             (_RIGHT, [self.workspace, self.library, self.history]),
             (_RIGHT, [self.plots, self.help]),
-            (_BOTTOM, [self.stack, self.data]),
+            (_BOTTOM, [self.stack, self.data, self.explain]),
         ]
         for area, (first, *others) in groups:
             window.addDockWidget(area, first)
@@ -72,15 +81,33 @@ class Panels(QObject):
         """A dock that was closed opens with room to read what is in it."""
         was_closed, height = dock.isHidden(), round(self._window.height() * _ROOMY_HEIGHT)
         dock.reveal()
-        if was_closed and dock in (self.data, self.plots, self.help):
+        if was_closed and dock in (self.data, self.plots, self.help, self.explain):
             self._window.resizeDocks([dock], [height], Qt.Orientation.Vertical)
 
     def enter(self, dock: Dock[Any]) -> None:
         self.reveal(dock)
         dock.enter()
 
-    def view(self, name: str, level: int | None = None) -> None:
-        self.data.content.open(name, level)
+    def _show_stop(self) -> None:
+        """The first stop gives the debugger room. After that its size is the user's affair."""
+        window, height = self._window, round(self._window.height() * _DEBUGGER_HEIGHT)
+        self.stack.reveal()
+        if not self._has_stopped and self.stack.height() < height:
+            window.resizeDocks([self.stack], [height], Qt.Orientation.Vertical)
+        self._has_stopped = True
+
+    def _show_explanation(self, explanation: "Explanation") -> None:
+        self.explain.content.show_explanation(explanation)
+        self.reveal(self.explain)
+
+    def view(self, name: str, call: Call | None = None) -> None:
+        window = self._window
+        if call and not self.data.isFloating():  # each step would hide it behind the debugger
+            self.data.show()
+            if self.data in window.tabifiedDockWidgets(self.stack):
+                window.removeDockWidget(self.data)
+                window.addDockWidget(_RIGHT, self.data)
+        self.data.content.open(name, call)
         self.enter(self.data)
 
     def show_chart(self, chart: "Chart") -> None:
@@ -100,10 +127,15 @@ class Panels(QObject):
 
     def _make_stack(self) -> StackView:
         window = self._window
-        view = StackView(window.appearance, window.worker)
-        view.suspended.connect(self.stack.reveal)
-        view.edit_requested.connect(window.editors.edit_function)
+        view = StackView(window.appearance, self.debugger, window.commands)
         view.local_opened.connect(self.view)
+        return view
+
+    def _make_explain(self) -> "ExplainView":
+        from eli_ide.debugger.explain import ExplainView
+
+        view = ExplainView(self._window.appearance, self._window.worker)
+        view.run_requested.connect(lambda line: self._window.console.run([line], Origin.EXPLAINED))
         return view
 
     def _make_library(self) -> LibraryBrowser:

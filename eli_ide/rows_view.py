@@ -20,6 +20,7 @@ from eli_ide.labels import Placeholder, tooltip
 
 _KEY = Qt.ItemDataRole.UserRole
 _ORDER = Qt.ItemDataRole.UserRole + 1
+_TABBING = (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason)
 _WIDEST_FIT = 22  # characters
 
 
@@ -36,7 +37,14 @@ class Ordered(NamedTuple):
     order: float
 
 
-Row = tuple[str | Ordered, ...]
+class Toned(NamedTuple):
+    """A cell in one of the theme's colours."""
+
+    text: str
+    tone: str
+
+
+Row = tuple[str | Ordered | Toned, ...]
 
 
 class RowsView(QTreeView):
@@ -57,6 +65,7 @@ class RowsView(QTreeView):
         self.setAccessibleName(name)
         self.commands, self.menu = Actions(self), QMenu(self)
         self._columns = columns
+        self._appearance = appearance
         self._font = appearance.code_font(zoomed=False)
         self._rows: dict[str, tuple[Row, list[QStandardItem]]] = {}
         self._empty_text = empty
@@ -84,6 +93,7 @@ class RowsView(QTreeView):
         self.customContextMenuRequested.connect(self._show_menu)
         self.selectionModel().currentRowChanged.connect(self.current_changed)
         self.current_changed.connect(self._refresh_commands)
+        appearance.changed.connect(self._recolour)
 
     def sort_by(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self.setSortingEnabled(True)
@@ -121,9 +131,18 @@ class RowsView(QTreeView):
             text = cell if isinstance(cell, str) else cell.text
             item.setText(text)
             item.setToolTip(tooltip(text) if len(text) > _WIDEST_FIT // 2 else "")
-            item.setData(cell.casefold() if isinstance(cell, str) else float(cell.order), _ORDER)
+            item.setData(
+                float(cell.order) if isinstance(cell, Ordered) else text.casefold(), _ORDER
+            )
+            colour = self._appearance.colour(cell.tone) if isinstance(cell, Toned) else None
+            item.setData(colour, Qt.ItemDataRole.ForegroundRole)
             if at < len(row) - 1:
                 self._widen(at, text[:_WIDEST_FIT])
+
+    def _recolour(self) -> None:
+        for row, items in self._rows.values():
+            if any(isinstance(cell, Toned) for cell in row):
+                self._fill(items, row)
 
     def _widen(self, column: int, text: str) -> None:
         metrics = QFontMetrics(self._font) if self._columns[column].code else self.fontMetrics()
@@ -175,8 +194,10 @@ class RowsView(QTreeView):
             super().keyPressEvent(event)
 
     def focusInEvent(self, event: QFocusEvent) -> None:
-        """Qt makes the first row current without selecting it, so that it would not show."""
+        """Qt makes the first row current only once, and without selecting it."""
         super().focusInEvent(event)
+        if not self.currentIndex().isValid() and event.reason() in _TABBING:
+            self.setCurrentIndex(self._shown.index(0, 0))
         self.setCurrentIndex(self.currentIndex())
 
 

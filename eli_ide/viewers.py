@@ -1,6 +1,6 @@
 """The Data dock: a tab for each variable that is open in the data viewer."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence
@@ -8,10 +8,25 @@ from PySide6.QtWidgets import QMenu, QStackedLayout, QTabWidget, QWidget
 
 from eli_ide.actions import Actions
 from eli_ide.labels import Placeholder
+from eli_ide.messages import Snapshot
 from eli_ide.worker import Worker
 
 if TYPE_CHECKING:
     from eli_ide.viewer import DataViewer
+
+
+class Call(NamedTuple):
+    """Unlike its level, a call's height stays the same while newer calls come and go."""
+
+    function: str
+    height: int  # from 1, for the oldest
+
+    def level_in(self, snapshot: Snapshot) -> int:
+        """Once it has ended, a level that no call has."""
+        level = snapshot.depth - self.height
+        frame = dict(snapshot.stack).get(level)
+        ended = level < 0 or (frame and frame.function != self.function)
+        return snapshot.depth if ended else level
 
 
 class Viewers(QWidget):
@@ -21,7 +36,7 @@ class Viewers(QWidget):
     def __init__(self, worker: Worker) -> None:
         super().__init__()
         self._worker = worker
-        self.viewers: dict[tuple[str, int | None], DataViewer] = {}
+        self.viewers: dict[tuple[str, Call | None], DataViewer] = {}
         self.tabs = QTabWidget(documentMode=True, tabsClosable=True, movable=True)
         self.tabs.setAccessibleName("Open variables")
         self.tabs.tabCloseRequested.connect(self._close)
@@ -34,22 +49,25 @@ class Viewers(QWidget):
         worker.changed.connect(self._refresh)
         worker.finished.connect(self._refresh)
 
-    def open(self, name: str, level: int | None = None) -> None:
-        """With `level`, a local of that line of `)SI`."""
+    def open(self, name: str, call: Call | None = None) -> None:
+        """With `call`, one of its locals."""
         from eli_ide.viewer import DataViewer
 
-        if (name, level) not in self.viewers:
-            viewer = self.viewers[name, level] = DataViewer(self._worker.ask, name, level)
+        if (name, call) not in self.viewers:
+            level = call.level_in(self._worker.snapshot) if call else None
+            viewer = self.viewers[name, call] = DataViewer(self._worker.ask, name, level)
             viewer.plot_requested.connect(self.plot_requested)
-            self.tabs.addTab(viewer, name if level is None else f"{name} (local)")
-        self.tabs.setCurrentWidget(self.viewers[name, level])
+            self.tabs.addTab(viewer, f"{name} in {call.function}" if call else name)
+        self.tabs.setCurrentWidget(self.viewers[name, call])
 
     def _follow_tab(self) -> None:
         self._pages.setCurrentIndex(bool(self.tabs.count()))
         self.setFocusProxy(self.tabs.currentWidget())
 
     def _refresh(self) -> None:
-        for viewer in self.viewers.values():
+        for (_, call), viewer in self.viewers.items():
+            if call:
+                viewer.move_to(call.level_in(self._worker.snapshot))
             viewer.refresh()
 
     def _close_current(self) -> None:

@@ -28,6 +28,7 @@ from eli_ide.messages import (
     Snapshot,
 )
 from interp import Report, Session
+from interp.debugging import Explanation
 from interp.language import INDENT
 
 _T = TypeVar("_T")
@@ -48,6 +49,7 @@ class Worker(QObject):
     changed = Signal(object)  # Snapshot
     edit_requested = Signal(str, str)  # name, text
     plot_requested = Signal(object)  # Chart
+    explained = Signal(object)  # Explanation
     off_requested = Signal()
     _woken = Signal()
 
@@ -168,6 +170,8 @@ class Worker(QObject):
             case Plot(chart):
                 self.plot_requested.emit(chart)
                 self._pause.start()
+            case Explanation():
+                self.explained.emit(message)
             case Reply(callback, value):
                 callback(value)
             case Off():

@@ -34,11 +34,22 @@ class Debugger:
         """Each line of a function that has one, with its condition or an empty text."""
         return dict(sorted(self._ws.function_named(name).stops.items()))
 
+    def all_breakpoints(self) -> dict[str, dict[int, str]]:
+        """Those of each function that has any."""
+        functions = self._ws.names.functions().items()
+        return {name: self.breakpoints(name) for name, function in functions if function.stops}
+
     def set_breakpoints(self, name: str, conditions: Mapping[int, str]) -> None:
         """Replace a function's breakpoints. One on a line with nothing to run moves down."""
         function = self._ws.function_named(name)
         stops = {stoppable_line(function, line): text.strip() for line, text in conditions.items()}
         self._ws.set_stops(function, stops)
+
+    def peek(self, name: str, level: int = 0) -> VariableInfo | None:
+        """The variable that a name means at one line of `)SI`, if any. No function is run."""
+        with self._session.running() as ws, scopes.exposed(ws, level):
+            value = ws.lookup(name)
+            return None if value is None else describe_variable(ws, name, value)
 
     def watch(self, expression: str, level: int = 0) -> VariableInfo | Report:
         """The value of an expression at one line of `)SI`, or why it has none.
@@ -46,7 +57,7 @@ class Debugger:
         What the expression prints is dropped, and what it assigns or defines is undone.
         """
         ws = self._ws
-        host, trace = ws.host, list(ws.trace)
+        host, trace, localized = ws.host, list(ws.trace), ws.localized
         try:
             with self._session.running(), scopes.exposed(ws, level), scopes.undone(ws):
                 ws.host = Silent()
@@ -57,7 +68,7 @@ class Debugger:
         except Halt as halt:
             return halt.report
         finally:
-            ws.host = host
+            ws.host, ws.localized = host, localized
             ws.trace.clear()
             ws.trace.extend(trace)
 

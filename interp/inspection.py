@@ -40,6 +40,7 @@ class FrameInfo(NamedTuple):
     reason: str  # empty if it is waiting for a call
     message: str
     outdated: bool  # its function has been redefined, and this call could not follow
+    text: str  # as it was entered, which for a short function is not `source`
 
 
 def describe_variable(ws: Workspace, name: str, value: Value, version: int = 0) -> VariableInfo:
@@ -77,4 +78,5 @@ def describe_frame(ws: Workspace, frame: Frame) -> FrameInfo:
         reason,
         message,
         ws.is_outdated(frame),
+        frame.function.definition.text,
     )

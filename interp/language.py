@@ -1,7 +1,8 @@
 """What an editor may ask about ELI text. Nothing here touches a workspace, so any thread may."""
 
 import contextlib
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from interp.errors import INDENT, EliError, Span
@@ -9,8 +10,9 @@ from interp.primitives.table import FUNCTIONS, OPERATORS, SETTINGS
 from interp.runtime.commands import COMMANDS
 from interp.runtime.faults import as_halt
 from interp.runtime.faults import log as log_fault
+from interp.runtime.mending import line_map
 from interp.runtime.system.help import Topic, topics, topics_on
-from interp.storage.blocks import block_lines
+from interp.storage.blocks import block_lines, block_name
 from interp.storage.files import Text, read_text, write_text
 from interp.storage.folders import (
     SCRIPT_SUFFIXES,
@@ -52,6 +54,7 @@ __all__ = [
     "is_closing_del",
     "is_name",
     "join_continued",
+    "line_map",
     "log_fault",
     "name_at",
     "opening_del",
@@ -124,8 +127,13 @@ def definition_line(script: str, name: str) -> int | None:
     return None
 
 
-def function_problems(text: str, functions: Mapping[str, bool]) -> list[Problem]:
-    """The syntax errors in a function. `functions` maps known ones to whether each is niladic."""
+def function_problems(
+    text: str, functions: Mapping[str, bool], variables: Collection[str] = ()
+) -> list[Problem]:
+    """The syntax errors in a function. `functions` maps known ones to whether each is niladic.
+
+    A name among `variables` hides the built-in that is spelled like it.
+    """
     try:
         definition = read_definition(text)
     except EliError as error:
@@ -135,20 +143,25 @@ def function_problems(text: str, functions: Mapping[str, bool]) -> list[Problem]
         tokens = tokenize(text.split("\n"))
         kinds = [token.kind for token in tokens]
         body = lower(tokens[kinds.index("{") + 3 : len(kinds) - 1 - kinds[::-1].index("}")])
-        return _body_problems(body, known, definition.local_names)
-    return _body_problems(definition.body, known, definition.local_names)
+        return _body_problems(body, known, definition.local_names, variables)
+    return _body_problems(definition.body, known, definition.local_names, variables)
 
 
-def script_problems(text: str, functions: Mapping[str, bool]) -> list[Problem]:
+def script_problems(
+    text: str, functions: Mapping[str, bool], variables: Collection[str] = ()
+) -> list[Problem]:
     """The syntax errors in a script, apart from the data in its blocks."""
     reader, problems = Reader(script=True), []
-    for unit in [unit for line in text.split("\n") if (unit := reader.feed(line))]:
+    units = [unit for line in text.split("\n") if (unit := reader.feed(line))]
+    variables = {*variables, *(name for unit in units for name in _globals_of(unit))}
+    for unit in units:
         source, found = "\n".join(unit.lines), []
         if unit.kind is UnitKind.FUNCTION and unit.lines:
-            found = function_problems(source, functions)
+            found = function_problems(source, functions, variables)
         elif unit.kind is UnitKind.CODE:
             try:
-                found = _body_problems(lower(tokenize(unit.lines), typed=True), functions, ())
+                body = lower(tokenize(unit.lines), typed=True)
+                found = _body_problems(body, functions, (), variables)
             except EliError as error:
                 found = [_problem(error)]
         for span, message in found:
@@ -161,12 +174,31 @@ def script_problems(text: str, functions: Mapping[str, bool]) -> list[Problem]:
     return problems
 
 
+def _globals_of(unit: Unit) -> set[str]:
+    """The global variables that a part of a script assigns, if any is spelled like a built-in."""
+    with contextlib.suppress(EliError):
+        if unit.kind is UnitKind.BLOCK:
+            return {block_name(unit.lines)}
+        source = "\n".join(unit.lines)
+        if unit.kind is UnitKind.COMMAND or not any(map(_is_builtin, re.findall(r"\w+", source))):
+            return set()
+        if unit.kind is UnitKind.CODE:
+            return {token.text for token in assigned_names(lower(tokenize(unit.lines), typed=True))}
+        definition = read_definition(source)
+        return {token.text for token in assigned_names(definition.body)} - {*definition.local_names}
+    return set()
+
+
+def _is_builtin(name: str) -> bool:
+    return name in FUNCTIONS or name in OPERATORS
+
+
 def _problem(error: EliError) -> Problem:
     return Problem(error.span or Span(0, 0, 1), error.message)
 
 
 def _body_problems(
-    body: Body, functions: Mapping[str, bool], own: tuple[str, ...]
+    body: Body, functions: Mapping[str, bool], own: tuple[str, ...], outer: Collection[str]
 ) -> list[Problem]:
     """An unknown name may become a function, so what only fails because of one is no problem."""
     variables = {*own, *(token.text for token in assigned_names(body))}
@@ -176,7 +208,9 @@ def _body_problems(
             return Role.NILADIC if functions[name] else Role.FUNCTION
         if name in variables:
             return Role.VARIABLE
-        return Role.BUILTIN if name in FUNCTIONS or name in OPERATORS else Role.UNDEFINED
+        if _is_builtin(name):
+            return Role.VARIABLE if name in outer else Role.BUILTIN
+        return Role.UNDEFINED
 
     problems = []
     for tokens in (run for instruction in body.instructions for run in instruction.expressions):

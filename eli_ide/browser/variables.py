@@ -1,4 +1,4 @@
-"""A list of variables, as the workspace browser and the `)SI` view both show."""
+"""A list of variables, as the workspace browser shows it."""
 
 import math
 from collections.abc import Iterable
@@ -17,13 +17,10 @@ def size_text(size: float) -> str:
 
 
 class VariablesView(RowsView):
-    def __init__(
-        self, appearance: Appearance, name: str, heading: str, empty: str, *, sizes: bool
-    ) -> None:
-        self._sizes = sizes
-        columns = [Column(heading, code=True), Column("Type"), Column("Shape")]
-        columns += [Column("Size", numeric=True)] * sizes + [Column("Value", code=True)]
-        super().__init__(appearance, name, columns, empty)
+    def __init__(self, appearance: Appearance, empty: str) -> None:
+        columns = [Column("Variable", code=True), Column("Type"), Column("Shape")]
+        columns += [Column("Size", numeric=True), Column("Value", code=True)]
+        super().__init__(appearance, "Variables", columns, empty)
         self.sort_by(0)
 
     def show_variables(self, variables: Iterable[VariableInfo]) -> None:
@@ -33,7 +30,7 @@ class VariablesView(RowsView):
                     info.name,
                     info.type,
                     Ordered(" ".join(map(str, info.shape)), math.prod(info.shape)),
-                    *[Ordered(size_text(info.size), info.size)] * self._sizes,
+                    Ordered(size_text(info.size), info.size),
                     info.preview,
                 )
                 for info in variables

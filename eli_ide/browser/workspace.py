@@ -42,9 +42,7 @@ class WorkspaceBrowser(QWidget):
         super().__init__()
         self._worker = worker
         self._shown = Snapshot(worker.snapshot.folder)
-        self.variables = VariablesView(
-            appearance, "Variables", "Variable", "Variables appear here.\nTry  v<-!10", sizes=True
-        )
+        self.variables = VariablesView(appearance, "Variables appear here.\nTry  v<-!10")
         self.functions = RowsView(
             appearance,
             "Functions",

@@ -83,10 +83,11 @@ class Console(GuardedEdit):
             self.log.add(echo.line, Kind.CODE, echo.prompt)
 
     def _report(self, report: Report) -> None:
+        lines, kind = str(report).split("\n"), Kind.PAUSE if report.is_pause else Kind.ERROR
+        quoted = None if report.source is None else int(lines[0] == report.kind)
         with self._following():
-            for number, line in enumerate(str(report).split("\n")):
-                quoted = number == 1 and report.source is not None
-                self.log.add(line, Kind.SOURCE if quoted else Kind.ERROR)
+            for number, line in enumerate(lines):
+                self.log.add(line, Kind.SOURCE if number == quoted else kind)
 
     def _show_prompt(self, prompt: Prompt) -> None:
         with self._following():
@@ -117,6 +118,16 @@ class Console(GuardedEdit):
         elif link := link_in(block.text(), kind_of(block)):
             self.link_followed.emit(link)
         self.moveCursor(QTextCursor.MoveOperation.End)
+
+    def take_line(self) -> str:
+        """The line that Enter would run, for a command that runs it in another way."""
+        if self._takes_text():
+            return ""
+        line = self.old_input()
+        if not line:
+            line = self.input()
+            self.set_input("")
+        return line.strip()
 
     def run(self, lines: list[str], origin: Origin = Origin.TYPED) -> None:
         self._recall = []

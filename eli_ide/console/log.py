@@ -24,6 +24,10 @@ class Kind(IntEnum):
     ERROR = 3
     SOURCE = 4  # the line that an error quotes
     NOTE = 5
+    PAUSE = 6  # why the debugger stopped
+
+
+_TONES = {Kind.ERROR: "error", Kind.NOTE: "muted", Kind.PAUSE: "warning"}
 
 
 def kind_of(block: QTextBlock) -> Kind:
@@ -70,8 +74,8 @@ class LogHighlighter(Highlighter):
             self.colour_code(text, prompt_width(block))
         elif kind is Kind.SOURCE:
             self.colour_code(text, link.end if link else 0)
-        elif kind in (Kind.ERROR, Kind.NOTE):
-            self.paint(text, 0, len(text), "error" if kind is Kind.ERROR else "muted")
+        elif kind in _TONES:
+            self.paint(text, 0, len(text), _TONES[kind])
         if link:
             self.paint(text, link.start, link.end, "accent", link=True)
 

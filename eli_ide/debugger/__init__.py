@@ -1,1 +1,1 @@
-"""The `)SI` view, and the Debug menu that acts on what it shows."""
+"""The `)SI` debugger, the Debug menus, and Explain."""

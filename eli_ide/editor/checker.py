@@ -1,7 +1,7 @@
 """Examines an editor's text when the typing pauses, off the GUI thread since it may be long."""
 
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from queue import SimpleQueue
 
 from PySide6.QtCore import QObject, QTimer
@@ -11,16 +11,15 @@ from eli_ide.editor.findings import Findings, Remark
 from interp import Span
 from interp.language import as_halt
 
-Examine = Callable[[str, Mapping[str, bool]], Findings]
+Examine = Callable[[str, Mapping[str, bool], Collection[str]], Findings]
+_Case = tuple[str, dict[str, bool], set[str]]  # a text, and the functions and variables there are
 _PAUSE_MS = 300
 _POLL_MS = 20
 
 
-def _fulfil(
-    result: SimpleQueue[Findings], examine: Examine, text: str, known: dict[str, bool]
-) -> None:
+def _fulfil(result: SimpleQueue[Findings], examine: Examine, case: _Case) -> None:
     try:
-        result.put(examine(text, known))
+        result.put(examine(*case))
     except Exception as error:
         result.put(Findings([Remark(Span(0, 0, 1), as_halt(error).message)], None))
 
@@ -30,7 +29,7 @@ class Checker(QObject):
         super().__init__(editor)
         self._editor = editor
         self._examine = examine
-        self._examined: tuple[str, dict[str, bool]] | None = None
+        self._examined: _Case | None = None
         self._result: SimpleQueue[Findings] | None = None
         # The thread is polled, so that it never touches a Qt object, which may be gone by then.
         self._timer = QTimer(self, singleShot=True)
@@ -46,12 +45,13 @@ class Checker(QObject):
         if self._result and self._result.empty():
             self._timer.start(_POLL_MS)
             return
-        functions = {info.name: info.niladic for info in self._editor.worker.snapshot.functions}
-        current = self._editor.text(), functions
+        snapshot = self._editor.worker.snapshot
+        functions = {info.name: info.niladic for info in snapshot.functions}
+        current = self._editor.text(), functions, {info.name for info in snapshot.variables}
         result, self._result = self._result, None
         if current != self._examined:
             self._examined, self._result = current, SimpleQueue()
-            work = (self._result, self._examine, *current)
+            work = (self._result, self._examine, current)
             threading.Thread(target=_fulfil, args=work, daemon=True).start()
             self._timer.start(_POLL_MS)
         elif result:

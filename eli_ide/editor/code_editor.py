@@ -43,6 +43,7 @@ class CodeEditor(CodeEdit):
         self.setLineWrapMode(CodeEdit.LineWrapMode.NoWrap)
         self._of_function = of_function
         self._failure: Span | None = None
+        self._call: tuple[Span, bool] | None = None
         self.remarks: list[Remark] = []
         self._flags = Flags(self)
         self.margin = Margin(self)
@@ -62,6 +63,7 @@ class CodeEditor(CodeEdit):
         self._mark_current_line()
         self._mark_remarks()
         self.mark_failure(self._failure)
+        self.mark_call(*self._call or (None,))
         self.margin.fit()
 
     def _colour_view(self) -> None:
@@ -88,6 +90,14 @@ class CodeEditor(CodeEdit):
         self.setTextCursor(select(block, column, column))
         self.centerCursor()
 
+    def replace_text(self, text: str) -> None:
+        """Show a text that was changed elsewhere. Undo brings back the one before."""
+        if text != self.text():
+            line, cursor = self.textCursor().blockNumber(), self.textCursor()
+            cursor.select(cursor.SelectionType.Document)
+            cursor.insertText(text)
+            self.go_to(line)
+
     # Marks
 
     def _covering(self, span: Span) -> QTextCursor:
@@ -105,13 +115,28 @@ class CodeEditor(CodeEdit):
 
     def mark_failure(self, span: Span | None) -> None:
         """Mark a line, and in it the function that failed, until the text is changed."""
-        self._failure, marks = span, []
+        self._failure = span
+        self._mark_span("failure", span, "failing")
+
+    def mark_call(self, span: Span | None, failed: bool = False) -> None:
+        """Mark where an unfinished call stands. An empty span marks only its line."""
+        self._call = span and (span, failed)
+        self._mark_span("debugger", span, "failing" if failed else "paused")
+
+    def _mark_span(self, layer: str, span: Span | None, colours: str) -> None:
+        marks = []
         if span:
-            part = self.background("failing_span")
+            whole = self.background(f"{colours}_line", whole_line=True)
+            marks.append((QTextCursor(self.line(span.line)), whole))
+        if span and (span.end or layer == "failure"):
+            part = self.background(f"{colours}_span")
             part.setForeground(self.appearance.colour("text"))
-            whole = self.background("failing_line", whole_line=True)
-            marks = [(QTextCursor(self.line(span.line)), whole), (self._covering(span), part)]
-        self.set_marks("failure", marks)
+            marks.append((self._covering(span), part))
+        self.set_marks(layer, marks)
+
+    @property
+    def call_line(self) -> int | None:
+        return self._call[0].line if self._call else None
 
     @property
     def failure(self) -> Span | None:

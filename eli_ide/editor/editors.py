@@ -33,7 +33,7 @@ class Editors(QObject):
         worker.edit_requested.connect(self.show_function)
 
     def edit_function(self, name: str, line: int | None = None) -> None:
-        if window := self._function_window(name):
+        if window := self.function_window(name):
             self._raise(window, line)
         else:
             self._worker.ask(
@@ -42,7 +42,7 @@ class Editors(QObject):
             )
 
     def show_function(self, name: str = "", text: str = "") -> FunctionWindow:
-        window = self._function_window(name) or self._new_function(name, text)
+        window = self.function_window(name) or self.new_function(name, text)
         bring_forward(window)
         return window
 
@@ -67,7 +67,7 @@ class Editors(QObject):
         for file, draft in abandoned_drafts():
             window: EditorWindow
             if draft.kind == "function":
-                window = self._new_function(draft.name, "")
+                window = self.new_function(draft.name, "")
             else:
                 path = Path(draft.name) if draft.name else None
                 try:
@@ -79,11 +79,12 @@ class Editors(QObject):
             names.append(window.subject())
         return names
 
-    def _function_window(self, name: str) -> FunctionWindow | None:
+    def function_window(self, name: str) -> FunctionWindow | None:
         functions = (window for window in self.windows if isinstance(window, FunctionWindow))
         return next((window for window in functions if name and window.name == name), None)
 
-    def _new_function(self, name: str, text: str) -> FunctionWindow:
+    def new_function(self, name: str, text: str) -> FunctionWindow:
+        """It is not shown yet."""
         window = FunctionWindow(self._appearance, self._worker, name, text)
         self._adopt(window, _FUNCTION_SIZE)
         return window
@@ -97,7 +98,7 @@ class Editors(QObject):
         shift = _CASCADE * (len(self.windows) % 6)
         place_near(window, self._main_window, size, shift)
         self.windows.append(window)
-        window.closed.connect(lambda: self.windows.remove(window))
+        window.ended.connect(lambda: self.windows.remove(window))
         self.opened.emit(window)
 
     def _raise(self, window: EditorWindow, line: int | None) -> None:

@@ -1,6 +1,6 @@
 """What can be told about a text without running it. No Qt is used, so any thread may look."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from interp import EliError, Span
@@ -37,11 +37,24 @@ def without_dels(text: str) -> str:
     return "\n".join([first, *rest])
 
 
-def examine_function(text: str, functions: Mapping[str, bool]) -> Findings:
+def origins_in(text: str) -> tuple[int, ...]:
+    """For each line of a function as it runs, the line of its text. Empty if the text is broken."""
+    text = without_dels(text)
+    skipped = text[: len(text) - len(text.lstrip())].count("\n")
+    try:
+        definition = read_definition(text.lstrip())
+    except EliError:
+        return ()
+    return tuple(skipped + line for line in definition.origins or range(len(definition.lines)))
+
+
+def examine_function(
+    text: str, functions: Mapping[str, bool], variables: Collection[str] = ()
+) -> Findings:
     text = without_dels(text)
     if not text.strip():
         return Findings([], {})
-    remarks = [Remark(*problem) for problem in function_problems(text, functions)]
+    remarks = [Remark(*problem) for problem in function_problems(text, functions, variables)]
     try:
         definition = read_definition(text)
     except EliError:
@@ -58,8 +71,10 @@ def examine_function(text: str, functions: Mapping[str, bool]) -> Findings:
     return Findings(remarks, colours)
 
 
-def examine_script(text: str, functions: Mapping[str, bool]) -> Findings:
-    remarks = [Remark(*problem) for problem in script_problems(text, functions)]
+def examine_script(
+    text: str, functions: Mapping[str, bool], variables: Collection[str] = ()
+) -> Findings:
+    remarks = [Remark(*problem) for problem in script_problems(text, functions, variables)]
     return Findings(remarks, dict.fromkeys(functions, "function"))
 
 

@@ -1,13 +1,17 @@
 """The window that `@.` opens."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QShowEvent
 
 from eli_ide import dialogs
 from eli_ide.actions import SEPARATOR, add_menu, key_name
 from eli_ide.appearance import Appearance
-from eli_ide.editor.code_editor import CodeEditor
+from eli_ide.editor.breakpoints import store_breakpoints
 from eli_ide.editor.drafts import Draft
-from eli_ide.editor.findings import Remark, examine_function, with_local, without_dels
+from eli_ide.editor.findings import Remark, examine_function, origins_in, with_local, without_dels
+from eli_ide.editor.function_editor import FunctionEditor
 from eli_ide.editor.window import EditorWindow
 from eli_ide.messages import Mode, Snapshot
 from eli_ide.text.menus import Standard
@@ -22,20 +26,28 @@ def _source(session: Session, name: str) -> str | None:
     return session.source(name) if any(f.name == name for f in session.functions()) else None
 
 
-def _define(session: Session, text: str) -> str:
+def _define(session: Session, text: str, breakpoints: Mapping[int, str]) -> str:
     """A text that has not changed is left alone, so that the workspace stays saved."""
     name = read_definition(text).name
-    return name if _source(session, name) == text else session.define(text)
+    if _source(session, name) != text:
+        session.define(text)
+    store_breakpoints(session, name, breakpoints)
+    return name
 
 
 class FunctionWindow(EditorWindow):
+    shown = Signal()
+    defined = Signal()
+    refused = Signal()  # `notice` says why
+
     commit_verb = "&Define"
+    editor: FunctionEditor
 
     def __init__(self, appearance: Appearance, worker: Worker, name: str, text: str) -> None:
         """A function that has only its header gets an empty first line, with the caret on it."""
         is_header = bool(text) and "\n" not in text and not text.lstrip().startswith("{")
         text += "\n" * is_header
-        super().__init__(CodeEditor(appearance, worker, of_function=True), text, examine_function)
+        super().__init__(FunctionEditor(appearance, worker), text, examine_function)
         self.setObjectName("function_editor")
         self.name = name
         self._ask = while_alive(self, worker.ask)
@@ -66,6 +78,14 @@ class FunctionWindow(EditorWindow):
         self.addToolBar(
             self.commands.toolbar(*groups, "find", "comment", SEPARATOR, "symbols", "help")
         )
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.shown.emit()
+
+    def set_committed(self, text: str) -> None:
+        super().set_committed(text)
+        self.editor.listing.follow(self.name, text, origins_in(text))
 
     def subject(self) -> str:
         return self.name or "a new function"
@@ -131,11 +151,13 @@ class FunctionWindow(EditorWindow):
             self.notice.say(f"{name} is defined", "success")
             if then:
                 then()
+            self.defined.emit()
 
         if self.worker.running and self.worker.prompt.mode is Mode.BUSY:
             self.notice.say("It will be defined when the running line ends", "warning")
         text = without_dels(shown).lstrip()
-        self._ask(lambda session: _define(session, text), defined, self._refuse)
+        breakpoints = self.editor.breakpoints.numbered(origins_in(shown))
+        self._ask(lambda session: _define(session, text, breakpoints), defined, self._refuse)
 
     def _refuse(self, report: Report) -> None:
         text, span = self.editor.text(), report.span or Span(0, 0, 1)
@@ -143,6 +165,7 @@ class FunctionWindow(EditorWindow):
         self.editor.go_to(span.line, span.start)
         self.editor.mark_failure(span)
         self.notice.say(f"Not defined: {report.message or report.kind}", "error")
+        self.refused.emit()
 
     def _ask_to_discard(self) -> None:
         if self.modified:
@@ -186,8 +209,10 @@ class FunctionWindow(EditorWindow):
         self._version = version
 
     def _adopt(self, text: str | None) -> None:
-        if text is None or self.modified:
+        if text is None or text == without_dels(self.editor.text()).lstrip():
             return
-        if text != without_dels(self.editor.text()).lstrip():
-            self.replace_text(text)
+        if self.modified:
+            self.editor.listing.follow(self.name, text, origins_in(text))
+        else:
+            self.editor.replace_text(text)
             self.set_committed(text)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from PySide6.QtCore import QEvent, QPoint, QRect, Qt
-from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from eli_ide.labels import tooltip
@@ -29,6 +29,9 @@ class Column:
 
     def clicked(self, line: int) -> None:
         """Most columns take no clicks."""
+
+    def right_clicked(self, line: int) -> None:
+        """Nor these."""
 
 
 class LineNumbers(Column):
@@ -127,6 +130,10 @@ class Margin(QWidget):
         found = self._cell_at(event.position().toPoint())
         if found and event.button() == Qt.MouseButton.LeftButton:
             found[0].clicked(found[1])
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if found := self._cell_at(event.pos()):
+            found[0].right_clicked(found[1])
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent):

@@ -162,7 +162,7 @@ class ScriptWindow(EditorWindow):
                 self._file, self._stamp = read_text(self.path), stamp
             except EliError:
                 return
-            self.replace_text(self._file.text)
+            self.editor.replace_text(self._file.text)
             self.set_committed(self.editor.text())
 
     # Running

@@ -21,7 +21,8 @@ _DRAFT_DELAY_MS = 400
 
 
 class EditorWindow(QMainWindow):
-    closed = Signal()
+    closed = Signal()  # only if it was on show, so that the focus must go elsewhere
+    ended = Signal()
     console_requested = Signal()
     name_requested = Signal(str)  # to open a function or a variable
     help_requested = Signal()  # on what is at the caret
@@ -155,18 +156,10 @@ class EditorWindow(QMainWindow):
         self._refresh_commands()
         self.write_draft()
 
-    def replace_text(self, text: str) -> None:
-        """Show a text that was changed elsewhere. Undo brings back the one before."""
-        if text != self.editor.text():
-            line, cursor = self.editor.textCursor().blockNumber(), self.editor.textCursor()
-            cursor.select(cursor.SelectionType.Document)
-            cursor.insertText(text)
-            self.editor.go_to(line)
-
     def recover(self, file: DraftFile, text: str) -> None:
         self._draft_file.remove()
         self._draft_file = file
-        self.replace_text(text)
+        self.editor.replace_text(text)
         self.write_draft()
 
     def _note_edit(self) -> None:
@@ -212,4 +205,6 @@ class EditorWindow(QMainWindow):
             return
         self._draft_timer.stop()
         self._draft_file.remove()
-        self.closed.emit()
+        self.ended.emit()
+        if self.isVisible():
+            self.closed.emit()

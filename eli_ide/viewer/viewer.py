@@ -139,6 +139,16 @@ class DataViewer(QWidget):
         else:
             self._stale = True
 
+    def move_to(self, level: int) -> None:
+        """The call whose local this is stands at another line of `)SI` now."""
+
+        def moved(sheet: Sheet) -> Sheet:
+            return Sheet(sheet.place._replace(level=level), sheet.plane, sheet.sort)
+
+        if level != self.level:
+            self.level, self._sheet = level, moved(self._sheet)
+            self._outer = [(moved(sheet), cell) for sheet, cell in self._outer]
+
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         if self._stale:

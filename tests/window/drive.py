@@ -52,6 +52,18 @@ def crash(window):
     os._exit(9)
 
 
+def finish_suspended(window, name):
+    enter(window, f")load {name}")
+    yield lambda: window.worker.idle and window.isActiveWindow()
+    panel = window.panels.stack.content.panel
+    counter = next(row[1] for row in panel.locals.texts() if row[0] == "i")
+    print(*panel.calls.texts()[0], counter, panel.source.editor.breakpoints.condition_at(3))
+    QTest.keyClick(window.console, Qt.Key.Key_F5)
+    yield lambda: window.worker.idle
+    print(window.console.text().split("\n")[-2], flush=True)
+    window.leave()
+
+
 def find_clipping(window):
     window.worker.run(["@.f x", "1%x", "@.", "f 0"])
     yield lambda: window.worker.idle

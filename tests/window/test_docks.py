@@ -1,11 +1,7 @@
-"""The workspace browser, the library, the history and the `)SI` view."""
+"""The workspace browser, the library and the history."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QInputDialog
-
-from tests.window.user import marked
-
-COUNT_DOWN = "@.z<-down n;half\nhalf<-n%2\nif (n=0) z<-1%n\nelse z<-1+down n-1\n@.\n"
 
 
 def test_the_browser_lists_filters_and_sorts(user):
@@ -100,49 +96,3 @@ def test_history_is_searched_and_run_again(user):
     user.type("+\n")
     user.press("F2")
     assert user.enter(";n") == "3"
-
-
-def test_each_call_shows_its_own_line_and_locals(user):
-    user.panels.stack.close()
-    user.paste(COUNT_DOWN + "down 2\n")
-    view = user.panels.stack.content
-    assert view.isVisible()
-    assert user.focus is user.console
-    assert [row[0] for row in view.calls.texts()] == user.enter(")si").split()
-    user.press("Ctrl+3")
-    seen = []
-    for _ in range(3):
-        user.settle()
-        seen.append((marked(view.source)[0][1], [row[-1] for row in view.locals.texts()]))
-        user.press("Down")
-    assert seen == [("%", ["0", "0"]), ("down", ["0.5", "1"]), ("down", ["1", "2"])]
-
-
-def test_the_debug_menu_and_typed_lines_can_be_mixed(user):
-    user.paste(COUNT_DOWN + "down 1\n")
-    user.enter("down 0", "down 0")
-    view = user.panels.stack.content
-    assert len(view.calls.texts()) == 4
-    user.press("Shift+F5")
-    user.enter("->")
-    assert [row[0] for row in view.calls.texts()] == ["down[2]", "down[3]"]
-    assert user.window.status.calls.text() == ")SI 2"
-    user.press("Ctrl+Shift+F5")
-    user.settle()
-    assert view.placeholder.isVisible()
-    assert not user.window.commands["continue"].isEnabled()
-
-
-def test_a_deep_stack_is_folded(user):
-    user.paste(COUNT_DOWN + "down 4999\n")
-    view = user.panels.stack.content
-    assert view.calls.texts()[100] == ["…", "4,800 more calls"]
-    user.press("Ctrl+3", "End")
-    user.settle()
-    assert view.locals.texts()[-1] == ["n", "integer", "", "4999"]
-
-
-def test_the_suspended_function_opens_at_its_line(user):
-    user.paste(COUNT_DOWN + "down 0\n")
-    user.press("F4")
-    assert user.editor().editor.textCursor().blockNumber() == 2

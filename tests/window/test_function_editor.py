@@ -1,6 +1,7 @@
 import pytest
 from PySide6.QtWidgets import QApplication, QInputDialog
 
+from eli_ide.editor.findings import examine_function, examine_script
 from tests.window.user import colour_at, marked
 
 
@@ -207,3 +208,13 @@ def test_unsaved_text_survives_whatever_happens_to_the_workspace(user):
     user.press("Esc")
     user.back_at_console()
     assert user.enter("twice 1") == "202"
+
+
+def test_a_variable_named_like_a_built_in_is_not_taken_for_it(user):
+    text = "z<-f x\nz<-x>limit"
+    assert examine_function(text, {}).remarks
+    assert not examine_script("limit<-3\n@." + text + "\n@.\n1+limit", {}).remarks
+    user.enter("limit<-3")
+    editor = user.edit("z<-f x").editor
+    user.type("z<-x>limit\nz<-z+")
+    user.wait(lambda: [remark.span.line for remark in editor.remarks] == [2])

@@ -10,12 +10,16 @@ from eli_ide.appearance import RESOURCES, icon, read_theme
 CODE = "text comment keyword builtin number string symbol primitive operator function global label"
 PAIRS = [
     *itertools.product(
-        f"{CODE} error".split(), ["base", "current_line", "failing_line", "bracket"]
+        f"{CODE} error".split(), ["base", "current_line", "failing_line", "paused_line", "bracket"]
     ),
     *itertools.product(
         ["text", "muted", "error", "warning", "success", "accent"], ["base", "window"]
     ),
-    *itertools.product(["text"], ["selection", "hover", "button", "alternate", "failing_span"]),
+    *itertools.product(
+        ["text"], ["selection", "hover", "button", "alternate", "failing_span", "paused_span"]
+    ),
+    ("warning", "paused_line"),
+    ("muted", "alternate"),
     ("on_accent", "accent"),
 ]
 
