@@ -72,7 +72,8 @@ class Channel:
     @property
     def idle(self) -> bool:
         with self._changed:
-            return not (self._serving or self._requests or self._messages)
+            waiting = self._requests and not self._closed
+            return not (self._serving or waiting or self._messages)
 
     @property
     def running(self) -> bool:

@@ -129,6 +129,7 @@ class Panels(QObject):
         window = self._window
         view = StackView(window.appearance, self.debugger, window.commands)
         view.local_opened.connect(self.view)
+        view.left.connect(lambda: window.console.setFocus())
         return view
 
     def _make_explain(self) -> "ExplainView":

@@ -72,24 +72,26 @@ class MarkedLine(CodeEdit):
 
 
 class Card(QFrame):
-    """A value, under its part in the step and its shape and type."""
+    """A value, between its part in the step and its shape and type."""
 
     def __init__(self, appearance: Appearance, role: str) -> None:
         super().__init__()
         self.setProperty("result", role == "Result")
-        self._role = role
-        self.heading, self.value = Caption(), Caption()
-        self.value.setFont(appearance.code_font(zoomed=False))
+        self.heading, self.value, self.kind = Caption(), Caption(), Caption()
+        self.heading.say(role, "muted")
+        font = appearance.code_font(zoomed=False)
+        font.setPointSize(font.pointSize() + 2)
+        self.value.setFont(font)
         column = QVBoxLayout(self)
         column.setContentsMargins(10, 5, 10, 5)
         column.setSpacing(2)
-        column.addWidget(self.heading)
-        column.addWidget(self.value)
+        for caption in self.heading, self.value, self.kind:
+            column.addWidget(caption)
 
     def show_value(self, glimpse: Glimpse | None) -> None:
         self.setVisible(glimpse is not None)
         if glimpse:
-            self.heading.say(f"{self._role}  ({shape_and_type(glimpse)})", "muted")
+            self.kind.say(shape_and_type(glimpse), "muted")
             self.value.say(glimpse.preview)
 
 

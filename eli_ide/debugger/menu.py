@@ -33,7 +33,7 @@ def add_debug_menu(window: "MainWindow", menu: QMenu) -> None:
 
     def edit() -> None:
         if frame := controls.frame:
-            window.editors.edit_function(frame.function, origins_in(frame.text)[frame.line])
+            window.editors.edit_function(frame.function, frame.line)
 
     def add_watch() -> None:
         word = window.focused_text().word()

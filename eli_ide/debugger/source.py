@@ -14,7 +14,7 @@ from eli_ide.actions import Actions, tool_button
 from eli_ide.appearance import Appearance
 from eli_ide.debugger.controls import Controls
 from eli_ide.editor.checker import Checker
-from eli_ide.editor.findings import examine_function, origins_in
+from eli_ide.editor.findings import Findings, examine_function, origins_in
 from eli_ide.editor.function_editor import FunctionEditor
 from eli_ide.editor.function_window import FunctionWindow
 from eli_ide.labels import Label
@@ -59,7 +59,7 @@ class SourcePane(QWidget):
         self._shown = ""
         editor = FunctionEditor(appearance, controls.worker)
         self.editor = named(editor, "suspended_source", "Source of the chosen call")
-        Checker(editor, examine_function)
+        self._checker = Checker(editor, examine_function)
         controls.show_values_in(editor)
         self._define = add_action(editor, "define_mend", "Define", "Ctrl+S", self._commit)
         self._discard = add_action(editor, "discard_mend", "Discard", "Shift+Esc", self._ask)
@@ -130,6 +130,8 @@ class SourcePane(QWidget):
             return False
         self.editor.breakpoints.place([])
         self.editor.setPlainText(text)
+        self.editor.show_findings(Findings([], None))
+        self._checker.check_now()
         return True
 
     def _show_state(self) -> None:

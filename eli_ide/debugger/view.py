@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 class StackView(QWidget):
     local_opened = Signal(str, object)  # a name and its Call
+    left = Signal()  # the last call has ended, and the focus was here
 
     def __init__(self, appearance: Appearance, controls: Controls, commands: Actions) -> None:
         super().__init__()
@@ -45,4 +46,7 @@ class StackView(QWidget):
         return panel
 
     def _choose_page(self) -> None:
-        self._pages.setCurrentWidget(self.panel if self._controls.frames else self.placeholder)
+        frames, focus = self._controls.frames, self.window().focusWidget()
+        self._pages.setCurrentWidget(self.panel if frames else self.placeholder)
+        if not frames and focus and self.isAncestorOf(focus):
+            self.left.emit()

@@ -80,18 +80,20 @@ class Breakpoints(Column):
         if not self._anchored:
             return
         old, new = self._lines, self.edit.text().split("\n")
-        breaks_added = self.edit.text().count("\n", position, position + added)
-        if breaks_added and breaks_added > len(new) - len(old) and not self._listing.live:
+        document = self.edit.document()
+        end = min(position + added, document.characterCount() - 1)
+        first, last = (document.findBlock(at).blockNumber() for at in (position, end))
+        if last - first > max(len(new) - len(old), 0):
             # Several lines were replaced by others, which leaves all their anchors at the end.
             moved = line_map(old, new)
             self.place([b._replace(line=moved.get(b.line, b.line)) for _, b in self._anchored])
             return
         self._lines = new
-        self._anchored = [
-            (self._start_of(at.blockNumber()) if at.atBlockEnd() else at, each)
-            for at, each in self._anchored
-        ]
-        self._anchored = [(at, each._replace(line=at.blockNumber())) for at, each in self._anchored]
+        for index, (anchor, each) in enumerate(self._anchored):
+            line = anchor.blockNumber()
+            # A line that is typed anew pushes its anchor along, and Enter would take that away.
+            start = self._start_of(line) if anchor.atBlockEnd() else anchor
+            self._anchored[index] = start, each._replace(line=line)
 
     def _defined(self) -> Mapping[int, str]:
         return self.edit.worker.snapshot.breakpoints.get(self._listing.name, {})

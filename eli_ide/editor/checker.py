@@ -35,11 +35,20 @@ class Checker(QObject):
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._check)
         editor.edited.connect(self._wait)
-        editor.worker.changed.connect(self._wait)
+        editor.worker.changed.connect(self._wait_once)
+        self.check_now()
+
+    def check_now(self) -> None:
+        """For a text that is new. Marks that were shown for the same text are gone."""
+        self._examined = None
         self._timer.start(0)
 
     def _wait(self) -> None:
         self._timer.start(_PAUSE_MS)
+
+    def _wait_once(self) -> None:
+        if not self._timer.isActive():
+            self._wait()
 
     def _check(self) -> None:
         if self._result and self._result.empty():

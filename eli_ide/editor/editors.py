@@ -33,12 +33,18 @@ class Editors(QObject):
         worker.edit_requested.connect(self.show_function)
 
     def edit_function(self, name: str, line: int | None = None) -> None:
+        """The line is numbered as in `)SI`."""
+
+        def show(window: FunctionWindow) -> None:
+            origins = dict(enumerate(window.editor.listing.origins))
+            self._raise(window, None if line is None else origins.get(line, line))
+
         if window := self.function_window(name):
-            self._raise(window, line)
+            show(window)
         else:
             self._worker.ask(
                 lambda session: session.editable(name),
-                lambda found: self._raise(self.show_function(*found), line),
+                lambda found: show(self.show_function(*found)),
             )
 
     def show_function(self, name: str = "", text: str = "") -> FunctionWindow:

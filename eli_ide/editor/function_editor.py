@@ -14,9 +14,11 @@ from eli_ide.worker import Worker
 from interp import FrameInfo, Span
 from interp.language import name_at
 
+_PAUSES = ("step", "breakpoint", "stop", "interrupt")
+
 
 def has_failed(frame: FrameInfo) -> bool:
-    return frame.reason not in ("", "step", "breakpoint", "stop", "interrupt")
+    return frame.reason not in ("", *_PAUSES)
 
 
 class FunctionEditor(CodeEditor):
@@ -43,8 +45,11 @@ class FunctionEditor(CodeEditor):
         frame, origins, span = self._frame, self.listing.origins, None
         if frame and self.listing.unchanged and frame.span.line < len(origins):
             span = frame.span._replace(line=origins[frame.span.line])
-            if self.line(span.line).text() != frame.source[frame.span.line]:
-                span = Span(span.line, 0, 0)  # a short function's columns are those of its listing
+            source = frame.source[frame.span.line]
+            is_ahead = frame.reason in _PAUSES and not source[: span.start].strip()
+            # A short function's columns are those of its listing, and not of its text.
+            if is_ahead or self.line(span.line).text() != source:
+                span = Span(span.line, 0, 0)
         self.mark_call(span, bool(frame and has_failed(frame)))
         self.breakpoints.follow_workspace()
         self.shares.refresh()

@@ -182,7 +182,7 @@ def test_going_on_defines_what_was_mended(user, failed):
     assert failed.source.banner.isVisible()
     assert failed.source.editor.call_line is None
     do(user, "F5")
-    assert user.log[-1] == "145"
+    assert (user.log[-1], user.focus) == ("145", user.console)
     assert user.window.editors.windows == []
 
 

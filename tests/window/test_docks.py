@@ -88,6 +88,14 @@ def test_the_library_loads_copies_and_edits(user, folder):
     assert user.editor().subject() == "later.esf"
 
 
+def test_the_librarys_load_key_is_not_taken_by_the_consoles_trace(user, folder):
+    (folder / "later.esf").write_text("b<-2")
+    user.press("Ctrl+4")
+    user.type("later")
+    user.press("Down", "Ctrl+Return")
+    user.wait(lambda: user.names() == ["b"])
+
+
 def test_history_is_searched_and_run_again(user):
     user.enter("n<-0", "n<-n+1", "n")
     user.press("Ctrl+5")

@@ -108,11 +108,11 @@ def test_an_interrupt_suspends_the_function_which_can_resume(user, work, key):
     assert "interrupt" in user.log
     assert "      1 2 3" not in user.log
     assert user.worker.prompt.mode is Mode.SUSPENDED
-    calls = user.panels.stack.content.calls.texts()
-    assert calls[0][1] == "interrupt"
-    assert calls[-1][0].startswith("job[")
+    panel = user.panels.stack.content.panel
+    assert panel.reason.text().startswith("interrupt")
+    assert panel.calls.texts()[-1][0].startswith("job[")
     user.press("F5")
-    user.wait(lambda: user.log[-1] == "      ->[]LC" or "go" in user.log[-2:])
+    user.wait(lambda: user.log[-1] == "      )continue" or "go" in user.log[-2:])
     assert not user.worker.idle
 
 

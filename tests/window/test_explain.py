@@ -14,7 +14,7 @@ def explain(user, line):
 
 def cards(view):
     shown = (card for card in (view.left, view.right, view.result) if card.isVisible())
-    return [(card.heading.text(), card.value.text()) for card in shown]
+    return [(card.value.text(), card.kind.text()) for card in shown]
 
 
 def test_each_step_is_marked_in_the_line_and_shows_its_values(user):
@@ -25,9 +25,9 @@ def test_each_step_is_marked_in_the_line_and_shows_its_values(user):
     assert marked(view.line) == [(5, "*")]
     assert view.title.text().endswith("multiply")
     assert cards(view) == [
-        ("Left argument y  (scalar, float)", "0.5"),
-        ("Right argument x  (3, integer)", "1 2 3"),
-        ("Result  (3, float)", "0.5 1 1.5"),
+        ("0.5", "scalar, float"),
+        ("1 2 3", "3, integer"),
+        ("0.5 1 1.5", "3, float"),
     ]
     point = view.line.cursorRect(select(view.line.document().firstBlock(), 1, 1)).center()
     QTest.mouseClick(view.line.viewport(), Qt.MouseButton.LeftButton, pos=point)
@@ -49,7 +49,7 @@ def test_a_failure_shows_the_arguments_that_caused_it(user):
     view = explain(user, "1 2+!3")
     user.press("Down")
     assert view.steps.texts()[1] == ["2", "+", "length error"]
-    assert [value for _, value in cards(view)] == ["1 2", "1 2 3"]
+    assert [value for value, _ in cards(view)] == ["1 2", "1 2 3"]
     assert "length error" in user.log
 
 

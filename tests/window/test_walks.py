@@ -1,6 +1,7 @@
 """Whole sittings, from the start of the window to the next day."""
 
 from eli_ide.messages import Mode
+from tests.window.user import marked
 
 
 def test_a_newcomer_computes_defines_fails_saves_and_comes_back(start, folder):
@@ -20,12 +21,12 @@ def test_a_newcomer_computes_defines_fails_saves_and_comes_back(start, folder):
     assert user.enter("0.5 taxed prices") == "15 30 45"
 
     assert user.enter("1 2 taxed prices").startswith("length error\ntaxed[1] tax<-x*rates\n")
-    stack = user.panels.stack.content
-    assert stack.calls.texts() == [["taxed[1]", "length error"]]
-    assert stack.source.failure == (1, 6, 7)
+    stack = user.panels.stack.content.panel
+    assert stack.reason.text().startswith("length error in taxed[1]")
+    assert marked(stack.source.editor) == [(6, "*")]
     assert stack.locals.texts() == [
-        ["rates", "integer", "2", "1 2"],
-        ["x", "integer", "3", "10 20 30"],
+        ["rates", "1 2", "2, integer"],
+        ["x", "10 20 30", "3, integer"],
     ]
     assert user.window.isWindowModified()
 
@@ -41,7 +42,7 @@ def test_a_newcomer_computes_defines_fails_saves_and_comes_back(start, folder):
     user.press("Ctrl+O")
     user.fill_in("shop.eli")
     assert user.worker.prompt.mode is Mode.SUSPENDED
-    assert user.panels.stack.content.calls.texts() == [["taxed[1]", "length error"]]
+    assert user.panels.stack.content.panel.calls.texts() == [["taxed[1] *"]]
     user.enter("rates<-1")
     user.press("F5")
     user.settle()
