@@ -28,11 +28,16 @@ class Text(QPlainTextEdit):
 application, window = QApplication([]), QMainWindow()
 window.setCentralWidget(Text()), window.resize(1280, 800), window.show(), application.exec()
 """
+# The console is patched once `main` has imported it, so that the start goes as a user's does.
 OURS = """
 import os
 from eli_ide import app
-from eli_ide.console.console import Console
-Console.paintEvent = lambda self, event: (print(flush=True), os._exit(0))
+share = app.share_the_interpreter_lock
+def patch():
+    from eli_ide.console.console import Console
+    Console.paintEvent = lambda self, event: (print(flush=True), os._exit(0))
+    share()
+app.share_the_interpreter_lock = patch
 app.main([])
 """
 WORK = {
@@ -100,7 +105,7 @@ def compare(name, measured, baseline, against):
 
 
 def main():
-    bare, ours = map(min, zip(*((launch(BARE), launch(OURS)) for _ in range(7)), strict=True))
+    bare, ours = map(min, zip(*((launch(BARE), launch(OURS)) for _ in range(15)), strict=True))
     compare("launch", ours, bare, "for a bare window that imports NumPy")
 
     application = QApplication([])

@@ -5,6 +5,7 @@ import gc
 import io
 import os
 import sys
+import threading
 from collections.abc import Sequence
 from pathlib import Path
 from types import TracebackType
@@ -65,8 +66,15 @@ def share_the_interpreter_lock() -> None:
     sys.setswitchinterval(_SWITCH_SECONDS)
 
 
+def _read_the_fonts_meanwhile() -> None:
+    """Qt would wait for this later. It needs no Python, so another core can do it now."""
+    if sys.platform == "linux":
+        threading.Thread(target=ctypes.CDLL("libfontconfig.so.1").FcInit, daemon=True).start()
+
+
 def _run(file: Path | None, folder: Path | None) -> int:
     gc.disable()  # starting makes many objects and little garbage
+    _read_the_fonts_meanwhile()
     from PySide6.QtCore import Qt
     from PySide6.QtWidgets import QApplication
 
