@@ -11,8 +11,8 @@ _T = TypeVar("_T")
 
 
 def shape_and_type(value: VariableInfo | Glimpse) -> str:
-    """In the words of `)explain`."""
-    return f"{' by '.join(map(str, value.shape)) or 'scalar'}, {value.type}"
+    shape = " ".join(map(str, value.shape))
+    return f"{value.type}, shape {shape}" if shape else f"{value.type} scalar"
 
 
 class Latest(Generic[_T]):

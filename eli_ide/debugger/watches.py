@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QHeaderView, QLineEdit, QVBoxLayout, QWidget
 
 from eli_ide.appearance import Appearance
 from eli_ide.debugger.controls import Controls
-from eli_ide.debugger.values import Latest, shape_and_type
+from eli_ide.debugger.values import Latest
 from eli_ide.rows_view import Column, Row, RowsView, Toned
 from eli_ide.viewkit import named, sentence
 from interp import Report, Session, VariableInfo
@@ -20,7 +20,8 @@ _Outcome = VariableInfo | Report
 def value_row(name: str, outcome: _Outcome) -> Row:
     if isinstance(outcome, Report):
         return name, Toned(sentence(outcome), "error"), ""
-    kind = shape_and_type(outcome) if outcome.shape else outcome.type
+    shape = " ".join(map(str, outcome.shape))
+    kind = f"{outcome.type} ({shape})" if shape else outcome.type
     return name, outcome.preview, Toned(kind, "muted")
 
 

@@ -112,13 +112,22 @@ class _Explainer(Emitter):
             return "index", values[-1], right
         return "part", values[0], None
 
-    def _call(self, request: Request, span: Span, *, optional: bool) -> None:
+    def _request(self, node: tree.Node, operands: Sequence[Evaluate]) -> Request | None:
+        request, meaning = super()._request(node, operands), ""
+        if request is None:
+            return None
+        if isinstance(node, tree.Apply):
+            meaning = _meaning(node.verb, bool(node.left) + bool(node.right))
+
         def noting(frame: Frame) -> tuple[Function, Value | None, Value | None]:
             function, left, right = request(frame)
-            self.note(span, "", self.glimpse(left), self.glimpse(right))
+            self.note(node.span, meaning, self.glimpse(left), self.glimpse(right))
             return function, left, right
 
-        super()._call(noting, span, optional=optional)
+        return noting
+
+    def _call(self, request: Request, span: Span, *, optional: bool) -> None:
+        super()._call(request, span, optional=optional)
         site = self.sites[-1]
         following = site.resume
 

@@ -186,6 +186,16 @@ def test_going_on_defines_what_was_mended(user, failed):
     assert user.window.editors.windows == []
 
 
+def test_breakpoints_move_with_their_lines_in_a_mend(user, failed):
+    do(user, "Ctrl+3", "Down", "F9", "Return", "Up", "Up", "End")
+    user.type("\n// sums")
+    do(user, "Up", "F9", "Ctrl+3", "Up", "Down")
+    assert lines_of(failed.source.editor) == [(1, ""), (4, "")]
+    do(user, "Return", "Ctrl+S")
+    assert user.worker.snapshot.breakpoints == {"total": {1: "", 4: ""}}
+    assert calls(user) == ["part[1]", "total[4]"]
+
+
 def test_a_short_function_is_mended_as_it_was_written(user):
     user.paste("{f: a<-100;a%x}\n1+f 0\n")
     type_at_end_of_line(user, "+4")
@@ -302,7 +312,7 @@ def test_hovering_a_name_shows_its_value_in_the_chosen_call_and_runs_nothing(use
 
     do(user, "Ctrl+3", "Down")
     hover(1, 2)
-    assert "half  (scalar, float)\n0.5" in QToolTip.text()
+    assert "half  (float scalar)\n0.5" in QToolTip.text()
     hover(3, 12)
     user.wait(lambda: not QToolTip.isVisible())
     assert len(calls(user)) == 3

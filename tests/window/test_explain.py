@@ -25,9 +25,9 @@ def test_each_step_is_marked_in_the_line_and_shows_its_values(user):
     assert marked(view.line) == [(5, "*")]
     assert view.title.text().endswith("multiply")
     assert cards(view) == [
-        ("0.5", "scalar, float"),
-        ("1 2 3", "3, integer"),
-        ("0.5 1 1.5", "3, float"),
+        ("0.5", "float scalar"),
+        ("1 2 3", "integer, shape 3"),
+        ("0.5 1 1.5", "float, shape 3"),
     ]
     point = view.line.cursorRect(select(view.line.document().firstBlock(), 1, 1)).center()
     QTest.mouseClick(view.line.viewport(), Qt.MouseButton.LeftButton, pos=point)
@@ -57,3 +57,11 @@ def test_a_line_without_steps_says_why(user):
     view = explain(user, "(1+")
     assert (view.steps.texts(), cards(view)) == ([], [])
     assert view.summary.text().startswith("syntax error")
+
+
+def test_an_operator_on_a_defined_function_has_its_name(user):
+    user.enter("{twice: 2*x}")
+    view = explain(user, 'twice twice"1 2')
+    assert view.title.text().endswith("each")
+    user.press("Down")
+    assert "defined" in view.summary.text()

@@ -25,8 +25,8 @@ def test_a_newcomer_computes_defines_fails_saves_and_comes_back(start, folder):
     assert stack.reason.text().startswith("length error in taxed[1]")
     assert marked(stack.source.editor) == [(6, "*")]
     assert stack.locals.texts() == [
-        ["rates", "1 2", "2, integer"],
-        ["x", "10 20 30", "3, integer"],
+        ["rates", "1 2", "integer (2)"],
+        ["x", "10 20 30", "integer (3)"],
     ]
     assert user.window.isWindowModified()
 
