@@ -293,7 +293,8 @@ def test_watches_follow_the_chosen_call_and_disturb_nothing(user, failed):
 
 
 def test_a_watch_in_an_older_call_leaves_the_browser_right(user):
-    user.paste("a<-1\n@.f;a\na<-2\n1%0\n@.\n@.g\nf\n@.\ng\n")
+    user.paste("a<-1\n@.f;a\na<-2\n1%0\n@.\n@.g\n1%0\n@.\ng\n")
+    user.enter("f")
     user.press("Ctrl+Shift+A")
     user.type("a\n")
     do(user, "Ctrl+3", "Down", "Shift+F5")
