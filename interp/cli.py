@@ -1,11 +1,13 @@
 """The `eli` command."""
 
 import argparse
+import contextlib
+import errno
 import gc
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -13,14 +15,38 @@ from pathlib import Path
 from interp import Host, Report, Session, __version__
 
 
-class _Batch(Host):
+class _Piped(Host):
+    def write(self, text: str) -> None:
+        with _writing():
+            sys.stdout.write(text)
+
+
+class _Batch(_Piped):
+    """Standard output holds the program's own output alone."""
+
     def report(self, report: Report) -> None:
-        sys.stdout.flush()
+        _flush()
         sys.stderr.write(f"{report}\n")
 
     def note(self, text: str) -> None:
-        sys.stdout.flush()
+        _flush()
         sys.stderr.write(f"note: {text}\n")
+
+
+@contextlib.contextmanager
+def _writing() -> Iterator[None]:
+    """Ends the run if the output has nowhere to go: quietly if its reader left, as `head` does."""
+    try:
+        yield
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes at exit
+        gone = error.errno in (errno.EPIPE, errno.EINVAL)  # the second is Windows's
+        raise SystemExit(1 if gone else f"eli: cannot write: {error.strerror}") from None
+
+
+def _flush() -> None:
+    with _writing():
+        sys.stdout.flush()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -44,15 +70,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     gc.freeze()
     gc.set_threshold(50_000)  # by default, half the time to load a long script goes to collecting
     try:
-        status = _run(options.file, options.lines, options.ws)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        # The reader has gone, as `head` does. Python would complain when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
+        return _run(options.file, options.lines, options.ws)
     except KeyboardInterrupt:
         return 130
-    return status
+    finally:
+        _flush()
 
 
 def _with_lines_attached(arguments: Sequence[str]) -> list[str]:
@@ -83,9 +105,9 @@ def _run(file: Path | None, lines: list[str], folder: str | None) -> int:
         from interp.terminal import converse
 
         return converse(folder, opening)
-    session = Session(Host(), folder)
+    session = Session(_Piped(), folder)
     for line in chain(opening, sys.stdin):
         session.feed(line.rstrip("\r\n"))
-        sys.stdout.flush()
+        _flush()
     session.end_input()
     return 0

@@ -3,6 +3,7 @@
 import re
 import signal
 import sys
+from collections import deque
 from collections.abc import Iterable, Sequence
 
 from prompt_toolkit import PromptSession, print_formatted_text
@@ -16,7 +17,7 @@ from prompt_toolkit.styles import Style
 from interp import EliError, Host, Interrupt, Report, Session, __version__
 from interp.errors import INDENT
 from interp.highlighting import EliLexer
-from interp.language import builtin_words, is_name, opening_del, user_folder
+from interp.language import SHIPPED, builtin_words, is_name, opening_del, user_folder
 
 # The terminal's own colours, so that they suit a light background and a dark one.
 _STYLE = Style.from_dict(
@@ -32,6 +33,7 @@ _STYLE = Style.from_dict(
     }
 )
 _WORD = re.compile(r"(?:^\s*(?=\))\)|\[\])?\w*$")
+_FILE_COMMAND = re.compile(r"\s*\)(?:load|fload|fcopy|in)\s+\w+", re.IGNORECASE)
 
 
 def _prompter(history: History | None = None) -> PromptSession[str]:
@@ -60,6 +62,7 @@ class _Terminal(Host, Completer):
 
     def __init__(self, folder: str | None) -> None:
         self.session = Session(self, folder)
+        self.waiting: deque[str] = deque()
         self.open_line = ""  # bare output that no new line has followed
 
     def write(self, text: str) -> None:
@@ -79,6 +82,9 @@ class _Terminal(Host, Completer):
         if evaluated:
             self.end_line()
         prompt, self.open_line = "[]:   " if evaluated else self.open_line, ""
+        if self.waiting:  # the rest of a paste
+            self.write("\n" * (not evaluated))
+            return self.waiting.popleft()
         sys.stdout.write("\r")
         try:
             return _prompter().prompt(prompt, lexer=None if evaluated else SimpleLexer())
@@ -112,7 +118,14 @@ class _Terminal(Host, Completer):
         start = found[0].lstrip() if found else ""
         names = [info.name for info in self.session.variables()]
         names += [info.name for info in self.session.functions()]
-        for word in sorted({*names, *builtin_words()}) if start else ():
+        words = {*names, *builtin_words()}
+        if _FILE_COMMAND.fullmatch(document.text_before_cursor):
+            words = {
+                path.stem
+                for place in (self.session.folder, SHIPPED)
+                for path in place.glob("*.e[sl][fi]")
+            }
+        for word in sorted(words) if start else ():
             if word.startswith(start) or (
                 start[0] in ")[" and word.lower().startswith(start.lower())
             ):
@@ -143,18 +156,19 @@ def converse(folder: str | None, opening: Sequence[str]) -> int:
     terminal.write(
         f"ELI {__version__}    )help explains, )off ends\n" + "CLEAR WS\n" * (not opening)
     )
-    lines = list(opening)
+    terminal.waiting += opening
     while True:
         signal.signal(signal.SIGINT, terminal.interrupt)
         if sys.platform == "win32":  # where Ctrl+Break would end the process, and the work with it
             signal.signal(signal.SIGBREAK, terminal.interrupt)
         terminal.session.clear_interrupt()
-        all(map(terminal.run, lines))  # a paste stops at its first error
+        while terminal.waiting:
+            if not terminal.run(terminal.waiting.popleft()):
+                terminal.waiting.clear()  # a paste stops at its first error
         terminal.end_line()
         try:
-            lines = prompter.prompt(terminal.prompt(), completer=terminal).splitlines() or [""]
+            terminal.waiting += prompter.prompt(terminal.prompt(), completer=terminal).split("\n")
         except KeyboardInterrupt:
-            lines = []
             terminal.session.cancel_input()
         except EOFError:
             return 0

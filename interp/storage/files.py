@@ -5,6 +5,8 @@ import contextlib
 import os
 import re
 import stat
+import sys
+import time
 from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
@@ -188,6 +190,18 @@ def open_for_append(path: Path) -> TextIO:
     return file
 
 
+def _rename(draft: Path, target: Path) -> None:
+    """On Windows a file that is open cannot be replaced, and virus scanners open files briefly."""
+    if sys.platform == "win32":
+        for _ in range(10):
+            with contextlib.suppress(PermissionError):
+                draft.replace(target)
+                return
+            time.sleep(0.05)
+        raise PermissionError(None, "another program has it open")
+    draft.replace(target)
+
+
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A new file to fill, which takes the place of `path` only once it is whole and on the disk."""
@@ -202,7 +216,7 @@ def replacing(path: Path) -> Iterator[Path]:
                 os.fsync(file.fileno())
             if target.exists():
                 draft.chmod(stat.S_IMODE(target.stat().st_mode))
-            draft.replace(target)
+            _rename(draft, target)
         finally:
             with contextlib.suppress(OSError):
                 draft.unlink()

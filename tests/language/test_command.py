@@ -70,3 +70,11 @@ def test_notes_stay_out_of_a_program_s_output(eli, tmp_path):
     status, output, errors = eli("--ws", ".", "-e", "t<-[]read 't.csv';t.b")
     assert (status, output) == (0, "2 0n 6\n")
     assert errors.startswith("note: column b")
+
+
+def test_it_ends_quietly_when_its_reader_leaves():
+    command = [sys.executable, "-m", "interp", "-e", "while (1) !1000"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, cwd=ROOT) as eli:
+        assert eli.stdout.read(5) == b"1 2 3"
+        eli.stdout.close()
+        assert (eli.wait(), eli.stderr.read()) == (1, b"")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from interp.errors import EliError
+from interp.errors import EliError, Stop
 from interp.runtime import scripts
 from interp.runtime.calls import unwind
 from interp.runtime.commands import command
@@ -51,7 +51,7 @@ def save(ws: Workspace, name: str = "") -> None:
     if path == ws.path and _stamp(path) not in (None, ws.stamp):
         question = f"{path.name} has changed on disk since this workspace was loaded or saved."
         if not ws.host.confirm(f"{question} Replace it?"):
-            raise EliError("file error", "nothing was saved; )save with another name keeps both")
+            raise Stop("not saved; )save with another name keeps both")
     time = image.write_image(path, saving.capture(ws), ws.poll)
     _adopt(ws, path)
     _say(ws, ["saved", time])

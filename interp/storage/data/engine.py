@@ -32,7 +32,11 @@ class Refusal(Exception):
 class Engine:
     def __init__(self, env: Context, stack: contextlib.ExitStack) -> None:
         self.env = env
-        self.scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="eli-")))
+        self.scratch = Path(
+            stack.enter_context(
+                tempfile.TemporaryDirectory(prefix="eli-", ignore_cleanup_errors=True)
+            )
+        )
         self._room = int(free_memory() * _SHARE_OF_FREE_MEMORY)
         settings: dict[str, str | bool | int | float | list[str]] = {
             "autoinstall_known_extensions": False,

@@ -60,7 +60,10 @@ def write_xlsx(env: Context, table: Flat, path: Path) -> None:
             f"a sheet holds {_MOST_ROWS:,} rows of {_MOST_COLUMNS:,} columns, and the table has "
             f"{length:,} of {len(table):,}; write .csv or .parquet",
         )
-    with tempfile.TemporaryDirectory(prefix="eli-") as scratch, path.open("xb") as file:
+    with (
+        tempfile.TemporaryDirectory(prefix="eli-", ignore_cleanup_errors=True) as scratch,
+        path.open("xb") as file,
+    ):
         options = {"constant_memory": True, "tmpdir": scratch, "use_zip64": True}
         book = xlsxwriter.Workbook(file, options)
         record = kinds_record.record_of(list(table), (vector.dtype for vector in table.values()))
