@@ -24,9 +24,13 @@ def _sequences(keys: tuple[Key, ...]) -> list[QKeySequence]:
     return list({sequence.toString(): sequence for sequence in found}.values())
 
 
-def key_name(action: QAction) -> str:
+def key_text(keys: QKeySequence | str) -> str:
     """As this system writes it."""
-    return action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+    return QKeySequence(keys).toString(QKeySequence.SequenceFormat.NativeText)
+
+
+def key_name(action: QAction) -> str:
+    return key_text(action.shortcut())
 
 
 class Actions:

@@ -14,7 +14,7 @@ _NOTICEABLE_MS = 100  # shorter work changes nothing here, so that the bar does 
 _LONG_MS = 500
 _TONES = {
     Mode.READY: "success",
-    Mode.SUSPENDED: "error",
+    Mode.SUSPENDED: "warning",
     Mode.BUSY: "accent",
     Mode.INPUT: "warning",
 }

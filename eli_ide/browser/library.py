@@ -53,7 +53,7 @@ class LibraryBrowser(QWidget):
                 "library_copy",
                 "&Copy into the Workspace",
                 lambda: copy.emit(self._chosen()),
-                "Ins",
+                "Ins; Ctrl+Shift+Return",
                 icon="run",
             ),
             add("library_edit", "&Edit", lambda: edit.emit(self._chosen()), "F2", icon="edit"),

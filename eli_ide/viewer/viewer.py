@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from eli_ide.actions import key_text
 from eli_ide.viewer.chooser import PlaneChooser
 from eli_ide.viewer.grid import Grid
 from eli_ide.viewer.model import PAGE_COLUMNS, PAGE_ROWS, Corner, Snapshot, corner_of, snapshot
@@ -76,7 +77,7 @@ class DataViewer(QWidget):
         headed = partial(self._copy, headings=True)
         add("viewer_copy_headed", "Copy with &Headings", "Ctrl+Shift+C", headed)
         paste = add("viewer_paste", "&Paste", "Ctrl+V; Shift+Ins", self._paste)
-        add("viewer_select_column", "Select Co&lumn", "Ctrl+Space", grid.select_columns)
+        add("viewer_select_column", "Select Co&lumn", "Ctrl+Space; Meta+Space", grid.select_columns)
         add("viewer_sort", "&Sort by This Column", "Alt+Down", self._sort_by_current)
         add("viewer_go_to", "&Go to Row", "Ctrl+G", lambda: self._go_to.setFocus())
         add("viewer_plot", "Pl&ot", "Ctrl+P", lambda: self._chart(None))
@@ -101,13 +102,13 @@ class DataViewer(QWidget):
         self._planes.chosen.connect(self._choose_plane)
         self._go_to = named(QLineEdit(), "viewer_go_to_row", "Go to row")
         self._go_to.setPlaceholderText("Go to row")
-        self._go_to.setToolTip("A row's number, or row;column (Ctrl+G)")
+        self._go_to.setToolTip(f"A row's number, or row;column ({key_text('Ctrl+G')})")
         self._go_to.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 12))
         self._go_to.returnPressed.connect(self._go_to_typed)
         self._back_button, self._tree_button = button_for(self._back), button_for(self._as_tree)
         self._plot_button = named(QPushButton("Plot"), "viewer_plot_button", "Plot")
         self._plot_button.setMenu(self._styles)
-        self._plot_button.setToolTip("Plot the selected columns (Ctrl+P)")
+        self._plot_button.setToolTip(f"Plot the selected columns ({key_text('Ctrl+P')})")
         self._absent = named(QLabel("Waiting for the interpreter…"), "viewer_absent", "No value")
         self._absent.setTextFormat(Qt.TextFormat.PlainText)
         self._absent.setAlignment(Qt.AlignmentFlag.AlignCenter)

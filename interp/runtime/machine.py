@@ -63,7 +63,7 @@ def _proceed(
         ws.floor, ws.stepping, ws.resumed = outer_floor, outer, None
         ws.observe()
         if not ws.running:
-            _note_locals(ws)
+            ws.note_locals()
 
 
 def _run_to_halt(ws: Workspace, may_pause: bool) -> Halt | None:
@@ -99,15 +99,6 @@ def _holds(ws: Workspace, condition: str) -> bool:
     if value is None:
         raise EliError("value error", "it gives no value")
     return truth(ws, value)
-
-
-def _note_locals(ws: Workspace) -> None:
-    """Assigning a local marks no change, so mark every name that a frame hides or has hidden."""
-    functions = {frame.function for frame in ws.frames if frame.function}
-    localized = {cell for function in functions for cell in function.cells}
-    for cell in localized | ws.localized:
-        cell.changed = True
-    ws.localized = localized
 
 
 def _caught(ws: Workspace, halt: Halt) -> bool:

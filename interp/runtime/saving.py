@@ -90,6 +90,7 @@ def restore(ws: Workspace, image: Image, path: Path) -> None:
         raise damaged(path, error.message if isinstance(error, EliError) else error) from None
     ws.clear()
     _Restorer(ws, image).restore()
+    ws.note_locals()
 
 
 class _Restorer:

@@ -218,6 +218,14 @@ class Workspace(Context):
             self.host.write("\n".join(lines[start:stop]) + (end if stop >= len(lines) else "\n"))
             self.poll()
 
+    def note_locals(self) -> None:
+        """Assigning a local marks no change, so mark each name that a frame hides or has hidden."""
+        functions = {frame.function for frame in self.frames if frame.function}
+        localized = {cell for function in functions for cell in function.cells}
+        for cell in localized | self.localized:
+            cell.changed = True
+        self.localized = localized
+
     def note_changes(self) -> None:
         """Give each name that has changed a new version number."""
         self._clock += 1

@@ -149,3 +149,11 @@ def test_a_huge_result_is_cut_only_for_a_person(eli):
 def test_every_example_in_the_help_runs(session, example):
     session.eval(example)
     assert session.depth == 0
+
+
+@pytest.mark.parametrize("ending", ["->0", "->", ")reset"])
+def test_a_global_shows_again_when_the_call_that_hid_it_ends(eli, session, ending):
+    eli("a<-1", "@.f;a", "a<-2", "1%0", "@.", "f", ")save w", ")load w")
+    assert ([info.preview for info in session.variables()], session.modified) == (["2"], False)
+    eli(ending)
+    assert ([info.preview for info in session.variables()], session.modified) == (["1"], True)

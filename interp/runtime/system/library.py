@@ -149,6 +149,7 @@ def state_indicator(ws: Workspace) -> None:
 @command(")reset", "Drops every suspended function.", replaces=True)
 def reset(ws: Workspace) -> None:
     unwind(ws, 0)
+    ws.note_locals()
 
 
 def editable(ws: Workspace, header: str) -> tuple[str, str]:
