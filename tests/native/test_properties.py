@@ -1,9 +1,12 @@
 """Random expressions and random programs give the same with native code as without."""
 
+from unittest import mock
+
 import numpy as np
 from hypothesis import given, note
 from hypothesis import strategies as st
 
+from interp.runtime.hot.structural import STRUCTURAL
 from tests.native.both_ways import compare
 
 ARITHMETIC = ["+", "-", "*", "_.", "~."]
@@ -281,3 +284,68 @@ def test_programs(random):
     lines = [random.choice(SETTINGS), *Author(random).program()]
     note("\n".join(lines))
     assert compare(*lines, thresholds={"large": 1 << 14}).statements
+
+
+ODD_VALUES = {
+    "none": "!0",
+    "blank": "''",
+    "nofloat": "0#0.5",
+    "one": ",2",
+    "bit": ",1",
+    "half": "0.5",
+    "two": "2.0",
+    "letter": "'b'",
+    "text": "'abc'",
+    "names": "`a`b`a",
+    "mask": "1 0 1",
+    "v": "3 1 2",
+    "pair": "2 _1",
+    "f": "1.5 0n _2",
+    "m": "2 3#!6",
+    "square": "3 3#0.5*!9",
+    "cell": "1 1#2",
+    "column": "3 1#1 0 1",
+    "flat": "0 3#2",
+    "cube": "2 3 2#!12",
+    "words": "2 3#'abcabd'",
+    "far": "4611686018427387904",
+}
+ODD_OPERANDS = [*ODD_VALUES, "i", "i", "0", "1", "2", "_1", "5", "1 2", "2 2", "[]IO"]
+STRUCTURAL_MONADIC, STRUCTURAL_DYADIC = ([f for f, n in STRUCTURAL if n == k] for k in (1, 2))
+ANY_MONADIC = [*STRUCTURAL_MONADIC, "-", "_.", "~", "*.", "?.", "$[1]", "$[2]", "2@"]
+ANY_DYADIC = [*STRUCTURAL_DYADIC * 2, *"+%|=<^@", "*.", "~.", ",[1]", "$[1]", "+:*", "^:=", ".:-"]
+FOLDS = [f + way for f in [*"+-*%^&=<", "~."] for way in ["/", "/.", "\\", "/[2]"]]
+
+
+def odd_expression(random, depth):
+    pick, form = random.choice, random.random()
+    if depth == 0:
+        return pick(ODD_OPERANDS)
+    inner = odd_expression(random, depth - 1)
+    if form < 0.3:
+        return f"{pick(ANY_MONADIC if form < 0.2 else FOLDS)} {inner}"
+    if form < 0.9:
+        return f"({odd_expression(random, random.randrange(depth))}){pick(ANY_DYADIC)} {inner}"
+    return f"({inner})[{odd_subscripts(random)}]"
+
+
+def odd_subscripts(random):
+    choices = ["", "i", "1", "one", "1 2", "none", "two", "cell", "v", "0"]
+    return ";".join(random.choices(choices, k=random.choice([1, 1, 2, 2, 3])))
+
+
+@given(st.randoms(use_true_random=True))
+def test_any_function_on_any_arguments(random):
+    lines = [random.choice(SETTINGS), *(f"{name}<-{value}" for name, value in ODD_VALUES.items())]
+    lines.append("for (i:1;2) sure<-i")
+    for n in range(12):
+        value, old = odd_expression(random, random.randint(1, 2)), random.choice(ODD_OPERANDS)
+        small = odd_expression(random, random.randint(0, 1))
+        body = random.choice(
+            [*[f"<-{value}"] * 4, f"[{odd_subscripts(random)}]<-{small}", f"<-z{n},{small}"]
+        )
+        lines.append(f"z{n}<-{old};for (i:1;2) z{n}{body}")
+    note("\n".join(lines[-12:]))
+    # What a memory error says there is room for changes from moment to moment.
+    with mock.patch("interp.values.limits.free_memory", lambda: 10**9):
+        assert compare(*lines, rounding=1e-15).statements
