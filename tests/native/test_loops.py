@@ -159,3 +159,9 @@ def test_stop_ends_native_code(endless):
             session.eval(endless, n=0)
         stopper.join()
     assert session.eval("1+1") == 2
+
+
+@pytest.mark.parametrize("array", ["3#x", "x,x", "x*1 2", "x,0 1"])
+def test_an_array_takes_the_kind_that_its_number_has_at_the_time(array):
+    body = f"for (i:1;n) {{z<-{array};if (i=3) x<-0.5 else x<-i>1}}"
+    run(function("z<-f n;i;x", "x<-2", body), "kinds<-(:f 2),(:f 3),:f 4")
