@@ -73,6 +73,10 @@ def ready_folder(folder: Path) -> Path:
     return folder
 
 
+def _suffixes(kinds: str) -> list[str]:
+    return kinds.partition("(")[2].rstrip(")").replace("*", "").split()
+
+
 def _chooser(
     parent: QWidget, title: str, folder: Path, then: Callable[[Path], object]
 ) -> QFileDialog:
@@ -87,6 +91,7 @@ def choose_file(
     dialog = _chooser(parent, title, folder, then)
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
     dialog.setNameFilters([kinds, "All files (*)"])
+    dialog.setDefaultSuffix(_suffixes(kinds)[0])  # so that it opens by the name it was saved under
     show(dialog)
 
 
@@ -103,7 +108,7 @@ def choose_target(
     parent: QWidget, title: str, suggested: Path, kinds: str, then: Callable[[Path], object]
 ) -> None:
     """The file gets the suggested one's suffix, unless it has one that `kinds` lists."""
-    suffixes = kinds.partition("(")[2].rstrip(")").replace("*", "").split()
+    suffixes = _suffixes(kinds)
 
     def chosen(path: Path) -> None:
         target = path if path.suffix.lower() in suffixes else Path(f"{path}{suggested.suffix}")

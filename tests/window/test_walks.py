@@ -40,7 +40,7 @@ def test_a_newcomer_computes_defines_fails_saves_and_comes_back(start, folder):
 
     user = start()
     user.press("Ctrl+O")
-    user.fill_in("shop.eli")
+    user.fill_in("shop")
     assert user.worker.prompt.mode is Mode.SUSPENDED
     assert user.panels.stack.content.panel.calls.texts() == [["taxed[1] *"]]
     user.enter("rates<-1")
