@@ -101,7 +101,7 @@ def _add_steps(
     go, run = partial(controls.go, window=window), controls.worker.run
     add("continue", "&Continue", lambda: go(")continue"), *continue_keys, icon="continue")
     add("step_over", "Step &Over", lambda: go(")step"), "F10", icon="step-over")
-    add("step_into", "Step &Into", lambda: go(")step into"), "F11; Ctrl+F11", icon="step-into")
+    add("step_into", "Step &Into", lambda: go(")step into"), "F11", "Ctrl+F11", icon="step-into")
     add("step_out", "Step O&ut", lambda: go(")step out"), "Shift+F11", icon="step-out")
     add("restart", "Re&start the Call", lambda: go(")restart"), "Ctrl+Shift+F10")
     add("drop", "&Drop a Level", lambda: run(["->"]), "Shift+F5", icon="drop")
