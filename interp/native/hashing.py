@@ -4,7 +4,8 @@ Keys in a narrow range index a table directly. Others are hashed into one, with 
 slot holds 0, or one more than the number under which a key is filed.
 """
 
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from interp.native import jit
 from interp.native.buffers import fresh
 from interp.native.formulas import Runs
 from interp.native.ir import BIT, HALF, POINTER, TYPES, VOID, WORD, Term, module
-from interp.native.jobs import PIECE, Job, Kernel, pieces_of
+from interp.native.jobs import PIECE, Job, Kernel, cores, cuts_of, pieces_of, together
 from interp.values.context import Context
 from interp.values.kinds import BOOL, INT, Array
 
@@ -21,6 +22,7 @@ _MOST_KEYS = 2**30
 _MIXER = 0x9E3779B97F4A7C15 - 2**64  # the golden ratio, which spreads runs of keys evenly
 _AHEAD = 16  # keys whose slots are on their way into the cache
 _FIRST_CAPACITY = 1 << 12
+_GROUPS, _STOPPED = 7, 8  # the parameters that numbering reports in
 _COST = 8  # of one key, in operations
 
 
@@ -43,9 +45,14 @@ def _hashed_table(keys: int) -> _Table:
     return _new_table(1 << (3 * keys).bit_length(), None)
 
 
+def _sampled_range(keys: Array) -> tuple[int, int]:
+    sample = keys[:: max(1, keys.size // 256)]
+    return int(sample.min()), int(sample.max())
+
+
 def _direct_table(keys: Array, most: int) -> _Table | None:
-    sample = keys[:: max(1, keys.size // 64)]
-    if int(sample.max()) - int(sample.min()) >= most:
+    low, high = _sampled_range(keys)
+    if high - low >= most:
         return None
     low, high = int(keys.min()), int(keys.max())
     return _new_table(high - low + 1, low) if high - low < min(most, _MOST_KEYS) else None
@@ -66,13 +73,14 @@ class _Lookup:
         return ((mixed ^ (mixed >> 32)) * _MIXER) >> self.shift
 
     def find(self, at: Term, *, inside: bool) -> tuple[Term, Term]:
-        """The slot of a key, and what that holds. `inside` says that the key is in range."""
+        """The slot of a key, and what that holds. With `inside`, a key out of range fails."""
         code, key = self.code, self.keys.load(WORD, at)
         if self.direct:
             slot = key - self.low
-            if inside:
-                return slot, self.slots.load(HALF, slot).to(WORD)
             within = slot.below(self.size)
+            if inside:
+                code.unless(within, code.failure)
+                return slot, self.slots.load(HALF, slot).to(WORD)
             return slot, within.choose(self.slots.load(HALF, within.choose(slot, 0)).to(WORD), 0)
         coming = self._home(self.keys.load(WORD, (at + _AHEAD).min(self.count - 1)))
         hints = (code.constant(HALF, hint) for hint in (0, 3, 1))
@@ -134,7 +142,7 @@ def search(env: Context, haystack: Array, needles: Array, origin: int | None) ->
 
 
 def _write_numbering(direct: bool, numbered: bool, fold: str, kind: str) -> str:
-    """Files each new key under the next number. It fails if there is no room, and says where."""
+    """Files each new key under the next number. If it fails for want of room, it says where."""
     code = Kernel()
     lookup = _Lookup(code, direct)
     groups, stopped = code.cell(), code.cell()
@@ -188,15 +196,50 @@ def groups_of(
         return None
     keys = np.ascontiguousarray(keys)
     items = keys if items is None else np.ascontiguousarray(items)
+    if keys.size > 4 * PIECE and not numbered and (groups := _few_groups(env, keys, fold, items)):
+        return groups
     table = _direct_table(keys, keys.size + 1024)
-    key = table is not None, numbered, fold, TYPES[items.dtype]
-    work = _COST * keys.size
-    address = jit.kernel(env, (_write_numbering, key), lambda: _write_numbering(*key), work)
+    address = _numbering(env, keys.size, table is not None, numbered, fold, TYPES[items.dtype])
+    return _number(env, address, table, keys, items, numbered) if address else None
+
+
+def _numbering(env: Context, count: int, *key: Any) -> int:
+    return jit.kernel(env, (_write_numbering, key), lambda: _write_numbering(*key), _COST * count)
+
+
+def _few_groups(env: Context, keys: Array, fold: str, items: Array) -> Groups | None:
+    """If a sample's range is narrow, each core groups a part, in a table that is a little wider."""
+    low, high = _sampled_range(keys)
+    margin = high - low + 64
+    if margin > _FIRST_CAPACITY or max(-low, high) > 2**62:
+        return None
+    address = _numbering(env, keys.size, True, False, fold, TYPES[items.dtype])
+
+    def number(env: Context, keys: Array, items: Array) -> Groups | None:
+        return _number(env, address, _new_table(3 * margin, low - margin), keys, items, False)
+
+    cuts, parts = cuts_of(keys.size, cores()), []
+    tasks = [
+        partial(number, Context() if cut.start else env, keys[cut], items[cut]) for cut in cuts
+    ]
+    for cut, part in zip(cuts, together(tasks) if address else [None], strict=False):
+        if part is None:
+            return None
+        parts.append((part.firsts + cut.start, part.totals))
+    firsts, totals = map(np.concatenate, zip(*parts, strict=True))
+    merged = number(env, keys[firsts], totals)
+    return merged and merged._replace(firsts=firsts[merged.firsts])
+
+
+def _number(
+    env: Context, address: int, table: _Table | None, keys: Array, items: Array, numbered: bool
+) -> Groups | None:
+    """Without a direct table, it hashes the keys into one that it makes larger as needed."""
     numbers = fresh((keys.size * numbered,), INT)
     capacity = table.slots.size if table else min(_FIRST_CAPACITY, keys.size)
     columns = [np.empty(0, INT), np.empty(0, INT), np.empty(0, items.dtype)]
     count = start = 0
-    while address:
+    while start >= 0:
         filed, firsts, totals = columns = [_grown(column, count, capacity) for column in columns]
         slots = (table or _hashed_table(capacity)).parameters()
         if count:
@@ -207,12 +250,10 @@ def groups_of(
             job.run(env, _COST * count, shared=False)
         state = count, -1, start, capacity, firsts, numbers, totals, items
         job = Job(address, pieces_of(keys.size - start), keys, keys.size, filed, *slots, *state)
-        finished = job.run(env, work, shared=False)
-        count, start = job[7], job[8]
+        finished = job.run(env, _COST * keys.size, shared=False)
+        count, start = job[_GROUPS], job[_STOPPED]
         if finished:
             return Groups(firsts[:count], numbers, totals[:count])
-        if start < 0:  # a total overflowed
-            break
         # Where most keys so far were new, most of the rest will be.
         capacity = keys.size if 2 * count > start > 1 << 14 else min(keys.size, 8 * capacity)
     return None

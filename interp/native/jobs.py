@@ -9,9 +9,9 @@ import ctypes
 import functools
 import os
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 PIECE = 1 << 15  # items
 
+_T = TypeVar("_T")
 _NEXT, _COUNT, _FAILED, _PARAMETERS = range(4)
 _SHARED_WORK = 1 << 19  # operations on items; less is over before another thread has woken
 _WORK_BETWEEN_POLLS = 1 << 22
@@ -135,6 +136,19 @@ class Job:
             pass
 
 
+def cuts_of(length: int, parts: int) -> list[slice]:
+    return [slice(length * n // parts, length * (n + 1) // parts) for n in range(parts)]
+
+
+def together(tasks: Sequence[Callable[[], _T]]) -> list[_T]:
+    """The results of tasks that let go of the interpreter's lock. The first runs on this thread."""
+    started = [helpers().submit(task) for task in tasks[1:]]
+    results = [tasks[0]()]
+    for helper, task in zip(started, tasks[1:], strict=True):
+        results.append(task() if helper.cancel() else helper.result())
+    return results
+
+
 def assign(target: Array, items: Array) -> None:
     """`target[...] = items` for a scalar or an array of the same shape, in parts on all cores."""
     # An item that is far from the last costs a line of the cache.
@@ -143,12 +157,7 @@ def assign(target: Array, items: Array) -> None:
     if parts < 2 or np.may_share_memory(target, items):
         target[...] = items
         return
-    cuts = [slice(len(target) * n // parts, len(target) * (n + 1) // parts) for n in range(parts)]
-    copies = [
-        functools.partial(np.copyto, target[cut], items[cut] if items.ndim else items)
-        for cut in cuts
+    pairs = [
+        (target[cut], items[cut] if items.ndim else items) for cut in cuts_of(len(target), parts)
     ]
-    started = [helpers().submit(copy) for copy in copies[1:]]
-    copies[0]()
-    for helper, copy in zip(started, copies[1:], strict=True):
-        (copy if helper.cancel() else helper.result)()
+    together([functools.partial(np.copyto, *pair) for pair in pairs])
