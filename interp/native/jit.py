@@ -47,6 +47,7 @@ class _Compiler:
         self.jobs: dict[Hashable, Future[int]] = {}
         self.queue: list[Future[int]] = []
         self.wanted: dict[Hashable, int] = {}
+        self.requests = 0  # for kernels, so far
         self.patience = _MOST_PATIENCE
         self.clock = time.perf_counter()
 
@@ -82,6 +83,11 @@ def has_patience() -> bool:
     return _compiler.patience > 0 or POLICY.strict
 
 
+def kernels_wanted() -> int:
+    """How often work on large arrays has come up so far."""
+    return _compiler.requests
+
+
 def is_compiling(key: Hashable) -> bool:
     return key in _compiler.jobs and not _compiler.jobs[key].done()
 
@@ -93,6 +99,7 @@ def kernel(env: Context, key: Hashable, write: Callable[[], str], items: int) ->
     """
     if not POLICY.enabled:
         return 0
+    _compiler.requests += 1
     if key not in _compiler.jobs:
         if len(_compiler.wanted) > _MOST_REMEMBERED:
             _compiler.wanted.clear()

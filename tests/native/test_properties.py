@@ -154,7 +154,7 @@ class Author:
         """Of three items."""
         pick = self.pick
         if depth == 0:
-            return pick(["v", "u", "v", "!3", "1 0 1", "2.5 _1 4"])
+            return pick(["v", "u", "v", "!3", "4-!3", "1 0 1", "2.5 _1 4"])
         inner, number = self.vector(depth - 1), self.scalar(depth - 1)
         return pick(
             [
@@ -310,7 +310,21 @@ ODD_VALUES = {
     "words": "2 3#'abcabd'",
     "far": "4611686018427387904",
 }
-ODD_OPERANDS = [*ODD_VALUES, "i", "i", "0", "1", "2", "_1", "5", "1 2", "2 2", "[]IO"]
+ODD_OPERANDS = [
+    *ODD_VALUES,
+    "i",
+    "i",
+    "0",
+    "1",
+    "2",
+    "_1",
+    "5",
+    "1 2",
+    "2 2",
+    "[]IO",
+    "!3",
+    "far*!i",
+]
 STRUCTURAL_MONADIC, STRUCTURAL_DYADIC = ([f for f, n in STRUCTURAL if n == k] for k in (1, 2))
 ANY_MONADIC = [*STRUCTURAL_MONADIC, "-", "_.", "~", "*.", "?.", "$[1]", "$[2]", "2@"]
 ANY_DYADIC = [*STRUCTURAL_DYADIC * 2, *"+%|=<^@", "*.", "~.", ",[1]", "$[1]", "+:*", "^:=", ".:-"]
@@ -330,7 +344,7 @@ def odd_expression(random, depth):
 
 
 def odd_subscripts(random):
-    choices = ["", "i", "1", "one", "1 2", "none", "two", "cell", "v", "0"]
+    choices = ["", "i", "1", "one", "1 2", "none", "two", "cell", "v", "0", "!2", "3-!i", "2*!i"]
     return ";".join(random.choices(choices, k=random.choice([1, 1, 2, 2, 3])))
 
 

@@ -28,6 +28,7 @@ from interp.runtime.hot.values import (
     save,
     words_of,
 )
+from interp.runtime.hot.writer import LONGEST_RUN
 from interp.syntax import tree
 from interp.values.kinds import REAL
 from interp.values.model import Value
@@ -194,7 +195,7 @@ class Evaluation:
         else:
             new = w.copy(new) if chosen.shape else w.single(new)
         if chosen.shape:
-            w.limit(chosen.shape)
+            w.limit(chosen.shape, LONGEST_RUN)
             if isinstance(new, Items):
                 itemwise.common_shape(w, [new, Items(new.kind, tuple(chosen.shape), new.get)])
         if isinstance(old, Item) or CODES[new.kind] > CODES[old.kind]:

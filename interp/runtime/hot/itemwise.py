@@ -14,6 +14,7 @@ from interp.runtime.hot.values import (
     Item,
     Items,
     Place,
+    evenly,
     in_memory,
     is_of,
     item,
@@ -21,7 +22,7 @@ from interp.runtime.hot.values import (
     product,
 )
 from interp.runtime.hot.writer import SMALL, Writer
-from interp.values.kinds import BOOL, FLOAT, INT, REAL, DType
+from interp.values.kinds import BOOL, FLOAT, INT, REAL, WHOLE, DType
 
 
 def common_shape(w: Writer, arguments: Sequence[Held]) -> tuple[Term, ...]:
@@ -39,6 +40,8 @@ def apply(w: Writer, spelling: str, *arguments: Held) -> Held:
     singles = [each for each in arguments if isinstance(each, Item)]
     if len(singles) == len(arguments):
         return numbers.apply(w, spelling, *singles)
+    if singles and spelling in ("+", "-", "*") and (moved := _moved(w, spelling, *arguments)):
+        return moved
     shape = common_shape(w, arguments)
     beside = next(each.kind for each in arguments if isinstance(each, Items))
     sides = [
@@ -58,6 +61,24 @@ def apply(w: Writer, spelling: str, *arguments: Held) -> Held:
     kind = w.type_of(spelling, *kinds)
     often_empty = any(isinstance(each, Items) and each.often_empty for each in sides)
     return Items(kind, shape, get, computed=True, often_empty=often_empty)
+
+
+def _moved(w: Writer, spelling: str, a: Held, b: Held) -> Items | None:
+    """Evenly spaced integers stay so, and only the two at the ends can overflow."""
+    run, single = (a, b) if isinstance(a, Items) else (b, a)
+    if not (isinstance(run, Items) and run.spacing and isinstance(single, Item)):
+        return None
+    if not single.kinds <= WHOLE:
+        return None
+    first, _ = (
+        w.apply(spelling, *((end, single.term) if run is a else (single.term, end)))
+        for end in (run.spacing[0], run.get([(run.size - 1).max(0)]))
+    )
+    step = run.spacing[1]
+    if spelling == "*" or (spelling == "-" and run is b):
+        step = w.multiply(step, single.term if spelling == "*" else w.word(-1))
+    w.multiply(step, run.size)  # so that no offset wraps around
+    return evenly(run.size, first, step)
 
 
 def _transcendental(w: Writer, spelling: str, sides: Sequence[Held], itemwise: Items) -> Items:

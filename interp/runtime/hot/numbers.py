@@ -16,6 +16,7 @@ from interp.values.kinds import FLOAT, INT, REAL, WHOLE
 _SMALL = 1 << 40
 _SMALL_FACTOR = 1 << 12
 _SMALL_ROOT = 1 << 26
+_COMPARISONS = frozenset({"=", "~=", "<", "<=", ">", ">="})
 
 
 def _integers_will_do(w: Writer) -> bool:
@@ -65,9 +66,9 @@ def _by_kind(w: Writer, spelling: str, arguments: tuple[Item, ...]) -> Item:
     widest = arguments[0].code.max(arguments[-1].code)
     floats = widest.equals(CODES[FLOAT])
     has_round = any(ROUND in each.kinds for each in arguments)
-    if has_round:
-        factors = [each.known for each in wholes if each.known is not None]
-        plain = spelling != "*" or any(abs(factor) < _SMALL_FACTOR for factor in factors)
+    beside_small = any(t.known is not None and abs(t.known) < _SMALL_FACTOR for t in wholes)
+    if has_round and not (beside_small and spelling in _COMPARISONS):
+        plain = spelling != "*" or beside_small
         limit, small = _SMALL if plain else _SMALL_ROOT, w.bit(spelling != "*.")
         for whole in wholes:
             small &= (whole.to(WORD) + limit).below(2 * limit)

@@ -2,6 +2,7 @@
 
 import array
 import ctypes
+import operator
 import sys
 import threading
 from collections.abc import Callable
@@ -29,8 +30,9 @@ from interp.values.model import Value
 _Entry = ctypes.PYFUNCTYPE(None, ctypes.c_void_p)
 _LEAST_STATEMENTS = 5  # that are worth going into native code for, if they hold no loop or call
 _BYTES_PER_STATEMENT = 4000  # that are copied in the time that the interpreter takes over one
-_LONGEST_OPTIMIZED = 5000  # lines of IR
+_LONGEST_OPTIMIZED = 5000, 1500  # lines of IR, for each further level of effort
 _STACK_KEPT = 1 << 18  # bytes, for Python's use during a poll
+_FUNCTION = operator.attrgetter("function")
 _THREAD = threading.local()
 
 
@@ -117,7 +119,8 @@ class Native:
             (name, variables.reader(name), self.known.get(name), program.places.get(name))
             for name in sorted(live[start])
         ]
-        self._functions = [(ws.names[name], f) for name, f in analysis.functions.items()]
+        self._functions = list(analysis.functions.values())
+        self._cells = [ws.names[name] for name in analysis.functions]
         self._blank = array.array(
             "q", bytes(8 * (forms.HEADER + forms.RECORD * len(program.places)))
         )
@@ -125,7 +128,7 @@ class Native:
         self._blank[Header.POLL], self._blank[Header.FREE] = id(self._poll), forms.HEAP_START
 
     def is_current(self) -> bool:
-        return all(cell.function is function for cell, function in self._functions)
+        return list(map(_FUNCTION, self._cells)) == self._functions
 
     def fits(self, frame: Frame) -> bool:
         if self.settings != (self.ws.io, self.ws.ct):
@@ -142,8 +145,8 @@ class Native:
 
     def is_ready(self) -> bool:
         if self.entry is None and self.text:
-            thorough = self.text.count("\n") < _LONGEST_OPTIMIZED
-            address = jit.address(self.ws, self.text, lambda: self.text, int(thorough))
+            level = sum(self.text.count("\n") < lines for lines in _LONGEST_OPTIMIZED)
+            address = jit.address(self.ws, self.text, lambda: self.text, level)
             self.entry = _Entry(address) if address else None
         return self.entry is not None
 
@@ -166,7 +169,7 @@ class Native:
             following = frame.step = self.variables.statements[state[Header.EXIT]]
             copied = self._write_back(state, frame)
             ws.trace.append(None)
-        cost = 4 + len(self._inputs) + (sum(kept) + copied) // _BYTES_PER_STATEMENT
+        cost = 4 + 2 * len(self._inputs) + (sum(kept) + copied) // _BYTES_PER_STATEMENT
         return Visit(following, state[Header.WORK], cost, bool(state[Header.IN_CALL]))
 
     def _put(

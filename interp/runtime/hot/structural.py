@@ -12,6 +12,7 @@ from interp.runtime.hot.values import (
     Item,
     Items,
     Place,
+    evenly,
     in_memory,
     is_of,
     item,
@@ -19,7 +20,7 @@ from interp.runtime.hot.values import (
     number,
     product,
 )
-from interp.runtime.hot.writer import SMALL, Writer
+from interp.runtime.hot.writer import LONGEST_RUN, SMALL, Writer
 from interp.values.kinds import BOOL, INT, REAL, WHOLE, DType, typical
 
 _MOST_LISTED = 8
@@ -70,8 +71,8 @@ def count(w: Writer, b: Held) -> Held:
 def interval(w: Writer, b: Held) -> Held:
     if b.rank > 1:
         raise Unsupported
-    origin = w.origin
-    return w.simplest(Items(INT, (w.length(w.integer(b)),), lambda place: place[0] + origin))
+    w.require((count := w.integer(b)).below(LONGEST_RUN))
+    return w.simplest(evenly(count, w.word(w.origin), w.word(1)))
 
 
 def ravel(w: Writer, b: Held) -> Held:
@@ -200,11 +201,15 @@ def drop(w: Writer, a: Held, b: Held) -> Held:
     return Items(b.kind, lengths, partial(_shifted, b, [n.max(0) for n in counts]))
 
 
+def _rearranged(b: Items, shape: tuple[Term, ...], get: Callable[[Place], Term]) -> Items:
+    return Items(b.kind, shape, get, computed=b.computed, often_empty=b.often_empty)
+
+
 def reverse(w: Writer, b: Held, axis: int = -1) -> Held:
     if isinstance(b, Item):
         return b
     last = b.shape[axis] - 1
-    return replace(b, data=None, get=lambda place: b.get(_with(place, axis, last - place[axis])))
+    return _rearranged(b, b.shape, lambda place: b.get(_with(place, axis, last - place[axis])))
 
 
 def rotate(w: Writer, a: Held, b: Held, axis: int = -1) -> Held:
@@ -218,13 +223,13 @@ def rotate(w: Writer, a: Held, b: Held, axis: int = -1) -> Held:
         at = place[axis] + shift
         return b.get(_with(place, axis, (at < length).choose(at, at - length)))
 
-    return replace(b, data=None, get=get)
+    return _rearranged(b, b.shape, get)
 
 
 def transpose(w: Writer, b: Held) -> Held:
     if isinstance(b, Item) or b.rank == 1:
         return b
-    return replace(b, data=None, shape=b.shape[::-1], get=lambda place: b.get(place[::-1]))
+    return _rearranged(b, b.shape[::-1], lambda place: b.get(place[::-1]))
 
 
 def compress(w: Writer, a: Held, b: Held) -> Held:
@@ -387,6 +392,11 @@ class Selection:
                 part = _offset(w, subscript, length)
                 if subscript.rank:
                     part = w.array(item(part))
+            elif subscript.spacing:
+                first, step = subscript.spacing
+                part = evenly(subscript.size, first - w.origin, step)
+                ends = [part.get([at]).below(length) for at in (w.word(0), part.size - 1)]
+                w.require(part.size.equals(0) | (ends[0] & ends[1]))
             else:
                 get = partial(_offset_at, w, subscript, length)
                 part = w.copy(Items(INT, subscript.shape, get))

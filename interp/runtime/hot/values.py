@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from interp.native.ir import DOUBLE, HALF, NUMBERS, POINTER, TYPES, WORD, Term, Unsupported
 from interp.runtime.hot.forms import CODES, ROUND, Field, Form, widest
-from interp.values.kinds import FLOAT, DType
+from interp.values.kinds import FLOAT, INT, DType
 
 Place: TypeAlias = Sequence[Term]  # an offset along each axis
 
@@ -63,6 +63,7 @@ class Items:
     # Computing an item may fail, so nothing may skip one; nor is it free, so nothing should repeat.
     computed: bool = False
     often_empty: bool = False
+    spacing: tuple[Term, Term] | None = None  # the first item and the step, if they are even
     store: Term | None = None  # that holds `data`, if that was made for this value alone
 
     @property
@@ -99,6 +100,11 @@ def in_memory(kind: DType, shape: Sequence[Term], data: Term) -> Items:
     return Items(
         kind, tuple(shape), lambda place: data.load(TYPES[kind], offset(shape, place)), data
     )
+
+
+def evenly(count: Term, first: Term, step: Term) -> Items:
+    """Integers, of which none overflows."""
+    return Items(INT, (count,), lambda place: first + place[0] * step, spacing=(first, step))
 
 
 def listed(kind: DType, terms: Sequence[Term]) -> Held:

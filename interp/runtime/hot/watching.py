@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from interp.runtime.hot.running import Native, Visit
 
 _BATCH = 32  # passes between two looks at the clock
-_LONGEST_PASS = 100e-6  # seconds; any more goes to large arrays or to other code, and is no gain
+_LONGEST_PASS = 100e-6  # seconds; any more is likely to have gone to other code
 _URGENT = 20  # times the usual heat, at which code is written even with no patience left
 _SECONDS_SAVED = 5e-7  # on each statement, at least
 _MOST_PROGRAMS = 8  # that are written for one place
@@ -86,6 +86,7 @@ class Place:
         self.rest = _BATCH if jit.POLICY.hot else 0  # passes that are left to the interpreter
         self.heat = 0.0
         self._clock = time.perf_counter()
+        self._kernels = jit.kernels_wanted()
         self._programs: list[Native] = []
         self._written = 0
         self._penalty = 1
@@ -98,8 +99,10 @@ class Place:
             1 if jit.has_patience() else _URGENT
         ):
             now, self.rest = time.perf_counter(), _BATCH
-            self.heat += min(now - self._clock, _BATCH * _LONGEST_PASS)
-            self._clock = now
+            # A loop that works on large arrays in most passes has nothing to gain.
+            if jit.kernels_wanted() - self._kernels < _BATCH // 2:
+                self.heat += min(now - self._clock, _BATCH * _LONGEST_PASS)
+            self._clock, self._kernels = now, jit.kernels_wanted()
             return None
         if self.ws.interrupted:
             return None

@@ -38,6 +38,7 @@ from interp.runtime.hot.values import (
 from interp.values.kinds import BOOL, CHAR, FLOAT, REAL, DType
 
 SMALL = 1 << 12  # items; on more, NumPy and the fused kernels are faster than these plain loops
+LONGEST_RUN = 1 << 25  # of evenly spaced indices, which are assigned to between two polls
 _LONGEST = 1 << 20  # of an axis that is made here, so that no product of lengths overflows
 _MOST_SPARE = 1 << 20  # bytes; a larger store grows by an eighth, and does not double
 _WORK_BETWEEN_POLLS = 1 << 14
