@@ -192,6 +192,11 @@ class Term:
         text = f"getelementptr {BYTE if kind == BIT else kind}, {self}, {index}"
         return self.code.value(POINTER, text, index.lanes)
 
+    def distance(self, start: "Term") -> "Term":
+        """The number of bytes from another address to this one."""
+        mine, theirs = (self.code.value(WORD, f"ptrtoint {each} to i64") for each in (self, start))
+        return mine - theirs
+
     def load(self, kind: str, offset: Operand = 0, lanes: int = 1) -> "Term":
         if kind == BIT:
             return self.load(BYTE, offset, lanes).differs(0)

@@ -9,7 +9,7 @@ from interp.errors import EliError
 from interp.primitives.table import dyadic, monadic
 from interp.values.coerce import conform, mismatch, one_axis, reals, single
 from interp.values.context import Context
-from interp.values.kinds import OBJECT, Array, common_kind, nouns
+from interp.values.kinds import NUMERIC, OBJECT, Array, common_kind, nouns
 from interp.values.limits import LARGE, reserve
 from interp.values.model import (
     EMPTY,
@@ -55,6 +55,9 @@ def _join(left: Value, right: Value, a: Array, b: Array, axis: int) -> Value:
 def _catenate(env: Context, left: Value, right: Value, axis: Value | None, default: int) -> Value:
     a, b = as_array(left), as_array(right)
     if axis is None and a.ndim <= 1 and b.ndim <= 1:
+        alike = a.dtype == b.dtype or (a.dtype in NUMERIC and b.dtype in NUMERIC)
+        if alike and 0 < a.size <= LARGE and 0 < b.size <= LARGE and a.dtype != OBJECT:
+            return np.concatenate((a, b), axis=None)
         return _join(left, right, a.reshape(-1), b.reshape(-1), 0)
     if axis is not None:
         place = float(single(reals(env, axis, "an axis"), "an axis"))

@@ -9,7 +9,7 @@ import numpy as np
 from interp.errors import EliError
 from interp.primitives.derived import Derived, Steps, as_scalar_function, result_of
 from interp.primitives.fillers import filler_result, trial
-from interp.primitives.folds import reduce_simple, scan_simple
+from interp.primitives.folds import reduce_simple, reduce_vector, scan_simple
 from interp.primitives.joining import unified
 from interp.primitives.table import FUNCTIONS, Function, Primitive, Task, operator
 from interp.primitives.windows import reduce_windows, windows
@@ -95,6 +95,14 @@ class _Along(Derived):
 
 
 class Reduce(_Along):
+    def monadic(self, env: Context, right: Value) -> Value:
+        is_vector = type(right) is np.ndarray and right.ndim == 1 and right.size > 1
+        if is_vector and self.axis is None and type(self.operand) is Primitive:
+            quick = reduce_vector(self.operand.spelling, as_array(right))
+            if quick is not None:
+                return quick
+        return super().monadic(env, right)
+
     def on_arrays(self, env: Context, left: Value | None, right: Value) -> Task:
         array, at = self.laid_out(env, right)
         if left is not None:

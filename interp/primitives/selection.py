@@ -69,6 +69,14 @@ def padded_take(array: Array, counts: dict[int, int], fill: Array) -> Array:
     axis=True,
 )
 def take(env: Context, left: Value, right: Value, axis: Value | None = None) -> Value:
+    if (
+        axis is None
+        and type(right) is np.ndarray
+        and isinstance(left, int)
+        and right.ndim == 1
+        and 0 < abs(left) <= len(right)
+    ):
+        return _window(right, [slice(left) if left > 0 else slice(left, None)])
     array, counts = counts_by_axis(env, left, right, axis)
     fill = enclosed(EMPTY) if array.dtype == OBJECT else typical(array.dtype)
     return from_array(padded_take(array, counts, fill), right)
@@ -83,6 +91,8 @@ def take(env: Context, left: Value, right: Value, axis: Value | None = None) -> 
     axis=True,
 )
 def drop(env: Context, left: Value, right: Value, axis: Value | None = None) -> Value:
+    if axis is None and type(right) is np.ndarray and isinstance(left, int) and right.ndim == 1:
+        return _window(right, [slice(left, None) if left >= 0 else slice(left)])
     array, counts = counts_by_axis(env, left, right, axis)
     index = [slice(None)] * array.ndim
     for at, count in counts.items():
@@ -102,6 +112,16 @@ def _along(env: Context, right: Value, axis: Value | None, default: int) -> tupl
 
 
 def _replicate(env: Context, left: Value, right: Value, axis: Value | None, default: int) -> Value:
+    if axis is None and type(left) is bool and type(right) is int:  # as in `->(i<n)/top`
+        return np.array([right]) if left else EMPTY
+    if (
+        axis is None
+        and type(left) is np.ndarray
+        and type(right) is np.ndarray
+        and left.dtype == BOOL
+        and left.shape == right.shape == (left.size,)
+    ):
+        return right.compress(left)
     array, at = _along(env, right, axis, default)
     counts, length = vector(simple(left, "the counts"), "the counts"), array.shape[at]
     if counts.size not in (1, length) and length != 1:

@@ -59,7 +59,7 @@ def cycled(value: Value, shape: Shape) -> Array:
         result = np.empty(shape, flat.dtype)
         result[...] = flat.reshape(()) if flat.size else padding(value)
         return result
-    return np.tile(flat, -(-wanted // flat.size))[:wanted].reshape(shape)
+    return flat[None].repeat(-(-wanted // flat.size), 0).reshape(-1)[:wanted].reshape(shape)
 
 
 @dyadic("#", "reshape", "⍴", "Fills the shape on the left with the items on the right.", "2 3#!6")

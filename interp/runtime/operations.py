@@ -98,11 +98,12 @@ def _application(ws: Workspace, node: tree.Apply, operands: Sequence[Evaluate]) 
         return _dyadic(
             ws, function.dyadic, form.body if form else function.dyadic, left, right, span
         )
-    monadic = function.monadic
+    general, on_arrays = function.monadic, form.body if form else function.monadic
 
     def run(frame: Frame) -> Value:
         try:
-            return monadic(ws, right(frame))
+            b = right(frame)
+            return general(ws, b) if isinstance(b, Collection) else on_arrays(ws, b)
         except Exception as error:
             raise as_halt(error, span) from None
 

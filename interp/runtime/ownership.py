@@ -15,6 +15,7 @@ from interp.values.limits import reserve
 from interp.values.model import Collection, List, Value, as_array, as_objects
 
 _ALONE = 2  # the holder's reference, and the one made to ask for the count
+_ARRAYS = (np.ndarray, List)
 _WORTH_GROWING = 64
 
 
@@ -23,7 +24,7 @@ def owns(cell: Cell) -> bool:
     if getrefcount(cell.value) != _ALONE:
         return False
     value = cell.value
-    if isinstance(value, List):
+    if type(value) is List:
         return getrefcount(value.items) == _ALONE and _private(value.items)
     return isinstance(value, np.ndarray) and _private(value)
 
@@ -44,7 +45,7 @@ def appended(value: Value, extra: Value, *, owned: bool, rows: bool) -> Value | 
 
     With `rows` it is `value,.extra`, which adds rows to a matrix too.
     """
-    if not isinstance(value, np.ndarray | List) or isinstance(extra, Collection):
+    if not isinstance(value, _ARRAYS) or isinstance(extra, Collection):
         return None
     array, tail = as_array(value), as_array(extra)
     if array.size < _WORTH_GROWING or (array.ndim != 1 and not rows):

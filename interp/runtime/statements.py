@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from interp.errors import EliError
 from interp.primitives.arithmetic import floor
 from interp.primitives.searching import locate
@@ -18,7 +20,7 @@ from interp.syntax import tree
 from interp.syntax.blocks import Op
 from interp.syntax.definitions import read_definition
 from interp.values import coerce
-from interp.values.kinds import NUMERIC
+from interp.values.kinds import BOOL, INT, NUMERIC
 from interp.values.model import Value, as_array, item_at
 
 _RULE = 20
@@ -87,6 +89,10 @@ def _target(statement: Statement) -> Statement:
 
 
 def truth(ws: Workspace, value: Value) -> bool:
+    if type(value) is np.ndarray and value.size == 1 and value.dtype == BOOL:
+        return bool(value.item())
+    if type(value) is int and value in (0, 1):
+        return bool(value)
     return bool(coerce.single(coerce.booleans(ws, value, "a condition"), "a condition"))
 
 
@@ -206,8 +212,11 @@ def _branch(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Ru
         value = destination(frame)
         if in_function and type(value) is int:
             return start_of(value)
-        if 0 in as_array(value).shape:
+        array = as_array(value)
+        if not array.size:
             return following
+        if in_function and array.dtype == INT:
+            return start_of(array.item(0))
         branch(ws, value)
         return None
 

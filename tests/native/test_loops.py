@@ -165,3 +165,8 @@ def test_stop_ends_native_code(endless):
 def test_an_array_takes_the_kind_that_its_number_has_at_the_time(array):
     body = f"for (i:1;n) {{z<-{array};if (i=3) x<-0.5 else x<-i>1}}"
     run(function("z<-f n;i;x", "x<-2", body), "kinds<-(:f 2),(:f 3),:f 4")
+
+
+def test_a_queue_is_not_shared_with_the_variable_it_came_from():
+    turning = function("q<-f q;i", "for (i:1;9000) {q<-1!.q;q[1]<-0-i;q<-q,i}")
+    assert run(turning, "v<-!6000", "r<-f v", "(v~!6000),r[1 2 6000]") == "1 _9000 3002 9000"

@@ -130,7 +130,8 @@ class Evaluation:
             return self.pending[name][0]
         if name not in self.forms:
             raise Unsupported
-        return load(self.unit.record(name), self.forms[name])
+        value = load(self.unit.record(name), self.forms[name])
+        return replace(value, variable=name) if isinstance(value, Items) else value
 
     def assign(self, name: str, value: Held) -> Held:
         store = None
@@ -138,11 +139,11 @@ class Evaluation:
             isinstance(value, Items) and self.unit.is_outer(name)
         ):
             raise Unsupported
-        if isinstance(value, Items):
+        if isinstance(value, Item):
+            value = numbers.for_variable(self.w, value, self.forms.get(name))
+        elif value.variable != name:  # a queue that drops its first item stays where it is
             value = self.w.copy(value) if value.data is None or value.store is None else value
             store, value = value.store, replace(value, store=None)
-        else:
-            value = numbers.for_variable(self.w, value, self.forms.get(name))
         self.pending[name], self.forms[name] = (value, store), value.form
         return value
 
@@ -207,6 +208,8 @@ class Evaluation:
             array = w.array(self.assign(name, widened))
         elif name not in self.pending:
             array = self._writable(name, array)
+        elif self.pending[name][1] is None:
+            raise Unsupported
         self.commit()
         self.unit.note_change(name)
         with w.places(chosen.shape) as place:
@@ -256,11 +259,14 @@ class Evaluation:
         extra, store = w.solid(extra), self.unit.store(name)
         record, length = self.unit.record(name), old.size + extra.size
         assert old.data is not None
-        fits = length * kind.itemsize <= store.field(1).get()
-        with w.code.when(~(fits & old.data.equals(store.field(0, POINTER).get())), rarely=True):
-            data = w.grow(store, length * kind.itemsize)
-            w.code.copy(data, old.data, old.size * kind.itemsize)
-        grown = in_memory(kind, [length], store.field(0, POINTER).get())
+        start, room = old.data.distance(store.field(0, POINTER).get()), store.field(1).get()
+        data = w.code.variable(old.data)
+        with w.code.when(
+            ~(start.below(room) & (start + length * kind.itemsize <= room)), rarely=True
+        ):
+            data.set(w.grow(store, length * kind.itemsize))
+            w.code.copy(data.get(), old.data, old.size * kind.itemsize)
+        grown = in_memory(kind, [length], data.get())
         with w.places(extra.shape) as (at,):
             w.put(grown, [old.size + at], extra.get([at]))
         save(record, grown)

@@ -249,8 +249,10 @@ def _value(state: "array.array[int]", place: int) -> Value | None:
     kind = KINDS[state[place + Field.KIND]]
     if is_array:
         shape = tuple(state[place + Field.LENGTHS : place + Field.LENGTHS + rank])
-        start = state[place + Field.DATA] - _THREAD.arena_address
-        return np.ndarray(shape, kind, _THREAD.arena, start).copy()
+        # They are in the arena, or in the array that the variable still has.
+        items = np.empty(shape, kind)
+        ctypes.memmove(as_word(items), state[place + Field.DATA], items.nbytes)
+        return items
     number: Any = state[place + Field.WHOLE]
     if kind == ROUND:
         kind, number = FLOAT, float(number)

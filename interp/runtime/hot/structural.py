@@ -198,6 +198,9 @@ def drop(w: Writer, a: Held, b: Held) -> Held:
     b = w.solid(w.array(b))
     counts = _integers(w, a, b.rank)
     lengths = tuple(old - w.absolute(n).min(old) for n, old in zip(counts, b.shape, strict=True))
+    if b.rank == 1 and b.data is not None:
+        rest = in_memory(b.kind, lengths, b.data.at(counts[0].max(0).min(b.size), TYPES[b.kind]))
+        return replace(rest, variable=b.variable)
     return Items(b.kind, lengths, partial(_shifted, b, [n.max(0) for n in counts]))
 
 

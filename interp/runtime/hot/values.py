@@ -64,6 +64,7 @@ class Items:
     computed: bool = False
     often_empty: bool = False
     spacing: tuple[Term, Term] | None = None  # the first item and the step, if they are even
+    variable: str = ""  # whose memory `data` is in
     store: Term | None = None  # that holds `data`, if that was made for this value alone
 
     @property
