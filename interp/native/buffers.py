@@ -10,12 +10,15 @@ from sys import getrefcount
 import numpy as np
 
 from interp.native.jobs import assign
+from interp.values.context import Context
 from interp.values.kinds import Array, DType, Shape
 from interp.values.limits import reserve
 
 _LEAST_BYTES = 1 << 16
 _MOST_BYTES = 1 << 28
 _MOST_BUFFERS = 32
+_PAGE = 1 << 12
+_STRETCH = 1 << 24  # bytes that are touched between two looks for Stop
 _LINE = 64  # bytes in a line of the cache
 
 _pool: dict[int, Array] = {}  # by identity, the one used last at the end
@@ -38,6 +41,16 @@ def fresh(shape: Shape, dtype: DType) -> Array:
         _make_room(owner.size)
     _pool[id(owner)] = owner
     return np.ndarray(shape, dtype, owner, -owner.ctypes.data % _LINE)
+
+
+def scattered(env: Context, shape: Shape, dtype: DType) -> Array:
+    """As `fresh`, for a kernel that writes all over it and would meet every page fault at once."""
+    array = fresh(shape, dtype)
+    memory = array.reshape(-1).view(np.uint8)
+    for start in range(0, memory.size if memory.size > 2 * _STRETCH else 0, _STRETCH):
+        env.poll()
+        memory[start : start + _STRETCH : _PAGE] = 0
+    return array
 
 
 def copy_of(array: Array) -> Array:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from interp.native import jit
-from interp.native.buffers import fresh
+from interp.native.buffers import fresh, scattered
 from interp.native.formulas import Runs
 from interp.native.ir import BIT, HALF, POINTER, TYPES, VOID, WORD, Term, module
 from interp.native.jobs import PIECE, Job, Kernel, cores, cuts_of, pieces_of, together
@@ -285,7 +285,7 @@ def in_group_order(env: Context, numbers: Array, counts: Array, origin: int) -> 
     )
     if not address:
         return None
-    order, places = fresh(numbers.shape, INT), np.cumsum(counts) - counts
+    order, places = scattered(env, numbers.shape, INT), np.cumsum(counts) - counts
     job = Job(address, pieces_of(numbers.size), numbers, places, order, numbers.size, origin)
     job.run(env, work, shared=False)
     return order

@@ -8,7 +8,7 @@ one is then finished on one core, within its cache.
 import numpy as np
 
 from interp.native import jit
-from interp.native.buffers import fresh
+from interp.native.buffers import fresh, scattered
 from interp.native.ir import BIT, DOUBLE, HALF, POINTER, TYPES, VOID, WORD, Routine, Term, module
 from interp.native.jobs import PIECE, Job, Kernel, pieces_of
 from interp.values.context import Context
@@ -165,7 +165,7 @@ def grade(env: Context, keys: Array, origin: int, *, descending: bool) -> Array 
     if not all(kernels):
         return None
     pairing, dealing, finishing = kernels
-    pairs, spare = fresh((count, 2), INT), fresh((count, 2), INT)
+    pairs, spare = scattered(env, (count, 2), INT), fresh((count, 2), INT)
     extremes = np.empty((pieces_of(count), 2), INT)
     job = Job(pairing, len(extremes), keys, spare, extremes, count, -int(descending))
     job.run(env, _COST * count)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from interp.errors import EliError
+from interp.native import dealing
 from interp.primitives.scalar import scalar_monadic
 from interp.primitives.table import dyadic
 from interp.values.coerce import integer, integers
@@ -14,6 +15,7 @@ from interp.values.model import Value
 MODULUS = 2**31 - 1
 MULTIPLIER = 16807
 _BLOCK = 1 << 15
+_BETWEEN_POLLS = 1 << 18  # rolls
 
 
 def _links(seed: int, count: int) -> Array:
@@ -25,7 +27,8 @@ def _links(seed: int, count: int) -> Array:
         gap = min(done, _BLOCK)
         size = min(gap, count - done)
         earlier = links[done - gap : done - gap + size]
-        links[done : done + size] = earlier * pow(MULTIPLIER, gap, MODULUS) % MODULUS
+        products = earlier * pow(MULTIPLIER, gap, MODULUS)
+        links[done : done + size] = products - products // MODULUS * MODULUS  # faster than %
         done += size
     return links
 
@@ -51,9 +54,15 @@ def roll(env: Context, b: Array) -> Array:
         return limits
     if limits.min() < 1:
         raise EliError("domain error", "the argument must be at least 1")
-    links = _links(env.rl, limits.size)
-    env.rl = int(links[-1])
-    return _scaled(links.reshape(limits.shape), limits) + env.io
+    flat, rolled, seed = limits.reshape(-1), np.empty(limits.size, INT), env.rl
+    for start in range(0, flat.size, _BETWEEN_POLLS):
+        env.poll()
+        block = flat[start : start + _BETWEEN_POLLS]
+        links = _links(seed, block.size)
+        np.add(_scaled(links, block), env.io, out=rolled[start : start + block.size])
+        seed = int(links[-1])
+    env.rl = seed
+    return rolled.reshape(limits.shape)
 
 
 @dyadic("?.", "deal", "?", "As many distinct random indices as the left side says.", "3?.10")
@@ -63,8 +72,12 @@ def deal(env: Context, left: Value, right: Value) -> Value:
         raise EliError("domain error", "the left side must lie between 0 and the right side")
     reserve((count,), 48)
     dealt = np.empty(count, INT)
+    dense = limit <= 32 * count
+    if dense and (last := dealing.deal(env, dealt, limit, MULTIPLIER, MODULUS)):
+        env.rl = last
+        return dealt + env.io
     # In a sparse deal repeats are rare, so a look through the dealt numbers is cheap enough.
-    seen = np.zeros(limit, bool) if limit <= 32 * count else None
+    seen = np.zeros(limit, bool) if dense else None
     done, seed = 0, env.rl
     while done < count:
         env.poll()

@@ -13,6 +13,7 @@ from interp.values.model import Value, as_array, items_of
 
 _PREDICATES = frozenset({"=", "~=", "<", "<=", ">", ">=", "~^", "~&"})
 SHORT = 16  # up to this length, a fold that is not associative goes item by item
+_MANY = 1 << 14  # items
 _FALSE, _TRUE = np.array(False), np.array(True)
 
 
@@ -109,7 +110,9 @@ def reduce_simple(env: Context, function: Primitive, array: Array) -> Array:
         return array[..., 0]
     if array.ndim == 1 and (quick := reduce_vector(function.spelling, array)) is not None:
         return np.asarray(quick)
-    result = _associative(env, function.spelling, array, "reduce")
+    # NumPy is slow to reduce many short rows, and quick to combine a few long columns.
+    by_columns = array.dtype == FLOAT and length <= SHORT // 2 and array.size > _MANY
+    result = None if by_columns else _associative(env, function.spelling, array, "reduce")
     if result is not None:
         return result
     if function.spelling in _PREDICATES:

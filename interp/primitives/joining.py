@@ -6,6 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from interp.errors import EliError
+from interp.native.buffers import fresh
+from interp.native.jit import POLICY
 from interp.primitives.table import dyadic, monadic
 from interp.values.coerce import conform, mismatch, one_axis, reals, single
 from interp.values.context import Context
@@ -44,6 +46,10 @@ def unified(arrays: Sequence[Array]) -> list[Array]:
 
 def _join(left: Value, right: Value, a: Array, b: Array, axis: int) -> Value:
     a, b = unified([a, b])
+    if a.size + b.size > POLICY.large and a.dtype != OBJECT:
+        shape = list(a.shape)
+        shape[axis] += b.shape[axis]
+        return np.concatenate((a, b), axis, out=fresh(tuple(shape), a.dtype))
     if a.size + b.size > LARGE:
         reserve((a.size + b.size,), a.itemsize)
     joined = np.concatenate((a, b), axis)
@@ -56,7 +62,12 @@ def _catenate(env: Context, left: Value, right: Value, axis: Value | None, defau
     a, b = as_array(left), as_array(right)
     if axis is None and a.ndim <= 1 and b.ndim <= 1:
         alike = a.dtype == b.dtype or (a.dtype in NUMERIC and b.dtype in NUMERIC)
-        if alike and 0 < a.size <= LARGE and 0 < b.size <= LARGE and a.dtype != OBJECT:
+        if (
+            alike
+            and 0 < a.size <= POLICY.large
+            and 0 < b.size <= POLICY.large
+            and a.dtype != OBJECT
+        ):
             return np.concatenate((a, b), axis=None)
         return _join(left, right, a.reshape(-1), b.reshape(-1), 0)
     if axis is not None:

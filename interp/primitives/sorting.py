@@ -25,6 +25,8 @@ from interp.values.limits import reserve
 from interp.values.model import Value, as_array, items_of, simplified
 from interp.values.symbols import alphabetical_ranks, spellings_of
 
+_MOST_RADIX_COLUMNS = 64
+
 
 def sort_keys(env: Context, array: Array) -> Array:
     """Integers or floats, none missing, that order as the items do."""
@@ -70,15 +72,27 @@ def _ascending(keys: Array) -> Array:
     return np.argsort(column, kind="stable")
 
 
+def _by_radix(env: Context, keys: Array, origin: int, descending: bool) -> Array | None:
+    """Rows are sorted by their last column, and then stably by each one before it."""
+    width = keys.shape[1]
+    if not 0 < width <= _MOST_RADIX_COLUMNS:
+        return None
+    order = radix.grade(env, keys[:, -1], origin, descending=descending)
+    for column in reversed(range(width - 1)):
+        if order is None:
+            break
+        again = radix.grade(env, keys[order - origin, column], 0, descending=descending)
+        order = None if again is None else order[again]
+    return order
+
+
 def grade(env: Context, array: Array, *, descending: bool = False, origin: int = 0) -> Array:
     """The indices, counted from `origin`, that put the first axis in order."""
     reserve(array.shape, 40)
     reserve(array.shape[:1])
     keys = sort_keys(env, array).reshape(len(array), math.prod(array.shape[1:]))
-    if keys.shape[1] == 1:
-        order = radix.grade(env, keys[:, 0], origin, descending=descending)
-        if order is not None:
-            return order
+    if (order := _by_radix(env, keys, origin, descending)) is not None:
+        return order
     if descending:
         return len(keys) - 1 + origin - _ascending(keys[::-1])[::-1]
     return _ascending(keys) + origin

@@ -24,7 +24,7 @@ from interp.primitives.table import FUNCTIONS, Function
 from interp.runtime.faults import as_halt
 from interp.values.context import Context
 from interp.values.kinds import FLOAT, INT, NUMERIC, REAL, Array, Shape
-from interp.values.limits import reserve
+from interp.values.limits import LARGE, reserve
 from interp.values.model import Value, from_array, make_list
 
 _MOST_STEPS = 48
@@ -123,6 +123,12 @@ def _single(value: Lazy) -> Any:
     return value if type(value) in SCALAR_TYPES else None
 
 
+def _length(value: Lazy) -> int | None:
+    """The whole number in a scalar or a vector of one."""
+    number = _single(value) if type(value) is not np.ndarray or value.ndim == 1 else None
+    return int(number) if number is not None and float(number).is_integer() else None
+
+
 def _type(value: Lazy) -> str:
     return value.type if isinstance(value, Deferred) else TYPES[value.dtype]
 
@@ -209,10 +215,8 @@ class Counted(Deferred, Progression):
 
     @staticmethod
     def of(env: Context, site: Site, a: Lazy, b: Lazy) -> Deferred | None:
-        count = (
-            b if type(b) is int else _single(b) if type(b) is np.ndarray and b.ndim == 1 else None
-        )
-        if type(count) is int and min(_SHORTEST_PROGRESSION, POLICY.large) <= count <= _MOST_ITEMS:
+        count = _length(b)
+        if count and min(_SHORTEST_PROGRESSION, POLICY.large) <= count <= _MOST_ITEMS:
             return Counted(site, env.io, 1, count)
         return None
 
@@ -274,9 +278,9 @@ class Repeated(Deferred):
 
     @staticmethod
     def of(env: Context, site: Site, a: Lazy, b: Lazy) -> Deferred | None:
-        if type(a) is int:
-            shape = (a,)
-        elif type(a) is np.ndarray and a.dtype == INT and a.shape in ((1,), (2,)):
+        if length := _length(a):
+            shape = (length,)
+        elif type(a) is np.ndarray and a.dtype == INT and a.shape == (2,):
             shape = tuple(a.tolist())
         else:
             return None
@@ -291,6 +295,9 @@ class Repeated(Deferred):
     def enter(self, formula: Formula) -> int:
         row = np.reshape(self.right, -1)
         return formula.array(np.broadcast_to(row, (formula.rows, formula.columns)))
+
+    def compute(self, env: Context) -> Value | None:
+        return self.store(env) if math.prod(self.shape) > 4 * LARGE else None
 
 
 class Picked(Deferred):
