@@ -2,8 +2,9 @@
 
     python benchmarks/speed.py [--only TEXT] [--scale N] [--jconsole PATH]
 
-Each contender gets a new process for each workload, and the same inputs. J comes from the PyPI
-package `jlanguage`. Memory is the growth of the resident set at its peak, which only Linux tells.
+Each contender gets a new process for each workload and the same inputs, and times itself. J comes
+from the PyPI package `jlanguage`. Memory is the growth of the resident set at its peak, which only
+Linux tells.
 """
 
 import argparse
@@ -113,7 +114,6 @@ def write_inputs(folder: Path, names: set[str], scale: int) -> None:
 def serve(contender: str, workload: Workload, folder: Path, runs: int) -> None:
     """The child's side of `measure`, for ELI and for Python."""
     inputs = {name: np.load(folder / f"{name}.npy") for name in workload.inputs}
-    run: Callable[[], Any]
     if contender == "eli":
         sys.path.insert(0, str(HERE.parent))
         from interp import Session
@@ -123,8 +123,10 @@ def serve(contender: str, workload: Workload, folder: Path, runs: int) -> None:
         for name in workload.inputs:
             session[name] = inputs.pop(name)
 
-        def run() -> None:
-            session.eval("answer<-" + workload.eli)
+        session.define(f"z<-timed\nz<-[]AI 2\nanswer<-{workload.eli}\nz<-(([]AI 2)-z)%1e6")
+
+        def run() -> float:
+            return float(session.eval("timed"))
     else:
         sys.path.insert(0, str(PROGRAMS))
         import speed_peers
@@ -132,16 +134,13 @@ def serve(contender: str, workload: Workload, folder: Path, runs: int) -> None:
         inputs |= vars(speed_peers)
         code = compile("answer=" + workload.python, "<workload>", "exec")
 
-        def run() -> None:
+        def run() -> float:
+            start = time.perf_counter()
             exec(code, inputs)
+            return time.perf_counter() - start
 
     input("ready\n")
-    times = []
-    for _ in range(1 + runs):
-        start = time.perf_counter()
-        run()
-        times.append(time.perf_counter() - start)
-    print(*times)
+    print(*(run() for _ in range(1 + runs)))
     input()
     answer = np.ravel(session["answer"] if contender == "eli" else inputs["answer"]).astype(float)
     answer -= workload.indices and contender == "eli"

@@ -1,5 +1,6 @@
 """A chain of scalar functions over a matrix of items, and the code that computes runs of it."""
 
+import operator
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple, TypeAlias
@@ -15,6 +16,25 @@ from interp.values.kinds import Array
 RUN = 512  # items of a row that go through a buffer on the stack at once
 SCALAR_TYPES = {bool: BIT, int: WORD, float: DOUBLE}
 
+# Counts of booleans cannot overflow, and a register holds eight times as many if they are bytes.
+_TINY = 9
+_BOUNDS: dict[str, Callable[[int, int], int]] = {
+    "+": operator.add,
+    "-": operator.add,
+    "*": operator.mul,
+} | dict.fromkeys(["=", "~=", "<", "<=", ">", ">="], max)
+_ON_BYTES: dict[str, Callable[[Term, Term], Term]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "=": Term.equals,
+    "~=": Term.differs,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+
 
 class Step(NamedTuple):
     """One value of a formula. Steps hold no data, so they name the kernel."""
@@ -24,6 +44,9 @@ class Step(NamedTuple):
     detail: Hashable = None
     operands: tuple[int, ...] = ()
     ufunc: str = ""
+    bound: int = (
+        0  # on the size of its items, if they are whole and so small that a byte holds them
+    )
 
 
 class Formula:
@@ -34,6 +57,9 @@ class Formula:
         self.columns = columns
         self.steps: list[Step] = []
         self.parameters: list[Array | float] = []
+        self.down = self.along = 0  # how far the arrays that are added now are rotated
+        self.entered: dict[Hashable, int] = {}  # for the caller, which may meet a value twice
+        self._arrays: list[Array] = []  # kept alive, as they are known by their identities
         self._numbers: dict[Hashable, int] = {}
 
     def _add(self, step: Step, key: Hashable, *parameters: Array | float) -> int:
@@ -43,30 +69,51 @@ class Formula:
             self.parameters += parameters
         return number
 
-    def array(self, array: Array, down: int = 0, along: int = 0) -> int:
-        """An array of the formula's size, rotated by so many places down and along its rows."""
-        matrix = array.reshape(self.rows, self.columns)
+    @contextmanager
+    def rotated(self, down: int, along: int) -> Iterator[None]:
+        """To rotate a value is to rotate all the arrays that it is computed from."""
+        before = self.down, self.along
+        self.down, self.along = (self.down + down) % self.rows, (self.along + along) % self.columns
+        yield
+        self.down, self.along = before
+
+    def array(self, array: Array) -> int:
+        """An array of the formula's size."""
+        matrix, down, along = array.reshape(self.rows, self.columns), self.down, self.along
         between_rows, between_items = matrix.strides
         layout = {array.itemsize: "packed", 0: "level"}.get(between_items, "strided")
         step = Step(layout, TYPES[array.dtype], bool(down or along))
-        key = matrix.ctypes.data, matrix.strides, down, along
+        key = id(array), down, along
+        self._arrays.append(array)
         return self._add(step, key, matrix, between_rows, between_items, down, along)
 
     def single(self, number: float, *, known: bool = False) -> int:
         kind = SCALAR_TYPES[type(number)]
+        is_tiny = kind == WORD and abs(number) <= _TINY
         if known:
             return self._add(Step("known", kind, number), None)
-        return self._add(Step("single", kind), len(self.steps), number)
+        return self._add(Step("single", kind, bound=_TINY * is_tiny), len(self.steps), number)
 
     def count(self, start: int, step: int) -> int:
-        return self._add(Step("count", WORD), (start, step), start, step)
+        return self._add(Step("count", WORD), (start, step, self.along), start, step, self.along)
 
     def pick(self, vector: Array, indices: int, origin: int) -> int:
         step = Step("pick", TYPES[vector.dtype], None, (indices,))
         return self._add(step, len(self.steps), vector, vector.strides[0], len(vector), origin)
 
     def apply(self, spelling: str, outcome: Outcome, *operands: int) -> int:
-        return self._add(Step("apply", outcome.type, spelling, operands, outcome.ufunc), None)
+        bounds = [_bound(self.steps[operand]) for operand in operands]
+        bound = (
+            _BOUNDS[spelling](*bounds)
+            if spelling in _BOUNDS and len(bounds) == 2 and all(bounds)
+            else 0
+        )
+        step = Step("apply", outcome.type, spelling, operands, outcome.ufunc, bound * (bound < 128))
+        return self._add(step, None)
+
+
+def _bound(step: Step) -> int:
+    return 1 if step.type == BIT else step.bound
 
 
 def argument_of(value: "Array | float", *, known: bool = False) -> Argument:
@@ -89,8 +136,8 @@ class Runs(Scalars):
         self.steps = steps
         self.columns = columns
         self.length = columns  # of the present run
-        small = all(step.type == BIT for step in steps)
-        self.lanes = 64 if small else 16 if len(steps) <= 8 else 8
+        self.is_buffered = any(step.ufunc for step in steps)
+        self.lanes = 64 if all(map(_bound, steps)) else 16 if len(steps) <= 8 else 8
         self._given = [self._parameters(step) for step in steps]
         self._readers: dict[int, _Reader] = {}
         self._values: dict[int, Term] = {}
@@ -104,7 +151,7 @@ class Runs(Scalars):
             return []
         if step.kind == "single":
             return [self.kernel.parameter(DOUBLE if step.type == DOUBLE else WORD).to(step.type)]
-        kinds = {"count": [WORD] * 2, "pick": [POINTER, *[WORD] * 3]}
+        kinds = {"count": [WORD] * 3, "pick": [POINTER, *[WORD] * 3]}
         return list(map(self.kernel.parameter, kinds.get(step.kind, [POINTER, *[WORD] * 4])))
 
     def require(self, condition: Term) -> None:
@@ -130,7 +177,7 @@ class Runs(Scalars):
         with code.repeat() as done:
             first = place.get()
             code.proceed_if(first < stop, done)
-            self.length = (stop - first).min(RUN)
+            self.length = (stop - first).min(RUN) if self.is_buffered else stop - first
             for number in needed:
                 if self.steps[number].kind in ("packed", "level", "strided", "count"):
                     self._readers[number] = self._reader(number, rows, row, first)
@@ -150,8 +197,10 @@ class Runs(Scalars):
     def _reader(self, number: int, rows: Term, row: Term, column: Term) -> _Reader:
         code, step = self.code, self.steps[number]
         if step.kind == "count":
-            start, stride = self._given[number]
-            first = start + stride * (row * self.columns + column)
+            start, stride, along = self._given[number]
+            column = _wrapped(column + along, self.columns)
+            self.length = self.length.min(self.columns - column)
+            first = start + stride * column
             zero = code.constant(WORD, 0)
             return lambda at, lanes: code.steps(zero, lanes) * stride + (first + at * stride)
         base, between_rows, between_items, down, along = self._given[number]
@@ -171,7 +220,7 @@ class Runs(Scalars):
         step, code = self.steps[number], self.code
         arguments, results = code.room(8 * RUN + 128), code.room(8 * RUN + 128)
         varying = step.operands[0 if step.ufunc == "power" else -1]
-        self.each(lambda at, lanes: arguments.store(at, self.value(varying).to(DOUBLE)))
+        self.cover(lambda at, lanes: arguments.store(at, self.value(varying).to(DOUBLE)))
         buffers = [arguments, results]
         if step.ufunc == "power":
             buffers.insert(1, code.room(32))
@@ -188,14 +237,24 @@ class Runs(Scalars):
         if lanes > 1:
             self.sweep(body, whole, self.length, 1)
 
+    def cover(self, body: Callable[[Term, int], None]) -> None:
+        """As `each`, for a body that may do an item twice, so that the last group can overlap."""
+        last = self.length - self.lanes
+        with self.code.loop(0, (last < 0).choose(0, self.length), self.lanes) as at:
+            self._visit(body, at.min(last), self.lanes)
+        self.sweep(body, 0, (last < 0).choose(self.length, 0), 1)
+
+    def _visit(self, body: Callable[[Term, int], None], at: Term, lanes: int) -> None:
+        self._at, self._width = at, lanes
+        body(at, lanes)
+        self.check()
+        self._values.clear()
+
     def sweep(
         self, body: Callable[[Term, int], None], start: Term | int, stop: Term, lanes: int
     ) -> None:
         with self.code.loop(start, stop, lanes) as at:
-            self._at, self._width = at, lanes
-            body(at, lanes)
-            self.check()
-        self._values.clear()
+            self._visit(body, at, lanes)
 
     def value(self, number: int) -> Term:
         """A step's value at the place that the present sweep has come to."""
@@ -219,6 +278,10 @@ class Runs(Scalars):
             return _gather(base.at(inside.choose(offsets, 0) * stride), step.type)
         if step.kind != "apply":
             return self._readers[number](at, lanes)
+        if step.bound:
+            a, b = (self.value(operand).to(BYTE) for operand in step.operands)
+            result = _ON_BYTES[str(step.detail)](a, b).spread(lanes)
+            return result if result.type == BIT else result.extended()
         if step.ufunc:
             operands = [self._readers[number](at, lanes)]
             if step.ufunc == "power":

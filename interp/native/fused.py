@@ -62,7 +62,7 @@ def _write_store(tiles: _Tiles, root: int) -> None:
     runs = tiles.runs
     with tiles.each_row() as row, tiles.each_run(row, root) as column:
         target = tiles.target.at(row * tiles.columns + column, runs.steps[root].type)
-        runs.each(lambda at, lanes: target.store(at, runs.value(root)))
+        runs.cover(lambda at, lanes: target.store(at, runs.value(root)))
 
 
 def _write_reduce(tiles: _Tiles, root: int, spelling: str, mask: int | None) -> None:
@@ -132,7 +132,7 @@ def _write_compress(tiles: _Tiles, root: int, mask: int) -> None:
     code, runs = tiles.code, tiles.runs
     kind = runs.steps[root].type
     # Whole groups of lanes are written, so they go to a buffer and not over another tile's items.
-    buffer = code.room(8 * (RUN + 8))
+    buffer, runs.is_buffered = code.room(8 * (RUN + 8)), True
     with tiles.each_row() as row:
         written = code.variable(tiles.counts.load(WORD, tiles.strip))
         with tiles.each_run(row, root, mask):

@@ -157,6 +157,10 @@ class Term:
             how = "zext" if int(kind[1:]) > int(self.type[1:]) else "trunc"
         return self.code.value(kind, f"{how} {self} to {_spelled(kind, self.lanes)}", self.lanes)
 
+    def extended(self) -> "Term":
+        """A signed byte as a 64-bit integer."""
+        return self.code.value(WORD, f"sext {self} to {_spelled(WORD, self.lanes)}", self.lanes)
+
     def spread(self, lanes: int) -> "Term":
         """The same value in each lane."""
         if lanes <= self.lanes:

@@ -92,11 +92,13 @@ if hasattr(os, "register_at_fork"):
 
 
 def as_word(parameter: "Array | float") -> int:
+    if type(parameter) is int:
+        return parameter
     if isinstance(parameter, np.ndarray):
         return parameter.ctypes.data
     if isinstance(parameter, float):
         return int(struct.unpack("q", struct.pack("d", parameter))[0])
-    return parameter
+    return int(parameter)
 
 
 def pieces_of(items: int) -> int:

@@ -1,8 +1,8 @@
 """Work on large arrays that is put off, so that a whole chain of it can be done in one pass.
 
-A deferred value never leaves its expression. It remembers the function and the arguments that it
-stands for, so whatever native code cannot do is done again by the primitives, in the usual order
-and with the usual errors.
+Only closures that expect a deferred value ever see one. It remembers the function and the arguments
+that it stands for, so whatever native code cannot do is done again by the primitives, in the usual
+order and with the usual errors.
 
 Each class's `of` gives None unless its arguments are ones that it can stand for.
 """
@@ -29,6 +29,7 @@ from interp.values.model import Value, from_array, make_list
 
 _MOST_STEPS = 48
 _STEPS_OF_A_UFUNC = 3  # as each has buffers on the stack
+_MOST_STEPS_ROTATED = 8  # as each rotation of a value computes it again
 _MOST_ITEMS = 1 << 40
 _SHORTEST_PROGRESSION = 64
 
@@ -59,7 +60,9 @@ class Deferred:
         self.right = right
         self.shape = shape
         self.type = kind
-        self.steps = 1
+        self.steps = 1.0  # that it adds to a formula, roughly
+        self.uses = 0  # of its name, if it has one; then it keeps its value once that is computed
+        self.result: Value | None = None
         self.flat = len(shape) == 1  # whether its items can be taken as one row
 
     def enter(self, formula: Formula) -> int:
@@ -68,6 +71,10 @@ class Deferred:
     def compute(self, env: Context) -> Value | None:
         """Its value by a faster way than the primitive's, if there is one."""
         return None
+
+    def noted(self, result: Value) -> Value:
+        self.result = result if self.uses else None
+        return result
 
     def store(self, env: Context) -> Value | None:
         formula = _formula(self.shape, self.flat)
@@ -80,24 +87,26 @@ def settled(env: Context, value: Lazy) -> Any:
     if not isinstance(value, Deferred):
         return value
     try:
-        result = value.compute(env)
+        result = value.compute(env) if value.result is None else value.result
     except Exception:  # the primitives will raise it at the right place, if they meet it
         if POLICY.strict:
             raise
         result = None
-    return replayed(env, value) if result is None else result
+    return replayed(env, value) if result is None else value.noted(result)
 
 
 def replayed(env: Context, value: Lazy) -> Any:
     """The value, by the primitives alone."""
     if not isinstance(value, Deferred):
         return value
+    if value.result is not None:
+        return value.result
     if isinstance(value, Counted):
         return value.array()
     right = replayed(env, value.right)
     left = replayed(env, value.left)
     try:
-        return value.site.function.apply(env, left, right)
+        return value.noted(value.site.function.apply(env, left, right))
     except Exception as error:
         raise as_halt(error, value.site.span) from None
 
@@ -133,6 +142,11 @@ def _type(value: Lazy) -> str:
     return value.type if isinstance(value, Deferred) else TYPES[value.dtype]
 
 
+def _steps(value: Lazy) -> float:
+    """A value with several uses is computed once for them all."""
+    return value.steps / (value.uses or 1) if isinstance(value, Deferred) else 1
+
+
 def _is_flat(value: Lazy) -> bool:
     return bool(
         value.flat if isinstance(value, Deferred) else value.ndim == 1 or value.flags.c_contiguous
@@ -140,7 +154,12 @@ def _is_flat(value: Lazy) -> bool:
 
 
 def _entered(formula: Formula, value: Lazy) -> int:
-    return value.enter(formula) if isinstance(value, Deferred) else formula.array(value)
+    if not isinstance(value, Deferred):
+        return formula.array(value)
+    key = value, formula.down, formula.along
+    if key not in formula.entered:
+        formula.entered[key] = value.enter(formula)
+    return formula.entered[key]
 
 
 class Applied(Deferred):
@@ -153,7 +172,7 @@ class Applied(Deferred):
     def of(env: Context, site: Site, a: Lazy, b: Lazy) -> Deferred | None:
         if counted := Counted.moved(site, a, b):
             return counted
-        operands, shape, flat, steps = [], None, True, 1
+        operands, shape, flat, steps = [], None, True, 1.0
         for place, side in enumerate((b,) if a is None else (a, b)):
             if (number := _single(side)) is not None:
                 known = _shapes_the_code(site.spelling, place, number)
@@ -161,7 +180,7 @@ class Applied(Deferred):
             elif _is_large(side) and shape in (None, side.shape):
                 operands.append((side, Argument(_type(side))))
                 shape, flat = side.shape, flat and _is_flat(side)
-                steps += side.steps if isinstance(side, Deferred) else 1
+                steps += _steps(side)
             else:
                 return None
         result = shape and outcome(site.spelling, *[argument for _, argument in operands])
@@ -256,19 +275,24 @@ class Rotated(Deferred):
     @staticmethod
     def of(env: Context, site: Site, a: Lazy, b: Lazy) -> Deferred | None:
         count = _single(a)
-        if type(b) is not np.ndarray or not _is_large(b) or type(count) not in (bool, int):
+        if not _is_large(b) or type(count) not in (bool, int):
             return None
-        axis, rotated = site.along(env, b.ndim), Rotated(site, a, b, b.shape, _type(b))
-        if axis == b.ndim - 1:
-            rotated.along = count % b.shape[-1]
-        elif axis == 0 and b.ndim == 2:
-            rotated.down = count % len(b)
+        rank, rotated = len(b.shape), Rotated(site, a, b, b.shape, _type(b))
+        if isinstance(b, Deferred):
+            if b.steps > _MOST_STEPS_ROTATED:
+                return None
+            rotated.steps = b.steps
+        if site.along(env, rank) == rank - 1:
+            rotated.along = count
+        elif site.along(env, rank) == 0 and rank == 2:
+            rotated.down = count
         else:
             return None
         return rotated
 
     def enter(self, formula: Formula) -> int:
-        return formula.array(self.right, self.down, self.along)
+        with formula.rotated(self.down, self.along):
+            return _entered(formula, self.right)
 
     compute = Deferred.store
 
@@ -315,7 +339,7 @@ class Picked(Deferred):
             return None
         picked = Picked(site, vector, indices, indices.shape, _type(vector))
         picked.origin, picked.flat = env.io, _is_flat(indices)
-        picked.steps += indices.steps if isinstance(indices, Deferred) else 1
+        picked.steps += _steps(indices)
         return picked
 
     def enter(self, formula: Formula) -> int:

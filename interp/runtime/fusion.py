@@ -41,8 +41,8 @@ class _Rule(NamedTuple):
 _STRUCTURAL: dict[tuple[str, int], tuple[_Make, bool, bool]] = {
     ("!", 1): (Counted.of, False, True),
     ("#", 2): (deferred.Repeated.of, False, True),
-    ("$", 2): (deferred.Rotated.of, False, False),
-    ("$.", 2): (deferred.Rotated.of, False, False),
+    ("$", 2): (deferred.Rotated.of, True, False),
+    ("$.", 2): (deferred.Rotated.of, True, False),
     (",", 1): (deferred.Raveled.of, True, False),
     ("/", 2): (deferred.Compressed.of, True, False),
     ("?", 1): (deferred.Compressed.of, True, False),
@@ -119,11 +119,21 @@ def _has_effect(verb: tree.Verb | tree.Node) -> bool:
 class Plan:
     """How the nodes of one expression are fused."""
 
-    def __init__(self, nodes: Sequence[tree.Node]) -> None:
-        """`nodes` has each node after its operands."""
+    def __init__(
+        self,
+        nodes: Sequence[tree.Node],
+        trials: dict[str, Cell] | None = None,
+        *,
+        defers: bool = False,
+    ) -> None:
+        """`nodes` has each node after its operands. With `defers`, the last is awaited.
+
+        `trials` has cells that stand in for variables, and that may hold deferred values.
+        """
+        self.trials = trials or {}
         self.rules = {node: rule for node in nodes if (rule := _rule(node))}
-        self.awaited: set[tree.Node] = set()  # the nodes that may give a deferred value
-        effects: set[tree.Node] = set()
+        self.awaited: set[tree.Node] = set(nodes[-1:] if defers else ())  # may give deferred values
+        self.effects = effects = set[tree.Node]()
         for node in nodes:
             operands = node.operands()
             if (
@@ -147,6 +157,10 @@ class Plan:
     ) -> Evaluate | None:
         """None for a node that has no part in fusion."""
         defers = node in self.awaited
+        if self._is_on_trial(node):
+            assert isinstance(node, tree.Variable)
+            trial: Lazy = self.trials[node.name]
+            return lambda frame: trial.value if defers else settled(ws, trial.value)
         if isinstance(node, tree.Index) and len(operands) == 2 == len(node.subscripts) + 1:
             return _vector_index(ws, node, operands[0], operands[1], defers)
         rule = self.rules.get(node)
@@ -155,7 +169,7 @@ class Plan:
         assert isinstance(node, tree.Apply)
         if node.left is None:
             return _monadic(ws, rule, operands[0], defers)
-        cells = _holder(ws, code, node.left), _holder(ws, code, node.right)
+        cells = self._holder(ws, code, node.left), self._holder(ws, code, node.right)
         return _dyadic(ws, rule, operands[-1], operands[0], cells, defers)
 
     def subscripts(
@@ -176,7 +190,18 @@ class Plan:
         ]
 
     def _may_defer(self, node: tree.Node) -> bool:
-        return node in self.rules or isinstance(node, tree.Index)
+        return node in self.rules or isinstance(node, tree.Index) or self._is_on_trial(node)
+
+    def _is_on_trial(self, node: tree.Node | None) -> bool:
+        return isinstance(node, tree.Variable) and node.name in self.trials
+
+    def _holder(self, ws: Workspace, code: Code, node: tree.Node | None) -> Cell:
+        """A cell with the node's value, which saves calling its closure; or else an empty one."""
+        if isinstance(node, tree.Variable) and node.name not in {*code.body.labels, *self.trials}:
+            return ws.names[node.name]
+        cell = Cell("")
+        cell.value = node.value if isinstance(node, tree.Constant) else None
+        return cell
 
 
 def _is_plain_amend(node: tree.Amend) -> bool:
@@ -209,15 +234,6 @@ def _monadic(ws: Workspace, rule: _Rule, right: Evaluate, defers: bool) -> Evalu
             raise as_halt(error, span) from None
 
     return run
-
-
-def _holder(ws: Workspace, code: Code, node: tree.Node | None) -> Cell:
-    """A cell that has the node's value, which saves calling its closure; or else an empty one."""
-    if isinstance(node, tree.Variable) and node.name not in code.body.labels:
-        return ws.names[node.name]
-    cell = Cell("")
-    cell.value = node.value if isinstance(node, tree.Constant) else None
-    return cell
 
 
 def _dyadic(

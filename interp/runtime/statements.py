@@ -15,6 +15,7 @@ from interp.runtime.calls import finish, pop
 from interp.runtime.commands import run_command
 from interp.runtime.expressions import Emitter
 from interp.runtime.frames import Evaluate, Frame, Kind, Loop, Run, Statement, Step
+from interp.runtime.temporaries import fusing_step
 from interp.runtime.workspace import Workspace
 from interp.syntax import tree
 from interp.syntax.blocks import Op
@@ -29,7 +30,7 @@ _RULE = 20
 def last_step(emitter: Emitter, trees: list[tree.Node]) -> Run:
     ws, statement = emitter.ws, emitter.statement
     if statement.instruction.op is Op.EVALUATE:
-        return _evaluate(emitter, trees[0])
+        return fusing_step(emitter, trees[0]) or _evaluate(emitter, trees[0])
     for root in trees:
         emitter.add(root)
     return _CONTROL[statement.instruction.op](ws, statement, emitter.take(len(trees)))

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from interp import Session
+from interp.native import buffers
 from interp.primitives import searching
 from interp.values.context import Context
 from tests.native.both_ways import compare, eager
@@ -117,12 +118,16 @@ def test_memory_is_used_again_only_when_nothing_sees_it():
     assert np.array_equal(session["b"], VECTORS["x"] + 2)
 
 
-@pytest.mark.parametrize("expression", ["+/(x*x)+(x-1)*x+2.5", "+/(x>0.5)/x", "+/v.:*v", "m~.:+m"])
+@pytest.mark.parametrize(
+    "expression", ["+/(x*x)+(x-1)*x+2.5", "+/(x>0.5)/x", "+/v.:*v", "m~.:+m", "named x"]
+)
 def test_no_intermediate_is_built(expression):
     session = Session()
     session.eval("x<-3000000#x;v<-2000^.x;m<-200 200#x", x=VECTORS["x"])
+    session.define("{named: a<-x*x;b<-a+1$a;+/b*b}")
     with eager():
         session.eval(expression)
+        buffers._pool.clear()
         tracemalloc.start()
         session.eval(f"z<-{expression}")
         peak = tracemalloc.get_traced_memory()[1]

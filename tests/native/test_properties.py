@@ -105,6 +105,28 @@ def test_expressions(random):
     assert tally.kernels
 
 
+@given(st.randoms(use_true_random=True))
+def test_named_temporaries(random):
+    shape = random.choice([(9,), (150,), (3, 4), (5, 131)])
+    variables = arrays(np.random.default_rng(random.randrange(99)), shape)
+    names, body = ["t1", "t2", "t3", "t4", "z"], []
+    for at, name in enumerate(names):
+        earlier = names[max(0, at - 2) : at] or ["b"]
+        operands = [
+            random.choice(["", "", "1$", "_1$.", "$", "~./", "-"]) + each for each in earlier
+        ]
+        operands = random.choices([*operands, "b", "c", "3", chain(random, 1, exact=True)], k=2)
+        operands.append(random.choice(["", "2$", "1$."]) + earlier[-1])
+        functions = random.choices([*EXACT_DYADIC, "+", "+", "-", "%", "^"], k=2)
+        body.append(
+            f"{name}<-({operands[0]}){functions[0]} ({operands[1]}){functions[1]} {operands[2]}"
+        )
+    # The last line suspends the function, so that its locals can be compared.
+    lines = ["@.z<-g;t1;t2;t3;t4", *body, "[]CT<-0.5;b[1]<-1%0", "@.", "sure<-k+p", "g"]
+    note("\n".join(lines))
+    assert compare(*lines, **variables).kernels
+
+
 class Author:
     """Writes programs that mostly run for a while, and always end."""
 
