@@ -35,14 +35,14 @@ class _Table(NamedTuple):
         return self.slots, self.slots.size, self.low, 65 - self.slots.size.bit_length()
 
 
-def _new_table(size: int, low: int | None) -> _Table:
-    slots = fresh((size,), _SLOT)
+def _new_table(env: Context, size: int, low: int | None) -> _Table:
+    slots = scattered(env, (size,), _SLOT)
     slots.fill(0)
     return _Table(slots, low or 0, low is not None)
 
 
-def _hashed_table(keys: int) -> _Table:
-    return _new_table(1 << (3 * keys).bit_length(), None)
+def _hashed_table(env: Context, keys: int) -> _Table:
+    return _new_table(env, 1 << (3 * keys).bit_length(), None)
 
 
 def _sampled_range(keys: Array) -> tuple[int, int]:
@@ -50,12 +50,12 @@ def _sampled_range(keys: Array) -> tuple[int, int]:
     return int(sample.min()), int(sample.max())
 
 
-def _direct_table(keys: Array, most: int) -> _Table | None:
+def _direct_table(env: Context, keys: Array, most: int) -> _Table | None:
     low, high = _sampled_range(keys)
     if high - low >= most:
         return None
     low, high = int(keys.min()), int(keys.max())
-    return _new_table(high - low + 1, low) if high - low < min(most, _MOST_KEYS) else None
+    return _new_table(env, high - low + 1, low) if high - low < min(most, _MOST_KEYS) else None
 
 
 class _Lookup:
@@ -122,7 +122,7 @@ def search(env: Context, haystack: Array, needles: Array, origin: int | None) ->
     if not jit.POLICY.enabled or total < jit.POLICY.large or haystack.size > _MOST_KEYS // 4:
         return None
     haystack, needles = np.ascontiguousarray(haystack), np.ascontiguousarray(needles)
-    table = _direct_table(haystack, 4 * total + 1024)
+    table = _direct_table(env, haystack, 4 * total + 1024)
     direct, dtype = table is not None, BOOL if origin is None else INT
     work, kind = _COST * total, TYPES[dtype]
     filing = jit.kernel(env, (_write_filing, direct), lambda: _write_filing(direct), work)
@@ -131,7 +131,7 @@ def search(env: Context, haystack: Array, needles: Array, origin: int | None) ->
     )
     if not (filing and probing):
         return None
-    shared = haystack, *(table or _hashed_table(haystack.size)).parameters()
+    shared = haystack, *(table or _hashed_table(env, haystack.size)).parameters()
     job = Job(filing, pieces_of(haystack.size), haystack, haystack.size, *shared)
     job.run(env, _COST * haystack.size, shared=False)
     results = fresh(needles.shape, dtype)
@@ -198,7 +198,7 @@ def groups_of(
     items = keys if items is None else np.ascontiguousarray(items)
     if keys.size > 4 * PIECE and not numbered and (groups := _few_groups(env, keys, fold, items)):
         return groups
-    table = _direct_table(keys, keys.size + 1024)
+    table = _direct_table(env, keys, keys.size + 1024)
     address = _numbering(env, keys.size, table is not None, numbered, fold, TYPES[items.dtype])
     return _number(env, address, table, keys, items, numbered) if address else None
 
@@ -216,7 +216,7 @@ def _few_groups(env: Context, keys: Array, fold: str, items: Array) -> Groups | 
     address = _numbering(env, keys.size, True, False, fold, TYPES[items.dtype])
 
     def number(env: Context, keys: Array, items: Array) -> Groups | None:
-        return _number(env, address, _new_table(3 * margin, low - margin), keys, items, False)
+        return _number(env, address, _new_table(env, 3 * margin, low - margin), keys, items, False)
 
     cuts, parts = cuts_of(keys.size, cores()), []
     tasks = [
@@ -241,7 +241,7 @@ def _number(
     count = start = 0
     while start >= 0:
         filed, firsts, totals = columns = [_grown(column, count, capacity) for column in columns]
-        slots = (table or _hashed_table(capacity)).parameters()
+        slots = (table or _hashed_table(env, capacity)).parameters()
         if count:
             filing = jit.address(env, (_write_filing, False), lambda: _write_filing(False))
             if not filing:

@@ -19,10 +19,11 @@ if TYPE_CHECKING:
 
 ENTRY = "entry"  # the name of the routine that Python calls
 
-_MOST_PATIENCE = 0.3  # seconds
+_MOST_PATIENCE = 0.25  # seconds
 _RECOVERY = 0.05  # the share of the passing time that is added to the patience
+_PRICE_UNWAITED = 0.02  # seconds that a program loses to a compilation that runs beside it
 _POLL_SECONDS = 0.02
-_LONGEST_QUEUE = 8  # of compilations, which the process finishes before it ends
+_LONGEST_QUEUE = 3  # of compilations, which the process finishes before it ends
 _MOST_REMEMBERED = 2000
 
 
@@ -119,6 +120,7 @@ def address(
         return job.result()
     from concurrent.futures import wait
 
+    is_new = job is None
     if job is None:
         _compiler.queue = [each for each in _compiler.queue if not each.done()]
         if len(_compiler.queue) >= _LONGEST_QUEUE and not insist:
@@ -132,6 +134,8 @@ def address(
         start = time.perf_counter()
         wait([job], _POLL_SECONDS)
         spend(0 if insist else time.perf_counter() - start)
+    if is_new and not job.done():
+        spend(_PRICE_UNWAITED)
     return job.result() if job.done() else 0
 
 
