@@ -62,8 +62,10 @@ def copy_of(array: Array) -> Array:
 def _dead(size: int) -> Array | None:
     for key in reversed(list(_pool)):
         owner = _pool.get(key)
-        # The pool's reference, this function's, and the one made to ask for the count.
-        if owner is not None and size <= owner.size <= size * 1.25 and getrefcount(owner) == 3:
+        # The pool's reference, `owner`, and the one made to ask. The array is fetched anew for
+        # that, because from Python 3.14 a local variable is passed without a reference of its own.
+        fits = owner is not None and size <= owner.size <= size * 1.25
+        if fits and getrefcount(_pool.get(key)) == 3:
             return _pool.pop(key, None)
     return None
 

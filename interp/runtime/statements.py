@@ -9,6 +9,7 @@ from interp.errors import EliError
 from interp.primitives.arithmetic import floor
 from interp.primitives.searching import locate
 from interp.primitives.table import FUNCTIONS
+from interp.primitives.tabular.records import records_of
 from interp.runtime.assignment import target_cell
 from interp.runtime.branching import branch, drop_suspension
 from interp.runtime.calls import finish, pop
@@ -23,6 +24,7 @@ from interp.syntax.definitions import read_definition
 from interp.values import coerce
 from interp.values.kinds import BOOL, INT, NUMERIC
 from interp.values.model import Value, as_array, item_at
+from interp.values.tables import Dictionary, Tabular, decoded, unkeyed
 
 _RULE = 20
 
@@ -148,13 +150,21 @@ def _counted_loop(ws: Workspace, first: Value, last: Value, step: Value = 1) -> 
     return Loop(first, step, min(max(0, int(count) + 1), 2**63 - 1))
 
 
+def _items_to_visit(ws: Workspace, value: Value) -> Value:
+    """As each does, a loop sees the records of a table and the values of a dictionary."""
+    if isinstance(value, Tabular):
+        return records_of(ws, unkeyed(value))
+    items = value.values if isinstance(value, Dictionary) else decoded(ws, value)
+    return FUNCTIONS[","].monadic(ws, items)
+
+
 def _for(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
     head = statement.following
 
     def run(frame: Frame) -> Step:
         bounds = [operand(frame) for operand in operands]
         if len(bounds) == 1:
-            items = FUNCTIONS[","].monadic(ws, bounds[0])
+            items = _items_to_visit(ws, bounds[0])
             loop = Loop(items, None, as_array(items).size)
         else:
             loop = _counted_loop(ws, *bounds)

@@ -45,3 +45,16 @@ def test_the_python_examples_run(name):
     text = (ROOT / "docs" / name).read_text(encoding="utf-8")
     (program,) = re.findall(r"^```python\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
     subprocess.run([sys.executable, "-c", program], cwd=ROOT, check=True)
+
+
+def test_every_page_is_listed_and_every_link_leads_somewhere():
+    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    links = {
+        (page.parent / link).resolve()
+        for page in pages
+        for link in re.findall(
+            r"\]\(([\w./-]+\.\w+)(?:#[\w-]+)?\)", page.read_text(encoding="utf-8")
+        )
+    }
+    assert [link for link in links if not link.exists()] == []
+    assert {page.resolve() for page in pages[1:]} <= links
