@@ -4,7 +4,9 @@ It is timed against a machine loop with the debugger's two lines taken out: the 
 anything is being observed, and the record that `)trace` reads.
 """
 
+import operator
 import os
+import statistics
 import subprocess
 import sys
 import time
@@ -37,21 +39,21 @@ def measure(count):
     session = Session()
     session.define(COLLATZ)
     times = {machine.run_frames: [], bare_loop: []}
-    for _ in range(40):
+    for _ in range(400):
         for loop, taken in times.items():
             machine.run_frames = loop
-            start = time.process_time()
+            start = time.perf_counter()
             session.eval(f"steps {count}")
-            taken.append(time.process_time() - start)
-    ours, bare = map(min, times.values())
-    print(f"{ours * 1000:.1f} ms against {bare * 1000:.1f} ms: {ours / bare - 1:+.1%}")
+            taken.append(time.perf_counter() - start)
+    ratio = statistics.median(map(operator.truediv, *times.values()))
+    print(f"{ratio - 1:+.1%}, the median of 400 pairs of runs")
 
 
 if __name__ == "__main__":
     if sys.argv[1:]:
         measure(int(sys.argv[1]))
     else:
-        for native, count in ("1", "100000"), ("0", "500"):
+        for native, count in ("1", "20000"), ("0", "100"):
             print(f"ELI_NATIVE={native}", end=": ", flush=True)
             subprocess.run(
                 [sys.executable, __file__, count], env=os.environ | {"ELI_NATIVE": native}

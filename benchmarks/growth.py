@@ -38,6 +38,7 @@ def script(count):
     return "".join(pieces[n % 4].format(n) + "\n" for n in range(count))
 
 
+# The loops use complex numbers, which keep them in the interpreter.
 # The job, its full size, and for a size: the script to write, a line to prepare, the line to time.
 JOBS = [
     ("load a script of 100,000 lines", 10**5, lambda n: (script(n), "", ")fload s")),
@@ -55,9 +56,9 @@ JOBS = [
     (
         "`v[i]<-x` for 200,000 items",
         200_000,
-        lambda n: ("", f"v<-{n}#'a'", f"for (i:1;{n}) v[i]<-'b'"),
+        lambda n: ("", f"v<-{n}#0j1", f"for (i:1;{n}) v[i]<-1j1"),
     ),
-    ("`v<-v,x` for 200,000 items", 200_000, lambda n: ("", "", f"v<-'';for (i:1;{n}) v<-v,'b'")),
+    ("`v<-v,x` for 200,000 items", 200_000, lambda n: ("", "", f"v<-!0;for (i:1;{n}) v<-v,1j1")),
 ]
 
 

@@ -68,7 +68,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     _use_utf8()
     gc.freeze()
-    gc.set_threshold(50_000)  # by default, half the time to load a long script goes to collecting
     try:
         return _run(options.file, options.lines, options.ws)
     except KeyboardInterrupt:

@@ -1,5 +1,7 @@
 """Running units of input, and reading and writing `.esf` scripts."""
 
+import contextlib
+import gc
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -94,6 +96,18 @@ def read_script(path: Path) -> list[Unit]:
     return units
 
 
+@contextlib.contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Definitions stay alive, so at Python's usual pace half the time goes to looking at them."""
+    usual = gc.get_threshold()
+    gc.set_threshold(usual[0] and 100_000, *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_collecting_seldom()
 def run_script(ws: Workspace, path: Path, units: Sequence[Unit]) -> None:
     if len(ws.folders.scripts) >= _MAX_NESTED_SCRIPTS:
         raise EliError(
