@@ -5,8 +5,9 @@ import re
 import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pathlib import Path
+from typing import TypeVar
 
 import duckdb
 import numpy as np
@@ -21,7 +22,9 @@ _SHARE_OF_FREE_MEMORY = 0.4  # the columns that are taken out of it need as much
 _BYTES_PER_SYMBOL = 200
 _SAMPLE = 100_000  # rows
 _SLICE = 2 * 122_880  # rows, in whole groups as DuckDB stores them
+_SLICES_AT_ONCE = 3  # one is converted while DuckDB works on the others
 _POLL_SECONDS = 0.05
+_T = TypeVar("_T")
 _PLAIN_PATH = re.compile(r"(?:[A-Za-z]:)?[\w ./()+,-]+", re.ASCII)
 
 
@@ -48,7 +51,7 @@ class Engine:
         }
         self.connection = stack.enter_context(duckdb.connect(config=settings))
         self.connection.execute("SET enable_progress_bar = false")
-        self._worker = stack.enter_context(ThreadPoolExecutor(1))
+        self._workers = stack.enter_context(ThreadPoolExecutor(_SLICES_AT_ONCE))
 
     def name_for(self, path: Path) -> str:
         """A name of the file that DuckDB cannot take for a pattern or an address."""
@@ -68,12 +71,15 @@ class Engine:
 
     def run(self, query: str, parameters: Sequence[object] = ()) -> list[Array]:
         """The columns of the answer. Whatever comes from outside goes in as a parameter."""
-        work = self._worker.submit(lambda: self.connection.execute(query, parameters).fetchnumpy())
+        work = self._workers.submit(lambda: self.connection.execute(query, parameters).fetchnumpy())
+        return [np.asarray(column) for column in self._await(work).values()]
+
+    def _await(self, work: Future[_T]) -> _T:
         try:
             self.env.poll()
             while not wait([work], _POLL_SECONDS).done:
                 self.env.poll()
-            return [np.asarray(column) for column in work.result().values()]
+            return work.result()
         except duckdb.OutOfMemoryException:
             message = f"the table needs more than the {in_units(self._room)} there is room for"
             raise EliError("memory error", message) from None
@@ -114,11 +120,19 @@ class Engine:
     def _fetch(self, expression: str, dtype: DType) -> Array:
         """In slices, because DuckDB grows an array by doubling and copying it."""
         array = np.empty(self.run("SELECT count(*) FROM staged")[0][0], dtype)
-        for start in range(0, len(array), _SLICE):
+
+        def fill(start: int) -> None:
             rows = f"rowid >= {start} AND rowid < {start + _SLICE}"
-            array[start : start + _SLICE] = self.run(
-                f"SELECT {expression} FROM staged WHERE {rows}"
-            )[0]
+            with self.connection.cursor() as cursor:
+                answer = cursor.execute(f"SELECT {expression} FROM staged WHERE {rows}")
+                (array[start : start + _SLICE],) = answer.fetchnumpy().values()
+
+        slices = [self._workers.submit(fill, start) for start in range(0, len(array), _SLICE)]
+        try:
+            for work in slices:
+                self._await(work)
+        finally:
+            wait([work for work in slices if not work.cancel()])
         return array
 
 
