@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QToolButton, QWidget
 
@@ -10,6 +10,7 @@ from eli_ide import appearance
 
 Key = str | QKeySequence.StandardKey
 SEPARATOR = ""
+_FADE_MS = 150
 
 
 def _sequences(keys: tuple[Key, ...]) -> list[QKeySequence]:
@@ -64,7 +65,11 @@ class Actions:
         if not isinstance(self._owner, QMainWindow):
             action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
         if icon:
-            action.setIcon((appearance.dimmable_icon if enabled else appearance.icon)(icon))
+            action.setIcon(appearance.icon(icon))
+        if icon and enabled:  # drawing the faded forms would hold up the window's first showing
+            QTimer.singleShot(
+                _FADE_MS, action, lambda: action.setIcon(appearance.dimmable_icon(icon))
+            )
         if checked is not None:
             action.setCheckable(True)
             action.setChecked(checked)

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction, QKeyEvent
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QAction, QKeyEvent, QPaintEvent
 from PySide6.QtWidgets import QDockWidget, QFrame, QHBoxLayout, QMainWindow, QWidget
 
 from eli_ide.actions import tool_button
@@ -27,7 +27,7 @@ class Dock(QDockWidget, Generic[_W]):
         self.setTitleBarWidget(self._title_bar())
         self._make = make
         self._content: _W | None = None
-        self.visibilityChanged.connect(self._fill)
+        self.setWidget(QWidget())  # so that it takes the room it is given meanwhile
 
     def _title_bar(self) -> QWidget:
         """Qt's own has buttons that are too small to read. Dragging works on this one too."""
@@ -50,13 +50,17 @@ class Dock(QDockWidget, Generic[_W]):
             self._content.show()
         return self._content
 
-    def _fill(self, visible: bool) -> None:
-        if visible:
-            self.content.show()
+    def _fill(self) -> None:
+        self.content.show()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self._content is None:  # at the start, this lets the prompt come first
+            QTimer.singleShot(0, self, self._fill)
 
     def reveal(self) -> None:
         """Bring it forward, and leave the focus where it is."""
-        self._fill(True)
+        self._fill()
         self.show()
         self.raise_()
 

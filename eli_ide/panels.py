@@ -72,7 +72,7 @@ class Panels(QObject):
                 window.tabifyDockWidget(first, dock)
         for dock in self.library, self.history, self.workspace, self.stack:
             dock.show()
-        self.workspace.reveal()
+        self.workspace.raise_()
         width, height = window.width() * _SIDE_WIDTH, window.height() * _STACK_HEIGHT
         window.resizeDocks([self.workspace], [round(width)], Qt.Orientation.Horizontal)
         window.resizeDocks([self.stack], [round(height)], Qt.Orientation.Vertical)

@@ -1,6 +1,5 @@
 """Edit and continue: moves the unfinished calls of a redefined function into its new text."""
 
-import difflib
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -27,6 +26,8 @@ class _Move(NamedTuple):
 
 def line_map(old: Sequence[str], new: Sequence[str]) -> dict[int, int]:
     """For each old line, the new one that it became. A deleted line gives way to the next."""
+    import difflib
+
     a, b = [line.strip() for line in old[1:]], [line.strip() for line in new[1:]]
     moved = {0: 0}
     for _, i1, i2, j1, j2 in difflib.SequenceMatcher(None, a, b, autojunk=False).get_opcodes():
