@@ -13,6 +13,7 @@ from itertools import chain
 from pathlib import Path
 
 from interp import Host, Report, Session, __version__
+from interp.syntax.literals import quoted
 
 
 class _Piped(Host):
@@ -94,7 +95,7 @@ def _run(file: Path | None, lines: list[str], folder: str | None) -> int:
     is_workspace = file is not None and file.suffix.lower() == ".eli"
     # A file named on the command line is sought where the shell would seek it, first.
     name = str(file.absolute() if file.exists() else file) if file else ""
-    opening = [")load '" + name.replace("'", "''") + "'"] if is_workspace else []
+    opening = [f")load {quoted(name)}"] if is_workspace else []
     if lines or (file and not is_workspace):
         session = Session(_Batch(), folder)
         typed = [line for text in opening + lines for line in text.removeprefix(" ").splitlines()]

@@ -44,9 +44,7 @@ class Step(NamedTuple):
     detail: Hashable = None
     operands: tuple[int, ...] = ()
     ufunc: str = ""
-    bound: int = (
-        0  # on the size of its items, if they are whole and so small that a byte holds them
-    )
+    bound: int = 0  # on the size of its items, if they are whole and a byte holds them
 
 
 class Formula:

@@ -242,7 +242,6 @@ class Routine:
         self.parameters = [Term(self, kind, f"%p{n}") for n, kind in enumerate(parameters)]
         self.declarations: dict[str, str] = {}
         self.lines: list[str] = []
-        self.stack_bytes = 0
         self._allocations: list[str] = []
         self._count = 0
 
@@ -286,7 +285,6 @@ class Routine:
     def room(self, size: int) -> Term:
         """Bytes on the stack."""
         self._count += 1
-        self.stack_bytes += size
         self._allocations.append(f"%t{self._count} = alloca [{size} x i8], align 16")
         return Term(self, POINTER, f"%t{self._count}")
 

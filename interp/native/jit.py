@@ -35,9 +35,7 @@ class Policy:
         self.large = 1 << 14  # items; with fewer, NumPy has finished before a kernel is set up
         self.worth_compiling = 1 << 19  # items that a kernel has been wanted for, in all
         self.hot = 0.008  # seconds that a loop or a function has taken in the interpreter
-        self.strict = (
-            False  # whether to wait for the compiler however long, and to raise its faults
-        )
+        self.strict = False  # whether to wait for the compiler however long, and raise its faults
 
 
 POLICY = Policy()

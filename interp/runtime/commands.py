@@ -14,9 +14,8 @@ _B = TypeVar("_B", bound=Callable[..., None])
 
 class Command(NamedTuple):
     name: str
-    arguments: (
-        str  # as the help shows them: `[x]` is optional, `...` repeats, `expr` is all the rest
-    )
+    # As the help shows them: `[x]` is optional, `...` repeats, and `expr` or `header` is the rest.
+    arguments: str
     help: str
     body: Callable[..., None]
     replaces: bool  # whether it discards the stack, and so cannot run from inside a function

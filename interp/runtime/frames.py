@@ -45,6 +45,11 @@ class Statement(Step):
     def line(self) -> int:
         return self.instruction.span.line
 
+    @property
+    def target(self) -> "Statement":
+        """Where it jumps to, if its instruction is one that jumps."""
+        return self.code.at(self.instruction.target)
+
     def forget(self) -> None:
         """One of its names has changed its role, so it must be compiled again."""
         self.run = self._compile_and_run

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from interp.errors import EliError
 from interp.runtime import compiler
+from interp.runtime.expressions import post_order
 from interp.runtime.frames import CallSite, Code, Defined, Frame, Statement
 from interp.runtime.scopes import swap
 from interp.runtime.workspace import Workspace
@@ -167,16 +168,12 @@ def _same_call(ws: Workspace, old: Statement, site: CallSite, new: Statement) ->
 def _done(ws: Workspace, statement: Statement, site: CallSite) -> list[object]:
     """What has been evaluated when a call is made, in order."""
     done: list[object] = []
-    waiting = [(root, False) for root in reversed(compiler.trees_of(ws, statement, site.roles))]
-    while waiting:
-        node, ready = waiting.pop()
-        if not ready:
-            waiting += [(node, True), *((each, False) for each in reversed(node.operands()))]
-            continue
+    roots = compiler.trees_of(ws, statement, site.roles)
+    for node, count in (each for root in roots for each in post_order(root)):
         line, start, end = node.span
         target = getattr(node, "target", None) or getattr(node, "variable", None)
         name = target.name if isinstance(target, tree.Variable) else ""
-        done.append((type(node), statement.code.lines[line][start:end], name, len(node.operands())))
+        done.append((type(node), statement.code.lines[line][start:end], name, count))
         if node.span == site.span and isinstance(node, tree.Apply | tree.Quad):
             break
     return done

@@ -87,10 +87,6 @@ def _exit(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
     return from_line if statement.code.kind in (Kind.PROMPT, Kind.QUERY) else from_function
 
 
-def _target(statement: Statement) -> Statement:
-    return statement.code.at(statement.instruction.target)
-
-
 def truth(ws: Workspace, value: Value) -> bool:
     if type(value) is np.ndarray and value.size == 1 and value.dtype == BOOL:
         return bool(value.item())
@@ -100,7 +96,7 @@ def truth(ws: Workspace, value: Value) -> bool:
 
 
 def _test(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
-    (condition,), taken, untaken = operands, statement.following, _target(statement)
+    (condition,), taken, untaken = operands, statement.following, statement.target
 
     def run(frame: Frame) -> Step:
         if ws.interrupted:
@@ -112,10 +108,8 @@ def _test(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
 
 
 def _case(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
-    arms, otherwise = (
-        [statement.code.at(at) for at in statement.instruction.arms],
-        _target(statement),
-    )
+    arms = [statement.code.at(at) for at in statement.instruction.arms]
+    otherwise = statement.target
 
     def run(frame: Frame) -> Step:
         value, *labels = [operand(frame) for operand in operands]
@@ -177,7 +171,7 @@ def _for(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
 
 
 def _next(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
-    instruction, body, after = statement.instruction, statement.following, _target(statement)
+    instruction, body, after = statement.instruction, statement.following, statement.target
     cell, lasting = target_cell(
         ws, statement.code, tree.Variable(instruction.span, instruction.name)
     )
@@ -207,7 +201,7 @@ def _next(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
 
 
 def _leave(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
-    target = _target(statement)
+    target = statement.target
     return lambda frame: target
 
 

@@ -46,9 +46,8 @@ class Workspace(Context):
         self.profile: Profile | None = None  # while one is being taken
         self.last_profile = Profile()
         self.trace_at_halt: list[Step | None] = []
-        self.redefined: dict[
-            str, Defined | None
-        ] = {}  # what each name was, until edits are followed
+        # What each name was, until edits are followed.
+        self.redefined: dict[str, Defined | None] = {}
         self._with_stops: set[str] = set()
         self.floor = 0  # the frames below it are suspended
         self.name = ""  # empty in a clear workspace

@@ -19,10 +19,6 @@ Ways: TypeAlias = list[tuple[Term | None, Statement]]
 ENDED = -1  # the count of a `for` that is no longer under way
 
 
-def _target(statement: Statement) -> Statement:
-    return statement.code.at(statement.instruction.target)
-
-
 def _single(e: Evaluation, root: tree.Node) -> Item:
     return e.w.single(held(e.evaluate(root)))
 
@@ -40,7 +36,7 @@ def _evaluate(e: Evaluation, statement: Statement, facts: Facts, root: tree.Node
 def _test(e: Evaluation, statement: Statement, facts: Facts, root: tree.Node) -> Ways:
     condition = _single(e, root)
     number(condition)
-    return [(e.w.truth(condition.term), statement.following), (None, _target(statement))]
+    return [(e.w.truth(condition.term), statement.following), (None, statement.target)]
 
 
 def _case(e: Evaluation, statement: Statement, facts: Facts, *roots: tree.Node) -> Ways:
@@ -50,7 +46,7 @@ def _case(e: Evaluation, statement: Statement, facts: Facts, *roots: tree.Node) 
     for root, arm in zip(roots[1:], statement.instruction.arms, strict=True):
         found = structural.member(w, key, held(e.evaluate(root)))
         ways.append((w.single(found).term, statement.code.at(arm)))
-    return [*ways, (None, _target(statement))]
+    return [*ways, (None, statement.target)]
 
 
 def _for(e: Evaluation, statement: Statement, facts: Facts, *roots: tree.Node) -> Ways:
@@ -89,7 +85,7 @@ def _next(e: Evaluation, statement: Statement, facts: Facts) -> Ways:
     w.code.begin(ended)
     ending = Evaluation(e.unit, e.forms)
     ending.assign(loop_name(statement, "count"), item(w.word(ENDED)))
-    e.unit.go_on(ending, [(None, _target(statement))])
+    e.unit.go_on(ending, [(None, statement.target)])
     w.code.begin(more)
     if bounds == 1:
         value = item(source.get([done]), source.kind) if isinstance(source, Items) else source
@@ -104,7 +100,7 @@ def _next(e: Evaluation, statement: Statement, facts: Facts) -> Ways:
 
 
 def _leave(e: Evaluation, statement: Statement, facts: Facts) -> Ways:
-    return [(None, _target(statement))]
+    return [(None, statement.target)]
 
 
 def _branch(e: Evaluation, statement: Statement, facts: Facts, *roots: tree.Node) -> Ways:
