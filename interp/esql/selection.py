@@ -21,11 +21,11 @@ from interp.values.model import Value, is_scalar, make_list, shape_of
 from interp.values.symbols import symbols
 from interp.values.tables import (
     Dictionary,
-    KeyedTable,
     Table,
     cell_at,
     decoded,
     rows_at,
+    split_keys,
     table_rows,
     unkeyed,
 )
@@ -102,13 +102,11 @@ def select(outside: Surroundings, rows: Rows, query: Query, *, as_table: bool) -
     at = len(query.groups)
     if not as_table and at == 1 and len(result.columns) == 2:
         return Dictionary(*(_entries(outside, column) for column in result.columns))
-    return KeyedTable(
-        Table(result.names[:at], result.columns[:at]), Table(result.names[at:], result.columns[at:])
-    )
+    return split_keys(result, at)
 
 
 def _operands(evaluator: Evaluator, rows: Rows, query: Query) -> Steps[dict[str, Operand]]:
-    """The fields. None stands for all the columns, or with BY for each group's last row."""
+    """The fields. A query with none gets all the columns, or with BY each group's last row."""
     operands = {}
     for field in query.fields:
         operands[field.name] = yield from evaluator.operand(field.expression)

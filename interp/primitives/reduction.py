@@ -143,7 +143,7 @@ class Scan(_Along):
             try:
                 return moved(scan_simple(env, scalar, array), -1, at)
             except EliError:
-                # The results may be of several kinds, as those of `=\\'abc'` are, and need a list.
+                # The results may be of several kinds, as those of `=\'abc'` are, and need a list.
                 if array.dtype in NUMERIC:
                     raise
         if not array.size:

@@ -92,6 +92,12 @@ def unkeyed(table: Tabular) -> Table:
     return Table(keys.names + values.names, keys.columns + values.columns)
 
 
+def split_keys(table: Table, count: int) -> KeyedTable:
+    """The first `count` columns as keys, with no check that their rows are distinct."""
+    names, columns = table.names, table.columns
+    return KeyedTable(Table(names[:count], columns[:count]), Table(names[count:], columns[count:]))
+
+
 def rows_at(value: Value, rows: Array | slice) -> Value:
     """Some rows of a table or a column, or some entries of a dictionary, by offsets from 0."""
     match value:

@@ -115,8 +115,7 @@ class Sheet:
     def _rows(self, grid: Grid, shown: Sequence[range]) -> Array:
         """Where the rows shown in these runs stand in the value."""
         rows = np.concatenate([np.arange(run.start, min(run.stop, grid.rows)) for run in shown])
-        stale = self._order is None or len(self._order) != grid.rows
-        return rows if self._order is None or stale else self._order[rows]
+        return rows if self._order is None or len(self._order) != grid.rows else self._order[rows]
 
     def block(self, session: Session, rows: range, across: range) -> Block:
         ws, (grid, _) = session.workspace, self._grid(session)

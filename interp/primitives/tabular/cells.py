@@ -33,6 +33,7 @@ from interp.values.tables import (
     cell_at,
     decoded,
     rows_at,
+    split_keys,
     table_rows,
     unkeyed,
 )
@@ -130,7 +131,7 @@ def updated(
         columns[name] = _changed(env, name, columns.get(name), table.shape[0], rows, new)
     whole, count = Table(tuple(columns), tuple(columns.values())), key_count_of(table)
     if isinstance(table, KeyedTable) and changes.keys().isdisjoint(table.keys.names):
-        return KeyedTable(table.keys, Table(whole.names[count:], whole.columns[count:]))
+        return split_keys(whole, count)
     return keyed(env, whole, count)
 
 

@@ -50,6 +50,7 @@ from interp.values.tables import (
     decoded,
     domain_of,
     rows_at,
+    split_keys,
 )
 
 _EXACT_IN_A_FLOAT = 2**53
@@ -93,9 +94,8 @@ def keyed(env: Context, table: Table, key_count: int) -> Tabular:
         return table
     if key_count == len(table.names):
         raise EliError("length error", "a keyed table needs a column besides its keys")
-    keys = Table(table.names[:key_count], table.columns[:key_count])
-    require_distinct(env, keys.columns)
-    return KeyedTable(keys, Table(table.names[key_count:], table.columns[key_count:]))
+    require_distinct(env, table.columns[:key_count])
+    return split_keys(table, key_count)
 
 
 def key_count_of(table: Tabular) -> int:

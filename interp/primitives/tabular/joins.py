@@ -26,6 +26,7 @@ from interp.values.tables import (
     Tabular,
     decoded,
     rows_at,
+    split_keys,
     table_rows,
     unkeyed,
 )
@@ -62,9 +63,8 @@ def catenate(env: Context, left: Value, right: Value) -> Value:
         case Table(), _:
             return appended(env, left, as_rows(env, left, right)[0])
         case KeyedTable(), _:
-            rows, count = as_rows(env, unkeyed(left), right)[0], key_count_of(left)
-            keys = Table(left.keys.names, rows.columns[:count])
-            return upserted(env, left, keys, Table(left.values.names, rows.columns[count:]))
+            rows = split_keys(as_rows(env, unkeyed(left), right)[0], key_count_of(left))
+            return upserted(env, left, rows.keys, rows.values)
         case Dictionary(), Table():
             return appended(env, as_rows(env, right, left)[0], right)
     if isinstance(left, Dictionary | Tabular) or isinstance(right, Dictionary | Tabular):

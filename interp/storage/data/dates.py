@@ -11,7 +11,7 @@ from interp.values.kinds import DATE, DATETIME, MINUTE, MONTH, SECOND, TIME, DTy
 
 _DAY_MS = 86_400_000
 _EPOCH = date(1970, 1, 1).toordinal()
-_CENTURY_DAYS = 146_097  # in four centuries, after which the calendar repeats
+_CYCLE_DAYS = 146_097  # in four centuries, after which the calendar repeats
 _PIVOT = 69  # as in POSIX, a year of two digits lies from 1969 to 2068
 
 _MONTH_NAMES = (
@@ -134,7 +134,7 @@ def _day(digits: str, month: int, day: int) -> int | None:
     cycles, year = divmod(year - 1, 400)  # Python has no year 0
     if not (1 <= month <= 12 and 1 <= day <= calendar.monthrange(year + 1, month)[1]):
         return None
-    return (date(year + 1, month, day).toordinal() + cycles * _CENTURY_DAYS - _EPOCH) * _DAY_MS
+    return (date(year + 1, month, day).toordinal() + cycles * _CYCLE_DAYS - _EPOCH) * _DAY_MS
 
 
 def _clock(parts: dict[str, str]) -> tuple[int, str]:

@@ -34,6 +34,10 @@ def flattened(env: Context, table: Value) -> Flat:
     return flat
 
 
+def row_count(table: Flat) -> int:
+    return len(next(iter(table.values())))
+
+
 def _vectors(env: Context, name: str, column: Value) -> Iterator[tuple[str, Array]]:
     if not isinstance(column, Enumeration):
         yield name, _vector(env, name, column)

@@ -11,7 +11,7 @@ import numpy as np
 from interp.errors import EliError
 from interp.storage.data.cells import guarded
 from interp.storage.data.columns import stays_text
-from interp.storage.data.flat import Flat
+from interp.storage.data.flat import Flat, row_count
 from interp.storage.data.reading import BLOCK, excerpt
 from interp.storage.data.records import ROW_OF_GAPS
 from interp.values.context import Context
@@ -46,14 +46,10 @@ def spelled(vector: Array, text: Escape = str, stamp: Escape = str) -> list[str]
 def _rows(
     env: Context, table: Flat, texts: list[Escape], stamp: Escape = str
 ) -> Iterator[tuple[str, ...]]:
-    for start in range(0, _length(table), BLOCK):
+    for start in range(0, row_count(table), BLOCK):
         env.poll()
         blocks = (vector[start : start + BLOCK] for vector in table.values())
         yield from zip(*map(spelled, blocks, texts, [stamp] * len(table)), strict=True)
-
-
-def _length(table: Flat) -> int:
-    return len(next(iter(table.values())))
 
 
 def _in_quotes(text: str) -> str:
@@ -87,7 +83,7 @@ def write_json(env: Context, table: Flat, path: Path) -> None:
     """An array with an object for each row. With no rows, only empty columns can keep the names."""
     keys = [_json_string(name) + ": " for name in table]
     with path.open("x", encoding="utf-8", newline="") as file:
-        if not _length(table):
+        if not row_count(table):
             file.write("{" + ", ".join(key + "[]" for key in keys) + "}\n")
             return
         for number, row in enumerate(_rows(env, table, [_json_string] * len(table), _json_string)):

@@ -10,7 +10,7 @@ from xlsxwriter.exceptions import FileCreateError
 
 from interp.errors import EliError
 from interp.storage.data import kinds_record
-from interp.storage.data.flat import Flat
+from interp.storage.data.flat import Flat, row_count
 from interp.storage.data.reading import BLOCK
 from interp.storage.data.text_writers import spelled
 from interp.values.context import Context
@@ -53,7 +53,7 @@ class _InFull(float):
 
 
 def write_xlsx(env: Context, table: Flat, path: Path) -> None:
-    length = len(next(iter(table.values())))
+    length = row_count(table)
     if length > _MOST_ROWS or len(table) > _MOST_COLUMNS:
         raise EliError(
             "limit error",
