@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QMessageBox
 from eli_ide import desktop, dialogs
 from eli_ide.actions import SEPARATOR, add_menu
 from eli_ide.appearance import THEMES
-from eli_ide.debugger.menu import add_debug_menu
+from eli_ide.debugger.menu import STEPS, add_debug_menu
 from eli_ide.text.menus import Standard, add_editing, add_stop, add_zooming
 from interp import __version__
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _TOOLBAR = (
     *("new", "load", "save", SEPARATOR),
     *("new_function", "open_script", "import_table", SEPARATOR),
-    *("continue", "step_over", "step_into", "step_out", "stop", SEPARATOR),
+    *(*STEPS, "stop", SEPARATOR),
     *("explain_line", "symbols", "manual"),
 )
 _ABOUT = f"ELI {__version__}\n\nAn array language in ASCII, with lists, tables and queries."
@@ -48,6 +48,7 @@ def _file(window: "MainWindow", menu: QMenu) -> None:
     add("save_as", "Save &As…", filing.save_as, Standard.SaveAs, "Ctrl+Shift+S")
     recent = add_menu(menu, "&Recent")
     recent.aboutToShow.connect(lambda: _list_recent(window, recent))
+    add("recover", "Reco&ver a Workspace…", filing.recover)
     menu.addSeparator()
     add("new_script", "New Scri&pt", edit, "Ctrl+Shift+N")
     add(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QMenu
+from PySide6.QtWidgets import QMainWindow
 
 from eli_ide import dialogs
 from eli_ide.actions import Actions, key_name
@@ -60,7 +60,6 @@ class MainWindow(QMainWindow):
         self.guide = Guide(self.panels, self.console)
         self.commands = Actions(self)
         add_menus(self)
-        self._add_recovery_entry()
         self.status = StatusBar(self.worker, self.commands["stop"])
         self.setStatusBar(self.status)
         self.setCentralWidget(self.find_bar.under_text())
@@ -69,12 +68,6 @@ class MainWindow(QMainWindow):
         self.apply_wrapping()
         self._show_state()
         self.console.setFocus()
-
-    def _add_recovery_entry(self) -> None:
-        menu = self.findChild(QMenu, "file_menu")
-        assert menu
-        entry = self.commands.add(menu, "recover", "Reco&ver a Workspace…", self.filing.recover)
-        menu.insertAction(next(each for each in menu.actions() if each.isSeparator()), entry)
 
     def _connect(self) -> None:
         self.recovery.told.connect(self.console.note)

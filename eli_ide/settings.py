@@ -22,8 +22,8 @@ class Settings:
         self._store.setValue(key, value)
         self._store.sync()
 
-    def text(self, key: str, default: str = "") -> str:
-        return str(self._store.value(key, default))
+    def text(self, key: str) -> str:
+        return str(self._store.value(key, ""))
 
     def number(self, key: str, default: int) -> int:
         try:

@@ -1,4 +1,4 @@
-"""What the viewer, the plots, the help and the table dialogs have in common."""
+"""Small parts that views share. None needs the worker or the theme, only `Ask` and a palette."""
 
 from collections.abc import Callable
 from typing import Protocol, TypeVar

@@ -13,14 +13,14 @@ from eli_ide.appearance import Appearance
 from eli_ide.console.guarded_edit import GuardedEdit
 from eli_ide.console.history import History
 from eli_ide.console.log import Kind, Link, kind_of, link_in
-from eli_ide.library import library_files
+from eli_ide.library import is_workspace, library_files
 from eli_ide.messages import Echo, Mode, Origin, Prompt
 from eli_ide.text.code_edit import ENTER_KEYS
 from eli_ide.text.positions import column_of
 from eli_ide.text.suggestions import Offer
 from eli_ide.worker import Worker
 from interp import Report
-from interp.language import INDENT, WORKSPACE_SUFFIXES
+from interp.language import INDENT
 
 _LONGEST_PASTE_REMEMBERED = 50  # lines
 _FILE_COMMAND = re.compile(r"\s*\)(load|fload|fcopy|in)\s+(\S*)", re.IGNORECASE)
@@ -200,7 +200,7 @@ class Console(GuardedEdit):
         names = {
             path.stem
             for path in library_files(self.worker.snapshot.folder)
-            if (path.suffix.lower() in WORKSPACE_SUFFIXES) == (command[1].lower() == "load")
+            if is_workspace(path) == (command[1].lower() == "load")
             and path.stem.lower().startswith(command[2].lower())
         }
         return Offer(command.start(2), end, sorted(f"'{n}'" if " " in n else n for n in names))

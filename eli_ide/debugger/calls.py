@@ -19,9 +19,8 @@ from eli_ide.rows_view import Column, Ordered, Row, RowsView
 from eli_ide.viewers import Call
 from interp import FrameInfo, VariableInfo
 
-_FOLD = (
-    "fold "  # starts the key of a row that stands for folded calls; the first one's level ends it
-)
+# It starts the key of a row that stands for folded calls. The first one's level ends that key.
+_FOLD = "fold "
 _BUTTONS = (*STEPS, "run_to_cursor", "drop", "reset", "edit_suspended")
 
 

@@ -103,7 +103,7 @@ class Controls(QObject):
 
         A text that is refused, or that its call cannot follow, holds the command back.
         """
-        unsaved = (each for each in self._function_windows() if each.modified)
+        unsaved = (each for each in self.editors.functions() if each.modified)
         pending = next((each for each in unsaved if each is window or each.isHidden()), None)
         if pending is None:
             self.worker.run([command])
@@ -120,9 +120,6 @@ class Controls(QObject):
 
     # Editors
 
-    def _function_windows(self) -> list[FunctionWindow]:
-        return [each for each in self.editors.windows if isinstance(each, FunctionWindow)]
-
     def _adopt(self, window: EditorWindow) -> None:
         if isinstance(window, FunctionWindow):
             self.show_values_in(window.editor)
@@ -134,7 +131,7 @@ class Controls(QObject):
         return next((level for level in levels if self.frames[level].function == function), None)
 
     def _mark_editors(self) -> None:
-        for window in self._function_windows():
+        for window in self.editors.functions():
             editor, level = window.editor, self._level_of(window.name)
             frame = None if level is None or self.frames[level].outdated else self.frames[level]
             before = editor.call_line

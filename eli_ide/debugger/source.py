@@ -9,7 +9,6 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
 
-from eli_ide import dialogs
 from eli_ide.actions import Actions, tool_button
 from eli_ide.appearance import Appearance
 from eli_ide.debugger.controls import Controls
@@ -208,5 +207,4 @@ class SourcePane(QWidget):
 
     def _ask(self) -> None:
         if window := self._mend:
-            text = f"Discard your changes to {window.subject()}?"
-            dialogs.question(self, text, ("&Discard", window.discard))
+            window.confirm_discard(self)

@@ -61,6 +61,9 @@ class Editors(QObject):
         else:
             self._raise(window, line)
 
+    def functions(self) -> list[FunctionWindow]:
+        return [window for window in self.windows if isinstance(window, FunctionWindow)]
+
     def scripts(self) -> list[ScriptWindow]:
         return [window for window in self.windows if isinstance(window, ScriptWindow)]
 
@@ -86,8 +89,7 @@ class Editors(QObject):
         return names
 
     def function_window(self, name: str) -> FunctionWindow | None:
-        functions = (window for window in self.windows if isinstance(window, FunctionWindow))
-        return next((window for window in functions if name and window.name == name), None)
+        return next((window for window in self.functions() if name and window.name == name), None)
 
     def new_function(self, name: str, text: str) -> FunctionWindow:
         """It is not shown yet."""

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
 
 from eli_ide import dialogs
 from eli_ide.actions import SEPARATOR, add_menu, key_name
@@ -167,10 +168,13 @@ class FunctionWindow(EditorWindow):
         self.notice.say(f"Not defined: {report.message or report.kind}", "error")
         self.refused.emit()
 
+    def confirm_discard(self, parent: QWidget) -> None:
+        text = f"Discard your changes to {self.subject()}?"
+        dialogs.question(parent, text, ("&Discard", self.discard))
+
     def _ask_to_discard(self) -> None:
         if self.modified:
-            text = f"Discard your changes to {self.subject()}?"
-            dialogs.question(self, text, ("&Discard", self.discard))
+            self.confirm_discard(self)
         else:
             self.close()
 
