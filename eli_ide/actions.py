@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QToolButton, QWidget
 
 from eli_ide import appearance
+from eli_ide.viewkit import key_text, new_action
 
 Key = str | QKeySequence.StandardKey
 SEPARATOR = ""
@@ -23,11 +24,6 @@ def _sequences(keys: tuple[Key, ...]) -> list[QKeySequence]:
         )
     ]
     return list({sequence.toString(): sequence for sequence in found}.values())
-
-
-def key_text(keys: QKeySequence | str) -> str:
-    """As this system writes it."""
-    return QKeySequence(keys).toString(QKeySequence.SequenceFormat.NativeText)
 
 
 def key_name(action: QAction) -> str:
@@ -56,12 +52,7 @@ class Actions:
         enabled: Callable[[], object] | None = None,
         checked: bool | None = None,
     ) -> QAction:
-        action = self._actions[name] = QAction(text, self._owner)
-        action.setObjectName(name)
-        action.setShortcuts(_sequences(keys))
-        action.setToolTip(
-            action.iconText() + (f" ({key_name(action)})" if key_name(action) else "")
-        )
+        action = self._actions[name] = new_action(self._owner, name, text, _sequences(keys), slot)
         if not isinstance(self._owner, QMainWindow):
             action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
         if icon:
@@ -75,7 +66,6 @@ class Actions:
             action.setChecked(checked)
         if enabled:
             self._rules[name] = enabled
-        action.triggered.connect(lambda: slot())
         menu.addAction(action)
         self._owner.addAction(action)
         return action

@@ -73,17 +73,30 @@ def named(widget: W, object_name: str, accessible_name: str) -> W:
     return widget
 
 
+def key_text(keys: QKeySequence | str) -> str:
+    """As this system writes it."""
+    return QKeySequence(keys).toString(QKeySequence.SequenceFormat.NativeText)
+
+
+def new_action(
+    owner: QWidget, name: str, text: str, keys: list[QKeySequence], run: Callable[[], object]
+) -> QAction:
+    """Its tooltip names the first of its keys."""
+    action = QAction(text, owner)
+    action.setObjectName(name)
+    action.setShortcuts(keys)
+    key = key_text(action.shortcut())
+    action.setToolTip(action.iconText() + (f" ({key})" if key else ""))
+    action.triggered.connect(lambda: run())
+    return action
+
+
 def add_action(
     widget: QWidget, name: str, text: str, keys: str, run: Callable[[], object]
 ) -> QAction:
     """An action of a widget's own. `keys` are parted by semicolons."""
-    action = QAction(text, widget)
-    action.setObjectName(name)
-    action.setShortcuts(QKeySequence.listFromString(keys) if keys else [])
+    action = new_action(widget, name, text, QKeySequence.listFromString(keys) if keys else [], run)
     action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-    key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-    action.setToolTip(action.iconText() + (f" ({key})" if key else ""))
-    action.triggered.connect(lambda: run())
     share_action(widget, action)
     return action
 

@@ -17,7 +17,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from eli_ide.actions import key_text
 from eli_ide.viewer.chooser import PlaneChooser
 from eli_ide.viewer.grid import Grid
 from eli_ide.viewer.model import PAGE_COLUMNS, PAGE_ROWS, Corner, Snapshot, corner_of, snapshot
@@ -28,6 +27,7 @@ from eli_ide.viewkit import (
     add_action,
     button_for,
     counted,
+    key_text,
     named,
     share_action,
     while_alive,
