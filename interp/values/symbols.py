@@ -3,48 +3,123 @@
 import threading
 from collections.abc import Iterable
 from itertools import count, filterfalse, islice
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from interp.values.kinds import INT, OBJECT, SYMBOL, Array
 
+if TYPE_CHECKING:
+    from interp.values.lexicon import Lexicon
+    from interp.values.texts import Texts
+
+_BATCH = 1 << 14
+_MANY = 1 << 12  # new symbols at once; for fewer, a dictionary is quicker than the lexicon
+
+
+class _Symbols:
+    """Spellings that come in great numbers go into a lexicon, and become strings when asked for.
+
+    A code is a number in that lexicon. The spellings beyond its end wait in `spellings` and `codes`
+    for the next great number. Whatever changes the lexicon or reads from it holds the lock.
+    """
+
+    def __init__(self) -> None:
+        self.spellings: list[str | None] = [""]
+        self.codes = {"": 0}  # of the spellings that wait, and of others that were looked up
+        self.lexicon: Lexicon | None = None
+        self.lock = threading.Lock()
+
+    def intern(self, batch: list[str]) -> Array:
+        with self.lock:
+            new = list(dict.fromkeys(filterfalse(self.codes.__contains__, batch)))
+            if len(new) >= _MANY:
+                from interp.values.texts import Texts
+
+                return self.file(Texts.of(batch))
+            if self.lexicon:
+                found = ((spelling, self.lexicon.find(spelling)) for spelling in new)
+                self.codes.update((spelling, code) for spelling, code in found if code is not None)
+                new = list(filterfalse(self.codes.__contains__, new))
+            self.spellings.extend(new)
+            self.codes.update(zip(new, count(len(self.spellings) - len(new))))
+        return np.fromiter(map(self.codes.__getitem__, batch), SYMBOL, len(batch))
+
+    def whole_lexicon(self) -> "Lexicon":
+        from interp.values.lexicon import Lexicon
+        from interp.values.texts import Texts
+
+        lexicon = self.lexicon = self.lexicon or Lexicon()
+        if waiting := self.spellings[len(lexicon) :]:
+            lexicon.add(Texts.of(cast(list[str], waiting)))
+        return lexicon
+
+    def file(self, texts: "Texts") -> Array:
+        lexicon = self.whole_lexicon()
+        try:
+            return lexicon.add(texts)
+        finally:
+            self.spellings += [None] * (len(lexicon) - len(self.spellings))
+
+    def spell(self, codes: Array) -> list[str]:
+        names = list(map(self.spellings.__getitem__, codes.tolist()))
+        if self.lexicon and None in names:
+            places = np.flatnonzero([name is None for name in names])
+            with self.lock:
+                unspelled = self.lexicon.take(codes[places])
+            for place, code, name in zip(
+                places.tolist(), codes[places].tolist(), unspelled, strict=True
+            ):
+                names[place] = self.spellings[code] = name
+        return cast(list[str], names)
+
+
 # Shared by every session of the process, so that values can pass between them. Code 0 is the empty
 # symbol. Codes are never written to a file.
-_spellings: list[str] = [""]
-_codes: dict[str, int] = {"": 0}
-_lock = threading.Lock()
-_BATCH = 4096
+_all = _Symbols()
 
 
 def symbol(spelling: str) -> np.int32:
-    code = _codes.get(spelling)
-    return np.int32(symbols([spelling])[0] if code is None else code)
+    code = _all.codes.get(spelling)
+    return np.int32(_all.intern([spelling])[0] if code is None else code)
 
 
 def symbols(spellings: Iterable[str]) -> Array:
     remaining, parts = iter(spellings), [np.zeros(0, SYMBOL)]
     while batch := list(islice(remaining, _BATCH)):
-        with _lock:
-            new = dict.fromkeys(filterfalse(_codes.__contains__, batch))
-            _spellings.extend(new)
-            _codes.update(zip(new, count(len(_spellings) - len(new))))
-        parts.append(np.fromiter(map(_codes.__getitem__, batch), SYMBOL, len(batch)))
+        parts.append(_all.intern(batch))
     return np.concatenate(parts)
 
 
+def symbols_of_texts(texts: "Texts") -> Array:
+    with _all.lock:
+        return _all.file(texts)
+
+
+def expect_symbols(number: int, size: int) -> None:
+    """Make room in one step for so many new symbols, of `size` bytes in all."""
+    with _all.lock:
+        _all.whole_lexicon().make_room(number, size)
+
+
 def spelling_of(code: int | np.integer) -> str:
-    return _spellings[code]
+    spelling = _all.spellings[code]
+    if spelling is None:
+        assert _all.lexicon
+        with _all.lock:
+            spelling = _all.spellings[code] = _all.lexicon[int(code)]
+    return spelling
 
 
 def distinct(codes: Array) -> tuple[list[str], Array]:
     """The spellings that occur, and for each item its position among them."""
-    if codes.size * 8 < len(_spellings):
+    if codes.size * 8 < len(_all.spellings):
         used, positions = np.unique(codes, return_inverse=True)
     else:
-        seen = np.zeros(len(_spellings), bool)
+        seen = np.zeros(len(_all.spellings), bool)
         seen[codes] = True
         used, positions = np.flatnonzero(seen), (np.cumsum(seen) - 1)[codes]
-    return list(map(_spellings.__getitem__, used.tolist())), np.reshape(positions, codes.shape)
+    return _all.spell(used), np.reshape(positions, codes.shape)
 
 
 def spellings_of(codes: Array) -> Array:
