@@ -2,12 +2,12 @@
 
     python benchmarks/reading.py [MEGABYTES]
 
-Each reading runs in a process of its own, in turns, and the best of three counts. DuckDB reads the
+Each reading runs in a process of its own, in turns, and the best of five counts. DuckDB reads the
 file into NumPy arrays. Memory is the growth of the process at its peak, over the table's size.
 The exit status is 1 if `[]read` takes over twice DuckDB's time, or three times the table's size.
-The time for customers is shown but not judged: it goes to making millions of distinct symbols.
 """
 
+import contextlib
 import multiprocessing
 import sys
 import tempfile
@@ -32,6 +32,14 @@ FILES = {
         hash(i, 1) / 2 ** 64 AS x, hash(i, 2) / 2 ** 54 AS y""",
     "customers": """i AS id, 'user' || hash(i) || '@example.org' AS email, hash(i, 1) % 90 AS age,
         'city' || hash(i, 2) % 1000 AS city, hash(i, 3) % 100000 / 100 AS balance""",
+    "trades": """TIME '09:00:00' + to_milliseconds(3 * i) AS time, 'S' || hash(i) % 500 AS stock,
+        hash(i, 1) % 100000 / 100 AS price, hash(i, 2) % 2 = 0 AS buy,
+        'Müller, ' || hash(i, 3) % 200000 AS trader""",
+    "log": """(TIMESTAMP '2024-01-01' + to_microseconds(1234567 * i)) || '+01:00' AS at,
+        nullif(hash(i) % 20, 0) * 100 AS status, '/shop/item/' || hash(i, 1) % 50000 AS path""",
+    "integers": ", ".join(f"hash(i, {n}) % {10**n} AS n{n}" for n in range(1, 9)),
+    "floats": ", ".join(f"round(hash(i, {n}) / 2 ** 56 - 128, 4) AS x{n}" for n in range(8)),
+    "words": ", ".join(f"'word' || hash(i, {n}) % {10 ** (1 + n % 4)} AS w{n}" for n in range(8)),
 }
 
 
@@ -52,14 +60,15 @@ def with_duckdb(path: Path) -> list[Array]:
 
 def with_eli(path: Path) -> list[Array]:
     session = Session(folder=path.parent)
-    session.eval("t<-[]read name", name=path.name)
+    with contextlib.redirect_stdout(None):  # its notes
+        session.eval("t<-[]read name", name=path.name)
     return list(session.value("t").columns)
 
 
 def size_of(column: Array) -> int:
-    """The size of a column of symbols includes each spelling, once."""
+    """The size of a column of symbols includes the UTF-8 of each spelling, once."""
     spellings = distinct(column)[0] if column.dtype == SYMBOL else []
-    return column.nbytes + sum(map(sys.getsizeof, spellings))
+    return column.nbytes + len("".join(spellings).encode())
 
 
 def measure(read: Callable[[Path], list[Array]], path: Path) -> tuple[float, float, float]:
@@ -91,12 +100,12 @@ def main() -> int:
             path = Path(folder, "table.csv")
             make_file(path, fields, size)
             runs = [
-                pool.submit(measure, read, path).result() for read in [with_duckdb, with_eli] * 3
+                pool.submit(measure, read, path).result() for read in [with_duckdb, with_eli] * 5
             ]
             theirs, ours = min(runs[::2])[0], min(runs[1::2])[0]
             busy = min(run[1] for run in runs[1::2]) / min(run[1] for run in runs[::2])
             memory = max(run[2] for run in runs[1::2])
-            passed &= (ours <= MOST_TIME * theirs or name == "customers") and memory <= MOST_MEMORY
+            passed &= ours <= MOST_TIME * theirs and memory <= MOST_MEMORY
             print(
                 f"{name:14}{path.stat().st_size / 1e6:5.0f}{theirs:8.2f}s{ours:8.2f}s"
                 f"{ours / theirs:7.2f}{busy:8.2f}{memory:7.2f}x"

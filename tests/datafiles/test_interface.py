@@ -74,11 +74,27 @@ def test_an_interrupt_stops_duckdb_at_work():
         duck.run("SELECT max(hash(range)) FROM range(1000000000000000)")
 
 
-@pytest.mark.parametrize("module", [limits, engine])
-def test_a_table_too_large_is_a_memory_error(files, monkeypatch, module):
-    monkeypatch.setattr(module, "free_memory", lambda: 30_000_000)
+def test_an_interrupt_stops_duckdb_between_batches():
+    env, rows = Context(), 0
+    query = "SELECT range AS n FROM range(1000000000000000) WHERE n < 30000000 OR hash(n) = 1"
+    with engine.engine(env) as duck, pytest.raises(Interrupt):
+        for batch in duck.batches(query):
+            if not rows:
+                threading.Timer(0.3, setattr, (env, "interrupted", True)).start()
+            rows += batch.rows
+    assert rows
+
+
+def test_a_table_too_large_is_a_memory_error(files, monkeypatch):
+    monkeypatch.setattr(limits, "free_memory", lambda: 100_000_000)
     assert files.table("a,b,c,d\n" + "1,2,3,4\n" * 2_500_000) is None
     assert files.output.startswith("memory error")
+
+
+def test_a_column_too_large_for_duckdb_is_a_memory_error(eli, monkeypatch):
+    eli("t<-([]a<-!5000000)", "[]write 't.parquet'")
+    monkeypatch.setattr(engine, "free_memory", lambda: 30_000_000)
+    assert eli("[]read 't.parquet'").startswith("memory error")
 
 
 def test_duckdb_fetches_no_extension():

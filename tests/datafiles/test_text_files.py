@@ -137,8 +137,12 @@ def test_untidiness_far_down_a_file(files):
     assert files.table(start[:13004] + b'   "x",2\n')["a"][-1] == "x"
 
 
-def test_a_very_long_cell(files):
-    assert files.table(f"a,b\n{'x' * 3_000_000},1\n")["a"] == ("symbol", "x" * 3_000_000)
+@pytest.mark.parametrize("length", [1_400_000, 3_000_000, 9_000_000])
+@pytest.mark.parametrize(("before", "after"), [(0, 0), (3000, 0), (3000, 1)])
+def test_a_very_long_cell(files, length, before, after):
+    cells = ["y"] * before + ["x" * length] + ["z"] * after
+    table = files.table("a,b\n" + "".join(f"{cell},1\n" for cell in cells))
+    assert table["a"] == ("symbol", *cells)
 
 
 @pytest.mark.parametrize(

@@ -2,11 +2,12 @@
 
 from unittest import mock
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from interp.storage.data import delimited
+from interp.storage.data import bulk, delimited, text_column
 from interp.storage.data.layout import HEAD
 
 
@@ -140,26 +141,78 @@ def test_numbers_below_many_gaps(files):
     assert (column[0], column[1], column[-1]) == ("float", "0n", "4999")
 
 
+def spelled(pattern):
+    return st.from_regex(pattern, fullmatch=True)
+
+
+CLOCK = r"[0-2][0-9]:[0-6]0(:[0-6][0-9 ](\.[019]{1,9})?)?"
 ODD_CELLS = {
-    "12": st.text("0123456789-+._ ex", max_size=5) | st.integers().map(str) | st.just("NA"),
-    "1.5": st.text("0123456789-+._ eE", max_size=6) | st.floats().map(repr),
-    "1,5": st.text("0123456789-+.,_ e", max_size=6),
-    "2024-01-15": st.from_regex(r"[12 -]0[0-9 ]4-[01 ][0-9]-[0-3][0-9 ]", fullmatch=True),
-    "2024-01-15 10:00:00": st.from_regex(
-        r"2024-01-1[0-9][T _][0-2][0-9]:[0-6]0:[0-6][0-9 ](\.[0-9]{1,5})?(Z|\+01)?", fullmatch=True
+    "12": st.text("0123456789-+._ ex/", max_size=5) | st.integers().map(str),
+    "1.5": st.text("0123456789-+._ eE/,", max_size=6) | st.floats().map(repr),
+    "0.25": spelled(r"-?(0|[19][09]{0,15})(\.0{0,3}[019]{10,22})?([eE]-?[019]{1,4})?"),
+    "1,5": st.text("0123456789-+.,_ e", max_size=6) | spelled(r"[01],[019]{15,20}"),
+    "2024-01-15": spelled(r"[012 -]0[0-9 ][04]-[01 ][0-9]-[0-3][0-9 ]"),
+    "9:30": spelled(CLOCK) | spelled(r"[0-9]:[0-6][0-9]( PM|Z)?"),
+    "2024-01-15 10:00:00": spelled(rf"(2024|1969)-01-1[0-9][T _]{CLOCK}(Z|\+01)?"),
+    "2024-01-15T10:00:00.000000+00:00": spelled(
+        rf"(2024|0000|9999)-(01-01|12-31)[T ]{CLOCK}(Z|[-+][019]{{2}}(:?[036]0)?)?"
     ),
 }
+GAPS = st.sampled_from(["", "NA", "-", "nan", "#DIV/0!", "inf"])
 
 
-@settings(max_examples=settings().max_examples // 4)
-@given(st.tuples(*[*ODD_CELLS.values()] * 2))
+@settings(max_examples=settings().max_examples // 2)
+@given(
+    st.tuples(*(st.lists(odd | odd | GAPS, min_size=2, max_size=2) for odd in ODD_CELLS.values()))
+)
 def test_duckdb_converts_no_cell_against_the_rules(files, odd):
     """The odd cells lie below the rows that decide which conversion is tried."""
-    rows = ["abcdefghij", *[[*ODD_CELLS] * 2] * HEAD, odd]
+    rows = ["abcdefgh", *[ODD_CELLS] * HEAD, *zip(*odd, strict=True)]
     files.save("odd.tsv", "\n".join(map("\t".join, rows)))
     by_the_rules = files.read("odd.tsv"), files.output
     with mock.patch.object(delimited, "FEW_ROWS", 0):
         assert (files.read("odd.tsv"), files.output) == by_the_rules
+
+
+@pytest.mark.parametrize("cell", [*ODD_CELLS, "1.5e-07", "1e20", "09:30:15.25", "2024-01-15T10:00"])
+def test_a_long_plain_column_is_not_typed_cell_by_cell(files, monkeypatch, cell):
+    expected = files.column(cell, "", "NA")
+    monkeypatch.delattr(bulk, "TextColumn")
+    assert files.column(*[cell, "", "NA"] * 2000) == (expected[0], *expected[1:] * 2000)
+
+
+def test_notes_count_rows_across_batches(eli):
+    rows = ["1.5,12,10:00,some padding to fill the batches"] * 200_000
+    rows[150_000] = "0.12345678901234567891,n/a,10:00:00.0001,x"
+    rows[-1] = "0.99999999999999999999,NULL,23:59,x"
+    (eli.folder / "t.csv").write_text("\n".join(["a,b,c,d", *rows]))
+    assert eli("t<-[]read 't.csv'", "t.b[1 150001 200000]", "t.c[1 200000]").splitlines() == [
+        "note: column a: '0.12345678901234567891' in row 150001 was rounded to a float; "
+        "'text:a' keeps every digit",
+        "note: column b: 2 cells read as missing, starting with 'n/a' in row 150001",
+        "note: column c: times were cut to whole milliseconds",
+        "12 0n 0n",
+        "10:00:00.000 23:59:00.000",
+    ]
+
+
+@pytest.mark.parametrize("left", ["", "text:x", "number:x"])
+@pytest.mark.parametrize("stem", ["w{}", "00{}", "{} kg", "${}", "é{}"])
+@pytest.mark.parametrize("last", ["w1", " w1 ", "Zoe\u0308", "'=1", "12", "", '"a\r\nb"', "\xa0b"])
+def test_many_words_become_symbols_by_the_same_rules(files, monkeypatch, left, stem, last):
+    cells = [*map(stem.format, range(300)), last]
+    by_the_rules = files.column(*cells, left=left), files.output
+    monkeypatch.setattr(delimited, "FEW_ROWS", 0)
+    monkeypatch.setattr(text_column, "MANY_TEXTS", 200)
+    assert (files.column(*cells, left=left), files.output) == by_the_rules
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".parquet"])
+def test_a_different_word_in_each_row(eli, suffix):
+    words = [f"a fairly long word with the number {n}" for n in range(200_000)]
+    words[150_000], words[-1] = words[7], "=late"
+    eli.session.eval("t<-x", x={"n": np.arange(len(words)), "word": np.array(words)})
+    assert eli(f"[]write 't{suffix}'", f"u<-[]read 't{suffix}'", "u~t", "^=u.word") == "1\n199999"
 
 
 @pytest.mark.parametrize("rows", [1, 3000])

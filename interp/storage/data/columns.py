@@ -15,7 +15,16 @@ from interp.storage.data.cells import TRUTHS, all_trimmed, is_placeholder, ungua
 from interp.storage.data.choices import Choices, DateOrder, DecimalMark
 from interp.storage.data.dates import Moment, moment, proven_orders
 from interp.storage.data.numbers import Numeral, numeral, proven_marks
-from interp.storage.data.reading import Cells, Column, Reading, blocks, excerpt, gaps_note, polled
+from interp.storage.data.reading import (
+    Cells,
+    Column,
+    Reading,
+    blocks,
+    excerpt,
+    gaps_note,
+    polled,
+    rounded_note,
+)
 from interp.values import temporal
 from interp.values.context import Context
 from interp.values.kinds import (
@@ -51,6 +60,40 @@ def stays_text(env: Context, vector: Array) -> bool:
     return is_symbols and draft.texts == spellings and not trial.notes and not trial.doubts
 
 
+def are_words(reading: Reading, name: str, first: Cells) -> bool:
+    """Whether a column that starts with these distinct texts is symbols, whatever follows."""
+    if name in reading.choices.number:
+        return False
+    texts = [text for text in _trimmed(reading.env, first) if text and not is_placeholder(text)]
+    typed = sum(bool(numeral(text) or moment(text) or text.lower() in TRUTHS) for text in texts)
+    return _is_text(reading, name, first) or len(texts) - typed > typed + _STRAYS_BORNE
+
+
+def as_symbols(reading: Reading, cells: Cells) -> Array:
+    """The symbol for each distinct text."""
+    return _symbols(reading.env, cells, _trimmed(reading.env, cells))
+
+
+def _is_text(reading: Reading, name: str, cells: Cells) -> bool:
+    choices = reading.choices
+    return choices.keeps_text(name) or (cells.stored == "verbatim" and name not in choices.number)
+
+
+def _trimmed(env: Context, cells: Cells, *, forced: bool = False) -> list[str]:
+    if cells.stored == "verbatim" and not forced:
+        return cells.texts
+    return list(chain.from_iterable(map(all_trimmed, blocks(env, cells.texts))))
+
+
+def _symbols(env: Context, cells: Cells, trimmed: list[str]) -> Array:
+    texts: Iterable[str] = trimmed
+    if cells.guarded and any("'" in "".join(block) for block in blocks(env, texts)):
+        texts = map(unguarded, texts)
+    elif cells.keeps_blanks:
+        texts = (unicodedata.normalize("NFC", text) for text in cells.texts)
+    return symbols(polled(env, texts))
+
+
 def typed_table(reading: Reading, columns: Sequence[Column]) -> Table:
     for name in {*reading.choices.text, *reading.choices.number} - {"*"}:
         if name not in (names := [column.name for column in columns]):
@@ -69,8 +112,7 @@ def typed_table(reading: Reading, columns: Sequence[Column]) -> Table:
     for column in columns:
         if not isinstance(column.content, Cells):
             vectors[column.name] = _as_recorded(column.content, column.kind)
-            if column.note:
-                reading.notes.append(f"column {column.name}: {column.note}")
+            reading.notes += (f"column {column.name}: {note}" for note in column.notes)
         elif not column.unnamed or any(drafts[column.name].texts):
             vector = drafts.pop(column.name).values(marks, orders)[column.content.positions]
             vectors[column.name] = _as_recorded(vector, column.kind)
@@ -120,16 +162,11 @@ class _Draft:
 
     def __init__(self, reading: Reading, name: str, cells: Cells) -> None:
         self.reading, self.name, self.cells = reading, name, cells
-        choices = reading.choices
-        self.forced = name in choices.number
-        self.texts = cells.texts
+        self.forced = name in reading.choices.number
+        self.is_text = _is_text(reading, name, cells)
+        self.texts = _trimmed(reading.env, cells, forced=self.forced)
         self.numerals: dict[int, Numeral] = {}
         self.moments: dict[int, Moment] = {}
-        self.is_text = choices.keeps_text(name) or (cells.stored == "verbatim" and not self.forced)
-        if self.forced or cells.stored != "verbatim":
-            self.texts = list(
-                chain.from_iterable(map(all_trimmed, blocks(reading.env, cells.texts)))
-            )
         if not self.is_text:
             self.numerals = self._parsed(lambda text: numeral(text, codes=self.forced))
             if not self.forced and len(self.numerals) < len(self.texts):
@@ -170,12 +207,7 @@ class _Draft:
                 example = self._first(list(self.numerals))
                 self._note(f"{example} is read as a number; 'text:{self.name}' keeps codes")
             return values
-        texts: Iterable[str] = self.texts
-        if self.cells.guarded and any("'" in "".join(b) for b in blocks(self.reading.env, texts)):
-            texts = map(unguarded, texts)
-        elif self.cells.keeps_blanks:
-            texts = (unicodedata.normalize("NFC", text) for text in self.cells.texts)
-        return symbols(polled(self.reading.env, texts))
+        return _symbols(self.reading.env, self.cells, self.texts)
 
     def _note(self, message: str) -> None:
         self.reading.notes.append(f"column {self.name}: {message}")
@@ -302,8 +334,7 @@ class _Draft:
             self._note(f"kept as symbols, since no float holds {self._first(spoiled)}")
             return None
         if rounded := spoiled or [p for p, word in spellings.items() if numbers.is_rounded(word)]:
-            way = f"'text:{self.name}' keeps every digit"
-            self._note(f"{self._first(rounded)} was rounded to a float; {way}")
+            self._note(rounded_note(self._first(rounded), self.name))
         return values
 
     def _temporal(self, orders: set[DateOrder]) -> Array | None:

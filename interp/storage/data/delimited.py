@@ -4,22 +4,17 @@ import contextlib
 import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import filterfalse
 
 from interp.errors import plural
-from interp.storage.data.bulk import (
-    FORMS,
-    USUAL_LINE,
-    USUAL_PLACEHOLDERS,
-    Converted,
-    Plan,
-    Source,
-    load,
-)
-from interp.storage.data.cells import trimmed
+from interp.storage.data.bulk import USUAL_LINE, Content, Plan, Source, load
+from interp.storage.data.cells import is_placeholder, trimmed
 from interp.storage.data.engine import Engine, Refusal, engine
+from interp.storage.data.forms import FORMS
 from interp.storage.data.layout import Layout, Row, column_names, find_layout
 from interp.storage.data.numbers import may_be_codes, numeral, proven_marks
-from interp.storage.data.reading import Cells, Column, Reading, blocks, excerpt
+from interp.storage.data.reading import Cells, Column, Converted, Reading, excerpt
 from interp.storage.data.records import BLANKS, ROW_OF_GAPS, quoted_titles, read_rows
 from interp.storage.files import file_encoding
 from interp.values.limits import reserve
@@ -53,22 +48,20 @@ def _read(
     reading: Reading,
     encoding: str,
     mark: bytes,
-    read_body: Callable[[Reading, Layout, Sequence[Plan]], Sequence[Cells | Converted]],
+    read_body: Callable[[Reading, Layout, Sequence[Plan]], Sequence[Content]],
 ) -> list[Column]:
     reading.note_encoding(encoding)
     with contextlib.closing(read_rows(reading, encoding, mark)) as rows:
         layout = find_layout(reading, rows)
-        names = column_names(reading, layout.titles)
-        plans = _plans(reading, layout, names)
+        plans = _plans(reading, layout, column_names(reading, layout.titles))
         contents = read_body(reading, layout, plans)
     columns = []
-    for name, title, plan, content in zip(names, layout.titles, plans, contents, strict=True):
-        if isinstance(content, Cells):
-            content.guarded = True
-            columns.append(Column(name, content, unnamed=not trimmed(title)))
-        else:
+    for title, plan, content in zip(layout.titles, plans, contents, strict=True):
+        if isinstance(content, Converted):
             reading.marks |= plan.marks
-            columns.append(Column(name, content.vector, note=content.note))
+            columns.append(Column(plan.name, content.vector, notes=content.notes))
+        else:
+            columns.append(Column(plan.name, content, unnamed=not trimmed(title)))
     return columns
 
 
@@ -77,7 +70,8 @@ def _plans(reading: Reading, layout: Layout, names: Sequence[str]) -> list[Plan]
     marked = quoted_titles(layout.header, reading.separator) if layout.header else [False] * width
     rows = [row for row in layout.head if len(row.cells) == width]
     samples = [
-        {row.cells[place] for row in rows} - {"", *USUAL_PLACEHOLDERS} for place in range(width)
+        set(filterfalse(is_placeholder, {row.cells[place] for row in rows} - {""}))
+        for place in range(width)
     ]
     numerals = [list(map(numeral, sample)) for sample in samples]
     proofs = [proven_marks(found) if all(found) else set() for found in numerals]
@@ -89,11 +83,11 @@ def _plans(reading: Reading, layout: Layout, names: Sequence[str]) -> list[Plan]
         forms = [
             form
             for form in FORMS
-            if (form.mark is None or marks == {form.mark})
-            and all(re.fullmatch(form.pattern, cell) for cell in sample)
+            if (form.mark is None or marks == {form.mark}) and all(map(form.fits, sample))
         ]
         is_text = verbatim or not sample or choices.keeps_text(name) or may_be_codes(sample)
-        plans.append(Plan([] if is_text else forms, "verbatim" if verbatim else "untyped", proven))
+        like = Cells(stored="verbatim" if verbatim else "untyped", guarded=True)
+        plans.append(Plan(name, [] if is_text else forms, like, proven))
     return plans
 
 
@@ -108,30 +102,26 @@ def _is_long(reading: Reading, layout: Layout) -> bool:
 def _in_python(reading: Reading, layout: Layout, plans: Sequence[Plan]) -> list[Cells]:
     grid = [row.cells for row in _even_rows(reading, layout)]
     return [
-        Cells.of(reading.env, [row[place] for row in grid], plan.stored)
+        replace(Cells.of(reading.env, [row[place] for row in grid], plan.like.stored), guarded=True)
         for place, plan in enumerate(plans)
     ]
 
 
-def _as_it_stands(
-    reading: Reading, layout: Layout, plans: Sequence[Plan]
-) -> list[Cells | Converted]:
-    if not (_is_long(reading, layout) and _looks_tidy(reading, layout)):
+def _as_it_stands(reading: Reading, layout: Layout, plans: Sequence[Plan]) -> list[Content]:
+    if not (
+        _is_long(reading, layout) and _looks_tidy(reading, layout) and _has_short_lines(reading)
+    ):
         raise Refusal("it is short, or not tidy")
     with engine(reading.env) as duck:
-        contents = load(duck, Source(duck.name_for(reading.path), reading.separator), plans)
-    if any(_has_padded_quotes(reading, content) for content in contents):
-        raise Refusal("it has blanks before a quote")
-    return contents
+        source = Source(duck.name_for(reading.path), reading.separator, reading.path.stat().st_size)
+        return load(duck, reading, source, plans)
 
 
-def _however_saved(
-    reading: Reading, layout: Layout, plans: Sequence[Plan]
-) -> list[Cells | Converted]:
+def _however_saved(reading: Reading, layout: Layout, plans: Sequence[Plan]) -> list[Content]:
     if not _is_long(reading, layout):
         return list(_in_python(reading, layout, plans))
     with engine(reading.env) as duck:
-        return load(duck, _tidy_copy(duck, reading, layout), plans)
+        return load(duck, reading, _tidy_copy(duck, reading, layout), plans)
 
 
 def _looks_tidy(reading: Reading, layout: Layout) -> bool:
@@ -149,11 +139,16 @@ def _looks_tidy(reading: Reading, layout: Layout) -> bool:
     )
 
 
-def _has_padded_quotes(reading: Reading, content: Cells | Converted) -> bool:
-    """DuckDB takes a quote that follows several blanks for text."""
-    texts = content.texts if isinstance(content, Cells) else []
-    suspects = (block for block in blocks(reading.env, texts) if ' "' in "".join(block))
-    return any(re.match(' +"', text) for block in suspects for text in block)
+def _has_short_lines(reading: Reading) -> bool:
+    """DuckDB drops a last line that is longer than its buffer, and says nothing."""
+    step = USUAL_LINE // 2
+    with reading.path.open("rb") as file:
+        for start in range(0, reading.path.stat().st_size, step):
+            reading.env.poll()
+            file.seek(start)
+            if len(line := file.readline(step)) == step and b"\r" not in line:
+                return False
+    return True
 
 
 def _even_rows(reading: Reading, layout: Layout) -> Iterator[Row]:
@@ -181,4 +176,4 @@ def _tidy_copy(duck: Engine, reading: Reading, layout: Layout) -> Source:
         for row in _even_rows(reading, layout):
             length = writer.writerow(row.cells) if any(row.cells) else file.write(gaps)
             longest = max(longest, 4 * length)
-    return Source(duck.scratch_name(path), ",", longest_line=longest)
+    return Source(duck.scratch_name(path), ",", path.stat().st_size, longest, is_copy=True)

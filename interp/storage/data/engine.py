@@ -4,28 +4,35 @@ import contextlib
 import re
 import shutil
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import duckdb
+import nanoarrow
 import numpy as np
 
 from interp.errors import EliError
-from interp.storage.data.reading import Cells, Stored
 from interp.values.context import Context
-from interp.values.kinds import INT, MIN_INT, OBJECT, Array, DType
-from interp.values.limits import free_memory, in_units, reserve
+from interp.values.kinds import FLOAT, INT, MIN_INT, Array
+from interp.values.limits import free_memory, in_units
+from interp.values.texts import BYTE, Texts
 
 _SHARE_OF_FREE_MEMORY = 0.4  # the columns that are taken out of it need as much again
-_BYTES_PER_SYMBOL = 200
-_SAMPLE = 100_000  # rows
-_SLICE = 2 * 122_880  # rows, in whole groups as DuckDB stores them
-_SLICES_AT_ONCE = 3  # one is converted while DuckDB works on the others
+_READ_AHEAD = "16MB"  # of an answer; with less, DuckDB's threads wait for their batches to be taken
+_WORKING_BYTES = 30_000_000
 _POLL_SECONDS = 0.05
 _T = TypeVar("_T")
 _PLAIN_PATH = re.compile(r"(?:[A-Za-z]:)?[\w ./()+,-]+", re.ASCII)
+
+
+class Batch(NamedTuple):
+    """Some rows of an answer, by column. NULL is the empty text, NaN or the least integer."""
+
+    rows: int
+    texts: dict[str, Texts]
+    numbers: dict[str, Array]  # with dates as days, and times as microseconds
 
 
 class Refusal(Exception):
@@ -50,8 +57,11 @@ class Engine:
             "temp_directory": "",
         }
         self.connection = stack.enter_context(duckdb.connect(config=settings))
-        self.connection.execute("SET enable_progress_bar = false")
-        self._workers = stack.enter_context(ThreadPoolExecutor(_SLICES_AT_ONCE))
+        self.connection.execute(
+            "SET enable_progress_bar = false; SET arrow_large_buffer_size = true;"
+            f"SET streaming_buffer_size = '{_READ_AHEAD}'"
+        ).fetchall()
+        self._worker = stack.enter_context(ThreadPoolExecutor(1))
 
     def name_for(self, path: Path) -> str:
         """A name of the file that DuckDB cannot take for a pattern or an address."""
@@ -71,8 +81,25 @@ class Engine:
 
     def run(self, query: str, parameters: Sequence[object] = ()) -> list[Array]:
         """The columns of the answer. Whatever comes from outside goes in as a parameter."""
-        work = self._workers.submit(lambda: self.connection.execute(query, parameters).fetchnumpy())
+        work = self._worker.submit(lambda: self.connection.execute(query, parameters).fetchnumpy())
         return [np.asarray(column) for column in self._await(work).values()]
+
+    def batches(self, query: str, **variables: str) -> Generator[Batch, None, None]:
+        """The answer as it comes, to be closed. What comes from outside goes in as a variable."""
+        # Once it has freed so large a block, glibc keeps the memory of one batch for the next.
+        np.empty(_WORKING_BYTES, BYTE)
+        for name, value in variables.items():
+            self.run(f"SET VARIABLE {name} = $1", [value])
+        opening = self._worker.submit(lambda: nanoarrow.c_array_stream(self.connection.sql(query)))
+        with self._await(opening) as stream:
+            coming = self._worker.submit(next, stream, None)
+            try:
+                while (rows := self._await(coming)) is not None:
+                    coming = self._worker.submit(next, stream, None)
+                    if len(rows):
+                        yield _batch(rows)
+            finally:
+                self._cut_short(coming)
 
     def _await(self, work: Future[_T]) -> _T:
         try:
@@ -80,60 +107,40 @@ class Engine:
             while not wait([work], _POLL_SECONDS).done:
                 self.env.poll()
             return work.result()
-        except duckdb.OutOfMemoryException:
+        except (duckdb.Error, RuntimeError) as error:  # nanoarrow passes on DuckDB's message
+            kind, _, reason = str(error).partition("\n")[0].partition("Error: ")
+            if "Out of Memory" not in kind:
+                raise Refusal(reason or kind) from None
             message = f"the table needs more than the {in_units(self._room)} there is room for"
             raise EliError("memory error", message) from None
-        except duckdb.Error as error:
-            raise Refusal(str(error).partition("\n")[0].partition("Error: ")[2]) from None
         finally:
-            while not work.done():
-                self.connection.interrupt()
-                wait([work], _POLL_SECONDS)
+            self._cut_short(work)
 
-    def vector(self, expression: str, dtype: DType) -> Array:
-        """From `staged`: numbers, or the ticks of a temporal kind. A NULL becomes missing."""
-        if dtype.kind in "mM":
-            return self._fetch(f"coalesce(({expression})::BIGINT, {MIN_INT})", INT).view(dtype)
-        if dtype.kind == "f":
-            expression = f"coalesce(({expression})::DOUBLE, 'nan'::DOUBLE)"
-        return self._fetch(expression, dtype)
+    def _cut_short(self, work: Future[_T]) -> None:
+        while not work.done():
+            self.connection.interrupt()
+            wait([work], _POLL_SECONDS)
 
-    def cells(self, column: str, stored: Stored) -> Cells:
-        """From `staged`: a column as text. Python sees each text once, unless few repeat."""
-        text = f"coalesce({column}::VARCHAR, '')"
-        sizes = f"count(*), approx_count_distinct({text}), coalesce(avg(strlen({text})), 0)"
-        for source in f"(FROM staged LIMIT {_SAMPLE})", "staged":
-            rows, kinds, length = (int(x[0]) for x in self.run(f"SELECT {sizes} FROM {source}"))
-            if rows < _SAMPLE or kinds * 10 < rows:
-                break
-        is_varied = kinds * 2 >= rows
-        reserve((rows if is_varied else kinds,), _BYTES_PER_SYMBOL + 2 * length)
-        if is_varied:
-            return Cells(
-                self._fetch(text, OBJECT).tolist(), np.arange(rows, dtype=np.int32), stored
-            )
-        self.run(f"CREATE OR REPLACE TYPE known AS ENUM (SELECT DISTINCT {text} FROM staged)")
-        texts = self.run("SELECT unnest(enum_range(NULL::known))::VARCHAR")[0].tolist()
-        positions = self._fetch(f"enum_code({text}::known)", np.min_scalar_type(len(texts)))
-        return Cells(texts, positions, stored)
 
-    def _fetch(self, expression: str, dtype: DType) -> Array:
-        """In slices, because DuckDB grows an array by doubling and copying it."""
-        array = np.empty(self.run("SELECT count(*) FROM staged")[0][0], dtype)
-
-        def fill(start: int) -> None:
-            rows = f"rowid >= {start} AND rowid < {start + _SLICE}"
-            with self.connection.cursor() as cursor:
-                answer = cursor.execute(f"SELECT {expression} FROM staged WHERE {rows}")
-                (array[start : start + _SLICE],) = answer.fetchnumpy().values()
-
-        slices = [self._workers.submit(fill, start) for start in range(0, len(array), _SLICE)]
-        try:
-            for work in slices:
-                self._await(work)
-        finally:
-            wait([work for work in slices if not work.cancel()])
-        return array
+def _batch(rows: Any) -> Batch:
+    """Views of the memory of an Arrow record batch, which they keep alive."""
+    batch = Batch(len(rows), {}, {})
+    for field, column in zip(rows.schema.children, rows.view().children, strict=True):
+        validity, items, *data = column.buffers
+        end = column.offset + batch.rows
+        if data:
+            bounds = np.frombuffer(items, INT)[column.offset : end + 1]
+            text = np.frombuffer(data[0], BYTE)
+            batch.texts[field.name] = Texts(text, bounds[:-1], np.diff(bounds))
+            continue
+        numbers = np.frombuffer(items, items.format)[column.offset : end]
+        numbers = numbers if numbers.dtype == FLOAT else numbers.astype(INT, copy=False)
+        if column.null_count:
+            valid = np.unpackbits(np.frombuffer(validity, BYTE), bitorder="little")
+            missing = np.nan if numbers.dtype == FLOAT else MIN_INT
+            numbers = np.where(valid[column.offset : end], numbers, missing)
+        batch.numbers[field.name] = numbers
+    return batch
 
 
 @contextlib.contextmanager

@@ -1,5 +1,6 @@
 """Reads and writes Parquet."""
 
+import contextlib
 import shutil
 from pathlib import Path
 
@@ -11,10 +12,12 @@ from interp.storage.data.engine import Engine, Refusal, engine
 from interp.storage.data.flat import Flat
 from interp.storage.data.layout import column_names
 from interp.storage.data.reading import Cells, Column, Reading
+from interp.storage.data.text_column import TextColumn
 from interp.values import kinds, symbols, temporal
 from interp.values.context import Context
-from interp.values.kinds import BOOL, DATE, DATETIME, FLOAT, INT, MONTH, SYMBOL, TIME, Array
+from interp.values.kinds import BOOL, DATE, DATETIME, FLOAT, INT, MONTH, SYMBOL, TIME, Array, DType
 from interp.values.limits import reserve
+from interp.values.pile import Pile
 
 _INTEGERS = {"TINYINT", "SMALLINT", "INTEGER", "BIGINT", "UTINYINT", "USMALLINT", "UINTEGER"}
 _EXACT = ("DECIMAL", "UBIGINT", "HUGEINT", "UHUGEINT")
@@ -63,21 +66,35 @@ def _content(duck: Engine, reading: Reading, name: str, sql_type: str) -> Cells 
         if found := count(condition):
             reading.notes.append(f"column {name}: {plural(found, 'value')} {what}")
 
+    def cells(like: Cells) -> Cells | Array:
+        column = TextColumn(reading, name, like, count("true"))
+        with contextlib.closing(duck.batches("SELECT v::VARCHAR AS v FROM staged")) as batches:
+            for batch in batches:
+                column.take(batch.texts["v"])
+        return column.content()
+
+    def numbers(expression: str, dtype: DType) -> Array:
+        """Floats, or else integers that stand for the kind. A NULL becomes missing."""
+        pile = Pile(FLOAT if dtype == FLOAT else INT, count("true"))
+        query = f"SELECT ({expression})::{'DOUBLE' if dtype == FLOAT else 'BIGINT'} v FROM staged"
+        with contextlib.closing(duck.batches(query)) as batches:
+            for batch in batches:
+                pile.extend(batch.numbers["v"])
+        return pile.finished().astype(dtype, copy=False)
+
     if reading.choices.keeps_text(name) or sql_type.endswith(("]", "))")):
-        return duck.cells("v", "verbatim")
+        return cells(Cells(stored="verbatim"))
     if sql_type in _INTEGERS or sql_type == "BOOLEAN":
         if not count("v IS NULL"):
-            return duck.vector("v", BOOL if sql_type == "BOOLEAN" else INT)
+            return numbers("v", BOOL if sql_type == "BOOLEAN" else INT)
         if not count(f"v::BIGINT NOT BETWEEN {-(2**53)} AND {2**53}"):
-            return duck.vector("v", FLOAT)
+            return numbers("v", FLOAT)
     if sql_type in _INTEGERS or sql_type.startswith(_EXACT):
-        cells = duck.cells("v", "untyped")
-        cells.decimal = "point"
-        return cells
+        return cells(Cells(decimal="point"))
     if sql_type in ("FLOAT", "DOUBLE"):
         note("isinf(v)", "read as missing, for being infinite")
         number = "v::VARCHAR::DOUBLE" if sql_type == "FLOAT" else "v"  # so that 0.1 stays 0.1
-        return duck.vector(f"CASE WHEN isfinite(v) THEN {number} END", FLOAT)
+        return numbers(f"CASE WHEN isfinite(v) THEN {number} END", FLOAT)
     if sql_type in ("DATE", "TIME") or sql_type.startswith("TIMESTAMP"):
         if sql_type != "TIME":
             note("isinf(v)", "read as missing, for being infinite")
@@ -87,12 +104,12 @@ def _content(duck: Engine, reading: Reading, name: str, sql_type: str) -> Cells 
         note(f"{micros} % 1000 <> 0", "cut to whole milliseconds")
         if sql_type.endswith("ZONE"):
             note("v IS NOT NULL", "with a time zone changed to UTC")
-        ticks = duck.vector(micros, np.dtype("m8[us]" if sql_type == "TIME" else "M8[us]"))
+        ticks = numbers(micros, np.dtype("m8[us]" if sql_type == "TIME" else "M8[us]"))
         vector = ticks.astype({"DATE": DATE, "TIME": TIME}.get(sql_type, DATETIME))
         if temporal.in_range(vector):
             return vector
         reading.notes.append(f"column {name}: kept as symbols, since some lie outside ELI's range")
-    return duck.cells("v", "verbatim")
+    return cells(Cells(stored="verbatim"))
 
 
 def write_parquet(env: Context, table: Flat, path: Path) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from pathlib import Path
-from typing import Literal, TypeAlias, TypeVar
+from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -24,10 +24,10 @@ Stored: TypeAlias = Literal["untyped", "strings", "verbatim"]
 
 @dataclass(slots=True)
 class Cells:
-    """A column that has no type yet: texts, mostly distinct, and each row's position in them."""
+    """A column that has no type yet: its distinct texts, and each row's position in them."""
 
-    texts: list[str]
-    positions: Array
+    texts: list[str] = field(default_factory=list)
+    positions: Array = field(default_factory=lambda: np.zeros(0, np.int32))
     stored: Stored = "untyped"
     decimal: DecimalMark | None = None  # if it is certain
     keeps_blanks: bool = False  # at the ends of its symbols
@@ -41,13 +41,20 @@ class Cells:
         return cls(texts, positions, stored)
 
 
+class Converted(NamedTuple):
+    """A column of numbers or times that needed no look at its cells one by one."""
+
+    vector: Array
+    notes: list[str]
+
+
 @dataclass(slots=True)
 class Column:
     name: str
     content: Cells | Array
     unnamed: bool = False  # if it is empty too, it is no column
     kind: DType | None = None  # as recorded by `[]write`
-    note: str = ""  # on content that has its type already
+    notes: Sequence[str] = ()  # on content that has its type already
 
 
 @dataclass(slots=True)
@@ -88,6 +95,10 @@ def gaps_note(count: int, first: str, row: int) -> str:
     return (
         f"{plural(count, 'cell')} read as missing, starting with {excerpt(first)} in row {row + 1}"
     )
+
+
+def rounded_note(first: str, column: str) -> str:
+    return f"{first} was rounded to a float; 'text:{column}' keeps every digit"
 
 
 def excerpt(text: str) -> str:

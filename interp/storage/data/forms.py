@@ -1,0 +1,238 @@
+"""The plain ways to write a number or a time, in which DuckDB converts a cell as `columns` would.
+
+DuckDB takes more than it should: `007` and `1_000` for numbers, or `epoch` for a date. So it gives
+each cell's text beside the value, and the texts are checked here, a batch at a time.
+"""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from interp.storage.data import numbers
+from interp.storage.data.cells import is_placeholder
+from interp.storage.data.choices import DecimalMark
+from interp.storage.data.dates import moment
+from interp.storage.data.reading import Converted, excerpt, gaps_note, rounded_note
+from interp.values import temporal
+from interp.values.kinds import DATE, DATETIME, FLOAT, INT, MIN_INT, MINUTE, TIME, Array, DType
+from interp.values.lexicon import Lexicon, distinct_texts
+from interp.values.pile import Pile
+from interp.values.texts import Texts
+
+_LONGEST = 64  # bytes of a cell in any form
+_ZERO, _ONE, _NINE, _MINUS, _COMMA, _POINT = b"019-,."
+
+
+class Form(NamedTuple):
+    dtype: DType
+    pattern: str  # it tells no digits apart, but for a leading zero
+    conversion: str  # SQL, in which `{}` is the cell
+    reader: "Callable[[Form, str, int], FormColumn]"
+    mark: DecimalMark | None = None
+
+    def fits(self, text: str) -> bool:
+        return re.fullmatch(self.pattern, text, re.ASCII) is not None
+
+
+class FormColumn(ABC):
+    """A column that is being read, for as long as each of its cells has the form or is a gap."""
+
+    def __init__(self, form: Form, name: str, expected_rows: int) -> None:
+        self.form, self.name = form, name
+        self.values = Pile(FLOAT if form.dtype == FLOAT else INT, expected_rows)
+        self.has_gaps = False
+        self._placeholders, self._first_placeholder = 0, ("", 0)
+
+    def take(self, texts: Texts, values: Array) -> bool:
+        """Whether the next cells fit. A value is missing where DuckDB could make none."""
+        if texts.lengths.max() > _LONGEST:
+            return False
+        odd = np.flatnonzero(self._odd(texts, values))
+        if (words := odd[texts.lengths[odd] > 0]).size:
+            if not all(map(is_placeholder, distinct_texts(texts.take(words))[0])):
+                return False
+            if not self._placeholders:
+                self._first_placeholder = texts[words[0]], self.values.size + words[0]
+            self._placeholders += words.size
+        start = self.values.size
+        self.values.extend(self._items(values))
+        self.values.store[start + odd] = np.nan if values.dtype == FLOAT else MIN_INT
+        self.has_gaps |= bool(odd.size)
+        return True
+
+    def converted(self) -> Converted | None:
+        """The column, unless its values taken together do not fit."""
+        vector = self._vector(self.values.finished())
+        count = self._placeholders
+        gaps = [gaps_note(count, *self._first_placeholder)] if count else []
+        return None if vector is None else Converted(vector, [*gaps, *self._remarks()])
+
+    @abstractmethod
+    def _odd(self, texts: Texts, values: Array) -> Array:
+        """Which cells do not have the form."""
+
+    def _items(self, values: Array) -> Array:
+        return values
+
+    def _vector(self, values: Array) -> Array | None:
+        return values
+
+    def _remarks(self) -> list[str]:
+        return []
+
+
+def _misspelled(form: Form, texts: Texts, unsigned: Texts) -> Array:
+    """Of the bytes from `,` or `-` to `9`, DuckDB makes a number only in a number's order."""
+    data, low = texts.joined(), _COMMA if form.mark == "comma" else _MINUS
+    foreign = data - low > _NINE - low
+    if form.mark != "point":
+        foreign |= data == _POINT
+    odd = np.zeros(len(texts), bool)
+    if foreign.any():
+        places = np.flatnonzero(foreign) + texts.starts[0]
+        odd[np.searchsorted(texts.starts, places, "right") - 1] = True
+        rows = np.flatnonzero(odd)
+        shapes, positions = _distinct_shapes(texts.take(rows))
+        odd[rows] = ~np.array([form.fits(shape) for shape in shapes])[positions]
+    if (zeros := (unsigned.bytes_at(0) == _ZERO) & (unsigned.lengths > 1)).any():
+        odd |= zeros & (unsigned.bytes_at(1) - _ZERO < 10)
+    if form.mark == "comma":
+        odd |= texts.last_bytes() == _COMMA
+    return odd
+
+
+def _unsigned(texts: Texts) -> Texts:
+    signs = (texts.bytes_at(0) == _MINUS) & (texts.lengths > 0)
+    return Texts(texts.data, texts.starts + signs, texts.lengths - signs) if signs.any() else texts
+
+
+class _Integers(FormColumn):
+    def _odd(self, texts: Texts, values: Array) -> Array:
+        return np.asarray(_misspelled(self.form, texts, _unsigned(texts)) | (values == MIN_INT))
+
+    def _vector(self, values: Array) -> Array | None:
+        if not self.has_gaps:
+            return values
+        gaps = values == MIN_INT
+        values[gaps] = 0
+        if max(values.max(), -values.min()) > 2**53:
+            return None
+        floats = values.astype(FLOAT)
+        floats[gaps] = np.nan
+        return floats
+
+
+class _Floats(FormColumn):
+    _first_rounded = ""
+
+    def _odd(self, texts: Texts, values: Array) -> Array:
+        unsigned = _unsigned(texts)
+        odd: Array = _misspelled(self.form, texts, unsigned) | np.isnan(values)
+        large = np.flatnonzero((np.abs(values) >= numbers.SURE_WHOLE) & ~odd)
+        spellings = (text.replace(",", ".") for text in texts.take(large))
+        odd[large] = list(map(numbers.is_spoiled, spellings, values[large].tolist()))
+        if not self._first_rounded and (rows := _rounded(unsigned, odd)).size:
+            row = self.values.size + rows[0]
+            self._first_rounded = f"{excerpt(texts[rows[0]])} in row {row + 1}"
+        return odd
+
+    def _remarks(self) -> list[str]:
+        return [rounded_note(self._first_rounded, self.name)] if self._first_rounded else []
+
+
+def _rounded(unsigned: Texts, odd: Array) -> Array:
+    """The places of the numbers for which `numbers.is_rounded` holds."""
+    # So many digits come with a decimal mark or an exponent, or are too many for any float.
+    most = numbers.FLOAT_DIGITS + 1
+    if unsigned.lengths.max() <= most:
+        return np.zeros(0, INT)
+    zeros = (unsigned.bytes_at(0) == _ZERO).view(np.int8)
+    zeros += zeros & (unsigned.bytes_at(2) == _ZERO)
+    if not (rows := np.flatnonzero((unsigned.lengths > most + zeros) & ~odd)).size:
+        return rows
+    digits = unsigned.take(rows).fixed()
+    for letter in b"e", b"E":
+        digits = np.strings.partition(digits, letter)[0]
+    digits = np.strings.strip(digits, b"0.,")
+    return rows[np.strings.str_len(digits) - ~np.strings.isdigit(digits) > numbers.FLOAT_DIGITS]
+
+
+class _Moments(FormColumn):
+    def __init__(self, form: Form, name: str, expected_rows: int) -> None:
+        super().__init__(form, name, expected_rows)
+        self._kind = MINUTE if form.dtype == TIME else form.dtype
+        self._endings, self._remarked = Lexicon(), set[str]()
+
+    def _odd(self, texts: Texts, values: Array) -> Array:
+        shapes, positions = _distinct_shapes(texts)
+        found = [moment(shape) if self.form.fits(shape) else None for shape in shapes]
+        self._kind = np.result_type(self._kind, *(each.kind for each in found if each))
+        odd: Array = np.array([each is None for each in found])[positions] | (values == MIN_INT)
+        if any(each and each.remark for each in found):
+            self._find_remarks(texts.take(np.flatnonzero(~odd)))
+        return odd
+
+    def _find_remarks(self, texts: Texts) -> None:
+        """They depend on which digits are 0 after the seconds, so one cell speaks for its like."""
+        start = np.minimum(texts.lengths, len("09:30:15" if self.form.dtype == TIME else _STAMP))
+        endings = Texts(texts.data, texts.starts + start, texts.lengths - start)
+        known = len(self._endings)
+        numbered = self._endings.add(_shapes(endings, _ONE))
+        new = np.flatnonzero(numbered >= known)
+        examples = texts.take(new[np.unique(numbered[new], return_index=True)[1]])
+        self._remarked |= {each.remark for each in map(moment, examples) if each and each.remark}
+
+    def _items(self, values: Array) -> Array:
+        return values if self._kind == DATE else values // 1000  # from microseconds
+
+    def _vector(self, values: Array) -> Array | None:
+        vector = values.view(self.form.dtype).astype(self._kind, copy=False)
+        return vector if temporal.in_range(vector) else None
+
+    def _remarks(self) -> list[str]:
+        return sorted(self._remarked)
+
+
+def _shapes(texts: Texts, least: int) -> Texts:
+    """With a 1 for each digit from `least` up."""
+    data = texts.joined()
+    shapes = data - (data - _ONE) * (data - least <= _NINE - least)
+    return Texts(shapes, np.cumsum(texts.lengths) - texts.lengths, texts.lengths)
+
+
+def _distinct_shapes(texts: Texts) -> tuple[list[str], Array]:
+    """The shapes that occur, and each text's position among them. Most often there is just one."""
+    shapes, longest = _shapes(texts, _ZERO), int(texts.lengths.argmax())
+    data, width, filled = shapes.data, texts.lengths[longest], texts.lengths > 0
+    is_even = data.size == width * np.count_nonzero(filled)
+    if is_even and np.array_equal(data[width:], data[: data.size - width]):
+        return ["", shapes[longest]], filled.view(np.int8)
+    return distinct_texts(shapes)
+
+
+_STAMP = "2024-01-31 09:30:15"
+_WHOLE, _EXPONENT = r"-?(?:0|[1-9]\d*)", r"(?:[eE][-+]?\d{1,3})?"
+_DAY, _SECONDS = r"\d{4}-\d\d-\d\d", r":\d\d(?:\.\d+)?"
+FORMS = (
+    Form(INT, _WHOLE, "try_cast({} AS BIGINT)", _Integers),
+    Form(FLOAT, rf"{_WHOLE}(?:\.\d*)?{_EXPONENT}", "try_cast({} AS DOUBLE)", _Floats, "point"),
+    Form(
+        FLOAT,
+        rf"{_WHOLE}(?:,\d+)?{_EXPONENT}",
+        "try_cast(replace({}, ',', '.') AS DOUBLE)",
+        _Floats,
+        "comma",
+    ),
+    Form(DATE, _DAY, "try_cast({} AS DATE)", _Moments),
+    Form(TIME, rf"\d\d?:\d\d(?:{_SECONDS})?", "try_cast({} AS TIME)", _Moments),
+    Form(DATETIME, rf"{_DAY}[T ]\d\d:\d\d(?:{_SECONDS}Z?)?", "try_cast({} AS TIMESTAMP)", _Moments),
+    Form(
+        DATETIME,
+        rf"{_DAY}[T ]\d\d:\d\d{_SECONDS}(?:Z|[-+]\d\d(?::?\d\d)?)",
+        "try_cast({} AS TIMESTAMPTZ)",
+        _Moments,
+    ),
+)

@@ -1,0 +1,84 @@
+"""Gathers a long column of text from batches, with no Python string for each row."""
+
+import unicodedata
+from dataclasses import replace
+
+import numpy as np
+
+from interp.storage.data.columns import are_words, as_symbols
+from interp.storage.data.reading import Cells, Reading
+from interp.values.kinds import SYMBOL, Array
+from interp.values.lexicon import Lexicon, distinct_texts
+from interp.values.limits import reserve
+from interp.values.pile import Pile
+from interp.values.symbols import expect_symbols, symbols_of_texts
+from interp.values.texts import Texts, decoded
+
+MANY_TEXTS = 20_000  # distinct ones; Python types a column with fewer in no time
+_SAMPLE = 1000
+_BYTES_PER_TEXT = 400  # while Python types it
+_BLANK, _APOSTROPHE, _TILDE = b" '~"
+
+
+class TextColumn:
+    """It numbers the distinct texts. If they are many, and words, it makes symbols of them at once.
+
+    `like` has no texts, and says how the file keeps them.
+    """
+
+    def __init__(self, reading: Reading, name: str, like: Cells, expected_rows: int) -> None:
+        self._reading, self._name, self._like = reading, name, like
+        self._numbers = Pile(SYMBOL, expected_rows)  # in the lexicon, or of symbols without one
+        self._lexicon: Lexicon | None = Lexicon()
+
+    def take(self, texts: Texts) -> None:
+        lexicon = self._lexicon
+        if lexicon is None:
+            self._numbers.extend(self._symbols(texts))
+            return
+        were_few = len(lexicon) < MANY_TEXTS
+        self._numbers.extend(lexicon.add(texts))
+        if were_few and len(lexicon) >= MANY_TEXTS:
+            sample = replace(self._like, texts=list(lexicon.texts().take(slice(_SAMPLE))))
+            if are_words(self._reading, self._name, sample):
+                self._turn_to_symbols(lexicon.texts())
+
+    def content(self) -> Cells | Array:
+        numbers = self._numbers.finished()
+        if self._lexicon is None:
+            return numbers
+        texts = self._lexicon.texts()
+        reserve((len(texts),), _BYTES_PER_TEXT + 2 * texts.data.size // max(1, len(texts)))
+        strings: list[str] = []
+        for block in texts.blocks(MANY_TEXTS):
+            self._reading.env.poll()
+            strings += block
+        return replace(self._like, texts=strings, positions=numbers)
+
+    def _turn_to_symbols(self, texts: Texts) -> None:
+        numbers, rows = self._numbers.items, self._numbers.store.size
+        if len(texts) > 0.99 * numbers.size:
+            expect_symbols(rows, rows * texts.data.size // len(texts))
+        numbers[:] = self._symbols(texts)[numbers]
+        self._lexicon = None
+
+    def _symbols(self, texts: Texts) -> Array:
+        if _are_plain(texts):
+            return symbols_of_texts(texts)
+        strings, positions = distinct_texts(texts)
+        return as_symbols(self._reading, replace(self._like, texts=strings))[positions]
+
+
+def _are_plain(texts: Texts) -> bool:
+    """Whether each is its symbol's spelling as it stands, with nothing to trim or take off."""
+    data = texts.joined()
+    if not data.size:
+        return True
+    first, last = texts.bytes_at(0), texts.last_bytes()
+    edges = (first == _BLANK) | (first == _APOSTROPHE) | (last == _BLANK)
+    if data.min() < _BLANK or np.any(edges & (texts.lengths > 0)):
+        return False
+    if data.max() <= _TILDE:
+        return True
+    joined = decoded(data)
+    return joined.isprintable() and unicodedata.is_normalized("NFC", joined)
