@@ -5,6 +5,7 @@ import sys
 import threading
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from interp import EliError, Interrupt, datafiles
@@ -83,6 +84,15 @@ def test_an_interrupt_stops_duckdb_between_batches():
                 threading.Timer(0.3, setattr, (env, "interrupted", True)).start()
             rows += batch.rows
     assert rows
+
+
+def test_a_batch_outlives_the_next():
+    with engine.engine(Context()) as duck:
+        batches = list(duck.batches("SELECT range AS n, n::VARCHAR AS t FROM range(2000000)"))
+    assert len(batches) > 1
+    numbers = np.concatenate([batch.numbers["n"] for batch in batches])
+    assert np.array_equal(numbers, np.arange(2_000_000))
+    assert all(batch.texts["t"][5] == str(batch.numbers["n"][5]) for batch in batches)
 
 
 def test_a_table_too_large_is_a_memory_error(files, monkeypatch):

@@ -125,7 +125,8 @@ class Engine:
 def _batch(rows: Any) -> Batch:
     """Views of the memory of an Arrow record batch, which they keep alive."""
     batch = Batch(len(rows), {}, {})
-    for field, column in zip(rows.schema.children, rows.view().children, strict=True):
+    for field, child in zip(rows.schema.children, rows.children, strict=True):
+        column = child.view()  # a child of the whole batch's view would not hold its memory
         validity, items, *data = column.buffers
         end = column.offset + batch.rows
         if data:
