@@ -8,6 +8,7 @@ The exit status is 1 if `[]read` takes over twice DuckDB's time, or three times 
 """
 
 import contextlib
+import io
 import multiprocessing
 import sys
 import tempfile
@@ -60,7 +61,7 @@ def with_duckdb(path: Path) -> list[Array]:
 
 def with_eli(path: Path) -> list[Array]:
     session = Session(folder=path.parent)
-    with contextlib.redirect_stdout(None):  # its notes
+    with contextlib.redirect_stdout(io.StringIO()):  # its notes
         session.eval("t<-[]read name", name=path.name)
     return list(session.value("t").columns)
 

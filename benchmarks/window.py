@@ -1,7 +1,7 @@
 """How quickly the window starts, answers and stops. Run it as `python benchmarks/window.py`.
 
-It needs a display; `QT_QPA_PLATFORM=offscreen` does without one. Each figure is the best of several
-tries, since other programs can only make one worse.
+It needs a display; `QT_QPA_PLATFORM=offscreen` does without one. Each figure but those for launching
+is the best of several tries, since other programs can only make one worse.
 """
 
 import os
@@ -29,13 +29,21 @@ application, window = QApplication([]), QMainWindow()
 window.setCentralWidget(Text()), window.resize(1280, 800), window.show(), application.exec()
 """
 # The console is patched once `main` has imported it, so that the start goes as a user's does.
+# A line is entered as soon as the prompt is painted, and a second mark tells of its answer.
 OURS = """
 import os
 from eli_ide import app
 share = app.share_the_interpreter_lock
 def patch():
     from eli_ide.console.console import Console
-    Console.paintEvent = lambda self, event: (print(flush=True), os._exit(0))
+    paint, marks = Console.paintEvent, ["ready", "answered"]
+    def paint_and_tell(self, event):
+        paint(self, event)
+        if len(marks) == 2:
+            print(marks.pop(0), flush=True), self.run(["6*7"])
+        elif "\\n42\\n" in self.text():
+            print(marks.pop(0), flush=True), os._exit(0)
+    Console.paintEvent = paint_and_tell
     share()
 app.share_the_interpreter_lock = patch
 app.main([])
@@ -49,10 +57,10 @@ WORK = {
 
 
 def launch(program):
+    """The seconds until each line that the program prints."""
     start = time.perf_counter()
     with subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE) as process:
-        assert process.stdout.readline()
-        return time.perf_counter() - start
+        return [time.perf_counter() - start for _ in process.stdout]
 
 
 def wait_until_idle(worker):
@@ -105,8 +113,11 @@ def compare(name, measured, baseline, against):
 
 
 def main():
-    bare, ours = map(min, zip(*((launch(BARE), launch(OURS)) for _ in range(15)), strict=True))
-    compare("launch", ours, bare, "for a bare window that imports NumPy")
+    # Launches that follow each other meet the same load, so the middle pair of them counts.
+    runs = [launch(BARE) + launch(OURS) for _ in range(25)]
+    for name, mark in ("launch", 1), ("launch and a first answer", 2):
+        middle = sorted(runs, key=lambda run: run[mark] / run[0])[len(runs) // 2]
+        compare(name, middle[mark], middle[0], "for a bare window that imports NumPy")
 
     application = QApplication([])
     share_the_interpreter_lock()

@@ -75,13 +75,16 @@ def _read_the_fonts_meanwhile() -> None:
 def _run(file: Path | None, folder: Path | None) -> int:
     gc.disable()  # starting makes many objects and little garbage
     _read_the_fonts_meanwhile()
+    # PySide reads the source of each module that is imported after it, so the language goes first.
+    from interp.language import log_fault
+
+    # isort: split
     from PySide6.QtCore import Qt
     from PySide6.QtWidgets import QApplication
 
     from eli_ide import desktop
     from eli_ide.appearance import icon
     from eli_ide.main_window import MainWindow
-    from interp.language import log_fault
 
     # Fusion is the one style that obeys a palette on every system.
     application = QApplication.instance() or QApplication(["eli-ide", "-style", "fusion"])

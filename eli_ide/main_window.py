@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
@@ -15,8 +16,6 @@ from eli_ide.console.history import History
 from eli_ide.console.log import TOUR_LINK, Link
 from eli_ide.console.tour import Tour
 from eli_ide.editor.editors import Editors
-from eli_ide.editor.script_window import ScriptWindow
-from eli_ide.editor.window import EditorWindow
 from eli_ide.filing import Filing
 from eli_ide.guide import Guide
 from eli_ide.labels import title
@@ -32,6 +31,10 @@ from eli_ide.text.find_bar import FindBar
 from eli_ide.worker import Worker
 from interp import __version__
 from interp.language import SCRIPT_SUFFIXES, is_name
+
+if TYPE_CHECKING:
+    from eli_ide.editor.script_window import ScriptWindow
+    from eli_ide.editor.window import EditorWindow
 
 _CLEAR = "CLEAR WS"
 _USUAL_SIZE = QSize(1280, 800)
@@ -78,22 +81,25 @@ class MainWindow(QMainWindow):
         self.worker.off_requested.connect(self.close, Qt.ConnectionType.QueuedConnection)
         self.console.link_followed.connect(self._follow)
         self.console.files_dropped.connect(self.open_files)
-        self.editors.opened.connect(self._connect_editor)
+        self.editors.function_opened.connect(self._connect_editor)
+        self.editors.script_opened.connect(self._connect_script_editor)
         for dock in self.panels.all:
             if dock is not self.panels.help:
                 dock.escaped.connect(self.focus_console)
 
-    def _connect_editor(self, window: EditorWindow) -> None:
+    def _connect_editor(self, window: "EditorWindow") -> None:
         window.closed.connect(self.focus_console)
         window.console_requested.connect(self.focus_console)
         window.name_requested.connect(self.open_name)
         window.help_requested.connect(lambda: self.guide.explain(window.editor))
         window.symbols_requested.connect(lambda: self.guide.toggle_symbols(window.editor))
         window.editor.files_dropped.connect(self.open_files)
-        if isinstance(window, ScriptWindow):
-            window.load_requested.connect(self._load_from_editor)
-            window.copy_requested.connect(self.filing.copy)
-            window.saved.connect(self.settings.add_recent_file)
+
+    def _connect_script_editor(self, window: "ScriptWindow") -> None:
+        self._connect_editor(window)
+        window.load_requested.connect(self._load_from_editor)
+        window.copy_requested.connect(self.filing.copy)
+        window.saved.connect(self.settings.add_recent_file)
 
     def _restore_layout(self) -> None:
         if not self.restoreGeometry(self.settings.data("geometry")):
@@ -166,7 +172,7 @@ class MainWindow(QMainWindow):
         if link.function:
             self.editors.edit_function(link.function, link.line)
         elif link.file:
-            known = [script.path for script in self.editors.scripts() if script.path]
+            known = [script.path for script in self.editors.scripts if script.path]
             known += [*library_files(self.filing.folder), *self.settings.recent_files()]
             path = next((each for each in known if each.name == link.file), Path(link.file))
             self.editors.edit_script(path, link.line)
@@ -233,7 +239,7 @@ class MainWindow(QMainWindow):
         self._leaving = True
         self.settings.set("geometry", self.saveGeometry())
         self.settings.set("layout", self.saveState(_LAYOUT_VERSION))
-        for window in list(self.editors.windows):
+        for window in self.editors.windows:
             window.set_aside() if keep_drafts else window.discard()
         self.worker.close()
         self.recovery.close(keep=keep_workspace)

@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QTabWidget
 
-from eli_ide.browser.history import HistoryBrowser
-from eli_ide.browser.library import LibraryBrowser
-from eli_ide.browser.workspace import WorkspaceBrowser
 from eli_ide.debugger.controls import Controls
-from eli_ide.debugger.view import StackView
 from eli_ide.docks import Dock
 from eli_ide.messages import Origin
 from eli_ide.viewers import Call, Viewers
 
 if TYPE_CHECKING:
+    from eli_ide.browser.history import HistoryBrowser
+    from eli_ide.browser.library import LibraryBrowser
+    from eli_ide.browser.workspace import WorkspaceBrowser
     from eli_ide.debugger.explain import ExplainView
+    from eli_ide.debugger.view import StackView
     from eli_ide.help import HelpView
     from eli_ide.main_window import MainWindow
     from eli_ide.plots import PlotView
@@ -116,7 +116,9 @@ class Panels(QObject):
     def _plot(self, name: str, style: "Style | None") -> None:
         self.plots.content.plot_variable(name, style)
 
-    def _make_workspace(self) -> WorkspaceBrowser:
+    def _make_workspace(self) -> "WorkspaceBrowser":
+        from eli_ide.browser.workspace import WorkspaceBrowser
+
         window = self._window
         browser = WorkspaceBrowser(window.appearance, window.worker)
         browser.open_requested.connect(window.open_name)
@@ -125,7 +127,9 @@ class Panels(QObject):
         browser.table_export_requested.connect(window.export_table)
         return browser
 
-    def _make_stack(self) -> StackView:
+    def _make_stack(self) -> "StackView":
+        from eli_ide.debugger.view import StackView
+
         window = self._window
         view = StackView(window.appearance, self.debugger, window.commands)
         view.local_opened.connect(self.view)
@@ -139,7 +143,9 @@ class Panels(QObject):
         view.run_requested.connect(lambda line: self._window.console.run([line], Origin.EXPLAINED))
         return view
 
-    def _make_library(self) -> LibraryBrowser:
+    def _make_library(self) -> "LibraryBrowser":
+        from eli_ide.browser.library import LibraryBrowser
+
         window = self._window
         browser = LibraryBrowser(window.appearance, window.worker)
         browser.load_requested.connect(window.filing.load)
@@ -147,7 +153,9 @@ class Panels(QObject):
         browser.edit_requested.connect(window.editors.edit_script)
         return browser
 
-    def _make_history(self) -> HistoryBrowser:
+    def _make_history(self) -> "HistoryBrowser":
+        from eli_ide.browser.history import HistoryBrowser
+
         window = self._window
         browser = HistoryBrowser(window.appearance, window.history)
         browser.run_requested.connect(lambda line: window.console.run([line]))

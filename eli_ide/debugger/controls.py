@@ -1,6 +1,7 @@
 """What the debugger's dock, menus and editors share: the chosen call, and the ways to go on."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QPoint, Signal
 from PySide6.QtWidgets import QToolTip
@@ -8,14 +9,15 @@ from shiboken6 import isValid
 
 from eli_ide.debugger.values import shape_and_type
 from eli_ide.editor.editors import Editors
-from eli_ide.editor.function_editor import FunctionEditor
-from eli_ide.editor.function_window import FunctionWindow
-from eli_ide.editor.window import EditorWindow
 from eli_ide.labels import tooltip
 from eli_ide.messages import Snapshot
 from eli_ide.worker import Worker
 from interp import FrameInfo, Report, Session, VariableInfo
 from interp.debugging import Debugger
+
+if TYPE_CHECKING:
+    from eli_ide.editor.function_editor import FunctionEditor
+    from eli_ide.editor.function_window import FunctionWindow
 
 _UNFOLDED = 100  # calls
 
@@ -46,7 +48,7 @@ class Controls(QObject):
         worker.reported.connect(self._note_report)
         worker.changed.connect(self._follow_stack)
         worker.finished.connect(self._follow_run)
-        editors.opened.connect(self._adopt)
+        editors.function_opened.connect(self._adopt)
         self.changed.connect(self._mark_editors)
 
     @property
@@ -98,12 +100,12 @@ class Controls(QObject):
 
     # Going on
 
-    def go(self, command: str, window: FunctionWindow | None = None) -> None:
+    def go(self, command: str, window: "FunctionWindow | None" = None) -> None:
         """Run a command, after defining what was mended in the debugger or in this editor.
 
         A text that is refused, or that its call cannot follow, holds the command back.
         """
-        unsaved = (each for each in self.editors.functions() if each.modified)
+        unsaved = (each for each in self.editors.functions if each.modified)
         pending = next((each for each in unsaved if each is window or each.isHidden()), None)
         if pending is None:
             self.worker.run([command])
@@ -120,10 +122,9 @@ class Controls(QObject):
 
     # Editors
 
-    def _adopt(self, window: EditorWindow) -> None:
-        if isinstance(window, FunctionWindow):
-            self.show_values_in(window.editor)
-            self._mark_editors()
+    def _adopt(self, window: "FunctionWindow") -> None:
+        self.show_values_in(window.editor)
+        self._mark_editors()
 
     def _level_of(self, function: str) -> int | None:
         """The chosen call if it is of this function, else its newest."""
@@ -131,7 +132,7 @@ class Controls(QObject):
         return next((level for level in levels if self.frames[level].function == function), None)
 
     def _mark_editors(self) -> None:
-        for window in self.editors.functions():
+        for window in self.editors.functions:
             editor, level = window.editor, self._level_of(window.name)
             frame = None if level is None or self.frames[level].outdated else self.frames[level]
             before = editor.call_line
@@ -139,11 +140,11 @@ class Controls(QObject):
             if editor.call_line not in (None, before):
                 editor.go_to(editor.call_line or 0)
 
-    def show_values_in(self, editor: FunctionEditor) -> None:
+    def show_values_in(self, editor: "FunctionEditor") -> None:
         """Hovering a name there will show its value."""
         editor.hovered.connect(partial(self._show_value, editor))
 
-    def _show_value(self, editor: FunctionEditor, name: str, place: QPoint) -> None:
+    def _show_value(self, editor: "FunctionEditor", name: str, place: QPoint) -> None:
         level = self._level_of(editor.listing.name) if editor.listing.name else self.level
         if level is None or not self.frames or self.worker.running:
             return

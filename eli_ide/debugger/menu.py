@@ -10,14 +10,14 @@ from PySide6.QtWidgets import QMenu, QToolBar
 from eli_ide.actions import Actions, add_menu
 from eli_ide.debugger.controls import Controls
 from eli_ide.editor.findings import origins_in
-from eli_ide.editor.function_editor import FunctionEditor
-from eli_ide.editor.function_window import FunctionWindow
 from eli_ide.editor.listing import running_line
-from eli_ide.editor.window import EditorWindow
 from eli_ide.messages import Origin
 
 if TYPE_CHECKING:
     from eli_ide.debugger.calls import CallsPanel
+    from eli_ide.editor.function_editor import FunctionEditor
+    from eli_ide.editor.function_window import FunctionWindow
+    from eli_ide.editor.window import EditorWindow
     from eli_ide.main_window import MainWindow
 
 STEPS = ("continue", "step_over", "step_into", "step_out")
@@ -49,7 +49,8 @@ def add_debug_menu(window: "MainWindow", menu: QMenu) -> None:
     add = partial(actions.add, menu, enabled=suspended)
     add("add_watch", "Add a &Watch", add_watch, "Ctrl+Shift+A")
     add("edit_suspended", "&Edit the Suspended Function", edit, "F4", icon="edit")
-    window.editors.opened.connect(partial(_add_editor_menu, controls))
+    window.editors.function_opened.connect(partial(_add_function_menu, controls))
+    window.editors.script_opened.connect(partial(_add_script_menu, controls))
 
 
 def _add_console_commands(window: "MainWindow", menu: QMenu) -> None:
@@ -75,26 +76,32 @@ def _add_console_commands(window: "MainWindow", menu: QMenu) -> None:
     add("profile_line", "&Profile the Line", partial(run_with, ")profile"), "Ctrl+Shift+P")
 
 
-def _add_editor_menu(controls: Controls, window: EditorWindow) -> None:
-    bar, actions = window.menuBar(), window.commands
-    last, menu = bar.actions()[-1], add_menu(window, "&Debug")
-    bar.insertMenu(last, menu)
-    if isinstance(window, FunctionWindow):
-        _add_steps(actions, menu, controls, window, ("F5", "F6"))
-        _add_line_commands(actions, menu, controls, window, lambda: window.editor, None)
-        if toolbar := window.findChild(QToolBar):
-            toolbar.addSeparator()
-            toolbar.addActions([actions[name] for name in ("breakpoint", *STEPS)])
-    else:
-        _add_steps(actions, menu, controls, None, ("F6",))  # F5 runs the script
+def _editor_menu(window: "EditorWindow") -> QMenu:
+    last, menu = window.menuBar().actions()[-1], add_menu(window, "&Debug")
+    window.menuBar().insertMenu(last, menu)
+    return menu
+
+
+def _add_function_menu(controls: Controls, window: "FunctionWindow") -> None:
+    actions, menu = window.commands, _editor_menu(window)
+    _add_steps(actions, menu, controls, window, ("F5", "F6"))
+    _add_line_commands(actions, menu, controls, window, lambda: window.editor, None)
+    if toolbar := window.findChild(QToolBar):
+        toolbar.addSeparator()
+        toolbar.addActions([actions[name] for name in ("breakpoint", *STEPS)])
     actions.refresh()
+
+
+def _add_script_menu(controls: Controls, window: "EditorWindow") -> None:
+    _add_steps(window.commands, _editor_menu(window), controls, None, ("F6",))  # F5 runs the script
+    window.commands.refresh()
 
 
 def _add_steps(
     actions: Actions,
     menu: QMenu,
     controls: Controls,
-    window: FunctionWindow | None,
+    window: "FunctionWindow | None",
     continue_keys: tuple[str, ...],
 ) -> None:
     add = partial(actions.add, menu, enabled=lambda: controls.worker.snapshot.depth)
@@ -112,8 +119,8 @@ def _add_line_commands(
     actions: Actions,
     menu: QMenu,
     controls: Controls,
-    window: FunctionWindow | None,
-    editor: Callable[[], FunctionEditor],
+    window: "FunctionWindow | None",
+    editor: "Callable[[], FunctionEditor]",
     enabled: Callable[[], object] | None,
 ) -> None:
     """Those that act on the caret's line."""

@@ -1,6 +1,10 @@
-"""The editors that are open: one for each function, and one for each script."""
+"""The editors that are open: one for each function, and one for each script.
+
+Their code is imported when the first one opens, so that the main window starts sooner.
+"""
 
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtCore import QObject, QSize, Signal
 from PySide6.QtWidgets import QWidget
@@ -8,34 +12,39 @@ from PySide6.QtWidgets import QWidget
 from eli_ide import dialogs
 from eli_ide.appearance import Appearance
 from eli_ide.editor.drafts import abandoned_drafts
-from eli_ide.editor.function_window import FunctionWindow
-from eli_ide.editor.script_window import ScriptWindow
-from eli_ide.editor.window import EditorWindow
 from eli_ide.placement import bring_forward, place_near
 from eli_ide.worker import Worker
 from interp import EliError
 from interp.language import Text, read_text
 
+if TYPE_CHECKING:
+    from eli_ide.editor.function_window import FunctionWindow
+    from eli_ide.editor.script_window import ScriptWindow
+    from eli_ide.editor.window import EditorWindow
+
+_W = TypeVar("_W", bound="EditorWindow")
 _FUNCTION_SIZE = QSize(680, 460)
 _SCRIPT_SIZE = QSize(820, 620)
 _CASCADE = 28
 
 
 class Editors(QObject):
-    opened = Signal(object)  # EditorWindow
+    function_opened = Signal(object)  # FunctionWindow
+    script_opened = Signal(object)  # ScriptWindow
 
     def __init__(self, appearance: Appearance, worker: Worker, main_window: QWidget) -> None:
         super().__init__(main_window)
         self._appearance = appearance
         self._worker = worker
         self._main_window = main_window
-        self.windows: list[EditorWindow] = []
+        self.functions: list[FunctionWindow] = []
+        self.scripts: list[ScriptWindow] = []
         worker.edit_requested.connect(self.show_function)
 
     def edit_function(self, name: str, line: int | None = None) -> None:
         """The line is numbered as in `)SI`."""
 
-        def show(window: FunctionWindow) -> None:
+        def show(window: "FunctionWindow") -> None:
             origins = dict(enumerate(window.editor.listing.origins))
             self._raise(window, None if line is None else origins.get(line, line))
 
@@ -47,13 +56,13 @@ class Editors(QObject):
                 lambda found: show(self.show_function(*found)),
             )
 
-    def show_function(self, name: str = "", text: str = "") -> FunctionWindow:
+    def show_function(self, name: str = "", text: str = "") -> "FunctionWindow":
         window = self.function_window(name) or self.new_function(name, text)
         bring_forward(window)
         return window
 
     def edit_script(self, path: Path | None = None, line: int | None = None) -> None:
-        window = next((each for each in self.scripts() if _same(each.path, path)), None)
+        window = next((each for each in self.scripts if _same(each.path, path)), None)
         try:
             window = window or self._new_script(path, read_text(path) if path else Text(""))
         except EliError as error:
@@ -61,13 +70,11 @@ class Editors(QObject):
         else:
             self._raise(window, line)
 
-    def functions(self) -> list[FunctionWindow]:
-        return [window for window in self.windows if isinstance(window, FunctionWindow)]
+    @property
+    def windows(self) -> "list[EditorWindow]":
+        return [*self.functions, *self.scripts]
 
-    def scripts(self) -> list[ScriptWindow]:
-        return [window for window in self.windows if isinstance(window, ScriptWindow)]
-
-    def unsaved(self) -> list[EditorWindow]:
+    def unsaved(self) -> "list[EditorWindow]":
         return [window for window in self.windows if window.modified]
 
     def recover(self) -> list[str]:
@@ -88,28 +95,33 @@ class Editors(QObject):
             names.append(window.subject())
         return names
 
-    def function_window(self, name: str) -> FunctionWindow | None:
-        return next((window for window in self.functions() if name and window.name == name), None)
+    def function_window(self, name: str) -> "FunctionWindow | None":
+        return next((window for window in self.functions if name and window.name == name), None)
 
-    def new_function(self, name: str, text: str) -> FunctionWindow:
+    def new_function(self, name: str, text: str) -> "FunctionWindow":
         """It is not shown yet."""
+        from eli_ide.editor.function_window import FunctionWindow
+
         window = FunctionWindow(self._appearance, self._worker, name, text)
-        self._adopt(window, _FUNCTION_SIZE)
+        self._adopt(window, self.functions, _FUNCTION_SIZE)
+        self.function_opened.emit(window)
         return window
 
-    def _new_script(self, path: Path | None, file: Text) -> ScriptWindow:
+    def _new_script(self, path: Path | None, file: Text) -> "ScriptWindow":
+        from eli_ide.editor.script_window import ScriptWindow
+
         window = ScriptWindow(self._appearance, self._worker, path, file)
-        self._adopt(window, _SCRIPT_SIZE)
+        self._adopt(window, self.scripts, _SCRIPT_SIZE)
+        self.script_opened.emit(window)
         return window
 
-    def _adopt(self, window: EditorWindow, size: QSize) -> None:
+    def _adopt(self, window: _W, its_kind: list[_W], size: QSize) -> None:
         shift = _CASCADE * (len(self.windows) % 6)
         place_near(window, self._main_window, size, shift)
-        self.windows.append(window)
-        window.ended.connect(lambda: self.windows.remove(window))
-        self.opened.emit(window)
+        its_kind.append(window)
+        window.ended.connect(lambda: its_kind.remove(window))
 
-    def _raise(self, window: EditorWindow, line: int | None) -> None:
+    def _raise(self, window: "EditorWindow", line: int | None) -> None:
         bring_forward(window)
         if line is not None:
             window.editor.go_to(line)
