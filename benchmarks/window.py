@@ -1,6 +1,6 @@
 """How quickly the window starts, answers and stops. Run it as `python benchmarks/window.py`.
 
-It needs a display; `QT_QPA_PLATFORM=offscreen` does without one. Each figure but those for launching
+It needs a display; `QT_QPA_PLATFORM=offscreen` does without one. Apart from launching, each figure
 is the best of several tries, since other programs can only make one worse.
 """
 

@@ -72,6 +72,7 @@ def test_natural_types_need_no_note(files, either_reader, texts, expected):
         (["3 kg", "4 kg"], ("symbol", "3 kg", "4 kg"), "'number:x' leaves the unit out"),
         (["31-Jan-24", "1-Feb-99"], ("date", "2024.01.31", "1999.02.01"), "two digits"),
         (["2024-01-05 00:30:00+02:00"], ("datetime", "2024.01.04T22:30:00.000"), "UTC"),
+        (["2024-01-05 00:30:00.0001-01"], ("datetime", "2024.01.05T01:30:00.000"), "were cut"),
         (["10:00:00.123456"], ("time", "10:00:00.123"), "cut to whole milliseconds"),
     ],
 )

@@ -350,7 +350,7 @@ class _Draft:
         values = self._spread(ticks, INT, MIN_INT).view(family).astype(kind)
         if family in (DATETIME, MONTH) and not temporal.in_range(values):
             return None
-        for remark in sorted({found.remark for found in fitting.values()} - {""}):
+        for remark in sorted({remark for found in fitting.values() for remark in found.remarks}):
             self._note(remark)
         return values
 

@@ -14,6 +14,9 @@ _EPOCH = date(1970, 1, 1).toordinal()
 _CYCLE_DAYS = 146_097  # in four centuries, after which the calendar repeats
 _PIVOT = 69  # as in POSIX, a year of two digits lies from 1969 to 2068
 
+CUT_REMARK = "times were cut to whole milliseconds"
+OFFSET_REMARK = "times with an offset were changed to UTC"
+
 _MONTH_NAMES = (
     "january february march april may june july august september october november december",
     "januar februar märz april mai juni juli august september oktober november dezember",
@@ -60,7 +63,7 @@ class Moment(NamedTuple):
     kind: DType
     ticks: dict[DateOrder, int]  # months for a month, else milliseconds
     dotted: bool = False  # as in 01.02.2024, which nobody writes with the month first
-    remark: str = ""  # what the value does not keep of the text
+    remarks: tuple[str, ...] = ()  # what the value does not keep of the text
 
     @property
     def family(self) -> DType:
@@ -76,8 +79,8 @@ def moment(text: str) -> Moment | None:
                 return _date(found.groupdict(""))
         if found := _TIME.fullmatch(text):
             kind = TIME if found["fraction"] else SECOND if found["second"] else MINUTE
-            ticks, remark = _clock(found.groupdict(""))
-            return Moment(kind, _in_any_order(ticks), remark=remark)
+            ticks, remarks = _clock(found.groupdict(""))
+            return Moment(kind, _in_any_order(ticks), remarks=remarks)
         for form in _MONTH_FORMS:
             if found := form.fullmatch(text):
                 months = (int(found["year"]) - 1970) * 12 + _month(found["month"]) - 1
@@ -105,17 +108,17 @@ def _month(word: str) -> int:
 
 
 def _date(parts: dict[str, str]) -> Moment | None:
-    clock, remark = _clock(parts) if parts["hour"] else (0, "")
+    clock, remarks = _clock(parts) if parts["hour"] else (0, ())
     if parts["east"] and (offset := int(parts["hours"]) * 60 + int(parts["minutes"] or 0)):
         clock -= int(parts["east"] + "60000") * offset
-        remark = "times with an offset were changed to UTC"
+        remarks += (OFFSET_REMARK,)
     year = parts["year"]
     if len(year) == 2:
-        remark = f"years of two digits were taken to lie from 19{_PIVOT} to 20{_PIVOT - 1}"
+        remarks += (f"years of two digits were taken to lie from 19{_PIVOT} to 20{_PIVOT - 1}",)
     kind = DATETIME if parts["hour"] else DATE
     if "first" not in parts:
         day = _day(year, _month(parts["month"]), int(parts["day"]))
-        return None if day is None else Moment(kind, _in_any_order(day + clock), remark=remark)
+        return None if day is None else Moment(kind, _in_any_order(day + clock), remarks=remarks)
     first, second = int(parts["first"]), int(parts["next"])
     days: dict[DateOrder, int | None] = {
         "dmy": _day(year, second, first),
@@ -123,7 +126,7 @@ def _date(parts: dict[str, str]) -> Moment | None:
         "ymd": _day(parts["first"], second, int(year)) if len(parts["first"]) == 2 else None,
     }
     ticks = {order: day + clock for order, day in days.items() if day is not None}
-    return Moment(kind, ticks, parts["mark"] == ".", remark) if ticks else None
+    return Moment(kind, ticks, parts["mark"] == ".", remarks) if ticks else None
 
 
 def _day(digits: str, month: int, day: int) -> int | None:
@@ -137,7 +140,7 @@ def _day(digits: str, month: int, day: int) -> int | None:
     return (date(year + 1, month, day).toordinal() + cycles * _CYCLE_DAYS - _EPOCH) * _DAY_MS
 
 
-def _clock(parts: dict[str, str]) -> tuple[int, str]:
+def _clock(parts: dict[str, str]) -> tuple[int, tuple[str, ...]]:
     hour, minute, second = int(parts["hour"]), int(parts["minute"]), int(parts["second"] or 0)
     is_day_end = "year" in parts and (hour, minute, second) == (24, 0, 0)  # as ISO 8601 allows
     if hour > (12 if parts["half"] else 23 + is_day_end) or minute > 59 or second > 59:
@@ -145,5 +148,5 @@ def _clock(parts: dict[str, str]) -> tuple[int, str]:
     if parts["half"]:
         hour = hour % 12 + 12 * (parts["half"] == "p")
     fraction = parts["fraction"].ljust(3, "0")
-    remark = "times were cut to whole milliseconds" if fraction[3:].strip("0") else ""
-    return ((hour * 60 + minute) * 60 + second) * 1000 + int(fraction[:3]), remark
+    remarks = (CUT_REMARK,) if fraction[3:].strip("0") else ()
+    return ((hour * 60 + minute) * 60 + second) * 1000 + int(fraction[:3]), remarks

@@ -14,16 +14,18 @@ import numpy as np
 from interp.storage.data import numbers
 from interp.storage.data.cells import is_placeholder
 from interp.storage.data.choices import DecimalMark
-from interp.storage.data.dates import moment
+from interp.storage.data.dates import CUT_REMARK, OFFSET_REMARK, moment
 from interp.storage.data.reading import Converted, excerpt, gaps_note, rounded_note
 from interp.values import temporal
 from interp.values.kinds import DATE, DATETIME, FLOAT, INT, MIN_INT, MINUTE, TIME, Array, DType
-from interp.values.lexicon import Lexicon, distinct_texts
+from interp.values.lexicon import distinct_texts
 from interp.values.pile import Pile
-from interp.values.texts import Texts
+from interp.values.texts import BYTE, WORD, Texts, decoded
 
 _LONGEST = 64  # bytes of a cell in any form
 _ZERO, _ONE, _NINE, _MINUS, _COMMA, _POINT = b"019-,."
+# The part of a shape whose digits call for a remark, unless they are all 0.
+_DIGITS_BEHIND = {CUT_REMARK: r"(?<=\.111)1+", OFFSET_REMARK: r"(?<=1[-+])11(?::?11)?$"}
 
 
 class Form(NamedTuple):
@@ -164,26 +166,19 @@ class _Moments(FormColumn):
     def __init__(self, form: Form, name: str, expected_rows: int) -> None:
         super().__init__(form, name, expected_rows)
         self._kind = MINUTE if form.dtype == TIME else form.dtype
-        self._endings, self._remarked = Lexicon(), set[str]()
+        self._remarked: set[str] = set()
 
     def _odd(self, texts: Texts, values: Array) -> Array:
         shapes, positions = _distinct_shapes(texts)
         found = [moment(shape) if self.form.fits(shape) else None for shape in shapes]
         self._kind = np.result_type(self._kind, *(each.kind for each in found if each))
-        odd: Array = np.array([each is None for each in found])[positions] | (values == MIN_INT)
-        if any(each and each.remark for each in found):
-            self._find_remarks(texts.take(np.flatnonzero(~odd)))
-        return odd
-
-    def _find_remarks(self, texts: Texts) -> None:
-        """They depend on which digits are 0 after the seconds, so one cell speaks for its like."""
-        start = np.minimum(texts.lengths, len("09:30:15" if self.form.dtype == TIME else _STAMP))
-        endings = Texts(texts.data, texts.starts + start, texts.lengths - start)
-        known = len(self._endings)
-        numbered = self._endings.add(_shapes(endings, _ONE))
-        new = np.flatnonzero(numbered >= known)
-        examples = texts.take(new[np.unique(numbered[new], return_index=True)[1]])
-        self._remarked |= {each.remark for each in map(moment, examples) if each and each.remark}
+        for remark in {r for each in found if each for r in each.remarks} - self._remarked:
+            matches = (re.search(_DIGITS_BEHIND[remark], shape) for shape in shapes)
+            starts, ends = np.array([match.span() if match else (0, 0) for match in matches]).T
+            digits = Texts(texts.data, texts.starts + starts[positions], (ends - starts)[positions])
+            if np.any(digits.fixed().view(BYTE) - _ONE < 9):
+                self._remarked.add(remark)
+        return np.asarray(np.array([not each for each in found])[positions] | (values == MIN_INT))
 
     def _items(self, values: Array) -> Array:
         return values if self._kind == DATE else values // 1000  # from microseconds
@@ -196,24 +191,26 @@ class _Moments(FormColumn):
         return sorted(self._remarked)
 
 
-def _shapes(texts: Texts, least: int) -> Texts:
-    """With a 1 for each digit from `least` up."""
-    data = texts.joined()
-    shapes = data - (data - _ONE) * (data - least <= _NINE - least)
-    return Texts(shapes, np.cumsum(texts.lengths) - texts.lengths, texts.lengths)
-
-
 def _distinct_shapes(texts: Texts) -> tuple[list[str], Array]:
-    """The shapes that occur, and each text's position among them. Most often there is just one."""
-    shapes, longest = _shapes(texts, _ZERO), int(texts.lengths.argmax())
-    data, width, filled = shapes.data, texts.lengths[longest], texts.lengths > 0
+    """The texts with a 1 for every digit, each once, and each text's position among those.
+
+    Most often there is one shape, or one for each length, and then nothing needs to be hashed.
+    """
+    data, lengths = texts.joined(), texts.lengths
+    data = data - (data - _ONE) * (data - _ZERO < 10)
+    width, filled = lengths.max(), lengths > 0
     is_even = data.size == width * np.count_nonzero(filled)
     if is_even and np.array_equal(data[width:], data[: data.size - width]):
-        return ["", shapes[longest]], filled.view(np.int8)
+        return ["", decoded(data[:width])], filled.view(np.int8)
+    shapes, examples = Texts(data, np.cumsum(lengths) - lengths, lengths), np.full(width + 1, -1)
+    examples[lengths] = np.arange(len(texts))
+    positions, examples = (np.cumsum(examples >= 0) - 1)[lengths], examples[examples >= 0]
+    rows = shapes.fixed()
+    if np.array_equal(rows.view(WORD), rows[examples].take(positions).view(WORD)):
+        return list(shapes.take(examples)), positions
     return distinct_texts(shapes)
 
 
-_STAMP = "2024-01-31 09:30:15"
 _WHOLE, _EXPONENT = r"-?(?:0|[1-9]\d*)", r"(?:[eE][-+]?\d{1,3})?"
 _DAY, _SECONDS = r"\d{4}-\d\d-\d\d", r":\d\d(?:\.\d+)?"
 FORMS = (
