@@ -41,6 +41,12 @@ FILES = {
     "integers": ", ".join(f"hash(i, {n}) % {10**n} AS n{n}" for n in range(1, 9)),
     "floats": ", ".join(f"round(hash(i, {n}) / 2 ** 56 - 128, 4) AS x{n}" for n in range(8)),
     "words": ", ".join(f"'word' || hash(i, {n}) % {10 ** (1 + n % 4)} AS w{n}" for n in range(8)),
+    "survey": ", ".join(
+        f"hash(i, {n}) % 1000 AS n{n}, hash(i, {n}, 1) % 100000 / 100 AS x{n}, "
+        f"'choice' || hash(i, {n}, 2) % 20 AS w{n}, "
+        f"DATE '2020-01-01' + (hash(i, {n}, 3) % 1500)::INT AS d{n}"
+        for n in range(50)
+    ),
 }
 
 
@@ -49,8 +55,8 @@ def connect() -> duckdb.DuckDBPyConnection:
 
 
 def make_file(path: Path, fields: str, size: int) -> None:
-    rows = 1_000_000
-    for _ in range(2):  # the first tells how long a row is
+    rows = 10_000
+    for _ in range(3):  # each tells better how long a row is
         connect().execute(f"COPY (SELECT {fields} FROM range({rows}) AS t(i)) TO $1", [str(path)])
         rows = rows * size // path.stat().st_size
 

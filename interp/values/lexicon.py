@@ -81,10 +81,11 @@ class Lexicon:
             while (clashes := self._clashes(texts, numbers, trials)).size:
                 keys[clashes] += 1
                 numbers[clashes], places[clashes] = self._probe(trials[clashes], keys[clashes])
-            new = np.flatnonzero(numbers == trials)
+            if not (new := np.flatnonzero(numbers == trials)).size:
+                return numbers
             fresh = texts.take(new)
             ends, data = self._data.size + np.cumsum(fresh.lengths), fresh.joined()
-            if 0 < new.size < len(texts):
+            if new.size < len(texts):
                 real = np.empty(len(texts), NUMBER)
                 real[new] = self._slots[places[new]] = trials[: new.size]
                 keys = keys[new]

@@ -64,6 +64,15 @@ def test_quitting_offers_to_save_and_ends_cleanly(platform, folder, line, answer
     assert (folder / "work.eli").exists() == (answer == "&Save")
 
 
+def test_the_start_imports_the_language_first_and_no_heavy_library():
+    status, printed, _ = run("tests.window.imports", QT_QPA_PLATFORM="offscreen")
+    modules = printed.split()
+    assert status == 0
+    assert modules.index("interp.session") < modules.index("PySide6")
+    late = {"duckdb", "llvmlite", "pygments", "pyqtgraph", "eli_ide.editor.window"}
+    assert not late.intersection(modules)
+
+
 def test_off_with_nothing_to_save_just_ends(platform):
     assert run("tests.window.drive", "off", **platform) == (0, "", "")
 

@@ -20,7 +20,10 @@ from interp.values.kinds import Array
 from interp.values.limits import reserve
 from interp.values.texts import Texts
 
-USUAL_LINE = 1_500_000  # bytes; DuckDB sizes its buffers, and so its batches, by the longest line
+# DuckDB makes a batch of as many bytes as a line may have. A small one saves memory, but each
+# column of a batch has its price in time.
+USUAL_LINE = 1_500_000
+_BYTES_PER_COLUMN, _WIDEST_BATCH = 80_000, 5_000_000
 
 
 class Source(NamedTuple):
@@ -119,11 +122,12 @@ def _batches(
         for place, form in forms.items()
         if form
     ]
+    line = max(source.longest_line, min(width * _BYTES_PER_COLUMN, _WIDEST_BATCH))
     return duck.batches(
         f"""
         SELECT {", ".join(fields)} FROM read_csv(
             getvariable('name'), delim = getvariable('separator'), header = true,
-            max_line_size = {source.longest_line}, buffer_size = {2 * source.longest_line},
+            max_line_size = {line}, buffer_size = {2 * line},
             columns = {{{", ".join(f"{cell}: 'VARCHAR'" for cell in cells)}}},
             quote = '"', escape = '"', allow_quoted_nulls = false, strict_mode = true,
             auto_detect = false, compression = 'none', hive_partitioning = false

@@ -5,7 +5,7 @@ import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import filterfalse
+from itertools import filterfalse, takewhile
 
 from interp.errors import plural
 from interp.storage.data.bulk import USUAL_LINE, Content, Plan, Source, load
@@ -73,8 +73,11 @@ def _plans(reading: Reading, layout: Layout, names: Sequence[str]) -> list[Plan]
         set(filterfalse(is_placeholder, {row.cells[place] for row in rows} - {""}))
         for place in range(width)
     ]
-    numerals = [list(map(numeral, sample)) for sample in samples]
-    proofs = [proven_marks(found) if all(found) else set() for found in numerals]
+    numerals = [list(takewhile(bool, map(numeral, sample))) for sample in samples]
+    proofs = [
+        proven_marks(found) if len(found) == len(sample) else set()
+        for found, sample in zip(numerals, samples, strict=True)
+    ]
     elsewhere = set().union(*proofs) or (set() if reading.separator == ";" else {"point"})
     plans = []
     for place, (name, sample, proven) in enumerate(zip(names, samples, proofs, strict=True)):
@@ -83,7 +86,7 @@ def _plans(reading: Reading, layout: Layout, names: Sequence[str]) -> list[Plan]
         forms = [
             form
             for form in FORMS
-            if (form.mark is None or marks == {form.mark}) and all(map(form.fits, sample))
+            if (form.mark is None or marks == {form.mark}) and form.fits(*sample)
         ]
         is_text = verbatim or not sample or choices.keeps_text(name) or may_be_codes(sample)
         like = Cells(stored="verbatim" if verbatim else "untyped", guarded=True)

@@ -35,8 +35,8 @@ class Form(NamedTuple):
     reader: "Callable[[Form, str, int], FormColumn]"
     mark: DecimalMark | None = None
 
-    def fits(self, text: str) -> bool:
-        return re.fullmatch(self.pattern, text, re.ASCII) is not None
+    def fits(self, *texts: str) -> bool:
+        return all(map(re.compile(self.pattern, re.ASCII).fullmatch, texts))
 
 
 class FormColumn(ABC):
