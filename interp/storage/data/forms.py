@@ -23,6 +23,7 @@ from interp.values.pile import Pile
 from interp.values.texts import BYTE, WORD, Texts, decoded
 
 _LONGEST = 64  # bytes of a cell in any form
+_BLOCK = 1 << 16
 _ZERO, _ONE, _NINE, _MINUS, _COMMA, _POINT = b"019-,."
 # The part of a shape whose digits call for a remark, unless they are all 0.
 _DIGITS_BEHIND = {CUT_REMARK: r"(?<=\.111)1+", OFFSET_REMARK: r"(?<=1[-+])11(?::?11)?$"}
@@ -118,12 +119,12 @@ class _Integers(FormColumn):
     def _vector(self, values: Array) -> Array | None:
         if not self.has_gaps:
             return values
-        gaps = values == MIN_INT
-        values[gaps] = 0
-        if max(values.max(), -values.min()) > 2**53:
-            return None
-        floats = values.astype(FLOAT)
-        floats[gaps] = np.nan
+        floats = values.view(FLOAT)  # in place, since a copy would raise the peak of memory
+        for start in range(0, values.size, _BLOCK):
+            block = values[start : start + _BLOCK]
+            if np.abs(block).max() > 2**53:  # of a gap, it is negative
+                return None
+            floats[start : start + _BLOCK] = np.where(block == MIN_INT, np.nan, block)
         return floats
 
 
