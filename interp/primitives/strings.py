@@ -109,7 +109,7 @@ def like(env: Context, left: Value, right: Value) -> Value:
     array = as_array(left)
     if array.dtype == SYMBOL:
         names, places = distinct(array)
-        return from_array(np.asarray(np.fromiter(map(bool, map(fits, names)), BOOL)[places]))
+        return from_array(np.asarray(np.array([bool(fits(name)) for name in names], BOOL)[places]))
     results = np.fromiter(map(bool, map(fits, texts(left, "the left side"))), BOOL)
     return from_array(results.reshape(array.shape if array.dtype == OBJECT else array.shape[:-1]))
 

@@ -4,7 +4,7 @@ import json
 import time
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from tokenize import TokenError
@@ -24,6 +24,7 @@ VERSION = 1
 MANIFEST = "manifest.json"
 MALFORMED = (ValueError, TypeError, LookupError, AttributeError, OverflowError)
 _CHUNK = 1 << 24
+_ITEMS_AT_ONCE = 2000
 
 Json: TypeAlias = dict[str, Any]
 Poll: TypeAlias = Callable[[], None]
@@ -51,7 +52,21 @@ def make_manifest(content: Json, store: Callable[[int, Array], None]) -> Json:
     for number, array in enumerate(packer.members()):
         store(number, array)
     head = {"format": FORMAT, "version": VERSION, "saved": time.strftime("%Y-%m-%d %H:%M:%S")}
-    return {**head, **numbered, "symbols": list(packer.spellings), "values": packer.entries}
+    return {**head, **numbered, "symbols": packer.spellings, "values": packer.entries}
+
+
+def manifest_pieces(manifest: Json, poll: Poll) -> Iterator[bytes]:
+    """No other thread runs during one call of `json.dumps`, and a list may have a million items."""
+    lists = "symbols", "values"
+    yield json.dumps({key: manifest[key] for key in manifest if key not in lists})[:-1].encode()
+    for key in lists:
+        yield f', "{key}": ['.encode()
+        for start in range(0, len(manifest[key]), _ITEMS_AT_ONCE):
+            poll()
+            items = json.dumps(manifest[key][start : start + _ITEMS_AT_ONCE])[1:-1]
+            yield (", " * bool(start) + items).encode()
+        yield b"]"
+    yield b"}"
 
 
 def write_array(file: IO[bytes], array: Array, poll: Poll) -> None:
@@ -71,7 +86,9 @@ def write_image(path: Path, content: Json, poll: Poll) -> str:
                 write_array(member, array, poll)
 
         manifest = make_manifest(content, store)
-        archive.writestr(MANIFEST, json.dumps(manifest), zipfile.ZIP_DEFLATED, 1)
+        archive.writestr(
+            MANIFEST, b"".join(manifest_pieces(manifest, poll)), zipfile.ZIP_DEFLATED, 1
+        )
     return str(manifest["saved"])
 
 

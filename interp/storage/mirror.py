@@ -5,10 +5,8 @@ An array's file is named by a hash of its content, so one that has not changed i
 
 import contextlib
 import hashlib
-import json
 import re
 import shutil
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +17,6 @@ from interp.storage.image import MALFORMED, MANIFEST, Image, Json, Poll
 from interp.values.kinds import Array
 
 _ARRAY_FILE = re.compile(r"[0-9a-f]{64}\.npy")
-_VALUES_AT_ONCE = 2000
 _SHARE_OF_FREE_DISK = 0.5  # a copy that nobody asked for must leave room for the user's own save
 
 
@@ -42,21 +39,10 @@ def write_mirror(folder: Path, content: Json, poll: Poll) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         manifest = image.make_manifest(content, store) | {"arrays": names}
         with atomic(folder / MANIFEST) as file:
-            for piece in _json_pieces(manifest):
-                poll()
-                file.write(piece.encode())
+            file.writelines(image.manifest_pieces(manifest, poll))
         for stale in {path.name for path in folder.glob("*.npy")} - set(names):
             with contextlib.suppress(OSError):  # on Windows, a virus scanner may have it open
                 (folder / stale).unlink()
-
-
-def _json_pieces(manifest: Json) -> Iterator[str]:
-    """No other thread runs during one call of `json.dumps`, and a list may have a million items."""
-    values = manifest.pop("values")
-    yield json.dumps(manifest).removesuffix("}") + ', "values": ['
-    for start in range(0, len(values), _VALUES_AT_ONCE):
-        yield ", " * bool(start) + json.dumps(values[start : start + _VALUES_AT_ONCE])[1:-1]
-    yield "]}"
 
 
 def read_mirror(folder: Path, poll: Poll) -> Image:

@@ -18,7 +18,7 @@ from interp.values.kinds import (
 )
 from interp.values.limits import MAX_RANK
 from interp.values.model import Collection, List, Value, as_array, from_array, make_list
-from interp.values.symbols import distinct, symbols
+from interp.values.symbols import distinct_codes, spelled, symbol_count, symbols
 from interp.values.tables import from_parts
 
 _DTYPES = {kind.name: dtype for dtype, kind in KINDS.items() if dtype != OBJECT}
@@ -35,7 +35,7 @@ class Packer:
         self._members: list[list[Array]] = []
         self._sizes: list[int] = []
         self._pools: dict[DType, int] = {}
-        self.spellings: dict[str, int] = {}
+        self.spellings: list[str] = []
 
     def add(self, root: Value) -> int:
         waiting: list[tuple[Value, list[Value] | None]] = [(root, None)]
@@ -87,12 +87,15 @@ class Packer:
 
     def members(self) -> Iterator[Array]:
         """Each member, as a vector. This fills `spellings`."""
+        numbers = np.full(symbol_count(), -1, SYMBOL)  # of each symbol, among `spellings`
         for arrays in self._members:
             flat = arrays[0].ravel() if len(arrays) == 1 else np.concatenate(arrays, axis=None)
             if flat.dtype == SYMBOL:
-                names, places = distinct(flat)
-                codes = [self.spellings.setdefault(name, len(self.spellings)) for name in names]
-                flat = np.array(codes, SYMBOL)[places]
+                used = distinct_codes(flat)[0]
+                new = used[numbers[used] < 0]
+                numbers[new] = len(self.spellings) + np.arange(new.size)
+                self.spellings += spelled(new)
+                flat = numbers[flat]
             yield flat
 
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from interp.values.texts import Texts
 
 _BATCH = 1 << 14
-_MANY = 1 << 12  # new symbols at once; for fewer, a dictionary is quicker than the lexicon
+_MANY = 1 << 12  # symbols at once; with fewer, Python is quicker than the lexicon
 
 
 class _Symbols:
@@ -111,15 +111,34 @@ def spelling_of(code: int | np.integer) -> str:
     return spelling
 
 
-def distinct(codes: Array) -> tuple[list[str], Array]:
-    """The spellings that occur, and for each item its position among them."""
-    if codes.size * 8 < len(_all.spellings):
+def symbol_count() -> int:
+    """Every code is less than this."""
+    return len(_all.spellings)
+
+
+def distinct_codes(codes: Array) -> tuple[Array, Array]:
+    """The codes that occur, and for each item its position among them."""
+    if codes.size * 8 < symbol_count():
         used, positions = np.unique(codes, return_inverse=True)
     else:
-        seen = np.zeros(len(_all.spellings), bool)
+        seen = np.zeros(symbol_count(), bool)
         seen[codes] = True
         used, positions = np.flatnonzero(seen), (np.cumsum(seen) - 1)[codes]
-    return _all.spell(used), np.reshape(positions, codes.shape)
+    return used, np.reshape(positions, codes.shape)
+
+
+def spelled(codes: Array) -> list[str]:
+    """A batch at a time, since no other thread runs during one call of a built-in function."""
+    names: list[str] = []
+    for start in range(0, codes.size, _BATCH):
+        names += _all.spell(codes[start : start + _BATCH])
+    return names
+
+
+def distinct(codes: Array) -> tuple[list[str], Array]:
+    """The spellings that occur, and for each item its position among them."""
+    used, positions = distinct_codes(codes)
+    return spelled(used), positions
 
 
 def spellings_of(codes: Array) -> Array:
@@ -130,7 +149,12 @@ def spellings_of(codes: Array) -> Array:
 
 def alphabetical_ranks(codes: Array) -> Array:
     """Integers that order as the spellings do."""
-    names, positions = distinct(codes)
-    ranks = np.empty(len(names), INT)
-    ranks[sorted(range(len(names)), key=names.__getitem__)] = np.arange(len(names))
+    used, positions = distinct_codes(codes)
+    ranks = np.empty(used.size, INT)
+    if used.size < _MANY:
+        ranks[sorted(range(used.size), key=spelled(used).__getitem__)] = np.arange(used.size)
+    else:
+        with _all.lock:
+            texts = _all.whole_lexicon().take(used)
+        ranks[texts.grade()] = np.arange(used.size)
     return np.asarray(ranks[positions])

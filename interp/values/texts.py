@@ -1,4 +1,4 @@
-"""Many strings as one run of UTF-8, so that NumPy can hash and compare them all at once.
+"""Many strings as one run of UTF-8, so that NumPy can hash, compare and sort them at once.
 
 A million Python strings take longer to make than a file that holds them takes to parse.
 """
@@ -91,6 +91,28 @@ class Texts:
             if differing.any():
                 same[places] &= ~differing.any(axis=1)
         return same
+
+    def grade(self) -> Array:
+        """The places in the order of the code points, which is that of the bytes.
+
+        Each round sorts the texts that are still tied, by a key of three parts: the run of ties
+        that the text is in, its next few bytes, and how many of those it has.
+        """
+        order, tied = np.arange(len(self)), np.arange(len(self))
+        runs, done = np.zeros(len(self), WORD), 0
+        while tied.size:
+            step = (60 - int(runs[-1]).bit_length()) // 8
+            places = order[tied]
+            left = np.minimum(self.lengths[places] - done, step)
+            keys = _rows(self.data, self.starts[places] + done, left).ravel().byteswap()
+            keys = (runs << 8 * step | keys >> 64 - 8 * step) << 4 | left.astype(WORD)
+            ranked = np.argsort(keys)
+            order[tied], keys = places[ranked], keys[ranked]
+            follows = np.append(False, (keys[1:] == keys[:-1]) & (keys[1:] & 15 == step))
+            kept = follows | np.append(follows[1:], False)
+            tied, runs = tied[kept], np.cumsum(~follows[kept], dtype=WORD)
+            done += step
+        return order
 
     @functools.cached_property
     def _words(self) -> list[tuple[Array | slice, Array]]:

@@ -36,6 +36,17 @@ def test_it_numbers_as_a_dictionary_does_however_poor_the_hash(mixer, batches, s
         assert table.find(stranger) == model.get(stranger)
 
 
+@given(st.lists(WORDS, max_size=60))
+def test_texts_sort_as_strings_do(words):
+    assert [words[place] for place in Texts.of(words).grade()] == sorted(words)
+
+
+def test_many_symbols_sort_by_their_spelling():
+    words = [f"a shared start {n * 7919 % 10007}" for n in range(20_000)]
+    ranks = symbols.alphabetical_ranks(symbols.symbols(words))
+    assert [words[place] for place in np.argsort(ranks)] == sorted(words)
+
+
 def test_running_out_of_memory_leaves_it_whole():
     table = Lexicon()
     table.add(Texts.of(["a", "b"]))

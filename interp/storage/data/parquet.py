@@ -119,7 +119,8 @@ def write_parquet(env: Context, table: Flat, path: Path) -> None:
         arrays[value] = np.ascontiguousarray(vector)
         if vector.dtype == SYMBOL:
             spellings, arrays[value] = symbols.distinct(vector)
-            "".join(spellings).encode()  # a lone surrogate is the caller's UnicodeEncodeError
+            for spelling in spellings:
+                spelling.encode()  # a lone surrogate is the caller's UnicodeEncodeError
             arrays[value] = np.array(spellings, object)[arrays[value]]
             value = f"nullif({value}::VARCHAR, '')"
         elif vector.dtype in kinds.TEMPORAL:
