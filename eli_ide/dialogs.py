@@ -4,8 +4,16 @@ import contextlib
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QLabel, QMessageBox, QWidget
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import (
+    QDialog,
+    QFileDialog,
+    QHeaderView,
+    QInputDialog,
+    QLabel,
+    QMessageBox,
+    QWidget,
+)
 
 Choice = tuple[str, Callable[[], object]]
 WORKSPACES = "Workspaces (*.eli)"
@@ -77,10 +85,21 @@ def _suffixes(kinds: str) -> list[str]:
     return kinds.partition("(")[2].rstrip(")").replace("*", "").split()
 
 
+def file_dialog(parent: QWidget, title: str, start: str = "") -> QFileDialog:
+    """Where the system has none to offer, Qt's own would cut every size, type and date short."""
+    dialog = QFileDialog(parent, title, start)
+    if header := dialog.findChild(QHeaderView):
+        header.setStretchLastSection(False)
+        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        dialog.resize(QSize(760, 460).boundedTo(parent.screen().availableSize()))
+    return dialog
+
+
 def _chooser(
     parent: QWidget, title: str, folder: Path, then: Callable[[Path], object]
 ) -> QFileDialog:
-    dialog = QFileDialog(parent, title, str(ready_folder(folder)))
+    dialog = file_dialog(parent, title, str(ready_folder(folder)))
     dialog.accepted.connect(lambda: then(Path(dialog.selectedFiles()[0])))
     return dialog
 

@@ -20,6 +20,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True, scope="session")
+def private_qt_settings(tmp_path_factory):
+    """Qt's file dialog keeps its recent folders and its layout there."""
+    os.environ["XDG_CONFIG_HOME"] = str(tmp_path_factory.mktemp("config"))
+
+
 @pytest.fixture(autouse=True)
 def private_home(monkeypatch):
     """No test reads or writes the user's own settings, history or workspaces."""

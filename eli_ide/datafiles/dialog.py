@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from eli_ide.dialogs import ready_folder
+from eli_ide.dialogs import file_dialog, ready_folder
 from eli_ide.viewkit import Ask, Notice, named, while_alive
 from interp import Interrupt, Report, Session
 
@@ -99,7 +99,7 @@ class TableDialog(QDialog):
     def chooser(self) -> QFileDialog:
         folder = ready_folder(self.folder)
         start = self.path if self.file.text().strip() else folder
-        chooser = QFileDialog(self, self.windowTitle(), str(start))
+        chooser = file_dialog(self, self.windowTitle(), str(start))
         chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         return named(chooser, f"{self.prefix}_chooser", "Choose a file")
 

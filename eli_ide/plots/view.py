@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from eli_ide.dialogs import file_dialog
 from eli_ide.viewkit import Ask, Notice, add_action, button_for, named, share_action, while_alive
 from interp import Report, Session
 from interp.plotting import STYLES, Chart, Style, chart_of, restyled
@@ -139,7 +140,7 @@ class PlotView(QWidget):
     def _choose_file(self) -> None:
         if self.canvas is None:
             return
-        dialog = named(QFileDialog(self, "Save Plot"), "plots_save_dialog", "Save plot")
+        dialog = named(file_dialog(self, "Save Plot"), "plots_save_dialog", "Save plot")
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setNameFilters(list(_FORMATS))

@@ -3,7 +3,15 @@ import itertools
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QColor, QFontInfo, QGuiApplication, QPalette, QTextDocument
-from PySide6.QtWidgets import QApplication, QDockWidget, QLabel, QMenu, QToolTip
+from PySide6.QtWidgets import (
+    QApplication,
+    QDockWidget,
+    QFileDialog,
+    QLabel,
+    QMenu,
+    QToolTip,
+    QTreeView,
+)
 
 from eli_ide.appearance import RESOURCES, icon, read_theme
 
@@ -111,3 +119,12 @@ def test_a_restored_window_lands_on_a_screen_that_exists(start):
     window = start().window
     assert QApplication.screenAt(window.geometry().center())
     assert window.screen().geometry().contains(window.geometry().topLeft())
+
+
+def test_a_file_dialog_shows_sizes_and_dates_whole(user, folder):
+    (folder / "work.eli").write_bytes(bytes(888_888))
+    user.press("Ctrl+O")
+    files = user.dialog(QFileDialog).findChild(QTreeView)
+    user.wait(lambda: files.model().rowCount(files.rootIndex()))
+    user.wait(lambda: all(files.columnWidth(n) >= files.sizeHintForColumn(n) for n in range(4)))
+    assert files.model().index(0, 1, files.rootIndex()).data().endswith(" KiB")
