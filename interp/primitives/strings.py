@@ -106,11 +106,16 @@ def matcher(pattern: str) -> Callable[[str], object]:
 )
 def like(env: Context, left: Value, right: Value) -> Value:
     fits = matcher(text(right, "the pattern"))
+
+    def tested(strings: list[str]) -> Array:
+        """In a loop of Python's, during which other threads can run."""
+        return np.array([bool(fits(string)) for string in strings], BOOL)
+
     array = as_array(left)
     if array.dtype == SYMBOL:
         names, places = distinct(array)
-        return from_array(np.asarray(np.array([bool(fits(name)) for name in names], BOOL)[places]))
-    results = np.fromiter(map(bool, map(fits, texts(left, "the left side"))), BOOL)
+        return from_array(np.asarray(tested(names)[places]))
+    results = tested(texts(left, "the left side"))
     return from_array(results.reshape(array.shape if array.dtype == OBJECT else array.shape[:-1]))
 
 

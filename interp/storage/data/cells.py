@@ -25,10 +25,13 @@ def trimmed(text: str) -> str:
     return unicodedata.normalize("NFC", _EDGE.sub("", text).replace("\r\n", "\n"))
 
 
+def is_clean(text: str) -> bool:
+    """Whether blanks are all that `trimmed` could take from it, or from any part of it."""
+    return text.isprintable() and unicodedata.is_normalized("NFC", text)
+
+
 def all_trimmed(texts: list[str]) -> list[str]:
-    joined = " ".join(texts)
-    is_plain = joined.isprintable() and unicodedata.is_normalized("NFC", joined)
-    return list(map(str.strip if is_plain else trimmed, texts))
+    return list(map(str.strip if is_clean(" ".join(texts)) else trimmed, texts))
 
 
 def is_data(text: str) -> bool:

@@ -64,9 +64,11 @@ def are_words(reading: Reading, name: str, first: Cells) -> bool:
     """Whether a column that starts with these distinct texts is symbols, whatever follows."""
     if name in reading.choices.number:
         return False
+    if _is_text(reading, name, first):
+        return True
     texts = [text for text in _trimmed(reading.env, first) if text and not is_placeholder(text)]
     typed = sum(bool(numeral(text) or moment(text) or text.lower() in TRUTHS) for text in texts)
-    return _is_text(reading, name, first) or len(texts) - typed > typed + _STRAYS_BORNE
+    return len(texts) - typed > typed + _STRAYS_BORNE
 
 
 def as_symbols(reading: Reading, cells: Cells) -> Array:

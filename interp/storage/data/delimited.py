@@ -104,9 +104,10 @@ def _is_long(reading: Reading, layout: Layout) -> bool:
 
 def _in_python(reading: Reading, layout: Layout, plans: Sequence[Plan]) -> list[Cells]:
     grid = [row.cells for row in _even_rows(reading, layout)]
+    columns = (Cells.of(reading.env, [row[place] for row in grid]) for place in range(len(plans)))
     return [
-        replace(Cells.of(reading.env, [row[place] for row in grid], plan.like.stored), guarded=True)
-        for place, plan in enumerate(plans)
+        replace(plan.like, texts=cells.texts, positions=cells.positions)
+        for plan, cells in zip(plans, columns, strict=True)
     ]
 
 

@@ -53,12 +53,12 @@ def _columns(duck: Engine, reading: Reading) -> list[Column]:
             f"CREATE OR REPLACE TABLE staged AS SELECT #{place + 1} AS v FROM {source} {limit}",
             [name],
         )
-        content = _content(duck, reading, column, types[place])
+        content = _content(duck, reading, column, types[place], count)
         columns.append(Column(column, content, kind=recorded[place]))
     return columns
 
 
-def _content(duck: Engine, reading: Reading, name: str, sql_type: str) -> Cells | Array:
+def _content(duck: Engine, reading: Reading, name: str, sql_type: str, rows: int) -> Cells | Array:
     def count(condition: str) -> int:
         return int(duck.run(f"SELECT count(*) FROM staged WHERE {condition}")[0][0])
 
@@ -67,7 +67,7 @@ def _content(duck: Engine, reading: Reading, name: str, sql_type: str) -> Cells 
             reading.notes.append(f"column {name}: {plural(found, 'value')} {what}")
 
     def cells(like: Cells) -> Cells | Array:
-        column = TextColumn(reading, name, like, count("true"))
+        column = TextColumn(reading, name, like, rows)
         with contextlib.closing(duck.batches("SELECT v::VARCHAR AS v FROM staged")) as batches:
             for batch in batches:
                 column.take(batch.texts["v"])
@@ -75,7 +75,7 @@ def _content(duck: Engine, reading: Reading, name: str, sql_type: str) -> Cells 
 
     def numbers(expression: str, dtype: DType) -> Array:
         """Floats, or else integers that stand for the kind. A NULL becomes missing."""
-        pile = Pile(FLOAT if dtype == FLOAT else INT, count("true"))
+        pile = Pile(FLOAT if dtype == FLOAT else INT, rows)
         query = f"SELECT ({expression})::{'DOUBLE' if dtype == FLOAT else 'BIGINT'} v FROM staged"
         with contextlib.closing(duck.batches(query)) as batches:
             for batch in batches:

@@ -1,12 +1,12 @@
 """Gathers a long column of text from batches, with no Python string for each row."""
 
-import unicodedata
 from dataclasses import replace
 
 import numpy as np
 
+from interp.storage.data.cells import is_clean
 from interp.storage.data.columns import are_words, as_symbols
-from interp.storage.data.reading import Cells, Reading
+from interp.storage.data.reading import Cells, Reading, polled
 from interp.values.kinds import SYMBOL, Array
 from interp.values.lexicon import Lexicon, distinct_texts
 from interp.values.limits import reserve
@@ -49,11 +49,7 @@ class TextColumn:
             return numbers
         texts = self._lexicon.texts()
         reserve((len(texts),), _BYTES_PER_TEXT + 2 * texts.data.size // max(1, len(texts)))
-        strings: list[str] = []
-        for block in texts.blocks(MANY_TEXTS):
-            self._reading.env.poll()
-            strings += block
-        return replace(self._like, texts=strings, positions=numbers)
+        return replace(self._like, texts=list(polled(self._reading.env, texts)), positions=numbers)
 
     def _turn_to_symbols(self, texts: Texts) -> None:
         numbers, rows = self._numbers.items, self._numbers.store.size
@@ -78,7 +74,4 @@ def _are_plain(texts: Texts) -> bool:
     edges = (first == _BLANK) | (first == _APOSTROPHE) | (last == _BLANK)
     if data.min() < _BLANK or np.any(edges & (texts.lengths > 0)):
         return False
-    if data.max() <= _TILDE:
-        return True
-    joined = decoded(data)
-    return joined.isprintable() and unicodedata.is_normalized("NFC", joined)
+    return bool(data.max() <= _TILDE) or is_clean(decoded(data))
