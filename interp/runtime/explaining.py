@@ -80,13 +80,13 @@ class _Explainer(Emitter):
         if len(self.notes) <= MOST_APPLICATIONS:
             self.notes[-1] = self.notes[-1]._replace(result=self.glimpse(value))
 
-    def compile_node(self, node: tree.Node, operands: Sequence[Evaluate]) -> Evaluate:
+    def compile_node(self, node: tree.Node, operands: Sequence[Evaluate], stacked: int) -> Evaluate:
         if not isinstance(node, tree.Apply | tree.Index | tree.Attribute | tree.Append):
-            return super().compile_node(node, operands)
+            return super().compile_node(node, operands, stacked)
         values: list[Value] = []
         # The node is compiled to read operands that have been evaluated and looked at already.
         readers = [partial(_read, values, at) for at in range(len(operands))]
-        apply = super().compile_node(node, readers)
+        apply = super().compile_node(node, readers, 0)
 
         def run(frame: Frame) -> Value:
             values[:] = [operand(frame) for operand in operands]

@@ -88,7 +88,8 @@ class Emitter:
             if request:
                 self._call(request, node.span, optional=node is optional)
                 continue
-            evaluate = self.compile_node(node, operands)
+            stacked = sum(operand is _ON_STACK for operand in taken)
+            evaluate = self.compile_node(node, operands, stacked)
             depth = 1 + max((operand.depth for operand in taken), default=0)
             self._operands.append(
                 _Operand(evaluate, sum(operand.slots for operand in taken), depth)
@@ -96,9 +97,12 @@ class Emitter:
             if depth >= _MAX_DEPTH:
                 self._spill()
 
-    def compile_node(self, node: tree.Node, operands: Sequence[Evaluate]) -> Evaluate:
-        """The closure for a node that needs no frame. `operands` are those of `node.operands()`."""
-        if fused := self._plan.closure(self.ws, self.statement.code, node, operands):
+    def compile_node(self, node: tree.Node, operands: Sequence[Evaluate], stacked: int) -> Evaluate:
+        """The closure for a node that needs no frame.
+
+        `operands` are those of `node.operands()`, of which the first `stacked` wait on the stack.
+        """
+        if fused := self._plan.closure(self.ws, self.statement.code, node, operands, stacked):
             return fused
         operands = self._plan.subscripts(self.ws, node, operands)
         if isinstance(node, tree.Assignment):

@@ -19,7 +19,7 @@ from interp.runtime.deferred import Counted, Deferred, Lazy, Site, settled
 from interp.runtime.faults import as_halt
 from interp.runtime.frames import Code, Evaluate, Frame
 from interp.runtime.names import Cell
-from interp.runtime.verbs import fixed
+from interp.runtime.verbs import fixed, is_direct
 from interp.runtime.workspace import Workspace
 from interp.syntax import tree
 from interp.values.context import Context
@@ -138,7 +138,9 @@ class Plan:
             operands = node.operands()
             if (
                 isinstance(node, tree.Assignment | tree.Quad)
-                or (isinstance(node, tree.Apply) and _has_effect(node.verb))
+                or (
+                    isinstance(node, tree.Apply) and (_has_effect(node.verb) or not is_direct(node))
+                )
                 or not effects.isdisjoint(operands)
             ):
                 effects.add(node)
@@ -153,9 +155,18 @@ class Plan:
                     self.awaited.add(operand)
 
     def closure(
-        self, ws: Workspace, code: Code, node: tree.Node, operands: Sequence[Evaluate]
+        self,
+        ws: Workspace,
+        code: Code,
+        node: tree.Node,
+        operands: Sequence[Evaluate],
+        stacked: int = 0,
     ) -> Evaluate | None:
-        """None for a node that has no part in fusion."""
+        """None for a node that has no part in fusion.
+
+        The first `stacked` operands wait on the frame's stack. Their closures take them off it, so
+        each must be called, even that of a constant.
+        """
         defers = node in self.awaited
         if self._is_on_trial(node):
             assert isinstance(node, tree.Variable)
@@ -167,10 +178,16 @@ class Plan:
         if rule is None:
             return None
         assert isinstance(node, tree.Apply)
+        right = operands[0]
+        if rule.site.axis is not None and stacked > 1:
+            right = _followed_by(right, operands[1])
         if node.left is None:
-            return _monadic(ws, rule, operands[0], defers)
-        cells = self._holder(ws, code, node.left), self._holder(ws, code, node.right)
-        return _dyadic(ws, rule, operands[-1], operands[0], cells, defers)
+            return _monadic(ws, rule, right, defers)
+        cells = (
+            self._holder(ws, code, node.left if stacked < len(operands) else None),
+            self._holder(ws, code, None if stacked else node.right),
+        )
+        return _dyadic(ws, rule, operands[-1], right, cells, defers)
 
     def subscripts(
         self, ws: Workspace, node: tree.Node, operands: Sequence[Evaluate]
@@ -202,6 +219,10 @@ class Plan:
         cell = Cell("")
         cell.value = node.value if isinstance(node, tree.Constant) else None
         return cell
+
+
+def _followed_by(evaluate: Evaluate, unused: Evaluate) -> Evaluate:
+    return lambda frame: (evaluate(frame), unused(frame))[0]
 
 
 def _is_plain_amend(node: tree.Amend) -> bool:

@@ -1,8 +1,8 @@
 """Fusion across statements: a large local that is used in one later statement is never stored.
 
 The statements up to that one must be assignments to locals that have no other effect. They are
-tried ahead, on cells of their own. If any fails, nothing has changed, and they run one by one. If
-all succeed, the temporary's items have been computed once within a kernel, so computing them again
+tried ahead. If any fails, the locals get their old values back, and they run one by one. If all
+succeed, the temporary's items have been computed once within a kernel, so computing them again
 cannot fail; its cell does that if anything, such as the debugger, ever looks.
 """
 
@@ -42,7 +42,7 @@ class _Unstored(Cell):
 
     @property
     def value(self) -> Value | None:
-        with np.errstate(all="ignore"):
+        with np.errstate(invalid="ignore", under="ignore"):
             value: Value = settled(*_SLOT.__get__(self))
         self.value = value
         return value
@@ -51,6 +51,11 @@ class _Unstored(Cell):
     def value(self, value: Value | None) -> None:
         self.__class__ = Cell  # type: ignore[assignment]
         _SLOT.__set__(self, value)
+
+
+class _Source(NamedTuple):
+    evaluate: Evaluate  # gives the value to assign, perhaps deferred
+    reads: Counter[str]
 
 
 class _Link(NamedTuple):
@@ -96,14 +101,12 @@ def _run_from(statement: Statement) -> list[Statement]:
     return run
 
 
-def _source(ws: Workspace, statement: Statement, trials: dict[str, Cell]) -> Evaluate | None:
-    """What gives the value to assign, perhaps deferred. None if the statement has other effects."""
+def _source(ws: Workspace, statement: Statement, trials: dict[str, Cell]) -> _Source | None:
+    """None if the statement does more than assign."""
     code = statement.code
     assert code.definition
-    outer = (
-        ws.names[name] for name in _names(statement) if name not in code.definition.local_names
-    )
-    if any(cell.function or cell.builtin for cell in outer):
+    cells, own = [ws.names[name] for name in _names(statement)], code.definition.local_names
+    if any(cell.function or (cell.builtin and cell.name not in own) for cell in cells):
         return None
     try:
         root = parse(statement.instruction.expressions[0], lambda name: Role.VARIABLE)
@@ -121,12 +124,13 @@ def _source(ws: Workspace, statement: Statement, trials: dict[str, Cell]) -> Eva
             plan.closure(ws, code, node, operands)
             or operations.compile_node(ws, code, node, plan.subscripts(ws, node, operands))
         )
-    return stack[0]
+    reads = Counter(node.name for node, _ in nodes if isinstance(node, tree.Variable))
+    return _Source(stack[0], reads)
 
 
 def _links(ws: Workspace, run: list[Statement]) -> list[_Link]:
     """The statements up to the last that reads a temporary; none if that is out of reach."""
-    sources, trials, cells = list[Evaluate](), dict[str, Cell](), []
+    sources, trials, cells = list[_Source](), dict[str, Cell](), []
     for statement in run:
         source = _source(ws, statement, trials)
         if source is None:
@@ -138,15 +142,21 @@ def _links(ws: Workspace, run: list[Statement]) -> list[_Link]:
     for at, source in enumerate(sources):
         distance, name = _last_use(run[at : len(sources)]), _target(run[at]) or ""
         end = max(end, at + distance)
-        uses = _names(run[at + distance])[1:].count(name) if distance else 0
-        links.append(_Link(run[at], ws.names[name], cells[at][name], source, uses))
+        uses = sources[at + distance].reads[name] if distance else 0
+        links.append(_Link(run[at], ws.names[name], cells[at][name], source.evaluate, uses))
         if at == end:
             break
     return links if len(links) > 1 else []
 
 
 def _try_ahead(ws: Workspace, frame: Frame, links: list[_Link], value: Lazy) -> bool:
-    """Run the statements, given the first one's value, unless one of them fails."""
+    """Run the statements, given the first one's value, unless one of them fails.
+
+    Each local is assigned at once, since an enumeration reads its domain by name.
+    """
+    before = [(link.cell, type(link.cell), _SLOT.__get__(link.cell)) for link in links]
+    then = Context()
+    then.io, then.ct = ws.io, ws.ct
     try:
         for link in links:
             value = value if link is links[0] else link.source(frame)
@@ -155,22 +165,25 @@ def _try_ahead(ws: Workspace, frame: Frame, links: list[_Link], value: Lazy) -> 
                 value.uses = link.uses
             else:
                 value = settled(ws, value)
-            link.trial.value = value
-    except EliError:
-        return False
-    else:
-        then = Context()
-        then.io, then.ct = ws.io, ws.ct
-        for link in links:
-            link.cell.value = kept = link.trial.value
-            if isinstance(kept, Deferred):
-                _SLOT.__set__(link.cell, (then, kept))
-                link.cell.__class__ = _Unstored
-        ws.trace.extend(link.statement for link in links[1:])
-        return True
+            link.cell.value = link.trial.value = value
+            if isinstance(value, Deferred):
+                _put(link.cell, _Unstored, (then, value))
+    except BaseException as error:
+        for old in before:
+            _put(*old)
+        if isinstance(error, EliError):
+            return False
+        raise
     finally:
         for link in links:
             link.trial.value = None
+    ws.trace.extend(link.statement for link in links[1:])
+    return True
+
+
+def _put(cell: Cell, kind: type[Cell], contents: object) -> None:
+    _SLOT.__set__(cell, contents)
+    cell.__class__ = kind
 
 
 def fusing_step(emitter: Emitter, root: tree.Node) -> Run | None:
@@ -185,10 +198,11 @@ def fusing_step(emitter: Emitter, root: tree.Node) -> Run | None:
     if source is None:
         return None
     cell, following = ws.names[_target(statement) or ""], statement.following
+    evaluate = source.evaluate
     links = functools.cache(lambda: _links(ws, run))
 
     def step(frame: Frame) -> Step:
-        value: Lazy = source(frame)
+        value: Lazy = evaluate(frame)
         if isinstance(value, Deferred):
             if not ws.observed and links() and _try_ahead(ws, frame, links(), value):
                 return links()[-1].statement.following
