@@ -7,13 +7,14 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from interp.native.ir import BIT, BYTE, DOUBLE, POINTER, TYPES, WORD, Term
+from interp.native.ir import BIT, BYTE, DOUBLE, POINTER, SIZES, TYPES, WORD, Term
 from interp.native.jobs import Kernel
 from interp.native.scalars import Argument, Outcome, Scalars
 from interp.native.ufuncs import call_loop
 from interp.values.kinds import Array
 
 RUN = 512  # items of a row that go through a buffer on the stack at once
+_LINE, _AHEAD = 64, 2048  # bytes in a line of the cache, and that are on their way into it
 SCALAR_TYPES = {bool: BIT, int: WORD, float: DOUBLE}
 
 # Counts of booleans cannot overflow, and a register holds eight times as many if they are bytes.
@@ -56,6 +57,7 @@ class Formula:
         self.steps: list[Step] = []
         self.parameters: list[Array | float] = []
         self.down = self.along = 0  # how far the arrays that are added now are rotated
+        self.wraps = False  # whether any is rotated, which ends a run at any place
         self.entered: dict[Hashable, int] = {}  # for the caller, which may meet a value twice
         self._arrays: list[Array] = []  # kept alive, as they are known by their identities
         self._numbers: dict[Hashable, int] = {}
@@ -72,6 +74,7 @@ class Formula:
         """To rotate a value is to rotate all the arrays that it is computed from."""
         before = self.down, self.along
         self.down, self.along = (self.down + down) % self.rows, (self.along + along) % self.columns
+        self.wraps = True
         yield
         self.down, self.along = before
 
@@ -157,7 +160,6 @@ class Runs(Scalars):
         self._conditions[condition.lanes] = condition if earlier is None else earlier & condition
 
     def check(self) -> None:
-        """Fail unless all that has been required holds."""
         while self._conditions:
             self.code.unless(self._conditions.popitem()[1].all(), self.kernel.failure)
 
@@ -207,7 +209,7 @@ class Runs(Scalars):
             self.length = self.length.min(self.columns - column)
         head = base.at(row * between_rows + column * between_items)
         if step.kind == "packed":
-            return lambda at, lanes: head.load(step.type, at, lanes)
+            return lambda at, lanes: _streamed(head, step.type, at, lanes)
         if step.kind == "level":
             item = head.load(step.type)
             return lambda at, lanes: item.spread(lanes)
@@ -254,6 +256,13 @@ class Runs(Scalars):
         with self.code.loop(start, stop, lanes) as at:
             self._visit(body, at, lanes)
 
+    def value_at(self, number: int, at: Term, lanes: int) -> Term:
+        """A step's value at any place in the run. The caller must `check`."""
+        self._at, self._width = at, lanes
+        value = self.value(number)
+        self._values.clear()
+        return value
+
     def value(self, number: int) -> Term:
         """A step's value at the place that the present sweep has come to."""
         step = self.steps[number]
@@ -294,6 +303,13 @@ class Runs(Scalars):
 
 def _wrapped(place: Term, length: Term) -> Term:
     return (place < length).choose(place, place - length)
+
+
+def _streamed(head: Term, kind: str, at: Term, lanes: int) -> Term:
+    """Adjacent items. The processor by itself fetches no further than the end of a page."""
+    for line in range(lanes * SIZES[kind] // _LINE):
+        head.at(at, kind).at(_AHEAD + line * _LINE).prefetch()
+    return head.load(kind, at, lanes)
 
 
 def _gather(addresses: Term, kind: str) -> Term:

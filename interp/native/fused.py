@@ -13,13 +13,15 @@ import numpy as np
 from interp.native import jit
 from interp.native.buffers import fresh
 from interp.native.formulas import RUN, Formula, Runs, Step
-from interp.native.ir import BIT, NUMBERS, POINTER, SIZES, WORD, Term, Variable, module
+from interp.native.ir import BIT, DOUBLE, NUMBERS, POINTER, SIZES, WORD, Term, Variable, module
 from interp.native.jobs import PIECE, Job, Kernel
 from interp.native.scalars import Argument, identity, outcome
+from interp.native.sums import Blocks, addend, in_pairs
 from interp.values.context import Context
-from interp.values.kinds import INT, Array, DType
+from interp.values.kinds import FLOAT, INT, Array, DType
+from interp.values.summation import BLOCK, LANES, float_sum
 
-_ROWS_IN_A_BAND = 256  # of a reduction down the columns, which leaves one row for each band
+_RUN_AND_BLOCK = RUN + BLOCK + 8  # items; a compress writes whole groups of lanes
 
 
 class _Tiles:
@@ -99,6 +101,60 @@ def _write_reduce(tiles: _Tiles, root: int, spelling: str, mask: int | None) -> 
             target.store(row * tiles.across + tiles.strip, total.get())
 
 
+def _write_sum(tiles: _Tiles, root: int, wraps: bool) -> None:
+    """The sums of each row's blocks of floats."""
+    code, runs = tiles.code, tiles.runs
+    held, done = code.variable(0), code.variable(0)
+    runs.is_buffered |= wraps
+    blocks = Blocks(runs, code.room(8 * _RUN_AND_BLOCK), held, tiles.target, done)
+    in_a_row = (tiles.columns + (BLOCK - 1)) / BLOCK
+    with tiles.each_row() as row:
+        done.set(row * in_a_row + tiles.start / BLOCK)
+        with tiles.each_run(row, root) as column:
+            if wraps:
+                end = blocks.end
+                runs.each(lambda at, lanes: end.store(at, runs.value(root)))
+                blocks.take(runs.length, last=(column + runs.length).equals(tiles.stop))
+            else:  # every run starts where a block does
+                with code.loop(0, runs.length, BLOCK) as start:
+                    count = (runs.length - start).min(BLOCK)
+                    blocks.put(lambda at, lanes: runs.value_at(root, start + at, lanes), count)
+
+
+def _write_sum_of_all(tiles: _Tiles, root: int, mask: int | None) -> None:
+    """The sums of the full blocks of all the chosen floats. The tiles must come in order."""
+    runs = tiles.runs
+    held, done, runs.is_buffered = tiles.counts.field(0), tiles.counts.field(1), True
+    blocks = Blocks(runs, tiles.counts.at(LANES, WORD), held, tiles.target, done)
+    with tiles.each_row() as row, tiles.each_run(row, root, *([] if mask is None else [mask])):
+        end = blocks.end
+        if mask is None:
+            runs.each(lambda at, lanes: end.store(at, runs.value(root)))
+        blocks.take(runs.length if mask is None else _keep(runs, root, mask, end))
+
+
+def _write_sum_down(tiles: _Tiles, root: int) -> None:
+    """The sums of each column's blocks of floats. A tile is at most a run wide."""
+    code, runs = tiles.code, tiles.runs
+    scratch, zero = code.room(8 * LANES * RUN), code.constant(DOUBLE, 0)
+    with tiles.each_row() as row:
+        number, rounds = row & (BLOCK - 1), (tiles.rows - (row & -BLOCK)).min(BLOCK) & -LANES
+        sums = tiles.target.at(row / BLOCK * tiles.columns + tiles.start, DOUBLE)
+        in_a_lane = number < rounds
+        totals = in_a_lane.choose(scratch.at((number & (LANES - 1)) * RUN, DOUBLE), sums)
+        is_first = number < in_a_lane.choose(LANES, 1)
+        with tiles.each_run(row, root) as column:
+            part = totals.at(column - tiles.start, DOUBLE)
+
+            def take_in(at: Term, lanes: int) -> None:
+                total = is_first.choose(zero, part.load(DOUBLE, at, lanes))
+                part.store(at, total + addend(runs, runs.value(root)))
+
+            runs.each(take_in)
+        with code.when((number + 1).equals(rounds)), code.loop(0, tiles.stop - tiles.start) as at:
+            sums.store(at, in_pairs([scratch.load(DOUBLE, at + n * RUN) for n in range(LANES)]))
+
+
 def _write_reduce_down(tiles: _Tiles, root: int, spelling: str) -> None:
     runs, kind = tiles.runs, tiles.folded_type(spelling, root)
     nothing = identity(tiles.code, spelling, kind)
@@ -128,6 +184,22 @@ def _write_scan(tiles: _Tiles, root: int, spelling: str) -> None:
             runs.each(take_in, 1)
 
 
+def _keep(runs: Runs, root: int, mask: int, buffer: Term) -> Term:
+    """Put a run's chosen items in the buffer, and give their number."""
+    code = runs.code
+    kept = code.variable(0)
+
+    def keep(at: Term, lanes: int) -> None:
+        items, wanted = runs.value(root), runs.value(mask)
+        if lanes > 1:
+            items = code.intrinsic("experimental.vector.compress", items, wanted, items)
+        buffer.store(kept.get(), items)
+        kept.set(kept.get() + code.intrinsic("ctpop", wanted.packed().to(WORD)))
+
+    runs.each(keep, 1 if runs.steps[root].type == BIT else 8)
+    return kept.get()
+
+
 def _write_compress(tiles: _Tiles, root: int, mask: int) -> None:
     code, runs = tiles.code, tiles.runs
     kind = runs.steps[root].type
@@ -136,18 +208,9 @@ def _write_compress(tiles: _Tiles, root: int, mask: int) -> None:
     with tiles.each_row() as row:
         written = code.variable(tiles.counts.load(WORD, tiles.strip))
         with tiles.each_run(row, root, mask):
-            kept = code.variable(0)
-
-            def keep(at: Term, lanes: int) -> None:
-                items, wanted = runs.value(root), runs.value(mask)
-                if lanes > 1:
-                    items = code.intrinsic("experimental.vector.compress", items, wanted, items)
-                buffer.store(kept.get(), items)
-                kept.set(kept.get() + code.intrinsic("ctpop", wanted.packed().to(WORD)))
-
-            runs.each(keep, 1 if kind == BIT else 8)
-            code.copy(tiles.target.at(written.get(), kind), buffer, kept.get() * SIZES[kind])
-            written.set(written.get() + kept.get())
+            kept = _keep(runs, root, mask, buffer)
+            code.copy(tiles.target.at(written.get(), kind), buffer, kept * SIZES[kind])
+            written.set(written.get() + kept)
 
 
 _Write: TypeAlias = Callable[..., None]
@@ -157,8 +220,9 @@ class _Launch:
     """A kernel, and the way that the formula's items are cut into tiles for it."""
 
     def __init__(
-        self, env: Context, formula: Formula, write: _Write, *details: object, height: int = 1
+        self, env: Context, formula: Formula, write: _Write, *details: object, height: int = 0
     ) -> None:
+        """`height` is the least number of rows in a tile; without it, the layout decides."""
         steps, tolerance = tuple(formula.steps), env.ct
 
         def text() -> str:
@@ -169,10 +233,10 @@ class _Launch:
         self.env, self.formula = env, formula
         self.items = formula.rows * formula.columns
         self.address = jit.kernel(env, (write, steps, tolerance, details), text, self.items)
-        if formula.rows > 1 and any(step.kind == "strided" for step in steps):
-            height = max(height, 16)  # rows that share lines of the cache stay in one tile
+        if not height:  # rows that share lines of the cache stay in one tile
+            height = 16 if formula.rows > 1 and any(s.kind == "strided" for s in steps) else 1
         self.width = min(formula.columns, max(RUN, PIECE // height))
-        self.height = max(height, PIECE // self.width)
+        self.height = max(height, PIECE // self.width // height * height)
         self.across = -(-formula.columns // self.width)
         self.bands = -(-formula.rows // self.height)
 
@@ -198,29 +262,72 @@ def store(env: Context, formula: Formula, root: int) -> Array | None:
     return result if launch.run(result) else None
 
 
+def _is_float_sum(formula: Formula, root: int, spelling: str) -> bool:
+    return spelling == "+" and formula.steps[root].type == DOUBLE
+
+
 def reduce(
     env: Context, formula: Formula, root: int, spelling: str, mask: int | None = None
 ) -> Array | None:
-    """For each row, the reductions of its successive parts; with `mask`, of the chosen items.
+    """For each row, the reductions of its successive parts. Those of a float sum are its blocks."""
+    # Fewer items than there are lanes are simply added from the left.
+    if _is_float_sum(formula, root, spelling) and formula.columns >= LANES:
+        launch = _Launch(env, formula, _write_sum, root, formula.wraps)
+        across = -(-formula.columns // BLOCK)
+    else:
+        launch = _Launch(env, formula, _write_reduce, root, spelling, None)
+        across = launch.across
+    if not launch.address:
+        return None
+    parts = fresh((formula.rows, across), _dtype(formula, root, spelling))
+    return parts if launch.run(parts) else None
+
+
+def reduce_all(
+    env: Context, formula: Formula, root: int, spelling: str, mask: int | None = None
+) -> Array | None:
+    """As `reduce` on all the rows as one; with `mask`, on the chosen items of them.
 
     Fewer than two chosen items are left to the interpreter, as no function is applied to them.
     """
+    if _is_float_sum(formula, root, spelling) and (mask is not None or formula.rows > 1):
+        return _sum_of_all(env, formula, root, mask)
+    if mask is None:
+        return reduce(env, formula, root, spelling)
     launch = _Launch(env, formula, _write_reduce, root, spelling, mask)
     if not launch.address:
         return None
     parts = fresh((formula.rows, launch.across), _dtype(formula, root, spelling))
-    if mask is None:
-        return parts if launch.run(parts) else None
     counts = fresh(parts.shape, INT)
     return parts if launch.run(parts, counts) and counts.sum() > 1 else None
 
 
-def reduce_down(env: Context, formula: Formula, root: int, spelling: str) -> Array | None:
-    """For each column, the reductions of its successive parts."""
-    launch = _Launch(env, formula, _write_reduce_down, root, spelling, height=_ROWS_IN_A_BAND)
+def _sum_of_all(env: Context, formula: Formula, root: int, mask: int | None) -> Array | None:
+    """On one core, since where a block starts depends on all that came before it."""
+    launch = _Launch(env, formula, _write_sum_of_all, root, mask, height=1)
     if not launch.address:
         return None
-    parts = fresh((launch.bands, formula.columns), _dtype(formula, root, spelling))
+    sums, state = fresh((launch.items // BLOCK + 1,), FLOAT), np.zeros(LANES + _RUN_AND_BLOCK, INT)
+    if not launch.run(sums, state, shared=False):
+        return None
+    held, done = state[:2].tolist()
+    if not done and held < 2:
+        return None
+    sums[done] = float_sum(state[LANES : LANES + held].view(FLOAT))
+    return sums[: done + (held > 0)]
+
+
+def reduce_down(env: Context, formula: Formula, root: int, spelling: str) -> Array | None:
+    """For each column, the reductions of its successive parts."""
+    if _is_float_sum(formula, root, spelling):
+        launch = _Launch(env, formula, _write_sum_down, root, height=BLOCK)
+        bands = -(-formula.rows // BLOCK)
+    else:
+        launch = _Launch(env, formula, _write_reduce_down, root, spelling, height=2 * BLOCK)
+        bands = launch.bands
+    if not launch.address:
+        return None
+    parts = fresh((bands, formula.columns), _dtype(formula, root, spelling))
     return parts.T if launch.run(parts) else None
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from interp.native import jit
 from interp.native.buffers import fresh, scattered
 from interp.native.formulas import Runs
-from interp.native.ir import BIT, HALF, POINTER, TYPES, VOID, WORD, Term, module
+from interp.native.ir import BIT, HALF, POINTER, TYPES, WORD, Term, module
 from interp.native.jobs import PIECE, Job, Kernel, cores, cuts_of, pieces_of, together
 from interp.values.context import Context
 from interp.values.kinds import BOOL, INT, Array
@@ -21,6 +21,7 @@ _SLOT = np.dtype(np.int32)
 _MOST_KEYS = 2**30
 _MIXER = 0x9E3779B97F4A7C15 - 2**64  # the golden ratio, which spreads runs of keys evenly
 _AHEAD = 16  # keys whose slots are on their way into the cache
+_FAR_AHEAD = 256  # keys that are on their way there themselves
 _FIRST_CAPACITY = 1 << 12
 _GROUPS, _STOPPED = 7, 8  # the parameters that numbering reports in
 _COST = 8  # of one key, in operations
@@ -75,6 +76,7 @@ class _Lookup:
     def find(self, at: Term, *, inside: bool) -> tuple[Term, Term]:
         """The slot of a key, and what that holds. With `inside`, a key out of range fails."""
         code, key = self.code, self.keys.load(WORD, at)
+        self.keys.at(at + _FAR_AHEAD, WORD).prefetch()
         if self.direct:
             slot = key - self.low
             within = slot.below(self.size)
@@ -83,8 +85,7 @@ class _Lookup:
                 return slot, self.slots.load(HALF, slot).to(WORD)
             return slot, within.choose(self.slots.load(HALF, within.choose(slot, 0)).to(WORD), 0)
         coming = self._home(self.keys.load(WORD, (at + _AHEAD).min(self.count - 1)))
-        hints = (code.constant(HALF, hint) for hint in (0, 3, 1))
-        code.call(VOID, "llvm.prefetch.p0", self.slots.at(coming, HALF), *hints)
+        self.slots.at(coming, HALF).prefetch()
         place = code.variable(self._home(key))
         with code.repeat() as done:
             slot = place.get()
@@ -191,7 +192,7 @@ class Groups(NamedTuple):
 def groups_of(
     env: Context, keys: Array, *, numbered: bool = False, fold: str = "", items: Array | None = None
 ) -> Groups | None:
-    """With `fold`, the integers or floats of `items` are reduced by that function in each group."""
+    """With `fold`, `items` are reduced by that function in each group, in no fixed order."""
     if not jit.POLICY.enabled or not jit.POLICY.large <= keys.size <= _MOST_KEYS // 4:
         return None
     keys = np.ascontiguousarray(keys)
@@ -207,16 +208,24 @@ def _numbering(env: Context, count: int, *key: Any) -> int:
     return jit.kernel(env, (_write_numbering, key), lambda: _write_numbering(*key), _COST * count)
 
 
-def _few_groups(env: Context, keys: Array, fold: str, items: Array) -> Groups | None:
-    """If a sample's range is narrow, each core groups a part, in a table that is a little wider."""
+def narrow_range(keys: Array) -> tuple[int, int] | None:
+    """If a sample's range is narrow, the start and size of one that is likely to hold all keys."""
     low, high = _sampled_range(keys)
     margin = high - low + 64
     if margin > _FIRST_CAPACITY or max(-low, high) > 2**62:
         return None
+    return low - margin, 3 * margin
+
+
+def _few_groups(env: Context, keys: Array, fold: str, items: Array) -> Groups | None:
+    """If the keys have a narrow range, each core groups a part."""
+    if (slots := narrow_range(keys)) is None:
+        return None
+    low, size = slots
     address = _numbering(env, keys.size, True, False, fold, TYPES[items.dtype])
 
     def number(env: Context, keys: Array, items: Array) -> Groups | None:
-        return _number(env, address, _new_table(env, 3 * margin, low - margin), keys, items, False)
+        return _number(env, address, _new_table(env, size, low), keys, items, False)
 
     cuts, parts = cuts_of(keys.size, cores()), []
     tasks = [

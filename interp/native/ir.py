@@ -211,6 +211,11 @@ class Term:
         item = item.to(BYTE) if item.type == BIT else item
         self.code.do(f"store {item}, {self.at(offset, item.type)}, align 1, !tbaa !3")
 
+    def prefetch(self) -> None:
+        """Start to bring this address into the cache. It need not be a valid one."""
+        hints = (self.code.constant(HALF, hint) for hint in (0, 3, 1))
+        self.code.call(VOID, "llvm.prefetch.p0", self, *hints)
+
     def field(self, place: int, kind: str = WORD) -> "Variable":
         """One word of the record at this address."""
         return Variable(self.at(8 * place), kind)

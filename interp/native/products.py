@@ -5,9 +5,10 @@ import numpy as np
 from interp.native import jit
 from interp.native.buffers import fresh
 from interp.native.formulas import Runs
-from interp.native.ir import BIT, NUMBERS, POINTER, TYPES, Term, module
+from interp.native.ir import BIT, DOUBLE, NUMBERS, POINTER, TYPES, Term, module
 from interp.native.jobs import PIECE, Job, Kernel
 from interp.native.scalars import Argument, outcome
+from interp.native.sums import LONGEST_SUM, sum_of
 from interp.values.context import Context
 from interp.values.kinds import REAL, Array
 
@@ -17,12 +18,16 @@ def _write(reducer: str, pairer: str, left: str, right: str, kind: str, toleranc
     a, b, result = (code.parameter(POINTER) for _ in range(3))
     rows, length, columns, height = (code.parameter() for _ in range(4))
     scalars = Runs(code, tolerance, [], columns)
+    is_float_sum = reducer == "+" and kind == DOUBLE
 
     def strip(row: Term, column: Term, lanes: int) -> None:
         def pair(at: Term) -> Term:
             mine = a.load(left, row * length + at).spread(lanes)
             return scalars.apply(pairer, mine, b.load(right, at * columns + column, lanes))
 
+        if is_float_sum:
+            result.store(row * columns + column, sum_of(scalars, length, pair, lanes))
+            return
         last = pair(length - 1)
         total = code.variable(scalars.truth(last) if kind == BIT else last.to(kind))
         scalars.check()
@@ -33,7 +38,7 @@ def _write(reducer: str, pairer: str, left: str, right: str, kind: str, toleranc
 
     with code.pieces() as piece:
         top, start = piece * height, code.constant(columns.type, 0)
-        for lanes in 32, 8, 1:
+        for lanes in (8, 1) if is_float_sum else (32, 8, 1):
             stop = columns & -lanes
             with (
                 code.loop(start, stop, lanes) as column,
@@ -58,6 +63,8 @@ def inner(env: Context, reducer: str, pairer: str, a: Array, b: Array) -> Array 
     if folded != outcome(reducer, Argument(paired.type), Argument(folded.type)):
         return None
     if b.size > 1 << 26:  # one row would be too long between two looks for Stop
+        return None
+    if reducer == "+" and folded.type == DOUBLE and length > LONGEST_SUM:
         return None
     key = reducer, pairer, TYPES[a.dtype], TYPES[b.dtype], folded.type, env.ct
     address = jit.kernel(env, (_write, key), lambda: _write(*key), work)

@@ -13,7 +13,7 @@ from interp.native.ir import BIT, DOUBLE, HALF, WORD, Routine, Term, Unsupported
 from interp.native.ufuncs import call_loop, float_loop
 from interp.values.kinds import MAX_FLOAT, MAX_INT, MIN_INT
 
-# The order in which these are applied changes nothing but the rounding of a float sum.
+# These may be applied in any order, but for a sum of floats: `sums.py` keeps that to one.
 ASSOCIATIVE = frozenset({"+", "_.", "~.", "^", "&"})
 _CIRCLE = {
     1: "sin",
@@ -38,6 +38,9 @@ class Scalars:
 
     def require(self, condition: Term) -> None:
         raise NotImplementedError
+
+    def check(self) -> None:
+        """Where requirements are gathered, fail unless all of those so far hold."""
 
     def ufunc(self, name: str, *arguments: Term) -> Term:
         """NumPy's function of these floats."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from interp.native.ir import POINTER, VOID, Operand, Routine, Term, Unsupported
+from interp.native.ir import POINTER, VOID, WORD, Operand, Routine, Term, Unsupported
 
 
 class _Ufunc(ctypes.Structure):
@@ -39,9 +39,23 @@ def float_loop(name: str) -> tuple[int, int]:
 
 def call_loop(code: Routine, name: str, buffers: Sequence[Term], count: Operand) -> None:
     """The buffers are the argument, a single second argument if there is one, and the result."""
+    steps = [8 if place in (0, len(buffers) - 1) else 0 for place in range(len(buffers))]
+    _call(code, name, buffers, [count], steps)
+
+
+def call_matmul(code: Routine, a: Term, b: Term, result: Term, lengths: Sequence[Term]) -> None:
+    """`lengths` are the rows of `a`, its columns, and the columns of `b`. None is 0."""
+    _, inner, columns = lengths
+    steps: list[Operand] = [0, 0, 0, inner * 8, 8, columns * 8, 8, columns * 8, 8]
+    _call(code, "matmul", [a, b, result], [1, *lengths], steps)
+
+
+def _call(code: Routine, name: str, *records: Sequence[Operand]) -> None:
+    """A loop takes the addresses of its arrays, its lengths, and its steps in bytes."""
     function, data = float_loop(name)
-    addresses, steps, length = code.room(24), code.room(24), code.variable(count)
-    for place, buffer in enumerate(buffers):
-        addresses.field(place, POINTER).set(buffer)
-        steps.field(place).set(8 if place in (0, len(buffers) - 1) else 0)
-    code.call(VOID, function, addresses, length.address, steps, code.constant(POINTER, data))
+    addresses = [code.room(8 * len(record)) for record in records]
+    for address, record in zip(addresses, records, strict=True):
+        for place, word in enumerate(record):
+            term = code.term(word, WORD)
+            address.field(place, term.type).set(term)
+    code.call(VOID, function, *addresses, code.constant(POINTER, data))

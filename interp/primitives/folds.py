@@ -10,6 +10,7 @@ from interp.values.coerce import booleans, reals
 from interp.values.context import Context
 from interp.values.kinds import BOOL, FLOAT, INT, MAX_INT, NUMERIC, TEMPORAL, WHOLE, Array, nouns
 from interp.values.model import Value, as_array, items_of
+from interp.values.summation import BLOCK, float_sum
 
 _PREDICATES = frozenset({"=", "~=", "<", "<=", ">", ">=", "~^", "~&"})
 SHORT = 16  # up to this length, a fold that is not associative goes item by item
@@ -21,6 +22,11 @@ def kernel_of(function: Primitive) -> Kernel:
     kernel = function.form(2).kernel
     assert kernel is not None
     return kernel
+
+
+def alternates(spelling: str, length: int) -> bool:
+    """Whether a fold may be done as a sum or a product, which rounds otherwise."""
+    return spelling in ("-", "%") and length > SHORT
 
 
 def _alternate(env: Context, spelling: str, array: Array) -> Array:
@@ -36,6 +42,8 @@ def _associative(env: Context, spelling: str, array: Array, method: str) -> Arra
     """The result by NumPy's `reduce` or `accumulate`, for the functions that allow it."""
 
     def fold(ufunc: np.ufunc, items: Array, dtype: object = None) -> Array:
+        if ufunc is np.add and method == "reduce" and dtype is not INT:
+            return float_sum(items if dtype is None else items.astype(FLOAT))
         return np.asarray(getattr(ufunc, method)(items, axis=-1, dtype=dtype))
 
     if spelling in ("^", "&"):
@@ -47,7 +55,7 @@ def _associative(env: Context, spelling: str, array: Array, method: str) -> Arra
     if array.dtype not in NUMERIC:
         return None
     length = array.shape[-1]
-    if length > SHORT and (spelling == "-" or (spelling == "%" and array.all())):
+    if alternates(spelling, length) and (spelling == "-" or array.all()):
         array, spelling = _alternate(env, spelling, array), "+" if spelling == "-" else "*"
     if spelling not in ("+", "*"):
         return None
@@ -92,6 +100,8 @@ def reduce_vector(spelling: str, vector: Array) -> Value | None:
         result = vector.item(vector.argmin() if spelling == "_." else vector.argmax())
     elif spelling == "+" and vector.dtype == INT and vector.size <= 4 * SHORT:
         result = total if abs(total := sum(vector.tolist())) <= MAX_INT else None
+    elif spelling == "+" and vector.dtype == FLOAT and vector.size > BLOCK:
+        result = float_sum(vector).item()
     elif spelling == "+" and (vector.dtype == FLOAT or magnitude(vector) * vector.size <= MAX_INT):
         result = np.add.reduce(vector).item()
     return result
@@ -112,6 +122,7 @@ def reduce_simple(env: Context, function: Primitive, array: Array) -> Array:
         return np.asarray(quick)
     # NumPy is slow to reduce many short rows, and quick to combine a few long columns.
     by_columns = array.dtype == FLOAT and length <= SHORT // 2 and array.size > _MANY
+    by_columns &= function.spelling != "+"  # whose order is not from the right
     result = None if by_columns else _associative(env, function.spelling, array, "reduce")
     if result is not None:
         return result

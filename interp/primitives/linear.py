@@ -3,6 +3,7 @@
 import numpy as np
 
 from interp.errors import EliError
+from interp.native.blas import one_thread
 from interp.primitives.table import dyadic, monadic
 from interp.values.coerce import describe_shape, numbers
 from interp.values.context import Context
@@ -20,9 +21,10 @@ def _matrix(array: Array) -> Array:
     if np.isnan(array).any():
         raise EliError("domain error", "the matrix has missing numbers")
     reserve(array.shape, 32)
-    return array.astype(np.result_type(array, FLOAT)).reshape((*array.shape, 1, 1)[:2])
+    return array.astype(np.result_type(array, FLOAT), "C").reshape((*array.shape, 1, 1)[:2])
 
 
+@one_thread()
 def _solve(matrix: Array, sides: Array | None) -> Array:
     """The least-squares solution; with no right-hand sides, the inverse."""
     rows, columns = matrix.shape

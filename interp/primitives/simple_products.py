@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from interp.native import products
-from interp.primitives.folds import kernel_of, reduce_simple
+from interp.native import blas, products
+from interp.primitives.folds import alternates, kernel_of, reduce_simple
 from interp.primitives.scalar import apply_kernel, exact_or_float, magnitude
 from interp.primitives.table import Primitive
 from interp.values.context import Context
@@ -42,8 +42,10 @@ def outer_simple(env: Context, function: Primitive, a: Array, b: Array) -> Array
 def inner_simple(env: Context, reducer: Primitive, pairer: Primitive, a: Array, b: Array) -> Array:
     if (reducer.spelling, pairer.spelling) == ("+", "*") and {a.dtype, b.dtype} <= NUMERIC:
         return matrix_product(env, a, b)
-    if (result := products.inner(env, reducer.spelling, pairer.spelling, a, b)) is not None:
-        return result
+    if not alternates(reducer.spelling, len(b)):
+        result = products.inner(env, reducer.spelling, pairer.spelling, a, b)
+        if result is not None:
+            return result
     kernel, columns = kernel_of(pairer), np.ascontiguousarray(b.T)
 
     def compute(rows: slice) -> Array:
@@ -57,9 +59,9 @@ def matrix_product(env: Context, a: Array, b: Array) -> Array:
 
     def product(dtype: np.dtype[np.generic]) -> Array:
         x, y = a.astype(dtype, copy=False), b.astype(dtype, copy=False)
-        # BLAS wants many rows at once, and does thousands of products in the time of one item.
-        cost = b.size if dtype == INT else b.size // 8192
-        return in_blocks(env, len(x), cost, lambda rows: x[rows] @ y)
+        if dtype == INT:
+            return in_blocks(env, len(x), b.size, lambda rows: x[rows] @ y)
+        return blas.product(env, x, y)
 
     if a.dtype in WHOLE and b.dtype in WHOLE:
         bound = magnitude(a) * magnitude(b) * len(b)

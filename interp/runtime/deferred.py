@@ -15,6 +15,7 @@ import numpy as np
 from interp.errors import Span
 from interp.native import fused, hashing
 from interp.native.formulas import SCALAR_TYPES, Formula, argument_of
+from interp.native.group_sums import group_sums
 from interp.native.ir import BIT, TYPES, WORD
 from interp.native.jit import POLICY
 from interp.native.scalars import Argument, Outcome, outcome
@@ -88,8 +89,8 @@ def settled(env: Context, value: Lazy) -> Any:
         return value
     try:
         result = value.compute(env) if value.result is None else value.result
-    except Exception:  # the primitives will raise it at the right place, if they meet it
-        if POLICY.strict:
+    except Exception as error:  # the primitives will raise it at the right place, if they meet it
+        if POLICY.strict and not isinstance(error, FloatingPointError):
             raise
         result = None
     return replayed(env, value) if result is None else value.noted(result)
@@ -407,10 +408,10 @@ class Reduced(Deferred):
         source, spelling, shape = self.right, self.site.spelling, ()
         if isinstance(source, Compressed):
             formula, items, mask = source.formula()
-            parts = fused.reduce(env, formula, items, spelling, mask)
+            parts = fused.reduce_all(env, formula, items, spelling, mask)
         elif isinstance(source, Raveled):
             formula = _formula(source.right.shape, source.right.flat)
-            parts = fused.reduce(env, formula, source.right.enter(formula), spelling)
+            parts = fused.reduce_all(env, formula, source.right.enter(formula), spelling)
         else:
             last = self.site.along(env, len(source.shape)) == len(source.shape) - 1
             formula, shape = _formula(source.shape, False), source.shape[:-1]
@@ -419,7 +420,9 @@ class Reduced(Deferred):
             shape = shape if last else source.shape[1:]
         if parts is None:
             return None
-        return from_array(reduce_simple(env, FUNCTIONS[spelling], parts.reshape(*shape, -1)))
+        result = reduce_simple(env, FUNCTIONS[spelling], parts.reshape(*shape, -1))
+        # Where integers overflow, it is the items that are added as floats, and not the parts.
+        return from_array(result) if result.dtype == parts.dtype else None
 
 
 class Scanned(Deferred):
@@ -469,8 +472,12 @@ class ReducedGroups(Deferred):
 
     def compute(self, env: Context) -> Value | None:
         items, keys = self.right.left, self.right.right.right.astype(INT, copy=False)
-        groups = hashing.groups_of(env, keys, fold=self.site.spelling, items=items)
-        if groups is None:
+        if self.site.spelling == "+" and items.dtype == FLOAT:
+            totals = group_sums(env, keys, items)
+        else:
+            groups = hashing.groups_of(env, keys, fold=self.site.spelling, items=items)
+            totals = groups.totals if groups else None
+        if totals is None:
             return None
-        reserve(groups.totals.shape, 40)
-        return make_list(groups.totals.tolist())
+        reserve(totals.shape, 40)
+        return make_list(totals.tolist())

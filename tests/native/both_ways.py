@@ -59,23 +59,20 @@ def outcome(lines, variables):
     return output, session.stack(0, 5), session.settings, [visible, *scopes]
 
 
-def assert_same(mine, theirs, where, rounding):
+def assert_same(mine, theirs, where):
     assert type(mine) is type(theirs), where
     if isinstance(mine, List):
         assert mine.items.shape == theirs.items.shape, where
         for pair in zip(mine.items.flat, theirs.items.flat, strict=True):
-            assert_same(*pair, where, rounding)
+            assert_same(*pair, where)
         return
     a, b = np.asarray(mine), np.asarray(theirs)
     assert (a.dtype, a.shape) == (b.dtype, b.shape), where
-    if rounding and a.dtype.kind == "f":
-        np.testing.assert_allclose(a, b, rounding, rounding, err_msg=where)
-    else:
-        np.testing.assert_array_equal(a, b, where)
+    np.testing.assert_array_equal(a, b, where)
 
 
-def compare(*lines, rounding=0.0, thresholds=None, **variables):
-    """Gives the tally. `rounding` allows for floats that are summed in another order."""
+def compare(*lines, thresholds=None, **variables):
+    """Gives the tally."""
     with mock.patch.object(POLICY, "enabled", False):
         *expected, expected_scopes = outcome(lines, variables)
     with eager(**thresholds or {}) as tally:
@@ -84,6 +81,6 @@ def compare(*lines, rounding=0.0, thresholds=None, **variables):
     for mine, theirs in zip(found_scopes, expected_scopes, strict=True):
         assert mine.keys() == theirs.keys()
         for name in mine:
-            assert_same(mine[name], theirs[name], name, rounding)
+            assert_same(mine[name], theirs[name], name)
     tally.output = found[0]
     return tally

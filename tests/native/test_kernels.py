@@ -61,7 +61,7 @@ VECTORS = {
     ],
 )
 def test_kernels_agree_with_the_primitives(expression):
-    assert compare(f"z<-{expression}", rounding=1e-12, **VECTORS).started.is_set()
+    assert compare(f"z<-{expression}", **VECTORS).started.is_set()
 
 
 @pytest.mark.parametrize("expression", ["x%k", "(%k)+x[0]", "x[0]+%k", "(t<-1)+%k", "(?.9)+%k"])

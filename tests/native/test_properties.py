@@ -16,7 +16,7 @@ MONADIC = ["-", "|", "_.", "~.", "*", "+", "%", "~", "*.", "%.", "@", "1@", "2@"
 USUAL = ["0", "1", "2", "3", "_1", "7", "0.5", "2.0", "_2.25"]
 EXTREME = ["0n", "1e308", "9223372036854775807", "_9223372036854775808", "1.00000000000001", "0.0"]
 SETTINGS = ["", "", "", "[]IO<-0", "[]CT<-0", "[]CT<-0.01"]
-# Sums of these are exact in any order, and so are comparisons of the sums.
+# These seldom fail, and keep numbers small.
 EXACT_DYADIC = [*ARITHMETIC, *COMPARISONS, "|"]
 
 
@@ -71,7 +71,10 @@ def chain(random, depth, *, exact):
 def expression(random):
     pick, depth = random.choice, random.randint(1, 4)
     fold = pick(["+", "+", "_.", "~.", "^", "&"])
-    items, mask = chain(random, depth, exact=fold == "+"), pick(["b", "c", "f>0", "r<2", "r>2"])
+    items, mask = (
+        chain(random, depth, exact=random.random() < 0.5),
+        pick(["b", "c", "f>0", "r<2", "r>2"]),
+    )
     return pick(
         [
             *[chain(random, depth, exact=False)] * 6,
@@ -85,9 +88,7 @@ def expression(random):
             f"(,{items})[{pick(['1+', '2*', '9-', ''])}!{pick(['2', '3', '^k'])}]",
             f"{fold}/({pick(USUAL + EXTREME[2:4])}){pick('+-*')}2*!^k",
             f'{fold}/"(,{items})[>.,{pick("kp")}]',
-            f"({items}){pick(DYADIC)}:{pick(DYADIC)} &.{pick('bkf')}".replace("+:", "_.:").replace(
-                "-:", "~.:"
-            ),
+            f"({items}){pick(DYADIC)}:{pick(DYADIC)} &.{pick('bkf')}",
             f"(,{pick('kphf')}){pick('!?')} {items}",
             f"{pick(['=', '>.'])},{items}",
         ]
@@ -393,4 +394,4 @@ def test_any_function_on_any_arguments(random):
     note("\n".join(lines[-12:]))
     # What a memory error says there is room for changes from moment to moment.
     with mock.patch("interp.values.limits.free_memory", lambda: 10**9):
-        assert compare(*lines, rounding=1e-15).statements
+        assert compare(*lines).statements

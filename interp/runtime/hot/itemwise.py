@@ -3,9 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from interp.native.blas import SMALL_PRODUCT
 from interp.native.ir import DOUBLE, TYPES, Term, Unsupported
 from interp.native.scalars import ASSOCIATIVE, Argument, outcome
-from interp.native.ufuncs import call_loop
+from interp.native.sums import LONGEST_SUM, sum_of
+from interp.native.ufuncs import call_loop, call_matmul
 from interp.primitives.folds import SHORT
 from interp.runtime.hot import numbers
 from interp.runtime.hot.forms import ARENA_BYTES, CODES, MAX_RANK
@@ -21,7 +23,7 @@ from interp.runtime.hot.values import (
     number,
     product,
 )
-from interp.runtime.hot.writer import SMALL, Writer
+from interp.runtime.hot.writer import Writer
 from interp.values.kinds import BOOL, FLOAT, INT, REAL, WHOLE, DType
 
 
@@ -130,11 +132,29 @@ def _start(w: Writer, term: Term, kind: DType) -> Term:
 
 
 def _fold(w: Writer, spelling: str, kind: DType, length: Term, get: Callable[[Term], Term]) -> Term:
-    """The function between one or more items. A sum goes from the left, as NumPy's does."""
-    forward = spelling == "+"
-    total = w.code.variable(_start(w, get(w.word(0) if forward else length - 1), kind))
+    """The function between one or more items, in the order that the primitive takes them."""
+    if spelling == "-" and (length.known is None or length.known > SHORT):
+        total = w.code.variable(w.code.constant(TYPES[kind], 0))
+
+        def signed(at: Term) -> Term:
+            return w.multiply(get(at), (at & 1).equals(0).choose(1, -1))
+
+        with w.code.when(length > SHORT):
+            total.set(_fold(w, "+", kind, length, signed))
+        with w.code.when(length <= SHORT):
+            total.set(_from_the_right(w, spelling, kind, length, get))
+        return total.get()
+    if spelling == "+" and kind == FLOAT:
+        return sum_of(w, length, get)
+    return _from_the_right(w, spelling, kind, length, get)
+
+
+def _from_the_right(
+    w: Writer, spelling: str, kind: DType, length: Term, get: Callable[[Term], Term]
+) -> Term:
+    total = w.code.variable(_start(w, get(length - 1), kind))
     with w.code.loop(1, length) as step:
-        total.set(w.apply(spelling, get(step if forward else length - step - 1), total.get()))
+        total.set(w.apply(spelling, get(length - step - 1), total.get()))
     return total.get()
 
 
@@ -168,8 +188,11 @@ def reduce(w: Writer, spelling: str, b: Held, axis: int) -> Held:
 def _sum(w: Writer, b: Items, kind: DType) -> Item:
     """Of a vector that may be too short to add anything: the sum of none is the boolean 0."""
     total = w.code.variable(w.code.constant(TYPES[kind], 0))
-    with w.places(b.shape) as place:
-        total.set(w.add(total.get(), b.get(place)))
+    if kind == FLOAT:
+        total.set(sum_of(w, b.size, lambda at: b.get([at])))
+    else:
+        with w.places(b.shape) as place:
+            total.set(w.add(total.get(), b.get(place)))
     code = (b.size > int(b.kind == BOOL)).choose(CODES[kind], CODES[BOOL])
     return Item(frozenset({BOOL, kind}), total.get(), code, w.word(0) if kind == FLOAT else None)
 
@@ -220,7 +243,11 @@ def inner(w: Writer, reducer: str, pairer: str, a: Held, b: Held) -> Held:
     kind, length = _folded_kind(w, reducer, paired), right.shape[0]
     w.require(length.equals(left.shape[-1]) & (left.size > 0) & (right.size > 0))
     _require_plain_fold(w, reducer, length, kind == paired)
-    w.limit([left.size, *right.shape[1:]], 4 * SMALL)
+    shape, work = left.shape[:-1] + right.shape[1:], [left.size, *right.shape[1:]]
+    if (reducer, pairer, kind) == ("+", "*", FLOAT):
+        w.limit(work, SMALL_PRODUCT)
+        return _matrix_product(w, left, right, shape)
+    w.limit(work, LONGEST_SUM)
 
     def get(place: Place) -> Term:
         def pair(at: Term) -> Term:
@@ -229,8 +256,20 @@ def inner(w: Writer, reducer: str, pairer: str, a: Held, b: Held) -> Held:
 
         return _fold(w, reducer, kind, length, pair)
 
-    shape = left.shape[:-1] + right.shape[1:]
     return Items(kind, shape, get, computed=True) if shape else item(get([]))
+
+
+def _matrix_product(w: Writer, left: Items, right: Items, shape: tuple[Term, ...]) -> Held:
+    """By NumPy's own loop, as only BLAS knows how BLAS rounds."""
+    a, b = (w.stored(side) if side.kind == FLOAT else w.copy(side, FLOAT) for side in (left, right))
+    one = w.word(1)
+    results = w.allocate(FLOAT, shape or (one,))
+    assert a.data is not None and b.data is not None and results.data is not None
+    lengths = product([one, *a.shape[:-1]]), b.shape[0], product([one, *b.shape[1:]])
+    call_matmul(w.code, a.data, b.data, results.data, lengths)
+    with w.code.loop(0, results.size) as at:
+        w.require(abs(results.data.load(DOUBLE, at)) < float("inf"))
+    return results if shape else item(results.get([w.word(0)]))
 
 
 def mapped(w: Writer, function: Callable[..., Held], *arguments: Held) -> Held:

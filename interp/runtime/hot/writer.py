@@ -65,7 +65,7 @@ class Writer(Scalars):
 
     def require(self, condition: Term) -> None:
         if not condition.known:
-            self.code.unless(condition, self.failure)
+            self.code.unless(condition.all(), self.failure)
 
     def charge(self, work: Operand) -> None:
         self.work.set(self.work.get() + work)
