@@ -1,0 +1,54 @@
+"""The plain evaluator, native code and single-stepping agree with the oracle."""
+
+from collections import Counter
+from unittest import mock
+
+import pytest
+
+from interp.runtime import assignment, expressions
+from tests.oracle.comparison import disagreement
+from tests.oracle.programs import LIBRARY, Program, program
+
+
+@pytest.mark.parametrize("first", range(0, 800, 100))
+def test_random_programs(first):
+    counts = Counter()
+    for seed in range(first, first + 100):
+        found = disagreement(program(seed), counts)
+        assert found is None, f"seed {seed}\n{program(seed)}\n{found}"
+    assert counts["compared"] > 90
+    for what in "with kernels", "with compiled statements", "with errors", "steps":
+        assert counts[what] >= 5, what
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["s<-x*x", "n<-!.'3'", "z<-s+n"],
+        ["s<-!.'3'", "z<-s+1"],
+        ["s<-%x-7", "z<-([] s<-1 2)"],
+        ["n<-`c`b`a", "for (i:1;2) {", "s<-x*x", "n<-$n", "e<-`n:`c`a", "z<-(+/s;e)", "}"],
+        ["n<-1", "s<-x*x", "n<-2", "z<-s+1%0"],
+        ["z<-(7;(same 1)$[1]x;8)"],
+        ["z<-x+(same 1)$[1]x"],
+    ],
+)
+def test_statements_that_must_not_be_fused_or_skipped(lines):
+    function = "\n".join(["z<-own x;s;n;e", *lines])
+    counts = Counter()
+    assert not disagreement(Program([LIBRARY["same"], function], ["own 0.5*!99"], 2), counts)
+    assert counts["compared"]
+
+
+def test_it_notices_a_shared_array_that_is_changed_in_place():
+    shares = Program([], ["u<-v<-1+1 2 3", "v[1]<-9"], 2)
+    assert disagreement(shares) is None
+    with mock.patch.object(assignment, "owns", lambda cell: True):
+        assert "after of v[1]<-9" in disagreement(shares)
+
+
+def test_it_notices_an_operand_that_is_left_on_the_stack():
+    calls = Program([LIBRARY["same"]], ["1+same 2"], 2)
+    assert disagreement(calls) is None
+    with mock.patch.object(expressions, "_popper", lambda depth: lambda frame: frame.stack[-depth]):
+        assert "left_on_stack" in disagreement(calls)
