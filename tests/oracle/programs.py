@@ -14,8 +14,8 @@ START = {
     "b": "_2",
     "c": "0.7",
     "i": "1",
-    "u": "4 _1 2",
-    "v": "0.1 2.5 _3.3",
+    "u": "3 _2 1+1",
+    "v": "1@1 3 5",
     "m": "3 3#2 7 1 8 2 8 1 4 5",
     "q": "70#1 2",
     "w": f"1@!{LONG}",
@@ -87,6 +87,7 @@ NUMERIC = {
         "edit <v>",
         "{- | $ < +\\}<v>",
         "<at>$<v>",
+        "({same bump} <at>)$[1]<v>",
         "<s>,<s>,<s>",
         "3#<s>",
         "1!.<v>,<s>",
@@ -104,6 +105,7 @@ NUMERIC = {
         f"{CALLED} <m>",
         "<v>.:{+ * -}<v>",
         "<at>{$ $. $[1]}<m>",
+        "({same bump} <at>)$[1]<m>",
         "&.<m>",
         "<m>{+:* ~.:+}<m>",
         "3 3#<v>",
@@ -127,6 +129,27 @@ NUMERIC = {
         "mute <s>",
     ],
 }
+# A variable is read right beside something that changes it
+CLASHES = {
+    "s": [
+        f"a{SCALAR}{{(a<-a+1) (bump(1)) tick}}",
+        f"{{(a<-a*2) (bump(1)) tick}}{SCALAR}a",
+        f"({{bump say fussy}} <s>){SCALAR}a<-<s>",
+        f"(<s> both <s>){SCALAR}{{b b<-b+3}}",
+        f"(poke <s>){SCALAR}u[[]IO]",
+        "u[{poke swap} <at>]",
+        f"(grow <s>){SCALAR}+/q",
+        f"+/({{poke swap}} <s>){SCALAR}{{u $u u+1}}",
+        "+/(spoil <s>)*w",
+    ],
+    "v": [
+        f"({{poke swap}} <s>){SCALAR}{{u $u u*2}}",
+        f"u{SCALAR}{{poke swap edit}} <v>",
+        f"(u[<at>]<-<s>){SCALAR}u",
+        '{poke swap}"u',
+    ],
+    "do": ["v<-u;u[<at>]<-<s>", "u[poke <at>]<-u[[]IO]", "q<-q,grow ^q", "c<-c+{+/v +/w -/w}"],
+}
 # Chains on long vectors, which are deferred and fused
 CHAINS = {
     "s": ["{+ + _. ~.}/<w>", "+/(<w>>0)/<w>", "<w>[<at>]", "+/,<v>.:*<w>"],
@@ -134,6 +157,8 @@ CHAINS = {
         *[f"<w>{SCALAR}<w>", f"<s>{SCALAR}<w>", f"<w>{SCALAR}<s>"] * 2,
         *[f"{CALLED} <w>"] * 2,
         "<w>%<w>",
+        "{(1%0) nameless u[9] ([]<-a) (a<-a+1) (?.9)}+<w>%k",
+        "{([]IO<-0) ([]IO<-1) ([]CT<-0.3)}+{(_.w*9) (w[1+k]) (w<0.5)}",
         "{- | _. 1@ +\\}<w>",
         "<at>{$ $[[]IO] $[1]}<w>",
         f"{LONG}#<s>",
@@ -208,7 +233,8 @@ GENERAL = {
         "m<-_3 3^.m,.<v>",
     ],
 }
-MISTAKES = ["1%0", "nameless", "u[9]", "1 2", "'x'", "mute 1", "mix 1", "0n", "1e308", "2*.62"]
+MISTAKES = ["1%0", "nameless", "u[9]", "1 2", "'x'", "mute 1", "mix 1"]
+EXTREMES = ["0n", "1e308", "2*.62", "7,0n,2*.55"]
 BLOCKS = [
     "if (<s><<s>) <block>",
     "if (<s><<s>) <block> else <block>",
@@ -237,10 +263,12 @@ class Program(NamedTuple):
 
 class Author:
     def __init__(self, random, *tables):
-        self.random, self.templates = random, {}
+        """Each program has only some of the templates, so that those meet each other often."""
+        self.random, self.templates, share = random, {}, random.choice([0.15, 0.4, 1])
         for table in tables:
             for kind, templates in table.items():
-                self.templates.setdefault(kind, []).extend(templates)
+                some = random.sample(templates, max(1, round(share * len(templates))))
+                self.templates.setdefault(kind, []).extend(some)
         self.leaves = {kind: words.split() for kind, words in LEAVES.items()}
         self.slips = random.choice([0, 0, 0.01, 0.04])
 
@@ -261,7 +289,7 @@ class Author:
     def expression(self, kind, depth):
         random = self.random
         if random.random() < self.slips:
-            return f"({random.choice(MISTAKES)})"
+            return f"({random.choice(MISTAKES + EXTREMES)})"
         if depth <= 0 or random.random() < (0.6 if kind == "at" else 0.2):
             return f"({random.choice(self.leaves[kind])})"
         return f"({self.fill(random.choice(self.templates[kind]), depth - 1)})"
@@ -284,7 +312,7 @@ class Author:
 
 def _straight(random):
     """Deep expressions, typed and in functions, with little for the compiler to do."""
-    author, functions = Author(random, NUMERIC, GENERAL), []
+    author, functions = Author(random, NUMERIC, CLASHES, GENERAL), []
     if random.random() < 0.3:
         body = [author.statement(2), author.fill("z<-x+<s>", 2)]
         functions.append(author.function("own", body))
@@ -296,7 +324,7 @@ def _straight(random):
 
 
 def _looping(random):
-    author = Author(random, NUMERIC, *[GENERAL] * (random.random() < 0.15))
+    author = Author(random, NUMERIC, CLASHES, CLASHES, *[GENERAL] * (random.random() < 0.1))
     depth, form = random.choice([1, 2, 2]), random.random()
     if form < 0.5:
         return [], [author.loop(depth)], 1 << 14
@@ -313,14 +341,17 @@ def _looping(random):
 def _chained(random):
     author = Author(random, NUMERIC, CHAINS)
     author.templates["do"] = CHAINS["do"]
+    author.templates["w"] += random.sample(CHAINS["w"], 3)
     if random.random() < 0.5:
         return [], [author.statement(random.randint(1, 3))], random.choice([2, 64, 64])
     body = []
     for name in "s1", "s2":  # temporaries, which may never be stored
         body.append(author.fill(f"{name}<-x{SCALAR}<w>", random.randint(0, 1)))
-        if random.random() < 0.3:
-            body.append(author.fill(random.choice(["n<-<s>", "x<-<w>", "n<-!.'a'"]), 1))
-    use = random.choice(["s1{+ * %}s2", "+/s1*s2", "(1$s1)-s2*s2", "s1+<s>*s2", "([] s1<-s2)"])
+        if random.random() < 0.4:
+            body.append(author.fill(random.choice(["n<-<s>", "x<-x+1", "x<-<w>", "n<-!.'a'"]), 1))
+    use = random.choice(
+        ["s1{+ *}s2", "s1+s2%k", "+/s1*s2", "(1$s1)-s2*s2", "s1+<s>*s2", "([] s1<-s2)"]
+    )
     body.append(author.fill(f"z<-{use}", 1))
     body += random.choice([[], [], ["x[[]IO]<-5;a<-peek 0"], ["[]CT<-0.5;1%0"]])
     return [author.function("own", body)], ["own w"], 64
@@ -328,11 +359,12 @@ def _chained(random):
 
 def program(seed):
     random = Random(seed)
-    (write,) = random.choices([_straight, _looping, _chained], [6, 2, 2])
+    (write,) = random.choices([_straight, _looping, _chained], [5, 3, 2])
     functions, lines, large = write(random)
     names = set(re.findall(r"[A-Za-z]+", "\n".join(functions + lines)))
     functions = [text for name, text in LIBRARY.items() if name in names] + functions
     names.update(re.findall(r"[A-Za-z]+", "\n".join(functions)))
     start = [f"{name}<-{value}" for name, value in START.items() if name in names]
-    setting = random.choice(["[]IO<-0", "[]CT<-0", "[]PP<-17", "[]PP<-17"])
+    start += [f"kept{name}<-{name}" for name in "uvqw" if name in names and random.random() < 0.4]
+    setting = random.choice(["[]IO<-0", "[]CT<-0", *["[]PP<-17"] * 3])
     return Program(functions, [";".join([*start, setting]), *lines], large)
