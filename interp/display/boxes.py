@@ -5,7 +5,7 @@ from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
 from interp.display.arrays import part_planes
-from interp.values.kinds import NUMERIC, Array, Shape
+from interp.values.kinds import NUMBERS, Array, Shape
 from interp.values.limits import reserve
 from interp.values.model import Collection, List, Value, as_array, is_scalar, shape_of
 
@@ -46,7 +46,7 @@ def _box(layout: "Layout", value: Value, drawn: Iterator[int]) -> list[str]:
     for item in items.flat:
         if is_scalar(item):
             layout.env.poll()
-            cells.append(_Cell(_even(_plain_lines(layout, item)), as_array(item).dtype in NUMERIC))
+            cells.append(_Cell(_even(_plain_lines(layout, item)), as_array(item).dtype in NUMBERS))
         else:
             cells.append(_Cell(_box(layout, item, drawn), False))
     return _framed(_grid(cells, items), shape)

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from interp.values import temporal
-from interp.values.kinds import CHAR, CIPHER, COMPLEX, FLOAT, SYMBOL, TEMPORAL, Array
+from interp.values import gaps, temporal
+from interp.values.kinds import CHAR, CIPHER, COMPLEX, FLOAT, GAPPED, SYMBOL, TEMPORAL, Array
 from interp.values.model import text_of
 from interp.values.symbols import spellings_of
 
@@ -33,6 +33,9 @@ def cells(array: Array, precision: int, *, backticks: bool = True) -> list[str]:
         return _complex_cells(flat, precision)
     if flat.dtype == FLOAT:
         return _float_cells(flat, precision)
+    if flat.dtype == GAPPED:
+        text = "%s " * flat.size % tuple(gaps.items(flat))
+        return text.replace("nan", "0n").replace("-", "_").split()
     return ("%d " * flat.size % tuple(flat.tolist())).replace("-", "_").split()
 
 

@@ -11,14 +11,15 @@ from interp.esql.tree import AGGREGATES
 from interp.primitives.scalar import exact_or_float, magnitude
 from interp.primitives.sorting import grade, sort_keys
 from interp.primitives.tabular.columns import as_column, missing_items, rows_or_missing
+from interp.values import gaps
 from interp.values.coerce import numbers
-from interp.values.kinds import FLOAT, INT, MAX_INT, MIN_INT, WHOLE, Array
+from interp.values.kinds import FLOAT, GAPPED, INT, MAX_INT, MIN_INT, WHOLE, Array
 from interp.values.model import Value, as_array
 from interp.values.tables import decoded
 
 
 def _items(groups: Groups, column: Value) -> Array:
-    return as_array(decoded(groups.env, column))
+    return gaps.plain(as_array(decoded(groups.env, column)))
 
 
 def _missing(items: Array) -> Array | None:
@@ -33,7 +34,8 @@ def count(groups: Groups, column: Value) -> Array:
 
 
 def total(groups: Groups, column: Value) -> Array:
-    items = numbers(_items(groups, column).reshape(-1), "what is added up")
+    items = _items(groups, column).reshape(-1)
+    items = gaps.filled(items) if items.dtype == GAPPED else numbers(items, "what is added up")
     if items.dtype in WHOLE:
         wrapped = groups.fold(np.add, items.astype(INT, copy=False), 0)
         bound = magnitude(items) * items.size
@@ -71,6 +73,10 @@ def extreme(groups: Groups, column: Value, *, largest: bool) -> Value:
         return groups.fold(np.fmax if largest else np.fmin, items, np.nan)
     if items.dtype == INT and groups.size:
         return groups.fold(function, items, start)
+    if items.dtype == GAPPED:
+        # A gap is the least integer, and one less than that wraps round to the largest.
+        shift = 0 if largest else 1
+        return (groups.fold(function, gaps.bits(items) - shift, start) + shift).view(GAPPED)
     if items.ndim == 1 and items.dtype.kind != "c":
         ranks = sort_keys(groups.env, items).astype(INT)
     else:

@@ -9,7 +9,7 @@ import numpy as np
 from interp.primitives.searching import group_numbers
 from interp.primitives.tabular.rows import first_equal_rows, grade_rows
 from interp.values.context import Context
-from interp.values.kinds import FLOAT, INT, TEMPORAL, Array
+from interp.values.kinds import FLOAT, GAPPED, INT, TEMPORAL, Array
 from interp.values.limits import reserve
 from interp.values.model import Value, as_array
 from interp.values.tables import Enumeration, rows_at
@@ -118,7 +118,7 @@ def _column_codes(env: Context, key: Value) -> tuple[Array, int, int]:
     items = key.positions if isinstance(key, Enumeration) else as_array(key)
     if items.ndim > 1:
         items = first_equal_rows(env, [key])
-    if items.dtype in TEMPORAL:
+    if items.dtype in TEMPORAL or items.dtype == GAPPED:
         items = items.view(INT)
     if items.size and items.dtype.kind in "biu":
         low, high = int(items.min()), int(items.max())

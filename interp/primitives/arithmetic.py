@@ -19,6 +19,7 @@ from interp.primitives.scalar import (
 from interp.values import temporal
 from interp.values.coerce import integers, numbers, reals
 from interp.values.context import Context
+from interp.values.gaps import GAP, settled
 from interp.values.kinds import (
     BOOL,
     COMPLEX,
@@ -116,7 +117,9 @@ def subtract(env: Context, a: Array, b: Array) -> Array:
     if a.dtype != b.dtype:
         return _shift(env, a, b, -1)
     steps, missing = np.subtract(a.astype(INT), b.astype(INT)), np.isnat(a) | np.isnat(b)
-    return np.where(missing, np.nan, steps) if missing.any() else np.asarray(steps)
+    if not missing.any():
+        return np.asarray(steps)
+    return settled(np.where(missing, GAP, steps).reshape(-1)).reshape(missing.shape)
 
 
 def _sign(b: float, env: Context) -> int | None:

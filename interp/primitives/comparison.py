@@ -10,12 +10,14 @@ import numpy as np
 from interp.errors import EliError
 from interp.primitives.scalar import ARGUMENTS, Shortcut, scalar_dyadic, scalar_monadic
 from interp.primitives.table import dyadic
+from interp.values import gaps
 from interp.values.coerce import booleans, reals
 from interp.values.context import Context
 from interp.values.kinds import (
     BOOL,
     CHAR,
     FLOAT,
+    NUMBERS,
     NUMERIC,
     OBJECT,
     REAL,
@@ -23,7 +25,6 @@ from interp.values.kinds import (
     TEMPORAL,
     WHOLE,
     Array,
-    common_kind,
     nouns,
 )
 from interp.values.model import Collection, Value, as_array, items_of, level_shapes
@@ -74,10 +75,12 @@ def _same_temporal_kind(a: Array, b: Array) -> None:
 
 def same(a: Array, b: Array, tolerance: float) -> Array:
     """Equality of simple arrays of any kinds."""
-    if common_kind(a.dtype, b.dtype) is None:
-        return np.zeros(np.broadcast_shapes(a.shape, b.shape), BOOL)
-    if a.dtype in NUMERIC:
+    if a.dtype in NUMERIC and b.dtype in NUMERIC:
         return close(a, b, tolerance)
+    if a.dtype in NUMBERS and b.dtype in NUMBERS:
+        return close(*gaps.comparable(a, b), tolerance)
+    if a.dtype != b.dtype:
+        return np.zeros(np.broadcast_shapes(a.shape, b.shape), BOOL)
     return np.asarray(a.view(np.int64) == b.view(np.int64) if a.dtype in TEMPORAL else a == b)
 
 

@@ -9,9 +9,10 @@ from interp.errors import EliError
 from interp.native.buffers import fresh
 from interp.native.jit import POLICY
 from interp.primitives.table import dyadic, monadic
+from interp.values import gaps
 from interp.values.coerce import conform, mismatch, one_axis, reals, single
 from interp.values.context import Context
-from interp.values.kinds import NUMERIC, OBJECT, Array, common_kind, nouns
+from interp.values.kinds import NUMERIC, OBJECT, Array, nouns
 from interp.values.limits import LARGE, reserve
 from interp.values.model import (
     EMPTY,
@@ -32,16 +33,14 @@ def unified(arrays: Sequence[Array]) -> list[Array]:
     if any(array.dtype == OBJECT for array in arrays):
         reserve((sum(array.size for array in arrays),), 40)
         return [as_objects(array) for array in arrays]
-    dtype, *others = dict.fromkeys([a.dtype for a in arrays if a.size] or [arrays[0].dtype])
-    for other in others:
-        shared = common_kind(dtype, other)
-        if shared is None:
-            raise EliError(
-                "domain error",
-                f"{nouns(dtype)} and {nouns(other)} cannot share an array; a list (a;b) holds both",
-            )
-        dtype = shared
-    return [a.astype(dtype, copy=False) if a.size else np.empty(a.shape, dtype) for a in arrays]
+    filled = [array for array in arrays if array.size] or arrays[:1]
+    dtype = gaps.shared_kind(filled)
+    if dtype is None:
+        one, other, *_ = dict.fromkeys(nouns(array.dtype) for array in filled)
+        raise EliError(
+            "domain error", f"{one} and {other} cannot share an array; a list (a;b) holds both"
+        )
+    return [gaps.converted(a, dtype) if a.size else np.empty(a.shape, dtype) for a in arrays]
 
 
 def _join(left: Value, right: Value, a: Array, b: Array, axis: int) -> Value:
@@ -61,7 +60,9 @@ def _join(left: Value, right: Value, a: Array, b: Array, axis: int) -> Value:
 def _catenate(env: Context, left: Value, right: Value, axis: Value | None, default: int) -> Value:
     a, b = as_array(left), as_array(right)
     if axis is None and a.ndim <= 1 and b.ndim <= 1:
-        alike = a.dtype == b.dtype or (a.dtype in NUMERIC and b.dtype in NUMERIC)
+        alike = a.dtype == b.dtype or (
+            a.dtype in NUMERIC and b.dtype in NUMERIC and not gaps.would_round(a, b)
+        )
         if (
             alike
             and 0 < a.size <= POLICY.large

@@ -8,12 +8,14 @@ from interp.errors import EliError, plural
 from interp.primitives.derived import Derived, as_scalar_function, result_of
 from interp.primitives.each import Each
 from interp.primitives.fillers import trial
+from interp.primitives.gapped_folds import inner_gapped, outer_gapped
 from interp.primitives.reduction import moved, reduce
 from interp.primitives.simple_products import inner_simple, outer_simple
 from interp.primitives.table import Function, Task, operator
+from interp.values import gaps
 from interp.values.coerce import axes, integer_list
 from interp.values.context import Context
-from interp.values.kinds import Array
+from interp.values.kinds import GAPPED, Array
 from interp.values.limits import reserve
 from interp.values.model import (
     Value,
@@ -34,10 +36,11 @@ class Outer(Derived):
 
     def on_arrays(self, env: Context, left: Value | None, right: Value) -> Task:
         left = self.required(left)
-        a, b = as_array(left), as_array(right)
+        a, b = gaps.plain(as_array(left)), gaps.plain(as_array(right))
         shape = a.shape + b.shape
         if scalar := as_scalar_function(self.operand, a, b):
-            return from_array(outer_simple(env, scalar, a, b))
+            outer = outer_gapped if GAPPED in (a.dtype, b.dtype) else outer_simple
+            return from_array(outer(env, scalar, a, b))
         reserve(shape, 128)
         if 0 in shape:
             sides = left if a.size else model_of(left), right if b.size else model_of(right)
@@ -59,7 +62,7 @@ class Inner(Derived):
 
     def on_arrays(self, env: Context, left: Value | None, right: Value) -> Task:
         left = self.required(left)
-        a, b = self._laid_out(env, as_array(left), as_array(right))
+        a, b = self._laid_out(env, gaps.plain(as_array(left)), gaps.plain(as_array(right)))
         length = len(b) if a.shape[-1] == 1 else a.shape[-1]
         if len(b) not in (1, length):
             raise EliError(
@@ -74,7 +77,8 @@ class Inner(Derived):
             rows, columns = math.prod(a.shape[:-1]), math.prod(b.shape[1:])
             a = np.broadcast_to(a.reshape(rows, a.shape[-1]), (rows, length))
             b = np.broadcast_to(b.reshape(len(b), columns), (length, columns))
-            return from_array(inner_simple(env, reducer, pairer, a, b).reshape(shape))
+            inner = inner_gapped if GAPPED in (a.dtype, b.dtype) else inner_simple
+            return from_array(inner(env, reducer, pairer, a, b).reshape(shape))
         if not shape:
             pairs = yield from result_of(env, Each(self.pairer), left, right)
             return (yield from result_of(env, reduce(self.reducer), None, pairs))

@@ -5,13 +5,15 @@ import numpy as np
 from interp.errors import EliError
 from interp.primitives.arithmetic import add, divide, multiply, numeric, residue, subtract
 from interp.primitives.folds import scan_simple
+from interp.primitives.gapped import spread
 from interp.primitives.simple_products import matrix_product
 from interp.primitives.table import FUNCTIONS, dyadic
-from interp.values.coerce import numbers
+from interp.values import gaps
+from interp.values.coerce import numbers, simple
 from interp.values.context import Context
 from interp.values.kinds import INT, Array
 from interp.values.limits import reserve
-from interp.values.model import Value, from_array
+from interp.values.model import Value, as_array, from_array
 
 # Up to this many digits, Horner's rule is used: it stays exact where the weights alone overflow.
 _MOST_DIGITS_IN_TURN = 2048
@@ -21,6 +23,9 @@ _MOST_DIGITS_IN_TURN = 2048
     "<.", "encode", "⊤", "The digits of the right side in the radix on the left.", "24 60 60<.3723"
 )
 def encode(env: Context, left: Value, right: Value) -> Value:
+    if gaps.has_gaps(given := simple(right, "the values")):
+        exact = as_array(encode(env, left, gaps.filled(given)))
+        return spread(exact, np.broadcast_to(gaps.missing(given), exact.shape))
     radices, values = numeric(numbers(left, "the radix")), numeric(numbers(right, "the values"))
     shape = radices.shape + values.shape
     reserve(shape)
@@ -52,6 +57,10 @@ def _carry(env: Context, radix: Array, value: Array, digit: Array) -> Array:
     "2>.1 0 1",
 )
 def decode(env: Context, left: Value, right: Value) -> Value:
+    if gaps.has_gaps(given := simple(right, "the digits")):
+        absent = gaps.missing(given).any(axis=0)
+        exact = as_array(decode(env, left, np.where(absent, 0, gaps.bits(given))))
+        return from_array(spread(exact, np.broadcast_to(absent, exact.shape)))
     radices, digits = (
         np.atleast_1d(numeric(numbers(side, what)))
         for side, what in ((left, "the radix"), (right, "the digits"))

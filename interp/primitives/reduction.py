@@ -9,13 +9,14 @@ import numpy as np
 from interp.errors import EliError
 from interp.primitives.derived import Derived, Steps, as_scalar_function, result_of
 from interp.primitives.fillers import filler_result, trial
-from interp.primitives.folds import reduce_simple, reduce_vector, scan_simple
+from interp.primitives.folds import reduce_vector
+from interp.primitives.gapped_folds import reduce_gapped, scan_gapped, windows_gapped
 from interp.primitives.joining import unified
 from interp.primitives.table import FUNCTIONS, Function, Primitive, Task, operator
-from interp.primitives.windows import reduce_windows, windows
+from interp.primitives.windows import windows
 from interp.values.coerce import integer, one_axis
 from interp.values.context import Context
-from interp.values.kinds import NUMERIC, OBJECT, Array
+from interp.values.kinds import NUMBERS, OBJECT, Array
 from interp.values.limits import reserve
 from interp.values.model import (
     Collection,
@@ -108,11 +109,11 @@ class Reduce(_Along):
         if left is not None:
             width = integer(env, left, "the width")
             if scalar := as_scalar_function(self.operand, right):
-                return moved(reduce_windows(env, scalar, array, width), -1, at)
+                return moved(windows_gapped(env, scalar, array, width), -1, at)
             array = moved(windows(array, width), -2, at)
         reserve(array.shape[:-1])
         if scalar := as_scalar_function(self.operand, right):
-            return from_array(reduce_simple(env, scalar, array))
+            return from_array(reduce_gapped(env, scalar, array))
         shape, length = array.shape[:-1], array.shape[-1]
         if 0 in shape:
             row = blank((length,), filler_of(right))
@@ -141,10 +142,10 @@ class Scan(_Along):
         reserve(array.shape)
         if scalar := as_scalar_function(self.operand, right):
             try:
-                return moved(scan_simple(env, scalar, array), -1, at)
+                return moved(scan_gapped(env, scalar, array), -1, at)
             except EliError:
                 # The results may be of several kinds, as those of `=\'abc'` are, and need a list.
-                if array.dtype in NUMERIC:
+                if array.dtype in NUMBERS:
                     raise
         if not array.size:
             return blank(shape_of(right), (yield from self._filler(env, right, array.shape[-1])))

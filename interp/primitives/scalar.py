@@ -1,7 +1,8 @@
 """The dispatcher of the scalar functions: it extends single items and pervades lists.
 
 A kernel takes simple arrays that broadcast together, at least one of them of rank 1 or more, and
-never changes them. A shortcut does the common cases on Python numbers, and returns None to leave
+never changes them. Only the one that is entered in the table takes integers with gaps.
+A shortcut does the common cases on Python numbers, and returns None to leave
 the rest to the kernel.
 """
 
@@ -12,10 +13,11 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 from interp.errors import EliError
+from interp.primitives import gapped
 from interp.primitives.table import FUNCTIONS, Entry, Form, enter
 from interp.values.coerce import conform
 from interp.values.context import Context
-from interp.values.kinds import BOOL, INT, MAX_INT, OBJECT, REAL, Array, Shape
+from interp.values.kinds import BOOL, GAPPED, INT, MAX_INT, NUMERIC, OBJECT, REAL, Array, Shape
 from interp.values.limits import LARGE, reserve
 from interp.values.model import (
     List,
@@ -34,6 +36,7 @@ _K = TypeVar("_K", bound=Callable[..., Array])
 ARGUMENTS = "the arguments"
 SHORTCUTS: dict[str, Shortcut] = {}  # of the dyadic functions, by spelling
 _PLAIN = frozenset({bool, int, float})
+_GAPPED = frozenset({GAPPED})  # a set is quicker to ask than two dtypes are to compare
 
 
 def scalar_monadic(
@@ -42,12 +45,15 @@ def scalar_monadic(
     """Enter `kernel(env, b)`; `shortcut(b, env)` is optional."""
 
     def register(kernel: _K) -> _K:
+        def on_any(env: Context, b: Array) -> Array:
+            return gapped.applied(kernel, env, b) if b.dtype in _GAPPED else kernel(env, b)
+
         def body(env: Context, right: Value) -> Value:
             if shortcut and type(right) in _PLAIN:
                 quick: Value | None = shortcut(right, env)
                 if quick is not None:
                     return quick
-            elif type(right) is np.ndarray and right.size <= LARGE:
+            elif type(right) is np.ndarray and right.size <= LARGE and right.dtype in NUMERIC:
                 return kernel(env, right)
             if isinstance(right, List):
                 function = FUNCTIONS[spelling]
@@ -57,9 +63,9 @@ def scalar_monadic(
             if b.size > LARGE:
                 env.poll()
                 reserve(b.shape)
-            return kernel(env, b) if b.ndim else item_at(kernel(env, b.reshape(1)), 0)
+            return on_any(env, b) if b.ndim else item_at(kernel(env, b.reshape(1)), 0)
 
-        enter(spelling, 1, Form(Entry(name, glyph, help, example), body, kernel=kernel))
+        enter(spelling, 1, Form(Entry(name, glyph, help, example), body, kernel=on_any))
         return kernel
 
     return register
@@ -77,6 +83,11 @@ def scalar_dyadic(
     """Enter `kernel(env, a, b)`; `shortcut(a, b, tolerance)` is optional."""
 
     def register(kernel: _K) -> _K:
+        def on_any(env: Context, a: Array, b: Array) -> Array:
+            if a.dtype in _GAPPED or b.dtype in _GAPPED:
+                return gapped.applied(kernel, env, a, b)
+            return kernel(env, a, b)
+
         def body(env: Context, left: Value, right: Value) -> Value:
             if shortcut and type(left) in _PLAIN and type(right) in _PLAIN:
                 quick: Value | None = shortcut(left, right, env.ct)
@@ -89,21 +100,22 @@ def scalar_dyadic(
                     quick = shortcut(a.item(), b.item(), env.ct)
                     if quick is not None:
                         return np.array(quick, ndmin=max(a.ndim, b.ndim))
-                return kernel(env, a, b)
+                if a.dtype not in _GAPPED and b.dtype not in _GAPPED:
+                    return kernel(env, a, b)
             a, b, shape = conform(as_array(left), as_array(right))
             if a.dtype == OBJECT or b.dtype == OBJECT:
                 return _pervade(env, spelling, left, right, shape)
             if not shape:
-                return item_at(kernel(env, a.reshape(1), b), 0)
+                return item_at(on_any(env, a.reshape(1), b), 0)
             if a.size > LARGE or b.size > LARGE:
                 env.poll()
                 reserve(shape)
-            return apply_kernel(env, kernel, a, b)
+            return apply_kernel(env, on_any, a, b)
 
         if shortcut:
             SHORTCUTS[spelling] = shortcut
         entry = Entry(name, glyph, help, example)
-        enter(spelling, 2, Form(entry, body, identity=identity, kernel=kernel))
+        enter(spelling, 2, Form(entry, body, identity=identity, kernel=on_any))
         return kernel
 
     return register

@@ -1,26 +1,31 @@
 """Index of, member, unique, where and grouping."""
 
 from collections.abc import Hashable
+from itertools import compress
 
 import numpy as np
 
 from interp.native import hashing
 from interp.primitives.comparison import EXACT, close
 from interp.primitives.table import dyadic, monadic
+from interp.values import gaps
 from interp.values.coerce import booleans, vector
 from interp.values.context import Context
 from interp.values.kinds import (
     COMPLEX,
     FLOAT,
+    GAPPED,
     INT,
     MAX_FLOAT,
-    NUMERIC,
+    NUMBERS,
     OBJECT,
+    WHOLE,
     Array,
     common_kind,
 )
 from interp.values.limits import reserve
 from interp.values.model import (
+    EMPTY,
     Collection,
     List,
     Value,
@@ -53,6 +58,8 @@ def _search(env: Context, haystack: Array, needles: Array, origin: int | None) -
             [present if origin is None else origin + (at if present else haystack.size)]
         )
     reserve((haystack.size + needles.size,), 32)
+    if GAPPED in (kinds := {haystack.dtype, needles.dtype}) and kinds <= NUMBERS:
+        haystack, needles = gaps.comparable(haystack, needles)
     dtype = common_kind(haystack.dtype, needles.dtype)
     if haystack.size and needles.size and OBJECT in (haystack.dtype, needles.dtype):
         found = _locate_items(env, haystack, needles)
@@ -181,9 +188,12 @@ def _locate_items(env: Context, haystack: Array, needles: Array) -> Array:
             return array.shape, *level_shapes(value)
         if array.dtype == OBJECT:
             return array.shape, *[skeleton(item) for item in array.flat]
-        if array.dtype not in NUMERIC:
+        if array.dtype not in NUMBERS:
             return array.shape, array.dtype, array.tobytes()
-        numbers.append(array.reshape(-1))
+        if isinstance(value, List) and array.dtype in (FLOAT, COMPLEX):  # its integers stay exact
+            numbers.extend(as_array(item).reshape(1) for item in value.items.flat)
+        else:
+            numbers.append(array.reshape(-1))
         return array.shape
 
     items = items_of(haystack) + ([] if needles is haystack else items_of(needles))
@@ -193,11 +203,31 @@ def _locate_items(env: Context, haystack: Array, needles: Array) -> Array:
         before = len(numbers)
         skeletons.append(skeleton(item))
         ends.append(ends[-1] + sum(part.size for part in numbers[before:]))
-    pool = np.concatenate(numbers) if numbers else np.zeros(0, INT)
-    codes = locate(env, pool, pool)
+    codes = _number_codes(env, numbers)
     keys = [(shape, codes[ends[n] : ends[n + 1]].tobytes()) for n, shape in enumerate(skeletons)]
     firsts = {key: n for n, key in reversed(list(enumerate(keys[: haystack.size])))}
     return np.array([firsts.get(key, haystack.size) for key in keys[-needles.size :]], INT)
+
+
+def _number_codes(env: Context, vectors: list[Array]) -> Array:
+    """An integer for each of their numbers, which is the same where those are equal."""
+    kinds = {vector.dtype for vector in vectors}
+    pool = np.concatenate(
+        [*map(gaps.as_floats, vectors)] if GAPPED in kinds else vectors or [EMPTY]
+    )
+    codes = locate(env, pool, pool)
+    if pool.dtype in WHOLE or kinds.isdisjoint((INT, GAPPED)):
+        return codes
+    if not (long := np.abs(pool) >= gaps.LONG).any():
+        return codes
+    # As floats, long integers may have merged. They are told apart, but for those equal to a float.
+    exact = [vector.dtype in (INT, GAPPED) for vector in vectors]
+    is_exact = np.repeat(exact, [vector.size for vector in vectors])
+    integers = np.concatenate([gaps.bits(vector) for vector in compress(vectors, exact)])
+    apart = long & is_exact & ~np.isin(codes, codes[long & ~is_exact])
+    integers = integers[apart[is_exact]]
+    codes[apart] = pool.size + locate(env, integers, integers)
+    return codes
 
 
 @dyadic(

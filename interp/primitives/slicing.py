@@ -8,8 +8,9 @@ import numpy as np
 from interp.native.buffers import copy_of
 from interp.native.jit import POLICY
 from interp.native.jobs import assign
+from interp.values import gaps
 from interp.values.context import Context
-from interp.values.kinds import INT, Array, Shape, common_kind
+from interp.values.kinds import INT, Array, Shape
 from interp.values.limits import reserve
 from interp.values.model import Collection, List, Value
 
@@ -108,9 +109,8 @@ def spliced(
     if index is None or isinstance(new, List | Collection):
         return None
     assert isinstance(array, np.ndarray)
-    items = np.asarray(new)
-    kind = common_kind(array.dtype, items.dtype)
-    if kind is None or kind != array.dtype or items.shape not in ((), array[index].shape):
+    items = gaps.fitted(array, np.asarray(new))
+    if items is None or items.shape not in ((), array[index].shape):
         return None
     target = array if owned else copy_of(array)
     assign(target[index], items)

@@ -8,11 +8,13 @@ import numpy as np
 from interp.errors import EliError
 from interp.native import radix
 from interp.primitives.table import monadic
+from interp.values import gaps
 from interp.values.coerce import reals
 from interp.values.context import Context
 from interp.values.kinds import (
     COMPLEX,
     FLOAT,
+    GAPPED,
     INT,
     KINDS,
     NUMERIC,
@@ -41,6 +43,8 @@ def sort_keys(env: Context, array: Array) -> Array:
     if array.dtype == FLOAT:
         has_missing = array.size and np.isnan(array.min())
         return np.asarray(np.fmax(array, -np.inf)) if has_missing else array
+    if array.dtype == GAPPED:
+        return gaps.bits(array)
     return array.view(INT) if array.dtype in TEMPORAL else array
 
 
@@ -49,6 +53,8 @@ def _item_key(env: Context, item: Value) -> tuple[Any, ...]:
     array = as_array(item).reshape(-1)
     if array.dtype == OBJECT:
         return tuple((KINDS[OBJECT].code, _item_key(env, inner)) for inner in items_of(array))
+    if array.dtype == GAPPED:
+        return tuple((0, -math.inf if math.isnan(x) else x) for x in gaps.items(array))
     kind = 0 if array.dtype in NUMERIC else KINDS[array.dtype].code
     keys = spellings_of(array) if array.dtype == SYMBOL else sort_keys(env, array)
     return tuple((kind, key) for key in keys.tolist())

@@ -9,9 +9,10 @@ from interp.display.arrays import character_form, join_columns
 from interp.display.text import Layout
 from interp.errors import EliError
 from interp.primitives.table import dyadic, monadic
+from interp.values import gaps
 from interp.values.coerce import integers, reals, simple, text, texts, vector
 from interp.values.context import Context
-from interp.values.kinds import BOOL, CHAR, FLOAT, INT, OBJECT, SYMBOL, Array
+from interp.values.kinds import BOOL, CHAR, FLOAT, GAPPED, INT, OBJECT, SYMBOL, Array
 from interp.values.limits import reserve
 from interp.values.model import (
     Collection,
@@ -44,7 +45,10 @@ def format_value(env: Context, right: Value) -> Value:
     "8 2+.3.14159 _2.5",
 )
 def format_with_widths(env: Context, left: Value, right: Value) -> Value:
-    values = np.atleast_1d(reals(env, right, "the right side"))
+    values = simple(right, "the right side")
+    values = np.atleast_1d(
+        values if values.dtype == GAPPED else reals(env, values, "the right side")
+    )
     specs, columns = integers(env, left, "the widths"), values.shape[-1]
     if specs.size not in (1, 2, 2 * columns):
         raise EliError("length error", "give one width and precision, or a pair for each column")
@@ -75,6 +79,8 @@ def format_with_widths(env: Context, left: Value, right: Value) -> Value:
 
 def _fixed(values: Array, places: int) -> list[str]:
     flat = values.ravel()
+    if flat.dtype == GAPPED:
+        return list(np.where(gaps.missing(flat), "0n", _fixed(gaps.filled(flat), places)).tolist())
     if places < 0:
         pattern = f"%.{-places - 1}e "
     elif flat.dtype == FLOAT:

@@ -3,11 +3,13 @@
 import numpy as np
 
 from interp.errors import EliError, plural
+from interp.values import gaps
 from interp.values.context import Context
 from interp.values.kinds import (
     BOOL,
     CHAR,
     COMPLEX,
+    GAPPED,
     INT,
     NUMERIC,
     OBJECT,
@@ -32,9 +34,12 @@ def simple(value: Value, what: str) -> Array:
 
 
 def numbers(value: Value, what: str) -> Array:
+    """Numbers that NumPy can compute with. Integers that have gaps become floats."""
     array = simple(value, what)
     if array.dtype in NUMERIC:
         return array
+    if array.dtype == GAPPED:
+        return gaps.as_floats(gaps.plain(array))
     if array.size:
         raise EliError("domain error", f"{what} must be numbers, not {nouns(array.dtype)}")
     return np.zeros(array.shape, INT)

@@ -3,12 +3,14 @@
 import datetime
 import math
 from collections.abc import Mapping
+from numbers import Number
+from types import NoneType
 from typing import Any
 
 import numpy as np
 
 from interp.errors import EliError
-from interp.values import temporal
+from interp.values import gaps, temporal
 from interp.values.context import Context
 from interp.values.kinds import (
     BOOL,
@@ -65,7 +67,11 @@ def from_python(env: Context, given: object) -> Value:
     if isinstance(given, tuple):
         return make_list([from_python(env, item) for item in given])
     if isinstance(given, list | range):
+        if isinstance(given, list) and _are_numbers_with_gaps(given):
+            given = [math.nan if item is None else item for item in given]
         return assemble([from_python(env, item) for item in given])
+    if isinstance(given, np.ndarray) and np.any(getattr(given, "mask", False)):
+        return _from_masked(env, given)
     if isinstance(given, datetime.date):
         given = np.array(given, DATETIME if isinstance(given, datetime.datetime) else DATE)
     elif isinstance(given, int) and not MIN_INT <= given <= MAX_INT:
@@ -88,6 +94,25 @@ def from_python(env: Context, given: object) -> Value:
     return from_array(array)
 
 
+def _are_numbers_with_gaps(items: list[Any]) -> bool:
+    types = set(map(type, items))
+    others = types - {NoneType}
+    return NoneType in types and bool(others) and all(issubclass(t, Number) for t in others)
+
+
+def _from_masked(env: Context, given: Any) -> Value:
+    """What the mask hides is missing."""
+    hidden, data = np.ravel(given.mask), np.ravel(given.data)
+    if data.dtype.kind in "iu" and int(data[~hidden].max(initial=0)) <= MAX_INT:
+        reserve(data.shape)
+        column: Value = gaps.settled(gaps.bits(gaps.marked(data.astype(INT), hidden)))
+    elif data.dtype.kind == "f":
+        column = from_python(env, np.where(hidden, np.nan, data))
+    else:
+        column = _column(env, [None if gap else x for x, gap in zip(data, hidden, strict=True)])
+    return from_array(as_array(column).reshape(given.shape))
+
+
 def _from_mapping(env: Context, given: Mapping[Any, Any]) -> Value:
     """A table if it maps names to columns of one length, else a dictionary."""
     named = bool(given) and all(isinstance(key, str) for key in given)
@@ -103,10 +128,8 @@ def _is_column(given: object) -> bool:
 
 def _column(env: Context, given: Any) -> Value:
     """Strings become symbols. None, NaN and what a masked array hides become missing values."""
-    hidden: Any = getattr(given, "mask", False)
-    if np.any(hidden):
-        given = [None if gap else item for item, gap in zip(given.data, hidden, strict=True)]
-    elif isinstance(given, np.ndarray) and given.dtype != OBJECT:
+    is_masked = np.any(getattr(given, "mask", False))
+    if is_masked or (isinstance(given, np.ndarray) and given.dtype != OBJECT):
         return from_python(env, given)
     present = [item for item in given if not _is_gap(item)]
     if present and all(isinstance(item, str) for item in present):
@@ -131,7 +154,9 @@ def _column_to_python(env: Context, column: Value) -> Array:
         strings = array.copy().view(f"U{array.size // len(array)}").reshape(-1)
         return np.strings.rstrip(strings, " ") if array.ndim > 1 else strings
     items = to_python(env, column)
-    return np.fromiter(items, OBJECT, len(items)) if isinstance(items, list) else np.asarray(items)
+    return (
+        np.fromiter(items, OBJECT, len(items)) if isinstance(items, list) else np.asanyarray(items)
+    )
 
 
 def _key_to_python(env: Context, key: Value) -> Any:
@@ -166,4 +191,6 @@ def to_python(env: Context, value: Value) -> Any:
     if array.dtype == SYMBOL:
         names = spellings_of(array)
         return names.astype(str) if array.ndim else names.item()
-    return array.copy() if array.ndim else value
+    if gaps.has_gaps(array):
+        return np.ma.masked_array(gaps.bits(array).copy(), gaps.missing(array))
+    return gaps.plain(array).copy() if array.ndim else value

@@ -10,6 +10,7 @@ Shape: TypeAlias = tuple[int, ...]
 
 BOOL: DType = np.dtype(np.bool_)
 INT: DType = np.dtype(np.int64)
+GAPPED: DType = np.dtype("m8[ns]")  # integers with gaps; only the gaps module looks inside
 FLOAT: DType = np.dtype(np.float64)
 COMPLEX: DType = np.dtype(np.complex128)
 CHAR: DType = np.dtype(np.uint32)  # code points
@@ -36,6 +37,8 @@ class Kind(NamedTuple):
 
 KINDS: dict[DType, Kind] = {
     BOOL: Kind("boolean", 0, "B"),
+    # Before INT, so that a map from the names or the letters has that for an integer.
+    GAPPED: Kind("integer", 1, "I"),
     INT: Kind("integer", 1, "I"),
     FLOAT: Kind("float", 2, "E"),
     CHAR: Kind("character", 3, "C"),
@@ -53,12 +56,13 @@ KINDS: dict[DType, Kind] = {
 
 WHOLE = frozenset({BOOL, INT})
 REAL = WHOLE | {FLOAT}
-NUMERIC = REAL | {COMPLEX}
+NUMERIC = REAL | {COMPLEX}  # what NumPy can compute with as it stands
+NUMBERS = NUMERIC | {GAPPED}  # what a user calls numbers
 TEMPORAL = frozenset({MONTH, DATE, DATETIME, MINUTE, SECOND, TIME})
 
 
 def common_kind(a: DType, b: DType) -> DType | None:
-    """The simple kind that can hold both, if there is one."""
+    """The simple kind that can hold both, if there is one. See also `gaps.shared_kind`."""
     if a == b:
         return a
     return np.promote_types(a, b) if a in NUMERIC and b in NUMERIC else None
@@ -66,7 +70,7 @@ def common_kind(a: DType, b: DType) -> DType | None:
 
 def nouns(dtype: DType) -> str:
     """What an array of this kind holds, in words for an error message."""
-    return "numbers" if dtype in NUMERIC else KINDS[dtype].name + "s"
+    return "numbers" if dtype in NUMBERS else KINDS[dtype].name + "s"
 
 
 def typical(dtype: DType) -> Array:

@@ -11,10 +11,13 @@ from typing import ClassVar, TypeAlias
 import numpy as np
 
 from interp.errors import EliError
+from interp.values import gaps
 from interp.values.kinds import (
     CHAR,
+    FLOAT,
     INT,
     KINDS,
+    NUMBERS,
     NUMERIC,
     OBJECT,
     Array,
@@ -98,14 +101,18 @@ def from_array(array: Array, source: Value | None = None) -> Value:
 
 
 def item_at(array: Array, index: int | Shape) -> Value:
-    item: Value = array.item(index) if array.dtype in NUMERIC else array[index]
-    return item
+    if array.dtype in NUMERIC:
+        item: Value = array.item(index)
+        return item
+    return gaps.item(array, index) if array.dtype in NUMBERS else array[index]
 
 
 def items_of(value: Value) -> list[Value]:
     """The items in row-major order."""
     flat = as_array(value).ravel()
-    items: list[Value] = flat.tolist() if flat.dtype in NUMERIC else list(flat)
+    if flat.dtype not in NUMBERS:
+        return list(flat)
+    items: list[Value] = flat.tolist() if flat.dtype in NUMERIC else gaps.items(flat)
     return items
 
 
@@ -154,6 +161,8 @@ def simple_array(items: Sequence[Value]) -> Array | None:
         dtype = kind if dtype is None else common_kind(dtype, kind)
         if dtype is None:
             return None
+    if len(samples) > 1 and dtype == FLOAT:
+        return gaps.gathered(items)
     return np.array(items, INT if dtype is None else dtype)
 
 

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from interp.values.kinds import INT, NUMERIC, OBJECT, Array, Shape
+from interp.values import gaps
+from interp.values.kinds import INT, OBJECT, Array, Shape
 from interp.values.limits import reserve
 from interp.values.model import (
     Collection,
@@ -40,12 +41,11 @@ def as_item(value: Value) -> Array:
 
 def in_one_kind(arrays: Sequence[Array]) -> list[Array]:
     """The arrays in one dtype: a simple one if it can hold all their items, else that of lists."""
-    kinds = {array.dtype for array in arrays if array.size} or {a.dtype for a in arrays[:1]}
-    if len(kinds) > 1 and not kinds <= NUMERIC:
+    dtype = gaps.shared_kind([array for array in arrays if array.size] or arrays[:1])
+    if dtype is None:
         reserve((sum(array.size for array in arrays),), 40)
         return [as_objects(array) for array in arrays]
-    dtype = kinds.pop() if len(kinds) == 1 else np.result_type(*kinds)
-    return [a.astype(dtype, copy=False) if a.size else np.empty(a.shape, dtype) for a in arrays]
+    return [gaps.converted(a, dtype) if a.size else np.empty(a.shape, dtype) for a in arrays]
 
 
 def chained(arrays: Sequence[Array]) -> Array:

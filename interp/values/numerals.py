@@ -1,8 +1,11 @@
 """Numbers from their text, for constants and for `nest`."""
 
+import contextlib
+
 import numpy as np
 
 from interp.errors import EliError
+from interp.values import gaps
 from interp.values.kinds import BOOL, COMPLEX, FLOAT, INT, Array
 from interp.values.model import Value, item_at
 
@@ -20,6 +23,10 @@ def read_numbers(text: str) -> Array:
             return np.array(words, INT)
         except (ValueError, OverflowError):
             result = np.array(words, FLOAT)
+        if "nan" in text and (np.abs(result) >= gaps.LONG).any():
+            with contextlib.suppress(ValueError, OverflowError):
+                integers = np.array(text.replace("nan", "0").split(), INT)
+                return gaps.marked(integers, np.isnan(result))
     if np.isinf(result).any():
         raise EliError("domain error", "the largest number is about 1.8e308")
     return result

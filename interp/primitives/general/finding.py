@@ -5,8 +5,19 @@ import numpy as np
 from interp.primitives.comparison import close
 from interp.primitives.searching import cut, index_of, locate
 from interp.primitives.table import dyadic
+from interp.values import gaps
 from interp.values.context import Context
-from interp.values.kinds import BOOL, FLOAT, INT, OBJECT, REAL, Array, DType, common_kind
+from interp.values.kinds import (
+    BOOL,
+    FLOAT,
+    GAPPED,
+    INT,
+    NUMBERS,
+    OBJECT,
+    REAL,
+    Array,
+    DType,
+)
 from interp.values.limits import reserve
 from interp.values.model import (
     EMPTY,
@@ -32,8 +43,10 @@ def _rivals(items: Array, dtype: DType) -> tuple[Array, Array]:
     """
     if items.dtype != OBJECT or dtype == OBJECT:
         return np.ones(items.size, BOOL), items
-    fits = (is_scalar(x) and common_kind(as_array(x).dtype, dtype) is not None for x in items)
-    kept = np.fromiter(fits, BOOL, items.size)
+    kinds = NUMBERS if dtype in NUMBERS else {dtype}
+    kept = np.fromiter(
+        (is_scalar(x) and as_array(x).dtype in kinds for x in items), BOOL, items.size
+    )
     return kept, as_array(compact(items[kept]))
 
 
@@ -125,6 +138,8 @@ def find(env: Context, left: Value, right: Value) -> Value:
     reserve(kept.shape, 160)
     results = np.repeat(object_array([nothing]), kept.size)
     if haystack.size and needles.size:
+        if GAPPED in (haystack.dtype, needles.dtype) and {haystack.dtype, needles.dtype} <= NUMBERS:
+            haystack, needles = gaps.comparable(haystack, needles)
         kinds = {haystack.dtype, needles.dtype}
         grouped = _close_groups if FLOAT in kinds and kinds <= REAL else _equal_groups
         numbers, groups, offsets = grouped(env, haystack, needles)

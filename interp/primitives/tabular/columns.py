@@ -7,19 +7,19 @@ import numpy as np
 from interp.display.text import preview
 from interp.errors import EliError, did_you_mean, plural
 from interp.primitives.tabular.rows import first_equal_rows, locate_rows
+from interp.values import gaps
 from interp.values.coerce import describe_shape, texts
 from interp.values.context import Context
 from interp.values.kinds import (
     CHAR,
-    FLOAT,
+    GAPPED,
     INT,
-    NUMERIC,
+    NUMBERS,
     OBJECT,
     SYMBOL,
     TEMPORAL,
     WHOLE,
     Array,
-    common_kind,
     nouns,
     typical,
 )
@@ -39,7 +39,6 @@ from interp.values.model import (
     shape_of,
     simplified,
 )
-from interp.values.symbols import symbols
 from interp.values.tables import (
     Dictionary,
     Enumeration,
@@ -52,8 +51,6 @@ from interp.values.tables import (
     rows_at,
     split_keys,
 )
-
-_EXACT_IN_A_FLOAT = 2**53
 
 
 def make_table(
@@ -171,7 +168,7 @@ def missing_items(array: Array) -> Array | None:
     """Where a vector has missing values; None if its kind has none."""
     if array.dtype == SYMBOL:
         return np.asarray(array == 0)
-    if array.dtype in TEMPORAL or (array.dtype in NUMERIC and array.dtype not in WHOLE):
+    if array.dtype in TEMPORAL or (array.dtype in NUMBERS and array.dtype not in WHOLE):
         return np.asarray(np.isnan(array))
     return None
 
@@ -181,14 +178,11 @@ def rows_or_missing(env: Context, column: Value, rows: Array) -> Value:
     if rows.max(initial=-1) < shape_of(column)[0]:
         return rows_at(column, rows)
     array = as_array(decoded(env, column))
-    if (
-        array.dtype in WHOLE
-        and array.size
-        and np.abs(array, dtype=FLOAT).max() >= _EXACT_IN_A_FLOAT
-    ):
-        array = symbols(map(str, array.tolist()))
-    if array.dtype in NUMERIC:
-        gap = np.array(np.nan)
+    if array.dtype in (INT, GAPPED) and gaps.is_long(array):
+        absent = (rows == len(array)) | gaps.missing(array).take(rows, mode="clip")
+        return from_array(gaps.marked(gaps.bits(array).take(rows, mode="clip"), absent))
+    if array.dtype in NUMBERS:
+        array, gap = gaps.as_floats(array), np.array(np.nan)
     else:
         gap = enclosed(EMPTY) if array.dtype == OBJECT else typical(array.dtype)
     return from_array(np.concatenate([array, np.broadcast_to(gap, (1, *array.shape[1:]))])[rows])
@@ -249,14 +243,14 @@ def _alike(env: Context, name: str, column: Value, new: Value) -> tuple[Array, A
         return widened(old, width), widened(items, width)
     if old.dtype == OBJECT:
         return old, object_array(list(items)) if items.ndim > 1 else as_objects(items)
-    kind = common_kind(old.dtype, items.dtype)
-    if old.dtype in TEMPORAL and items.dtype.kind == old.dtype.kind:
+    kind = gaps.shared_kind([old, items])
+    if {old.dtype, items.dtype} <= TEMPORAL and items.dtype.kind == old.dtype.kind:
         kind = np.promote_types(old.dtype, items.dtype)
     if kind is None:
         raise EliError(
             "domain error", f"column {name} holds {nouns(old.dtype)}, not {nouns(items.dtype)}"
         )
-    return old.astype(kind, copy=False), items.astype(kind, copy=False)
+    return gaps.converted(old, kind), gaps.converted(items, kind)
 
 
 def widened(matrix: Array, width: int) -> Array:

@@ -9,8 +9,9 @@ from interp.errors import EliError, plural
 from interp.primitives.searching import locate
 from interp.primitives.tabular.columns import is_string
 from interp.primitives.tabular.records import gathered
+from interp.values import gaps
 from interp.values.context import Context
-from interp.values.kinds import OBJECT, Array, common_kind, nouns
+from interp.values.kinds import OBJECT, Array, nouns
 from interp.values.model import (
     List,
     Value,
@@ -104,10 +105,10 @@ def _mixed(a: Array, b: Array) -> tuple[Array, Array]:
     """Two vectors in one dtype, which is that of lists if no other holds both."""
     if not a.size or not b.size:
         return (b[:0], b) if b.size else (a, a[:0])
-    kind = common_kind(a.dtype, b.dtype)
+    kind = gaps.shared_kind([a, b])
     if kind is None:
         return as_objects(a), as_objects(b)
-    return a.astype(kind, copy=False), b.astype(kind, copy=False)
+    return gaps.converted(a, kind), gaps.converted(b, kind)
 
 
 def upsert(env: Context, dictionary: Dictionary, key: Value, new: Value) -> Dictionary:

@@ -12,7 +12,7 @@ from interp.primitives.tabular.records import as_rows, record_at
 from interp.primitives.tabular.rows import locate_rows
 from interp.values.coerce import booleans, integer, texts
 from interp.values.context import Context
-from interp.values.kinds import BOOL, NUMERIC, Array
+from interp.values.kinds import BOOL, NUMBERS, NUMERIC, Array
 from interp.values.limits import reserve
 from interp.values.model import (
     Collection,
@@ -156,7 +156,7 @@ def take(env: Context, left: Value, right: Value) -> Value:
 @on_collections(2, "!.")
 def drop(env: Context, left: Value, right: Value) -> Value:
     if isinstance(right, Dictionary):
-        if not _is_count(left) or as_array(right.keys).dtype in NUMERIC:
+        if not _is_count(left) or as_array(right.keys).dtype in NUMBERS:
             return rows_at(right, np.flatnonzero(~_among(env, right, left)))
     elif isinstance(right, Tabular) and is_symbols(simplified(left)):
         names = texts(left, "the columns")
