@@ -21,7 +21,7 @@ from interp.primitives.table import FUNCTIONS, Call, Function, Primitive
 from interp.primitives.tabular.columns import is_string, make_table, repeated
 from interp.syntax import tree
 from interp.values.context import Context
-from interp.values.kinds import BOOL, NUMERIC
+from interp.values.kinds import BOOL, NUMBERS
 from interp.values.model import Value, assemble, make_list, shape_of, simplified
 from interp.values.tables import Dictionary, Tabular, cell_at, decoded
 
@@ -224,7 +224,7 @@ def _is_quantity(operand: Operand) -> bool:
     value = operand.value
     if operand.level is Level.NOTHING or not isinstance(value, np.ndarray):
         return False
-    return value.dtype in NUMERIC and bool(((value != 0) & (value != 1)).any())
+    return value.dtype in NUMBERS and bool(((value != 0) & (value != 1)).any())
 
 
 def _is_column(value: Value, count: int) -> bool:

@@ -8,7 +8,7 @@ from interp.primitives.tabular.columns import is_string, is_symbols
 from interp.primitives.tabular.rows import strings_in
 from interp.values.coerce import texts
 from interp.values.context import Context
-from interp.values.kinds import CHAR, NUMERIC, OBJECT, TEMPORAL, Array, nouns
+from interp.values.kinds import CHAR, NUMBERS, OBJECT, TEMPORAL, Array, nouns
 from interp.values.model import Collection, Value, as_array
 from interp.values.symbols import distinct
 from interp.values.tables import decoded
@@ -25,7 +25,7 @@ def text_test(env: Context, spelling: str, column: Value, text: Value) -> Value 
     if given.dtype not in (CHAR, OBJECT):
         return None
     items = as_array(decoded(env, column))
-    if given.dtype == CHAR and spelling != "like" and items.dtype in NUMERIC | TEMPORAL:
+    if given.dtype == CHAR and spelling != "like" and items.dtype in NUMBERS | TEMPORAL:
         example = "2024.01.31" if items.dtype in TEMPORAL else "10"
         raise EliError(
             "domain error",

@@ -17,6 +17,7 @@ from interp.runtime.operations import located, subscript_reader
 from interp.runtime.ownership import appended, owns
 from interp.runtime.workspace import Workspace
 from interp.syntax import tree
+from interp.values.gaps import LONG
 from interp.values.kinds import BOOL, FLOAT, INT
 from interp.values.model import Value
 
@@ -131,7 +132,8 @@ def _stored(
     """`value[subscripts]<-new`, with short ways for one number and for a slice."""
     if type(value) is np.ndarray:
         place = slicing.place_of(ws, value, subscripts)
-        if owned and place is not None and value.dtype in _HOLDS.get(type(new), ()):
+        holds = (INT,) if type(new) is int and abs(new) >= LONG else _HOLDS.get(type(new), ())
+        if owned and place is not None and value.dtype in holds:
             value[place] = new
             return value
         if (result := slicing.spliced(ws, value, subscripts, new, owned=owned)) is not None:

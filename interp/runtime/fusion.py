@@ -24,7 +24,7 @@ from interp.runtime.workspace import Workspace
 from interp.syntax import tree
 from interp.values.context import Context
 from interp.values.kinds import NUMERIC
-from interp.values.model import List, Value
+from interp.values.model import List, Value, item_at
 
 _Make: TypeAlias = Callable[[Context, Site, Lazy, Lazy], Deferred | None]
 _PLAIN = frozenset({bool, int, float})
@@ -319,7 +319,7 @@ def _vector_index(
             items = array.items if type(array) is List else array
             offset = at - ws.io
             if type(items) is np.ndarray and items.ndim == 1 and 0 <= offset < len(items):
-                return items.item(offset) if items.dtype in NUMERIC else items[offset]
+                return items.item(offset) if items.dtype in NUMERIC else item_at(items, offset)
         try:
             if type(at) is Counted:
                 part = slicing.sliced(ws, array, [at])

@@ -10,7 +10,8 @@ import numpy as np
 
 from interp.native.buffers import is_pooled
 from interp.runtime.names import Cell
-from interp.values.kinds import OBJECT, Array, common_kind
+from interp.values import gaps
+from interp.values.kinds import OBJECT, Array
 from interp.values.limits import reserve
 from interp.values.model import Collection, List, Value, as_array, as_objects
 
@@ -56,8 +57,10 @@ def appended(value: Value, extra: Value, *, owned: bool, rows: bool) -> Value | 
         return None
     if array.dtype == OBJECT:
         tail = as_objects(tail)
-    elif (kind := common_kind(array.dtype, tail.dtype)) is None or kind != array.dtype:
+    elif (items := gaps.fitted(array, tail)) is None:
         return None
+    else:
+        tail = items
     length, total = len(array), len(array) + len(tail)
     buffer = array.base if owned and _heads_its_base(array) else None
     if buffer is None or len(buffer) < total:

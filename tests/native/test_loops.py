@@ -26,6 +26,25 @@ def test_an_integer_that_overflows_becomes_a_float():
     assert run(doubling, "f 62", ":f 62", ":f 63") == "4611686018427387904\n1\n2"
 
 
+@pytest.mark.parametrize(
+    "body",
+    [
+        "z<-4#0n;for (i:1;3) z[i]<-n[i]",
+        "z<-4#0n;for (i:1;3) z[,i]<-n[,i]",
+        "z<-4#0n;for (i:1;2) z[!i+1]<-n[!i+1]",
+        "z<-n,1;for (i:1;4) if (i=4) z[i]<-0n",
+        "z<-0n 0n;for (i:1;3) z<-z,n[i];z<-2!.z,0n",
+        "z<-!0;for (i:1;4) if (i=4) z<-z,0n else z<-z,n[i]",
+        "for (i:1;3) z<-n[i],0n;z<-(2^.n),z",
+        'for (i:1;3) z<-known"n,0',
+    ],
+)
+def test_long_integers_stay_exact_beside_a_gap(body):
+    known = function("z<-known x", "if (x=0) z<-0n else z<-x")
+    output = run(known, function("z<-f n;i", body), "f 1 2 9007199254740993")
+    assert output == "1 2 9007199254740993 0n"
+
+
 def test_a_boolean_stays_one():
     copying = function("z<-f n;i", "for (i:1;n) if (i>2) z<-i<9 else z<-i")
     assert run(copying, ":f 2", ":f 3") == "1\n0"

@@ -195,6 +195,7 @@ class Evaluation:
             new = self._fitted(new, array)
         else:
             new = w.copy(new) if chosen.shape else w.single(new)
+        structural.require_short(w, old, new)
         if chosen.shape:
             w.limit(chosen.shape, LONGEST_RUN)
             if isinstance(new, Items):

@@ -11,6 +11,7 @@ from interp.native.ufuncs import call_loop, call_matmul
 from interp.primitives.folds import SHORT
 from interp.runtime.hot import numbers
 from interp.runtime.hot.forms import ARENA_BYTES, CODES, MAX_RANK
+from interp.runtime.hot.structural import require_short
 from interp.runtime.hot.values import (
     Held,
     Item,
@@ -290,6 +291,7 @@ def mapped(w: Writer, function: Callable[..., Held], *arguments: Held) -> Held:
         result = number(function(*items))
         if not isinstance(result, Item) or result.rank:
             raise Unsupported
+        require_short(w, result, result)
         assert room.data is not None
         results = in_memory(result.kind, shape, room.data)
         w.put(results, place, result.term)

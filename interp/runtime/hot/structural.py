@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from interp.native.ir import TYPES, WORD, Term, Unsupported
+from interp.native.ir import DOUBLE, TYPES, WORD, Term, Unsupported
 from interp.runtime.hot import numbers
-from interp.runtime.hot.forms import MAX_RANK, widest
+from interp.runtime.hot.forms import CODES, MAX_RANK, widest
 from interp.runtime.hot.values import (
     Held,
     Item,
@@ -21,7 +21,8 @@ from interp.runtime.hot.values import (
     product,
 )
 from interp.runtime.hot.writer import LONGEST_RUN, SMALL, Writer
-from interp.values.kinds import BOOL, INT, REAL, WHOLE, DType, typical
+from interp.values.gaps import LONG
+from interp.values.kinds import BOOL, FLOAT, INT, REAL, WHOLE, DType, typical
 
 _MOST_LISTED = 8
 
@@ -119,8 +120,22 @@ def shared_kind(w: Writer, a: Items, b: Items) -> DType:
     return kind
 
 
+def require_short(w: Writer, a: Held, b: Held) -> None:
+    """Long integers beside floats are left to the interpreter, which keeps them exact by a gap."""
+    for side, other in (a, b), (b, a):
+        if INT not in side.form.kinds or FLOAT not in other.form.kinds:
+            continue
+        if isinstance(side, Item):
+            w.require(side.code.differs(CODES[INT]) | (abs(side.term.to(DOUBLE)) < float(LONG)))
+            continue
+        w.limit(side.shape)
+        with w.places(side.shape) as place:
+            w.require(abs(side.get(place).to(DOUBLE)) < float(LONG))
+
+
 def as_neighbours(w: Writer, a: Held, b: Held) -> tuple[Items, Items]:
     """Both as arrays. A number of several kinds needs to be the widest only if nothing else is."""
+    require_short(w, a, b)
     if isinstance(a, Item) and isinstance(b, Item) and {a.kind, b.kind} <= REAL:
         kind = widest(a.kinds | b.kinds)
         w.require(is_of(a.code.max(b.code), kind))
