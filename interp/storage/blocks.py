@@ -13,7 +13,7 @@ from interp.errors import EliError, Span, plural
 from interp.primitives.joining import unified
 from interp.syntax.lexer import LITERAL_KINDS, NAME, Token, code_tokens, complaint, is_name
 from interp.syntax.literals import items_in, quoted, symbol_literal
-from interp.values import coerce
+from interp.values import coerce, gaps
 from interp.values.context import Context
 from interp.values.kinds import (
     BOOL,
@@ -22,6 +22,7 @@ from interp.values.kinds import (
     COMPLEX,
     DATE,
     FLOAT,
+    GAPPED,
     INT,
     KINDS,
     OBJECT,
@@ -192,6 +193,9 @@ def _converted(items: Array, dtype: DType) -> Array:
     env, what = Context(), "the items of this block"
     if items.dtype == dtype or (dtype == DATE and items.dtype in TEMPORAL):
         return items
+    if dtype == INT and items.dtype in (FLOAT, GAPPED) and (absent := gaps.missing(items)).any():
+        known = gaps.filled(items) if items.dtype == GAPPED else np.where(absent, 0, items)
+        return gaps.marked(coerce.integers(env, known, what), absent)
     if dtype in (BOOL, INT):
         return (
             coerce.booleans(env, items, what)

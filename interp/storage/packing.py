@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from interp.values import gaps
 from interp.values.foreign import is_valid
 from interp.values.kinds import (
     CIPHER,
+    GAPPED,
     INT,
     KINDS,
     OBJECT,
@@ -22,6 +24,8 @@ from interp.values.symbols import distinct_codes, spelled, symbol_count, symbols
 from interp.values.tables import from_parts
 
 _DTYPES = {kind.name: dtype for dtype, kind in KINDS.items() if dtype != OBJECT}
+_WITH_GAPS = "integer with gaps"  # its member holds integers, of which the least is a gap
+_DTYPES[_WITH_GAPS] = INT
 _POOLED_BELOW = 1 << 16  # bytes; smaller arrays share one member for each kind
 
 
@@ -36,6 +40,7 @@ class Packer:
         self._sizes: list[int] = []
         self._pools: dict[DType, int] = {}
         self.spellings: list[str] = []
+        self.has_gaps = False  # whether some array is of integers with gaps
 
     def add(self, root: Value) -> int:
         waiting: list[tuple[Value, list[Value] | None]] = [(root, None)]
@@ -68,6 +73,11 @@ class Packer:
             return {"shape": array.shape} | (
                 {"items": parts} if array.size else {"filler": parts[0]}
             )
+        kind = KINDS[array.dtype].name
+        if array.dtype == GAPPED:
+            if gaps.has_gaps(array):
+                kind, self.has_gaps = _WITH_GAPS, True
+            array = gaps.bits(array)
         member = self._pools.get(array.dtype) if array.nbytes < _POOLED_BELOW else None
         if member is None:
             member = len(self._members)
@@ -78,12 +88,7 @@ class Packer:
         offset = self._sizes[member]
         self._members[member].append(array)
         self._sizes[member] += array.size
-        return {
-            "kind": KINDS[array.dtype].name,
-            "shape": array.shape,
-            "member": member,
-            "offset": offset,
-        }
+        return {"kind": kind, "shape": array.shape, "member": member, "offset": offset}
 
     def members(self) -> Iterator[Array]:
         """Each member, as a vector. This fills `spellings`."""
@@ -129,7 +134,8 @@ def unpack(entries: list[Any], spellings: list[str], read: Callable[[int], Array
         flat = members[number]
         if flat.dtype != _DTYPES[entry["kind"]] or not 0 <= offset <= flat.size - count:
             raise ValueError("an array is not as the manifest says")
-        values.append(from_array(flat[offset : offset + count].reshape(shape)))
+        array = flat[offset : offset + count].reshape(shape)
+        values.append(from_array(array.view(GAPPED) if entry["kind"] == _WITH_GAPS else array))
     return values
 
 

@@ -124,7 +124,7 @@ def test_parquet_types(files):
     )
     assert files.read("p.parquet") == {
         "Small_One": ("integer", "1", "2"),
-        "big": ("symbol", "9007199254740993", ""),
+        "big": ("integer", "9007199254740993", "0n"),
         "f": ("float", "0.1", "0n"),
         "d": ("float", "1.25", "0n"),
         "s": ("symbol", "12", ""),
@@ -138,5 +138,4 @@ def test_parquet_types(files):
     assert [line.split(":")[1] for line in files.output.split("\n")] == [
         " column z",
         " column i",
-        " column big",
     ]

@@ -2,10 +2,12 @@
 
 import csv
 import json
+import random
 import zipfile
 from pathlib import Path
 from xml.etree import ElementTree
 
+import duckdb
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -17,6 +19,7 @@ from interp.values.tables import Table
 
 SAMPLES = Path(__file__).parent.parent / "samples"
 READABLE = [".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".json"]
+WITH_NULLS = ["json", "parquet", "xml"]
 EVERY_KIND = (
     "([]b<-1 0;i<-5 _9223372036854775807;f<-1.0 0n;s<-`'Zoë & co'`;m<-2024.01m 0nm;"
     "d<-1850.03.04 2024.02.29;z<-2024.01.02T00:00:00.000 0nz;u<-09:30 0nu;v<-09:30:00 0nv;"
@@ -97,6 +100,37 @@ def test_any_table_reads_back(eli, suffix, columns):
 def test_risky_text_and_rows_of_gaps_read_back(eli, either_reader, suffix, columns):
     table = Table(tuple("ab"[: len(columns)]), columns)
     assert_same(read_back(eli, written(eli, table, "t" + suffix)), table)
+
+
+@pytest.mark.parametrize("suffix", READABLE)
+def test_integers_with_gaps_read_back(eli, either_reader, suffix):
+    chance, columns = random.Random(suffix), {}
+    for digits in 2, 13, 14, 15, 16, 17, 19:
+        most = min(10**digits - 1, kinds.MAX_INT)
+        for sign in 1, -1:
+            items = [sign * most, None, 7, *(chance.randint(-most, most) for _ in range(9))]
+            columns[f"c{len(columns)}"] = chance.sample(items, len(items))
+    columns["floats"] = [5.5e15, None, 7.0] * 4
+    eli.session["t"] = columns
+    assert eli(f"[]write 't{suffix}'", f"u<-[]read 't{suffix}'", "(meta u).t") == f"EEEE{'I' * 10}E"
+    for name, column in eli.session["u"].items():
+        assert [x if x == x else None for x in column.tolist()] == columns[name]
+
+
+def test_other_programs_see_every_digit_and_the_gap(eli):
+    eli("t<-([] n<-7000000000000000001 0n _3)", *(f"[]write 't.{s}'" for s in WITH_NULLS))
+    expected = [7000000000000000001, None, -3]
+    assert [row["n"] for row in json.loads((eli.folder / "t.json").read_bytes())] == expected
+    assert duckdb.read_parquet(str(eli.folder / "t.parquet")).fetchall() == [*zip(expected)]
+    texts = [element.text for element in ElementTree.parse(eli.folder / "t.xml").iter("n")]
+    assert texts == [number and str(number) for number in expected]
+
+
+def test_the_least_integer_beside_a_null_is_not_taken_for_one(files):
+    rows = duckdb.sql(f"SELECT unnest([{kinds.MIN_INT}, NULL])::BIGINT AS n")
+    rows.write_parquet(str(files.eli.folder / "t.parquet"))
+    assert files.read("t.parquet") == {"n": ("symbol", str(kinds.MIN_INT), "")}
+    assert "kept as symbols" in files.output
 
 
 @pytest.mark.parametrize("suffix", READABLE)

@@ -237,6 +237,30 @@ def test_files_of_format_1_open_whole(line):
     assert eli.session.source("part") == "{part: 12%x} // a short function"
 
 
+@pytest.mark.parametrize("line", [")load version-2", ")fload version-2"])
+def test_files_of_format_2_open_whole(line):
+    eli = Typist(SAMPLES)
+    eli(line)
+    assert eli.session["ids"].tolist() == [[2**63 - 1, None], [5, -(2**53) - 1]]
+    assert eli.session["T"]["id"].tolist() == [None, 5500000000000001]
+    assert eli("least") == "_9223372036854775808 2"
+
+
+@pytest.mark.parametrize(("value", "version"), [("1^.v", 1), ("1 0n", 1), ("(1;<.v)", 2)])
+def test_only_integers_with_gaps_need_format_2(eli, value, version):
+    eli("v<-5500000000000001 0n", f"v<-{value}", ")save w")
+    with zipfile.ZipFile(eli.folder / "w.eli") as archive:
+        assert json.loads(archive.read("manifest.json"))["version"] == version
+
+
+def test_a_recovery_copy_keeps_integers_with_gaps(eli):
+    eli("v<-9007199254740993 0n")
+    recovery.Copy(eli.session).write(eli.folder / "copy")
+    eli(")clear")
+    recovery.restore(eli.session, eli.folder / "copy")
+    assert eli("v") == "9007199254740993 0n"
+
+
 def test_a_suspension_of_format_1_resumes():
     eli = Typist(SAMPLES)
     assert eli(")load version-1", ")si").endswith("part[1]\ntotal[3]")

@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
-from interp.values import kinds, temporal
+from interp.values import gaps, kinds, temporal
 from interp.values.model import Collection, List, as_array, from_array, make_list
 from interp.values.symbols import symbol
 from interp.values.tables import Dictionary, Table
@@ -25,8 +25,12 @@ def _simple(dtype, shape):
     if dtype in kinds.TEMPORAL:
         ticks = _ticks(dtype) | st.just(_MISSING_TICK)
         return arrays.arrays(np.int64, shape, elements=ticks).map(lambda a: a.view(dtype))
+    if dtype == kinds.GAPPED:
+        integers = st.integers(kinds.MIN_INT, kinds.MAX_INT) | st.just(gaps.GAP)
+        return arrays.arrays(np.int64, shape, elements=integers).map(lambda a: a.view(dtype))
     elements = {
         kinds.FLOAT: _FLOATS,
+        kinds.CIPHER: st.just(0),
         kinds.COMPLEX: st.complex_numbers(allow_nan=False, allow_infinity=False),
         kinds.CHAR: st.sampled_from("'’&\n\r\t \0@/").map(ord) | st.integers(0, 0x10FFFF),
         kinds.SYMBOL: (st.text("a_. '`+=\n’") | st.text(max_size=3)).map(symbol),
@@ -63,7 +67,7 @@ def exactly(value):
     """Something that is equal for two values only if their types, shapes and items all are."""
     if isinstance(value, Collection):
         return value.code, [exactly(part) for part in value.parts()]
-    array = as_array(value)
+    array = gaps.plain(as_array(value))
     if isinstance(value, List):
         return array.shape, [
             exactly(item) for item in (array.flat if array.size else [value.filler])

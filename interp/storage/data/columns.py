@@ -25,11 +25,12 @@ from interp.storage.data.reading import (
     polled,
     rounded_note,
 )
-from interp.values import temporal
+from interp.values import gaps, temporal
 from interp.values.context import Context
 from interp.values.kinds import (
     DATETIME,
     FLOAT,
+    GAPPED,
     INT,
     MAX_INT,
     MIN_INT,
@@ -48,6 +49,7 @@ _T = TypeVar("_T")
 _TOTAL = re.compile(r"(?:grand )?totals?:?|sum|summe|gesamt", re.IGNORECASE)
 _DATE_TITLE = re.compile(r"(?:^|_|(?<=[a-z])(?=D))(?i:date|day|datum)(?:_|$)")
 _SERIAL_DAYS = 18_264, 54_789  # 1950 to 2050
+_GLANCE = 100  # rows, which mostly show that a column has fractions
 _STRAYS_BORNE = 100  # cells of another kind, after which a column that has more of them is text
 
 
@@ -122,6 +124,7 @@ def typed_table(reading: Reading, columns: Sequence[Column]) -> Table:
         raise reading.error("it holds no table")
     _note_totals(reading, list(vectors.values()))
     _note_serial_dates(reading, vectors)
+    _note_merging_floats(reading, vectors)
     return Table(tuple(vectors), tuple(vectors.values()))
 
 
@@ -131,6 +134,9 @@ def _as_recorded(vector: Array, kind: DType | None) -> Array:
         return vector
     if vector.dtype == FLOAT and np.isnan(vector).all() and (kind in TEMPORAL or not vector.size):
         return np.full(vector.shape, "NaT" if kind in TEMPORAL else 0, kind)
+    if vector.dtype == GAPPED:
+        is_exact = kind == FLOAT and np.abs(gaps.filled(vector)).max() <= 2**53
+        return gaps.as_floats(vector) if is_exact else vector
     if kind.kind != vector.dtype.kind and (kind, vector.dtype) != (FLOAT, INT):
         return vector
     changed = vector.astype(kind)
@@ -157,6 +163,23 @@ def _note_serial_dates(reading: Reading, vectors: dict[str, Array]) -> None:
                 reading.notes.append(
                     f"column {name}: if these are a spreadsheet's dates, add them to 1899.12.30"
                 )
+
+
+def _note_merging_floats(reading: Reading, vectors: dict[str, Array]) -> None:
+    """Some programs write a column of long ids as floats as soon as it has a gap."""
+    for name, vector in vectors.items():
+        if vector.dtype != FLOAT or _has_fractions(vector[:_GLANCE]):
+            continue
+        long = np.unique(vector[(vector >= gaps.LONG) & (vector < -float(MIN_INT))])
+        if (np.diff(long) <= reading.env.ct * long[1:]).any() and not _has_fractions(vector):
+            reading.notes.append(
+                f"column {name}: these whole numbers are floats, so some that differ are equal "
+                f"within []CT; 'text:{name}' keeps them apart"
+            )
+
+
+def _has_fractions(floats: Array) -> bool:
+    return bool((np.floor(floats) < floats).any())
 
 
 class _Draft:
@@ -325,10 +348,13 @@ class _Draft:
         """Integers or floats, unless they would lose digits."""
         env, words = self.reading.env, spellings.values()
         whole = all(len(word) <= 20 and numbers.is_integer(word) for word in words)
-        if whole and spellings and len(spellings) == len(self.texts):
+        if whole and spellings:
             integers = {place: int(word) for place, word in polled(env, spellings.items())}
-            if MIN_INT <= min(integers.values()) <= max(integers.values()) <= MAX_INT:
-                return self._spread(integers, INT, 0)
+            has_gaps = len(spellings) < len(self.texts)
+            least = gaps.GAP + 1 if has_gaps else MIN_INT
+            if least <= min(integers.values()) <= max(integers.values()) <= MAX_INT:
+                values = self._spread(integers, INT, gaps.GAP)
+                return gaps.settled(values) if has_gaps else values
         floats = {place: float(word) for place, word in polled(env, spellings.items())}
         spoiled = [p for p, x in polled(env, floats.items()) if numbers.is_spoiled(spellings[p], x)]
         values = self._spread(floats, FLOAT, np.nan)

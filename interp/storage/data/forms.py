@@ -17,13 +17,13 @@ from interp.storage.data.choices import DecimalMark
 from interp.storage.data.dates import CUT_REMARK, OFFSET_REMARK, moment
 from interp.storage.data.reading import Converted, excerpt, gaps_note, rounded_note
 from interp.values import temporal
+from interp.values.gaps import settled
 from interp.values.kinds import DATE, DATETIME, FLOAT, INT, MIN_INT, MINUTE, TIME, Array, DType
 from interp.values.lexicon import distinct_texts
 from interp.values.pile import Pile
 from interp.values.texts import BYTE, WORD, Texts, decoded
 
 _LONGEST = 64  # bytes of a cell in any form
-_BLOCK = 1 << 16
 _ZERO, _ONE, _NINE, _MINUS, _COMMA, _POINT = b"019-,."
 # The part of a shape whose digits call for a remark, unless they are all 0.
 _DIGITS_BEHIND = {CUT_REMARK: r"(?<=\.111)1+", OFFSET_REMARK: r"(?<=1[-+])11(?::?11)?$"}
@@ -117,15 +117,7 @@ class _Integers(FormColumn):
         return np.asarray(_misspelled(self.form, texts, _unsigned(texts)) | (values == MIN_INT))
 
     def _vector(self, values: Array) -> Array | None:
-        if not self.has_gaps:
-            return values
-        floats = values.view(FLOAT)  # in place, since a copy would raise the peak of memory
-        for start in range(0, values.size, _BLOCK):
-            block = values[start : start + _BLOCK]
-            if np.abs(block).max() > 2**53:  # of a gap, it is negative
-                return None
-            floats[start : start + _BLOCK] = np.where(block == MIN_INT, np.nan, block)
-        return floats
+        return settled(values) if self.has_gaps else values
 
 
 class _Floats(FormColumn):

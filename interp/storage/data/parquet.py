@@ -13,7 +13,7 @@ from interp.storage.data.flat import Flat
 from interp.storage.data.layout import column_names
 from interp.storage.data.reading import Cells, Column, Reading
 from interp.storage.data.text_column import TextColumn
-from interp.values import kinds, symbols, temporal
+from interp.values import gaps, kinds, symbols, temporal
 from interp.values.context import Context
 from interp.values.kinds import BOOL, DATE, DATETIME, FLOAT, INT, MONTH, SYMBOL, TIME, Array, DType
 from interp.values.limits import reserve
@@ -87,8 +87,8 @@ def _content(duck: Engine, reading: Reading, name: str, sql_type: str, rows: int
     if sql_type in _INTEGERS or sql_type == "BOOLEAN":
         if not count("v IS NULL"):
             return numbers("v", BOOL if sql_type == "BOOLEAN" else INT)
-        if not count(f"v::BIGINT NOT BETWEEN {-(2**53)} AND {2**53}"):
-            return numbers("v", FLOAT)
+        if not count(f"v::BIGINT = {gaps.GAP}"):
+            return gaps.settled(numbers("v", INT))
     if sql_type in _INTEGERS or sql_type.startswith(_EXACT):
         return cells(Cells(decimal="point"))
     if sql_type in ("FLOAT", "DOUBLE"):
@@ -123,6 +123,9 @@ def write_parquet(env: Context, table: Flat, path: Path) -> None:
                 spelling.encode()  # a lone surrogate is the caller's UnicodeEncodeError
             arrays[value] = np.array(spellings, object)[arrays[value]]
             value = f"nullif({value}::VARCHAR, '')"
+        elif vector.dtype == kinds.GAPPED:
+            arrays[value] = gaps.bits(arrays[value])
+            value = f"nullif({value}, {gaps.GAP})"
         elif vector.dtype in kinds.TEMPORAL:
             is_time = vector.dtype.kind == "m"
             arrays[value] = vector.astype("m8[us]" if is_time else "M8[us]").view(INT)

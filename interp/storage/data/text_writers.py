@@ -15,7 +15,8 @@ from interp.storage.data.flat import Flat, row_count
 from interp.storage.data.reading import BLOCK, excerpt
 from interp.storage.data.records import ROW_OF_GAPS
 from interp.values.context import Context
-from interp.values.kinds import BOOL, FLOAT, INT, OBJECT, SYMBOL, TEMPORAL, Array
+from interp.values.kinds import BOOL, FLOAT, GAPPED, INT, OBJECT, SYMBOL, TEMPORAL, Array
+from interp.values.model import items_of
 from interp.values.symbols import distinct
 from interp.values.temporal import spell
 
@@ -36,8 +37,8 @@ def spelled(vector: Array, text: Escape = str, stamp: Escape = str) -> list[str]
         return ["true" if truth else "false" for truth in vector.tolist()]
     if vector.dtype == INT:
         return list(map(str, vector.tolist()))
-    if vector.dtype == FLOAT:
-        return [repr(number) if number == number else "" for number in vector.tolist()]
+    if vector.dtype in (FLOAT, GAPPED):
+        return [repr(number) if number == number else "" for number in items_of(vector)]
     assert vector.dtype in TEMPORAL
     words = spell(vector) if vector.dtype.kind == "m" else np.datetime_as_string(vector)
     return [word and stamp(word) for word in np.where(np.isnat(vector), "", words).tolist()]

@@ -13,11 +13,13 @@ from interp.storage.data import kinds_record
 from interp.storage.data.flat import Flat, row_count
 from interp.storage.data.reading import BLOCK
 from interp.storage.data.text_writers import spelled
+from interp.values import gaps
 from interp.values.context import Context
 from interp.values.kinds import (
     BOOL,
     DATE,
     DATETIME,
+    GAPPED,
     INT,
     MINUTE,
     MONTH,
@@ -42,6 +44,7 @@ _FORMATS = {
     SECOND: "hh:mm:ss",
     TIME: "hh:mm:ss.000",
     INT: "0",
+    GAPPED: "0",
 }
 
 
@@ -118,7 +121,10 @@ def _cells(vector: Array) -> list[bool | float | str]:
         return list(vector.tolist())
     if vector.dtype == SYMBOL:
         return list(spelled(vector))
-    if vector.dtype.kind == "M":
+    if vector.dtype == GAPPED:
+        numbers = gaps.as_floats(vector)
+        fits = np.abs(numbers) < _EXACT_BELOW
+    elif vector.dtype.kind == "M":
         numbers = (vector.astype(DATETIME) - _DAY_ZERO) / np.timedelta64(1, "D")
         fits = vector >= _FIRST_SURE_DAY
     elif vector.dtype.kind == "m":
