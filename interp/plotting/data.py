@@ -8,13 +8,15 @@ from interp.display.cells import cells
 from interp.display.items import items_in
 from interp.display.text import preview
 from interp.errors import EliError, plural
-from interp.values import coerce
+from interp.values import coerce, gaps
 from interp.values.context import Context
 from interp.values.kinds import (
     CHAR,
+    COMPLEX,
     DATETIME,
     FLOAT,
-    NUMERIC,
+    GAPPED,
+    NUMBERS,
     OBJECT,
     REAL,
     SYMBOL,
@@ -39,6 +41,7 @@ from interp.values.tables import Dictionary, KeyedTable, Table, decoded
 Scale = Literal["index", "number", "date", "clock", "label"]
 
 MOST_LABELS = 10_000
+_DRAWN = REAL | {GAPPED}
 _LARGEST = 1e150  # the arithmetic of an axis overflows not far beyond it
 
 
@@ -105,7 +108,7 @@ def _data(
     if len(places) != count:
         has = plural(len(places), "item")
         raise EliError("length error", f"x has {has}, and there are {count} to plot against it")
-    if places.dtype in NUMERIC | TEMPORAL and not (labelled and count <= MOST_LABELS):
+    if places.dtype in NUMBERS | TEMPORAL and not (labelled and count <= MOST_LABELS):
         return Data(_measured(env, places), y, names, env.io)
     if count > MOST_LABELS:
         return Data(numbered, y, names, env.io, note="There are too many labels to show.")
@@ -128,7 +131,7 @@ def _labels(env: Context, items: Array) -> tuple[str, ...]:
 
 
 def _measured(env: Context, places: Array) -> Axis:
-    if places.dtype in NUMERIC:
+    if places.dtype in NUMBERS:
         axis = Axis("number", coerce.reals(env, places, "x").astype(FLOAT))
     else:
         is_date = places.dtype.kind == "M"
@@ -159,15 +162,15 @@ def _table(env: Context, x: Value | None, table: Table | KeyedTable) -> Data:
             raise EliError("value error", f"the table has no column {against}; it has {known}")
     elif x is None and len(keys.names) == 1:
         against = keys.names[0]
-    elif x is None and not keys.names and fields and kinds[values.names[0]] not in REAL:
+    elif x is None and not keys.names and fields and kinds[values.names[0]] not in _DRAWN:
         against = values.names[0]
     others = [name for name in values.names if name != against]
-    drawn = [name for name in others if kinds[name] in REAL]
+    drawn = [name for name in others if kinds[name] in _DRAWN]
     if not drawn:
         found = " and ".join(dict.fromkeys(_noun(kinds[name]) for name in others or fields))
         raise EliError("domain error", f"a plot needs a column of numbers; here are only {found}")
     reserve((len(drawn), shape_of(table)[0]), 24)
-    y = np.array([items_in(env, fields[name]) for name in drawn], FLOAT)
+    y = np.array([gaps.as_floats(items_in(env, fields[name])) for name in drawn], FLOAT)
     data = _data(env, fields[against] if against else x, y, tuple(drawn))
     left_out = ", ".join(name for name in others if name not in drawn)
     note = f"{data.note} Not numbers, so left out: {left_out}." if left_out else data.note
@@ -179,4 +182,4 @@ def _table(env: Context, x: Value | None, table: Table | KeyedTable) -> Data:
 def _noun(dtype: np.dtype[np.generic]) -> str:
     if dtype == OBJECT:
         return "lists"
-    return "complex numbers" if dtype in NUMERIC else nouns(dtype)
+    return "complex numbers" if dtype == COMPLEX else nouns(dtype)

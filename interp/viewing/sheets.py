@@ -12,7 +12,7 @@ from interp.errors import EliError, plural
 from interp.plotting import Chart, Style, chart_of
 from interp.primitives.sorting import grade
 from interp.session import Session
-from interp.values.kinds import CHAR, KINDS, NUMERIC, REAL, Array, Shape
+from interp.values.kinds import CHAR, GAPPED, KINDS, NUMBERS, REAL, Array, Shape
 from interp.values.model import Value, as_array, from_array, shape_of, simplified, type_name
 from interp.values.tables import Enumeration, KeyedTable, Table
 from interp.viewing import spelling
@@ -123,7 +123,7 @@ class Sheet:
         for number in range(across.start, min(across.stop, grid.width)):
             column = grid.column(number)
             items = items_in(ws, column, picked)
-            headings.append(Heading(grid.name(number), _kind(column), items.dtype in NUMERIC))
+            headings.append(Heading(grid.name(number), _kind(column), items.dtype in NUMBERS))
             cells.append(spelling.shown(ws, items))
         return Block(picked.tolist(), headings, cells)
 
@@ -212,7 +212,7 @@ class Sheet:
 
         drawn = table(chosen)
         has_x = len(chosen) > 1 and (
-            style == "scatter" or as_array(drawn.columns[0]).dtype not in REAL
+            style == "scatter" or as_array(drawn.columns[0]).dtype not in REAL | {GAPPED}
         )
         keyed = grid.keys == 1 and not has_x
         return chart_of(ws, None, KeyedTable(table([0]), drawn) if keyed else drawn, style, label)

@@ -9,6 +9,7 @@ import numpy as np
 from interp.display.cells import EXACT, cells
 from interp.display.text import preview
 from interp.errors import EliError
+from interp.primitives.joining import unified
 from interp.runtime import machine
 from interp.runtime.workspace import Workspace
 from interp.syntax.lexer import LITERAL_KINDS, scan
@@ -21,7 +22,7 @@ from interp.values.kinds import (
     INT,
     KINDS,
     MONTH,
-    NUMERIC,
+    NUMBERS,
     OBJECT,
     SYMBOL,
     TEMPORAL,
@@ -67,7 +68,7 @@ def shown(env: Context, items: Array) -> list[Cell]:
     texts = cells(items, env.pp, backticks=False)
     if items.dtype in (CHAR, SYMBOL):
         return [Cell(_one_line(text), text) for text in texts]
-    numeric = items.dtype in NUMERIC
+    numeric = items.dtype in NUMBERS
     return [
         Cell(text, exact, numeric, text.startswith("0n"))
         for text, exact in zip(texts, cells(items, EXACT), strict=True)
@@ -141,7 +142,7 @@ def pasted(env: Context, texts: Sequence[str], old: Array) -> Array:
         if part is None:
             raise EliError("domain error", f"'{_one_line(text)}' is not {_wanted(old.dtype)}")
         parts.append(part)
-    return np.concatenate(parts)
+    return np.concatenate(unified(parts))
 
 
 def _pasted_item(text: str, old: Value) -> Value:
@@ -164,7 +165,7 @@ def typed(ws: Workspace, text: str, old: Array) -> Array:
         return literal
     items = _simple([text], old.dtype)
     # As an expression, a mistyped date such as 2024-02-30 would be a subtraction.
-    if items is None and (old.dtype in NUMERIC or (old.dtype in TEMPORAL and text[:1].isalpha())):
+    if items is None and (old.dtype in NUMBERS or (old.dtype in TEMPORAL and text[:1].isalpha())):
         items = simple_array([_evaluated(ws, text)])
     if items is None:
         raise EliError("domain error", f"'{_one_line(text)}' is not {_wanted(old.dtype)}")
@@ -197,11 +198,11 @@ def _simple(texts: Sequence[str], dtype: DType) -> Array | None:
     items = _constant(" ".join(words), len(texts))
     if items is None:
         return None
-    if dtype in NUMERIC:
+    if dtype in NUMBERS:
         if items.dtype == INT and ((items == 0) | (items == 1)).all():
             return items.astype(BOOL)
-        return items if items.dtype in NUMERIC else None
-    if items.dtype.kind != dtype.kind:
+        return items if items.dtype in NUMBERS else None
+    if items.dtype not in TEMPORAL or items.dtype.kind != dtype.kind:
         return None
     cast = items.astype(dtype)
     return cast if ((cast == items) | np.isnat(items)).all() else None

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from interp import EliError, Session
+from interp.plotting.data import data_of
 from interp.viewing import Place, Sheet, Sort, Step, Twig, branch
 
 TABLE = "t<-([k<-`b `c `a] n<-20 _3 7; p<-1.5 0n 2.25; d<-2024.03.01 0nd 1999.12.31)"
@@ -44,6 +45,20 @@ def paste(eli, sheet, text, row=0, column=0):
 )
 def test_cells(eli, value, shown):
     assert texts(eli, opened(eli, f"v<-{value}")) == shown
+
+
+def test_long_integers_with_gaps_are_edited_copied_and_drawn(eli):
+    sheet = opened(eli, "v<-([] id<-9007199254740993 2 3 4)")
+    sheet.edit(eli.session, 1, 0, "")
+    paste(eli, sheet, "0n\n-9007199254740995\n", row=2)
+    assert texts(eli, sheet) == [["9007199254740993"], ["0n"], ["0n"], ["_9007199254740995"]]
+    sheet.edit(eli.session, 2, 0, "v.id[1]+1")
+    copied = sheet.copy(eli.session, [range(2, 4)], [range(1)], headings=False)
+    assert copied == "9007199254740994\n-9007199254740995\n"
+    (heading,) = sheet.block(eli.session, range(4), range(1)).headings
+    assert tuple(heading) == ("id", "integer", True)
+    drawn = data_of(eli.session.workspace, None, eli.session.value("v")).y
+    assert np.isnan(drawn).tolist() == [[False, True, False, False]]
 
 
 @pytest.mark.parametrize("origin", [0, 1])
