@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 from interp.language import builtin_words, function_problems, script_problems
 from interp.primitives.table import FUNCTIONS
 from interp.values.foreign import is_valid
-from interp.values.kinds import KINDS, OBJECT
+from interp.values.kinds import GAPPED, KINDS, OBJECT
 from interp.values.model import Collection, List, is_scalar
 from tests.support import Typist
 
@@ -31,6 +31,8 @@ ITEMS = [
     "2 1 3",
     "_1 0",
     "9223372036854775807 _9223372036854775808",
+    "4111111111111111 0n _9223372036854775807",
+    "2!.0n 4111111111111111 1 0 2",
     "0.5 0n 2",
     "1e308 _1e308",
     "1j2 0",
@@ -111,6 +113,7 @@ def assert_well_formed(value):
         assert array.dtype in KINDS
         assert array.dtype != OBJECT
         assert is_valid(array)
+        assert array.ndim or array.dtype != GAPPED
         assert isinstance(value, np.ndarray) == (array.ndim > 0)
         assert isinstance(value, np.generic) == (
             array.ndim == 0 and array.dtype.char not in "?lqdD"
