@@ -23,7 +23,7 @@ from interp.values.model import as_array, items_of, make_list
 
 
 class Undecided(BaseException):
-    """The program does something that the oracle has no rule for."""
+    """The program takes too long, or does something that the oracle has no rule for."""
 
 
 class Defined(Function):
@@ -60,6 +60,7 @@ class Oracle(Context):
         super().__init__()
         self.variables, self.functions, self.output = {}, {}, ""
         self.at_error = None  # what could be seen where the last error arose
+        self.calls_left = 5000  # a count that has gone wrong must not make a program endless
 
     def lookup(self, name):
         return self.variables.get(name)
@@ -142,7 +143,7 @@ class Oracle(Context):
     def rounds(self, *bounds):
         if len(bounds) == 1:
             return iter(items_of(bounds[0]))
-        if not all(type(bound) in (bool, int, float) and bound == bound for bound in bounds):
+        if not all(type(bound) in (bool, int, float) and abs(bound) < 1000 for bound in bounds):
             raise Undecided
         first, last, step = [*bounds, 1][:3]
         if not step:
@@ -161,6 +162,9 @@ class Oracle(Context):
         return Role.BUILTIN if name in FUNCTIONS or name in ("fold", "limit") else Role.UNDEFINED
 
     def call(self, definition, left, right):
+        self.calls_left -= 1
+        if not self.calls_left:
+            raise Undecided
         if (left is None, right is None) != (definition.left is None, definition.right is None):
             raise failure("valence error")
         given = {definition.left: left, **definition.body.labels}

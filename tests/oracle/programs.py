@@ -291,7 +291,8 @@ class Author:
         if random.random() < self.slips:
             return f"({random.choice(MISTAKES + EXTREMES)})"
         if depth <= 0 or random.random() < (0.6 if kind == "at" else 0.2):
-            return f"({random.choice(self.leaves[kind])})"
+            leaf = random.choice(self.leaves[kind])
+            return f" {leaf} " if leaf.isalpha() or leaf[0] == "(" else f"({leaf})"
         return f"({self.fill(random.choice(self.templates[kind]), depth - 1)})"
 
     def statement(self, depth):

@@ -4,6 +4,7 @@ python -m tests.oracle.search --programs 200000
 """
 
 import argparse
+import gc
 import multiprocessing
 import sys
 import traceback
@@ -16,6 +17,7 @@ BATCH = 1000  # programs for each process, since machine code is never freed
 
 
 def search(seeds):
+    gc.set_threshold(100_000)  # every session leaves cycles, and looking for them is slow
     counts, findings = Counter(), []
     for seed in seeds:
         try:
