@@ -17,6 +17,8 @@ def _inexact(array: Array) -> Array:
     array = numeric(array)
     if array.dtype == INT:
         return array.astype(FLOAT, "C")
+    if array.dtype == COMPLEX:  # ELI has one zero, but its sign would choose the side of a cut
+        return np.asarray(array + 0.0, order="C")
     # NumPy takes another way, which rounds otherwise, through items that are not side by side.
     return np.asarray(array, order="C")
 
@@ -115,7 +117,10 @@ def _root(b: Array) -> Array:
 
 
 def _eighth(b: Array) -> Array:
-    return np.asarray(np.where(b.real >= 0, -1, 1) * _root(-1 - b * b))
+    """The sign is ISO APL's, which makes the function continuous off its cuts."""
+    x, y = b.real, b.imag
+    is_principal = np.where(x < 0, y >= 0, y > (x == 0))
+    return np.asarray(np.where(is_principal, 1, -1) * _root(-1 - b * b))
 
 
 _CIRCLE: dict[int, Callable[[Array], Array]] = {
@@ -131,7 +136,7 @@ _CIRCLE: dict[int, Callable[[Array], Array]] = {
     9: np.real,
     10: np.abs,
     11: lambda b: np.where(np.isnan(b), np.nan, np.imag(b)),
-    12: np.angle,
+    12: lambda b: np.angle(b + 0.0),
     -1: lambda b: np.arcsin(_widened(b, np.abs(b) > 1)),
     -2: lambda b: np.arccos(_widened(b, np.abs(b) > 1)),
     -3: np.arctan,

@@ -158,8 +158,7 @@ def compress_first(env: Context, left: Value, right: Value, axis: Value | None =
 
 def _expand(env: Context, left: Value, right: Value, axis: Value | None, default: int) -> Value:
     array, at = _along(env, right, axis, default)
-    given = booleans(env, left, "the left side of expand")
-    mask = vector(given, "the left side of expand")
+    mask = vector(booleans(env, left, "the left side of expand"), "the left side of expand")
     ones, length = int(np.count_nonzero(mask)), array.shape[at]
     if length not in (1, ones):
         raise EliError(
@@ -173,7 +172,7 @@ def _expand(env: Context, left: Value, right: Value, axis: Value | None, default
     if ones < mask.size:
         result[...] = padding(right)
     result[(slice(None),) * at + (mask,)] = array
-    return from_array(result.reshape(given.shape) if array.ndim == 1 else result, right)
+    return from_array(result, right)
 
 
 @dyadic(
