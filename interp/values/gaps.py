@@ -33,6 +33,8 @@ LONG = 10**13  # from here up, neighbours that are floats are equal within the u
 _FEW = 32  # items; a look at the first and the last few mostly settles a question about them all
 _BLOCK = 1 << 16
 
+_last_other = 0  # where a float that is no short integer was last found; it only saves time
+
 
 def bits(array: Array) -> Array:
     """The integers of a GAPPED array, with GAP for each gap. They sort as its items do."""
@@ -67,9 +69,18 @@ def is_long(array: Array) -> bool:
 
 def _are_short_integers(floats: Array) -> bool:
     """Whether each float is missing, or is whole and not long."""
-    for part in _ends(floats), floats:
-        if ((np.abs(part) >= LONG) | (np.abs(np.rint(part) - part) > 0)).any():
-            return False
+    global _last_other
+
+    def others(part: Array) -> Array:
+        return np.asarray((np.abs(part) >= LONG) | (np.abs(np.rint(part) - part) > 0))
+
+    # A loop that stores long integers among floats asks each time, and must not read them all.
+    if others(floats.flat[_last_other : _last_other + 1]).any() or others(_ends(floats)).any():
+        return False
+    found = others(floats)
+    if found.any():
+        _last_other = int(found.argmax())
+        return False
     return True
 
 
