@@ -5,7 +5,7 @@ from interp.values.model import Value
 
 
 class Context:
-    """The system variables, the interrupt flag, and a way to read a variable."""
+    """The system variables, the interrupt flag, and ways to read a variable and give a hint."""
 
     def __init__(self) -> None:
         self.interrupted = False
@@ -27,3 +27,11 @@ class Context:
     def lookup(self, name: str) -> Value | None:
         """The value of a variable, such as the domain of an enumeration."""
         return None
+
+    @property
+    def wants_hints(self) -> bool:
+        """Whether anyone would see a hint now."""
+        return False
+
+    def hint(self, text: str) -> None:
+        """Tell of something valid that may not be what was meant."""

@@ -14,8 +14,9 @@ from interp.primitives.tabular.columns import (
     replaced,
     rows_or_missing,
 )
+from interp.primitives.tabular.keys import clashing_kinds, locate_keys
 from interp.primitives.tabular.records import as_rows
-from interp.primitives.tabular.rows import first_equal_rows, locate_rows
+from interp.primitives.tabular.rows import first_equal_rows
 from interp.values.context import Context
 from interp.values.model import Collection, List, Value, as_array, from_array, shape_of, type_name
 from interp.values.tables import (
@@ -40,7 +41,7 @@ def appended(env: Context, table: Table, rows: Table) -> Table:
 
 def upserted(env: Context, table: KeyedTable, keys: Table, values: Table) -> KeyedTable:
     """The table with these values for these keys. Of equal keys, the last counts."""
-    places = locate_rows(env, table.keys.columns, keys.columns)
+    places = locate_keys(env, table.keys.columns, keys.columns)
     absent, firsts = places == table.shape[0], first_equal_rows(env, keys.columns)
     is_fresh = absent & (firsts == np.arange(firsts.size))
     places[absent] += np.cumsum(is_fresh)[firsts[absent]] - 1
@@ -87,7 +88,19 @@ def _join(env: Context, left: Value, right: Value, *, inner: bool) -> Value:
         )
     table = unkeyed(left)
     keys = [column_named(table, name, "the left table") for name in right.keys.names]
-    places = locate_rows(env, right.keys.columns, keys)
+    for name, mine, theirs in zip(right.keys.names, keys, right.keys.columns, strict=True):
+        if kinds := clashing_kinds(env, mine, theirs):
+            raise EliError(
+                "type error",
+                f"the key {name} holds {kinds[0]} on the left and {kinds[1]} on the right, "
+                "which never match",
+            )
+    if shared := [name for name in right.values.names if name in table.names]:
+        env.hint(
+            f"{'ij' if inner else 'lj'} overwrites the left table's {', '.join(shared)} "
+            "with the right table's; to keep both, rename one"
+        )
+    places = locate_keys(env, right.keys.columns, keys)
     matched = np.flatnonzero(places < right.shape[0])
     if inner:
         table, places = table_rows(table, matched), places[matched]

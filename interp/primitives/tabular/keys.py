@@ -1,0 +1,125 @@
+"""Matching keys that may differ in form, as a symbol does from a string or a date from a month."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from interp.primitives.tabular.columns import missing_items
+from interp.primitives.tabular.rows import locate_rows, strings_in
+from interp.values.coerce import texts
+from interp.values.context import Context
+from interp.values.kinds import CHAR, INT, OBJECT, SYMBOL, TEMPORAL, Array, common_kind, nouns
+from interp.values.model import Collection, Value, as_array, from_array
+from interp.values.symbols import distinct
+from interp.values.tables import Enumeration, decoded
+
+
+def locate_keys(env: Context, known: Sequence[Value], sought: Sequence[Value]) -> Array:
+    """As `locate_rows`, but the form of a key does not count."""
+    pairs = [in_one_form(env, *pair) for pair in zip(known, sought, strict=True)]
+    return locate_rows(env, [pair[0] for pair in pairs], [pair[1] for pair in pairs])
+
+
+def in_one_form(env: Context, one: Value, other: Value) -> tuple[Value, Value]:
+    """Two columns, or stand-ins for them, whose rows are equal where theirs mean the same."""
+    if _share_a_domain(one, other):
+        return one, other
+    a, b = as_array(decoded(env, one)), as_array(decoded(env, other))
+    if a.dtype == b.dtype != OBJECT and a.ndim == b.ndim == 1:
+        return a, b
+    if a.dtype in TEMPORAL and b.dtype.kind == a.dtype.kind:
+        finer = np.promote_types(a.dtype, b.dtype)
+        return a.astype(finer, copy=False), b.astype(finer, copy=False)
+    if holds_text(a) and holds_text(b):
+        return _numbered_texts(env, a, b)
+    return from_array(a), from_array(b)
+
+
+def clashing_kinds(env: Context, one: Value, other: Value) -> tuple[str, str] | None:
+    """What each of two columns holds, if no value of the one kind can equal one of the other."""
+    if _share_a_domain(one, other):
+        return None
+    a, b = as_array(decoded(env, one)), as_array(decoded(env, other))
+    if a.dtype == b.dtype != OBJECT or not _families(a).isdisjoint(_families(b)):
+        return None
+    # A column with no values has only the kind that it happened to be made with.
+    return None if _is_blank(a) or _is_blank(b) else (_contents(a), _contents(b))
+
+
+def holds_text(column: Array) -> bool:
+    if column.dtype == OBJECT:
+        return all(map(_is_text, column.flat))
+    return column.dtype in (CHAR, SYMBOL)
+
+
+def distinct_texts(column: Array) -> tuple[list[str], Array]:
+    """The texts in a column of any form, and for each row its position among them."""
+    if column.dtype == SYMBOL:
+        return distinct(column)
+    if column.dtype == OBJECT:
+        spelled = [texts(item, "a key")[0] if _size(item) else "" for item in column]
+        return spelled, np.arange(len(column))
+    names, places = np.unique(np.asarray(strings_in(column)), return_inverse=True)
+    return names.tolist(), places
+
+
+def _share_a_domain(one: Value, other: Value) -> bool:
+    if isinstance(one, Enumeration) and isinstance(other, Enumeration):
+        return one.domain == other.domain
+    return False
+
+
+def _size(item: Value) -> int:
+    return 1 if isinstance(item, Collection) else as_array(item).size
+
+
+def _is_text(item: Value) -> bool:
+    """An empty item counts, since that is how a list has a gap."""
+    if isinstance(item, np.ndarray):
+        return item.ndim == 1 and (item.dtype == CHAR or not item.size)
+    return isinstance(item, np.generic) and item.dtype in (CHAR, SYMBOL)
+
+
+def _numbered_texts(env: Context, a: Array, b: Array) -> tuple[Array, Array]:
+    """Beside characters, which are padded, blanks at the end do not count."""
+    padding = " " if CHAR in (a.dtype, b.dtype) else ""
+    numbers: dict[str, int] = {}
+
+    def numbered(column: Array) -> Array:
+        env.poll()
+        names, places = distinct_texts(column)
+        codes = [numbers.setdefault(name.rstrip(padding), len(numbers)) for name in names]
+        return np.array(codes, INT)[places]
+
+    return numbered(a), numbered(b)
+
+
+def _families(column: Array) -> set[str]:
+    """Values can be equal only within a family of kinds."""
+    dtype = column.dtype
+    if dtype == OBJECT:
+        return set().union(*map(_item_families, column.flat))
+    if dtype in (CHAR, SYMBOL):
+        return {"text"}
+    if dtype in TEMPORAL:
+        return {"dates" if dtype.kind == "M" else "times"}
+    return {nouns(dtype if common_kind(dtype, INT) is None else INT)}
+
+
+def _item_families(item: Value) -> set[str]:
+    if isinstance(item, Collection):
+        return {item.noun}
+    return _families(as_array(item)) if _size(item) else {"text"}
+
+
+def _is_blank(column: Array) -> bool:
+    if column.dtype == OBJECT:
+        return not any(map(_size, column.flat))
+    missing = column == ord(" ") if column.dtype == CHAR else missing_items(column)
+    return not column.size or (missing is not None and bool(missing.all()))
+
+
+def _contents(column: Array) -> str:
+    if column.dtype == OBJECT:
+        return "strings" if holds_text(column) else " and ".join(sorted(_families(column)))
+    return nouns(column.dtype)
