@@ -42,6 +42,7 @@ class Session:
     @contextlib.contextmanager
     def running(self) -> Iterator[Workspace]:
         """Work on the `workspace` goes inside this, so what goes wrong comes out as a `Halt`."""
+        self._ws.hints.start_line()
         try:
             with machine.float_checks():
                 yield self._ws
@@ -241,6 +242,15 @@ class Session:
     def settings(self) -> dict[str, Any]:
         """The system variables, by names such as `[]IO`."""
         return self._ws.settings()
+
+    @property
+    def hints(self) -> bool:
+        """What `)hints` sets. Only a host that `shows_hints` is given any."""
+        return self._ws.hints.enabled
+
+    @hints.setter
+    def hints(self, enabled: bool) -> None:
+        self._ws.hints.enabled = enabled
 
     @property
     def folder(self) -> Path:

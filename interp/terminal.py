@@ -58,7 +58,7 @@ def _history() -> History:
 
 
 class _Terminal(Host, Completer):
-    interactive = True
+    interactive = shows_hints = True
 
     def __init__(self, folder: str | None) -> None:
         self.session = Session(self, folder)
@@ -77,6 +77,10 @@ class _Terminal(Host, Completer):
     def report(self, report: Report) -> None:
         self.end_line()
         print_formatted_text(FormattedText([("ansired", str(report))]))
+
+    def show_hint(self, text: str) -> None:
+        self.end_line()
+        print_formatted_text(FormattedText([("ansibrightblack", f"hint: {text}")]))
 
     def read(self, *, evaluated: bool) -> str | None:
         if evaluated:

@@ -19,6 +19,19 @@ class Recorder(Host):
         return self.replies.pop(0) if self.replies else None
 
 
+class HintRecorder(Recorder):
+    """Keeps the hints too, as the window and the terminal show them."""
+
+    shows_hints = True
+
+    def __init__(self):
+        super().__init__()
+        self.hints = []
+
+    def show_hint(self, text):
+        self.hints.append(text)
+
+
 class Typist:
     """A session, used as a person at the prompt uses it."""
 

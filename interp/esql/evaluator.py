@@ -11,22 +11,25 @@ import numpy as np
 
 from interp.errors import EliError
 from interp.esql.aggregates import aggregate
+from interp.esql.division import DIVIDE, DIVIDE_IN_PRODUCTS
 from interp.esql.groups import Groups
-from interp.esql.levels import Level, Operand, is_ragged, per_row, pieces
+from interp.esql.levels import Level, Operand, fills_a_row, is_ragged, per_row, pieces
+from interp.esql.matching import EQUALITIES, comparable
 from interp.esql.scope import Rows, Surroundings
 from interp.esql.text import text_test
-from interp.esql.tree import AGGREGATES, EVERY_ROW
+from interp.esql.tree import AGGREGATES, EVERY_ROW, is_aggregation
 from interp.primitives import indexing
 from interp.primitives.table import FUNCTIONS, Call, Function, Primitive
 from interp.primitives.tabular.columns import is_string, make_table, repeated
 from interp.syntax import tree
 from interp.values.context import Context
-from interp.values.kinds import BOOL, NUMBERS
+from interp.values.kinds import BOOL, NUMBERS, NUMERIC
 from interp.values.model import Value, assemble, make_list, shape_of, simplified
 from interp.values.tables import Dictionary, Tabular, cell_at, decoded
 
 _T = TypeVar("_T")
 Steps: TypeAlias = Generator[Call, Value | None, _T]
+_MIRRORED = {"=": "=", "~=": "~=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
 class Evaluator:
@@ -122,7 +125,7 @@ class Evaluator:
     def _function(self, verb: tree.Verb) -> Steps[Function]:
         match verb:
             case tree.PrimitiveVerb():
-                return verb.primitive
+                return DIVIDE if verb.primitive is FUNCTIONS["%"] else verb.primitive
             case tree.NamedVerb(name=name) if name in AGGREGATES.values():
                 return _Aggregate(name)
             case tree.NamedVerb(name=name):
@@ -137,6 +140,8 @@ class Evaluator:
                 parts.append((yield from self._function(part)))
             else:
                 parts.append((yield from self._fixed(part)))
+        if verb.operator.spelling == ":":
+            parts = [DIVIDE_IN_PRODUCTS if part is DIVIDE else part for part in parts]
         return verb.operator.derive(*parts)
 
     def _fixed(self, node: tree.Node) -> Steps[Value]:
@@ -161,13 +166,15 @@ class Evaluator:
                 level, value = Level.ROW, repeated(value, self.groups.size)
             if level is Level.ROW:
                 return Operand(Level.GROUP, aggregate(function.spelling, self.groups, value))
-        if function is FUNCTIONS["/"] and len(operands) == 2 and _is_quantity(operands[0]):
+        if function is FUNCTIONS["/"] and len(operands) == 2 and _is_division(*operands):
             raise EliError("domain error", "/ compresses by a column of 0 and 1; divide is %")
         level = max((operand.level for operand in operands), default=Level.NOTHING)
-        if level is not Level.NOTHING and not any(map(is_ragged, operands)):
+        if level is not Level.NOTHING and _have_one_cell_a_row(node, operands):
             if (marks := self._text_test(function, operands)) is not None:
                 return Operand(level, marks)
-            if _works_by_item(function, operands):
+            if function in EQUALITIES and len(operands) == 2:
+                operands = comparable(self.env, node, function.spelling, *operands)
+            if not any(map(is_ragged, operands)) and _works_by_item(function, operands):
                 arguments = [
                     per_row(self.groups, each) if Level.NOTHING < each.level < level else each.value
                     for each in operands
@@ -181,12 +188,12 @@ class Evaluator:
     def _text_test(self, function: Function, operands: list[Operand]) -> Value | None:
         if not isinstance(function, Primitive) or len(operands) != 2:
             return None
-        column, text = operands
-        if column.level is Level.NOTHING and function.spelling in ("=", "~="):
-            column, text = text, column
+        (column, text), spelling = operands, function.spelling
+        if column.level is Level.NOTHING and spelling in _MIRRORED:
+            column, text, spelling = text, column, _MIRRORED[spelling]
         if column.level is Level.NOTHING or text.level is not Level.NOTHING:
             return None
-        return text_test(self.env, function.spelling, column.value, text.value)
+        return text_test(self.env, spelling, column.value, text.value)
 
     def _by_group(
         self, operands: Sequence[Operand], work: Callable[..., Value | Call]
@@ -220,11 +227,25 @@ class _Aggregate(Function):
         return cell_at(aggregate(self.spelling, Groups(env, shape_of(column)[0]), column), 0)
 
 
-def _is_quantity(operand: Operand) -> bool:
-    value = operand.value
-    if operand.level is Level.NOTHING or not isinstance(value, np.ndarray):
+def _is_division(left: Operand, right: Operand) -> bool:
+    """Whether `/` stands between quantities, and not between a test and what it picks from."""
+    value = left.value
+    if left.level is Level.NOTHING or not isinstance(value, np.ndarray):
         return False
-    return value.dtype in NUMBERS and bool(((value != 0) & (value != 1)).any())
+    if value.dtype not in NUMBERS or value.dtype == BOOL:
+        return False
+    if left.level is Level.GROUP and fills_a_row(right):
+        return True  # a sum may happen to be 0 or 1
+    return value.dtype not in NUMERIC or bool(((value != 0) & (value != 1)).any())
+
+
+def _have_one_cell_a_row(node: tree.Apply, operands: Sequence[Operand]) -> bool:
+    """An aggregate of strings gives one string, and not a vector, for each group."""
+    sides = [side for side in (node.left, node.right) if side]
+    return all(
+        not is_ragged(operand) or is_aggregation(side)
+        for side, operand in zip(sides, operands, strict=True)
+    )
 
 
 def _is_column(value: Value, count: int) -> bool:

@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 
 from interp.errors import Span
-from interp.esql.habits import as_constraint, refuse_sql, with_text_lists
+from interp.esql.assignments import check_assignments, check_targets
+from interp.esql.calls import with_calls
+from interp.esql.habits import refuse_sql
+from interp.esql.lists import with_sql_lists
 from interp.esql.tree import (
     AGGREGATES,
     EVERY_ROW,
@@ -12,6 +15,7 @@ from interp.esql.tree import (
     Field,
     Insert,
     Load,
+    Passage,
     Query,
     SortKey,
     Target,
@@ -20,6 +24,7 @@ from interp.esql.words import (
     CLAUSES,
     Roles,
     Tokens,
+    check_tokens,
     fail,
     outermost,
     split,
@@ -51,7 +56,9 @@ class Statement:
     """A statement's tokens. A query is read in two steps, since its columns are names in it."""
 
     def __init__(self, lines: Sequence[str], roles: Roles) -> None:
-        self.tokens = with_text_lists(tokens_of(lines))
+        self.lines = lines
+        self.tokens = with_sql_lists(tokens_of(lines))
+        check_tokens(self.tokens)
         self.roles = roles
         self.verb = word(self.tokens[0]) if self.tokens else ""
         self.span = self.tokens[0].span if self.tokens else Span(0, 0, 1)
@@ -94,7 +101,7 @@ class Statement:
         refuse_sql(self.tokens, self.roles)
         raise fail(f"{self.verb} needs FROM and a table", self.tokens[(places or [-1])[-1]].span)
 
-    def _source_tokens(self) -> Tokens:
+    def source_tokens(self) -> Tokens:
         tokens = with_keywords(self.tokens[self._from() + 1 :], self.roles)
         end = next((at for at, token in outermost(tokens) if token.kind in CLAUSES), len(tokens))
         if end == 0 and len(tokens) > 1:
@@ -103,30 +110,34 @@ class Statement:
 
     def source(self) -> tree.Node:
         """What follows FROM: a table's name, or any expression that gives a table."""
-        tokens = self._source_tokens()
+        tokens = self.source_tokens()
         refuse_sql(tokens, self.roles)
         return _expression(tokens, self.roles)
 
     def query(self, columns: Sequence[str]) -> Query:
-        roles, start = _with_variables(self.roles, columns), self._from()
+        roles, start = with_variables(self.roles, columns), self._from()
         refuse_sql(self.tokens, roles)
         head = with_keywords(self.tokens[1:start], roles)
         by = next((at for at, token in outermost(head) if token.kind == "BY"), len(head))
         if by < len(head) and (by == len(head) - 1 or self.verb == "DELETE"):
             raise fail("BY needs the columns to group by, and DELETE takes none", head[by].span)
-        groups = _fields(head[by + 1 :], roles, columns, [])
+        reader = _Reader(columns)
+        groups = reader.fields("BY", head[by + 1 :], roles, [])
         taken = [] if self.verb == "UPDATE" else [group.name for group in groups]
-        fields = _fields(head[:by], roles, columns, taken, named=self.verb == "UPDATE")
+        fields = reader.fields(self.verb, head[:by], roles, taken)
         if self.verb == "UPDATE" and not fields:
             raise fail("UPDATE needs a field, as in UPDATE price<-2*price FROM t", self.span)
-        results = _with_variables(roles, [field.name for field in (*groups, *fields)])
-        clauses = self._clauses(self.tokens[start + 1 + len(self._source_tokens()) :], results)
+        results = with_variables(roles, [field.name for field in (*groups, *fields)])
+        clauses = self._clauses(self.tokens[start + 1 + len(self.source_tokens()) :], results)
+        tests, keys = (_runs(clauses.get(name, [])) for name in ("WHERE", "ORDER"))
+        limit = clauses.get("LIMIT")
         return Query(
             fields,
             groups,
-            [as_constraint(_expression(run, roles)) for run in _runs(clauses.get("WHERE", []))],
-            [_sort_key(run, results) for run in _runs(clauses.get("ORDER", []))],
-            _expression(clauses["LIMIT"], self.roles) if "LIMIT" in clauses else None,
+            [reader.expression(Passage("WHERE", run), roles) for run in tests],
+            [reader.sort_key(run, results) for run in keys],
+            reader.expression(Passage("LIMIT", limit), self.roles) if limit else None,
+            reader.passages,
         )
 
     def _clauses(self, tokens: Tokens, roles: Roles) -> dict[str, Tokens]:
@@ -151,7 +162,7 @@ class Statement:
         return clauses
 
 
-def _with_variables(roles: Roles, names: Sequence[str]) -> Roles:
+def with_variables(roles: Roles, names: Sequence[str]) -> Roles:
     return lambda name: Role.VARIABLE if name in names else roles(name)
 
 
@@ -168,44 +179,58 @@ def _runs(tokens: Tokens) -> list[Tokens]:
     return split(tokens, ",") if tokens else []
 
 
-def _sort_key(tokens: Tokens, roles: Roles) -> SortKey:
-    direction = tokens[-1].kind if len(tokens) > 1 else ""
-    return SortKey(
-        _expression(tokens[:-1] if direction in ("ASC", "DESC") else tokens, roles),
-        direction == "DESC",
-    )
+class _Reader:
+    """Parses the expressions of one query, and keeps how each was written."""
 
+    def __init__(self, columns: Sequence[str]) -> None:
+        self.columns = columns
+        self.passages: list[Passage] = []
 
-def _fields(
-    tokens: Tokens, roles: Roles, columns: Sequence[str], taken: list[str], *, named: bool = False
-) -> list[Field]:
-    """With `named`, each field must give its name. No field gets a name that is `taken`."""
-    runs = _runs(tokens)
-    # A key of BY is in the result already, though SQL's habit is to list it as a field too.
-    runs = [run for run in runs if len(run) > 1 or run[0].text not in taken] or runs
-    given = [run[0] for run in runs if _is_named(run)]
-    used = list(taken)
-    for token in given:
-        if token.text in used:
-            raise fail(f"two columns are named {token.text}", token.span)
-        used.append(token.text)
-    fields = []
-    for run in runs:
-        span = run[0].span
-        if _is_named(run):
-            fields.append(Field(run[0].text, _expression(run[2:], roles), span))
-        elif named:
-            raise fail("name the column to change, as in price<-2*price", span)
-        elif [token.text for token in run] == ["*"]:
-            rest = [name for name in columns if name not in used]
-            fields += [Field(name, tree.Variable(span, name), span) for name in rest]
-            used += rest
-        else:
-            stem = _implied_name(run, columns)
-            numbered = (f"{stem}{number or ''}" for number in range(len(used) + 1))
-            used.append(next(name for name in numbered if name not in used))
-            fields.append(Field(used[-1], _expression(run, roles), span))
-    return fields
+    def expression(self, passage: Passage, roles: Roles) -> tree.Node:
+        tokens, is_test = passage.tokens, passage.clause == "WHERE"
+        check_targets(tokens)
+        tokens = with_calls(tokens, self.columns, is_test=is_test)
+        node = _expression(tokens, roles)
+        if any(token.kind == "<-" for token in tokens):
+            check_assignments(node, self.columns, is_test=is_test)
+        self.passages.append(passage._replace(tokens=tokens))
+        return node
+
+    def sort_key(self, tokens: Tokens, roles: Roles) -> SortKey:
+        direction = tokens[-1].kind if len(tokens) > 1 else ""
+        key = tokens[:-1] if direction in ("ASC", "DESC") else tokens
+        return SortKey(self.expression(Passage("ORDER", key), roles), direction == "DESC")
+
+    def fields(self, clause: str, tokens: Tokens, roles: Roles, taken: list[str]) -> list[Field]:
+        """No field gets a name that is `taken`."""
+        runs = _runs(tokens)
+        # A key of BY is in the result already, though SQL's habit is to list it as a field too.
+        runs = [run for run in runs if len(run) > 1 or run[0].text not in taken] or runs
+        given = [run[0] for run in runs if _is_named(run)]
+        used = list(taken)
+        for token in given:
+            if token.text in used:
+                raise fail(f"two columns are named {token.text}", token.span)
+            used.append(token.text)
+        fields = []
+        for run in runs:
+            span = run[0].span
+            if _is_named(run):
+                passage = Passage(clause, run[2:], run[0].text, is_named=True)
+                fields.append(Field(passage.name, self.expression(passage, roles), span))
+            elif clause == "UPDATE":
+                raise fail("name the column to change, as in price<-2*price", span)
+            elif [token.text for token in run] == ["*"]:
+                rest = [name for name in self.columns if name not in used]
+                fields += [Field(name, tree.Variable(span, name), span) for name in rest]
+                used += rest
+            else:
+                stem = _implied_name(run, self.columns)
+                numbered = (f"{stem}{number or ''}" for number in range(len(used) + 1))
+                used.append(next(name for name in numbered if name not in used))
+                passage = Passage(clause, run, used[-1])
+                fields.append(Field(passage.name, self.expression(passage, roles), span))
+        return fields
 
 
 def _is_named(run: Tokens) -> bool:

@@ -10,7 +10,7 @@ from interp.esql.evaluator import Evaluator, Steps
 from interp.esql.groups import Groups
 from interp.esql.levels import Level, Operand, fills_a_row, per_group, per_row, pieces
 from interp.esql.scope import Rows, Surroundings
-from interp.esql.tree import AGGREGATES, Field, Query
+from interp.esql.tree import Field, Query, is_aggregation
 from interp.primitives.tabular.columns import as_column, make_table
 from interp.primitives.tabular.records import record_at
 from interp.primitives.tabular.rows import grade_rows
@@ -180,9 +180,7 @@ def _sorted(evaluator: Evaluator, query: Query, result: Table, *, by_group: bool
 
 
 def _aggregates(node: tree.Node) -> bool:
-    verb = node.verb if isinstance(node, tree.Apply) else None
-    is_one = isinstance(verb, tree.NamedVerb) and verb.name in AGGREGATES.values()
-    return is_one or any(map(_aggregates, node.operands()))
+    return is_aggregation(node) or any(map(_aggregates, node.operands()))
 
 
 def _unpacked(result: Table, *, is_summary: bool) -> Value:

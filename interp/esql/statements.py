@@ -1,15 +1,19 @@
 """Running one statement. It changes nothing itself, so one that fails or is restarted is safe."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from interp.errors import EliError, did_you_mean
 from interp.esql import changes
 from interp.esql.evaluator import Evaluator, Steps
+from interp.esql.excerpts import Hint
+from interp.esql.habits import add_spelling
+from interp.esql.hints import query_hints, statement_hints
 from interp.esql.parser import QUERIES, Statement
 from interp.esql.scope import Rows, Surroundings
 from interp.esql.selection import blaming, select
 from interp.esql.tree import Create, Load
+from interp.esql.words import tokens_of
 from interp.syntax import tree
 from interp.syntax.lexer import is_name
 from interp.syntax.parser import Role, UndefinedName
@@ -31,8 +35,15 @@ def run_statement(outside: Surroundings, lines: Sequence[str]) -> Steps[Outcome]
             run = _query if statement.verb in QUERIES else _definition
             return (yield from run(outside, statement))
     except EliError as error:
+        add_spelling(error, tokens_of(lines))
         error.quote(lines)
         raise
+
+
+def _give(outside: Surroundings, hints: Iterable[Hint]) -> None:
+    """They are found one by one as they are taken, so unwanted ones cost nothing."""
+    for hint in hints if outside.env.wants_hints else ():
+        outside.env.hint(hint.text)
 
 
 def _table_named(outside: Surroundings, name: str) -> Tabular:
@@ -52,6 +63,7 @@ def _checked(title: str, value: Value) -> Tabular:
 
 def _definition(outside: Surroundings, statement: Statement) -> Steps[Outcome]:
     definition = statement.definition()
+    _give(outside, statement_hints(statement))
     name, span = definition.target
     if outside.roles(name) in (Role.FUNCTION, Role.NILADIC) or not is_name(name):
         raise EliError("syntax error", f"{name} is in use; choose another name", span)
@@ -70,6 +82,7 @@ def _definition(outside: Surroundings, statement: Statement) -> Steps[Outcome]:
 
 def _query(outside: Surroundings, statement: Statement) -> Steps[Outcome]:
     verb, source = statement.verb, statement.source()
+    _give(outside, statement_hints(statement))
     name = source.name if isinstance(source, tree.Variable) else ""
     with blaming(source.span):
         if name:
@@ -84,6 +97,7 @@ def _query(outside: Surroundings, statement: Statement) -> Steps[Outcome]:
     except UndefinedName as error:
         error.message = f"{error.name} is neither a column of {rows.title} nor a function"
         raise
+    _give(outside, query_hints(statement, query, rows.table.names))
     message = f"{verb} successful."
     if verb == "UPDATE":
         changed = {name: (yield from changes.update(outside, table, rows, query))}

@@ -1,10 +1,13 @@
 """Comparing a column with quoted text. In a query that is a test of each row, not each letter."""
 
+import operator
+
 import numpy as np
 
 from interp.errors import EliError
 from interp.primitives.strings import like
 from interp.primitives.tabular.columns import is_string, is_symbols
+from interp.primitives.tabular.keys import distinct_texts, holds_text
 from interp.primitives.tabular.rows import strings_in
 from interp.values.coerce import texts
 from interp.values.context import Context
@@ -14,11 +17,11 @@ from interp.values.symbols import distinct
 from interp.values.tables import decoded
 
 _TESTS = ("=", "~=", "?", "like")
-_ORDERINGS = ("<", "<=", ">", ">=")
+_ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
 def text_test(env: Context, spelling: str, column: Value, text: Value) -> Value | None:
-    """The result of `=`, `~=`, `?` or `like`, or None where the function's usual rule holds."""
+    """The result of a comparison, `?` or `like`, or None where the function's usual rule holds."""
     if spelling not in (*_TESTS, *_ORDERINGS) or isinstance(text, Collection):
         return None
     given = as_array(text)
@@ -33,9 +36,12 @@ def text_test(env: Context, spelling: str, column: Value, text: Value) -> Value 
         )
     if spelling == "like":
         return like(env, items[:, None], text) if is_string(items) else None
-    if spelling in _ORDERINGS:
-        return None
     is_one = given.dtype == CHAR and given.ndim < 2
+    if spelling in _ORDERINGS:
+        if not is_one or not holds_text(items) or is_string(items):
+            return None
+        (names, places), (bound,) = distinct_texts(items), texts(text, "the text")
+        return np.array([_ORDERINGS[spelling](name, bound) for name in names], bool)[places]
     if not is_one and (spelling != "?" or given.ndim > 2 or strings_in(given.reshape(-1)) is None):
         return None
     if is_string(items) and given.dtype == CHAR and (spelling == "?" or not given.ndim):

@@ -4,11 +4,17 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from interp.errors import Span
-from interp.syntax.tree import Node
+from interp.syntax.lexer import Token
+from interp.syntax.tree import Apply, NamedVerb, Node
 
 # In an expression, the aggregates and the rows of `COUNT *` go by names that nobody can type.
 AGGREGATES = {word: f"<{word}>" for word in ("SUM", "COUNT", "AVG", "MIN", "MAX", "FIRST", "LAST")}
 EVERY_ROW = "<*>"
+
+
+def is_aggregation(node: Node) -> bool:
+    verb = node.verb if isinstance(node, Apply) else None
+    return isinstance(verb, NamedVerb) and verb.name in AGGREGATES.values()
 
 
 class Field(NamedTuple):
@@ -20,6 +26,15 @@ class Field(NamedTuple):
 class SortKey(NamedTuple):
     expression: Node
     descending: bool
+
+
+class Passage(NamedTuple):
+    """One expression as it was written, with its keywords marked."""
+
+    clause: str  # SELECT or another verb, BY, WHERE, ORDER or LIMIT
+    tokens: list[Token]
+    name: str = ""  # of a field
+    is_named: bool = False  # whether that was given, and not taken from a column
 
 
 class Target(NamedTuple):
@@ -38,6 +53,7 @@ class Query:
     constraints: list[Node]
     order: list[SortKey]
     limit: Node | None
+    passages: list[Passage]
 
 
 @dataclass(frozen=True, slots=True)

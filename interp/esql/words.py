@@ -12,6 +12,7 @@ Roles: TypeAlias = Callable[[str], Role]
 Tokens: TypeAlias = list[Token]
 
 CLAUSES = ("BY", "GROUP", "FROM", "WHERE", "ORDER", "LIMIT")
+COMPARISONS = frozenset({"=", "~=", "<", "<=", ">", ">=", "?", "[]like"})
 _SEPARATORS = frozenset({*CLAUSES, "ASC", "DESC", "AND", "OR"})
 _FUNCTIONS = {
     "IN": ("glyph", "?"),
@@ -28,20 +29,21 @@ def fail(message: str, span: Span) -> EliError:
 
 
 def tokens_of(lines: Sequence[str]) -> Tokens:
-    """ELI's tokens, checked to be well formed. Its keywords may name columns here."""
+    """ELI's tokens. Its keywords may name columns here."""
     tokens: Tokens = []
     for token in (t for number, line in enumerate(lines) for t in code_tokens(line, number)):
-        if token.kind == "error":
-            raise fail(complaint(token), token.span)
         if token.kind == "symbols" and token.text.endswith("`,"):  # the missing symbol, and a comma
             tokens.append(token._replace(text=token.text[:-1], end=token.end - 1))
             token = Token("glyph", ",", token.line, token.end - 1, token.end)
         tokens.append(token._replace(kind="name") if token.kind in KEYWORDS else token)
-    _check_brackets(tokens)
     return tokens[:-1] if tokens and tokens[-1].kind == ";" else tokens
 
 
-def _check_brackets(tokens: Tokens) -> None:
+def check_tokens(tokens: Tokens) -> None:
+    """Refuse a token that is malformed, and a bracket with no partner."""
+    for token in tokens:
+        if token.kind == "error":
+            raise fail(complaint(token), token.span)
     opened: Tokens = []
     for token in tokens:
         if token.kind in _PARTNERS:
@@ -57,6 +59,20 @@ def _check_brackets(tokens: Tokens) -> None:
 def word(token: Token) -> str:
     """A name in capitals, as a keyword is compared."""
     return token.text.upper() if token.kind == "name" else ""
+
+
+def is_aggregate(token: Token) -> bool:
+    return token.kind == "name" and token.text in AGGREGATES.values()
+
+
+def touches(token: Token, following: Token) -> bool:
+    return (token.line, token.end) == (following.line, following.start)
+
+
+def spelled(tokens: Tokens) -> str:
+    """Their texts, with a blank wherever two are apart."""
+    pairs = zip(tokens[:1] + tokens, tokens, strict=False)
+    return "".join(" " * (not touches(*pair)) + pair[1].text for pair in pairs).lstrip()
 
 
 def outermost(tokens: Tokens) -> Iterator[tuple[int, Token]]:

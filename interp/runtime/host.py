@@ -11,6 +11,7 @@ class Host:
 
     # Whether a person reads the output as it comes, so that a huge result should be cut short.
     interactive = False
+    shows_hints = False  # whether `show_hint` is called
 
     def write(self, text: str) -> None:
         sys.stdout.write(text)
@@ -22,6 +23,9 @@ class Host:
     def note(self, text: str) -> None:
         """Tell of something that was guessed or left out. It is no part of the program's output."""
         self.write(f"note: {text}\n")
+
+    def show_hint(self, text: str) -> None:
+        """Tell how something was read that a user of SQL may have meant otherwise."""
 
     def read(self, *, evaluated: bool) -> str | None:
         """One line, for `[]` if `evaluated` and else for `[)`; None if there will be none.

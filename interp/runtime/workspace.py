@@ -11,6 +11,7 @@ from interp.errors import EliError, Span, did_you_mean
 from interp.primitives.chance import MODULUS
 from interp.primitives.table import FUNCTIONS, SETTINGS
 from interp.runtime.frames import Code, Defined, Frame, Kind, Run, Statement, Step
+from interp.runtime.hinting import Hints
 from interp.runtime.host import Host
 from interp.runtime.names import Cell, Names
 from interp.runtime.observation import Profile, Stepping
@@ -35,6 +36,7 @@ class Workspace(Context):
         self.host = host
         self.folders = folders
         self.compiler = compiler
+        self.hints = Hints()
         self.names = Names()
         self.frames: list[Frame] = []
         self.localized: set[Cell] = set()  # by the frames that the last line left
@@ -74,6 +76,14 @@ class Workspace(Context):
 
     def compile(self, statement: Statement) -> Run:
         return self.compiler(self, statement)
+
+    @property
+    def wants_hints(self) -> bool:
+        return self.host.shows_hints and self.hints.have_room and not self.folders.scripts
+
+    def hint(self, text: str) -> None:
+        if self.wants_hints and self.hints.admit(text):
+            self.host.show_hint(text)
 
     def link(self, definition: Definition) -> Defined:
         code = Code(Kind.FUNCTION, definition.lines, definition.body, self.compile, definition)

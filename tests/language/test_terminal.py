@@ -43,6 +43,14 @@ def test_the_name_of_a_function_opens_its_text(converse):
     assert converse(f"@.z<-f\rz<-1\r@.\r@.f\r+2{ESCAPE}\rf\r")[-1] == "3"
 
 
+def test_a_hint_is_shown_until_hints_are_turned_off(converse, monkeypatch):
+    shown = []
+    monkeypatch.setattr(terminal, "print_formatted_text", lambda text: shown.append(text[0][1]))
+    query = "[]<-do 'EXEC p*p+1 FROM ([] p<-,3)'\r"
+    assert converse(f"{query})hints off\r{query}") == ["12", "12"]
+    assert shown == ["hint: p*p+1 is read as p*(p+1)"]
+
+
 @pytest.mark.parametrize(
     ("typed", "offered"),
     [
