@@ -2,6 +2,7 @@
 
 from interp.runtime.expressions import Emitter
 from interp.runtime.frames import Code, Frame, Run, Statement, Step
+from interp.runtime.hinting import hint_at_joins
 from interp.runtime.hot import watching
 from interp.runtime.statements import last_step
 from interp.runtime.workspace import Workspace
@@ -46,6 +47,7 @@ def build(ws: Workspace, statement: Statement, roles: dict[str, Role]) -> tuple[
 def compile_statement(ws: Workspace, statement: Statement) -> Run:
     roles = roles_in(ws, statement)
     run, _ = build(ws, statement, roles)
+    hint_at_joins(ws, statement, roles)
     cells = [ws.names[name] for name in roles]
     for cell in cells:
         cell.used_by(statement)
