@@ -11,6 +11,7 @@ from eli_ide.messages import (
     Echo,
     Edit,
     Finished,
+    Hint,
     Mode,
     Off,
     Origin,
@@ -40,13 +41,14 @@ def _cut(line: str, room: int = LONGEST_LINE) -> str:
 
 
 class Engine(Host):
-    interactive = True
+    interactive = shows_hints = True
 
-    def __init__(self, channel: Channel, folder: Path | None) -> None:
+    def __init__(self, channel: Channel, folder: Path | None, *, hints: bool = True) -> None:
         self._channel = channel
         self.session = Session(self, folder)
+        self.session.hints = hints
         self._debugger = Debugger(self.session)
-        self.snapshot = Snapshot(self.session.folder)
+        self.snapshot = Snapshot(self.session.folder, hints=hints)
         self._off = False
         self._column = 0  # how much of an unfinished line of output has been written
         self._lines: deque[str] = deque()  # the rest of the `Run` being served
@@ -110,6 +112,7 @@ class Engine(Host):
         return True
 
     def _answer(self, query: Query) -> None:
+        self.shows_hints = False  # they are for lines in the console, not for what a panel asks
         try:
             self._channel.post(Reply(query.reply, query.query(self.session)))
         except (Halt, Exception) as error:
@@ -117,6 +120,7 @@ class Engine(Host):
             self._channel.post(Reply(query.failed, report) if query.failed else report)
         except SystemExit:
             self._off = True
+        self.shows_hints = True
         self._publish()
 
     def _publish(self) -> None:
@@ -152,6 +156,7 @@ class Engine(Host):
             ),
             self._debugger.all_breakpoints(),
             self._debugger.profile(),
+            session.hints,
         )
 
     def _echo(self, prompt: str, line: str) -> None:
@@ -184,6 +189,10 @@ class Engine(Host):
     def report(self, report: Report) -> None:
         self._column = 0
         self._channel.post(report._replace(kind=_cut(report.kind), message=_cut(report.message)))
+
+    def show_hint(self, text: str) -> None:
+        self._column = 0
+        self._channel.post(Hint(_cut(text)))
 
     def read(self, *, evaluated: bool) -> str:
         prompt = _QUAD_PROMPT if evaluated else ""

@@ -130,6 +130,8 @@ def _view(window: "MainWindow", menu: QMenu) -> None:
         )
     wrapped = bool(window.settings.number("wrap", 1))
     actions.add(menu, "wrap", "&Wrap Long Lines", window.apply_wrapping, checked=wrapped)
+    hinted = window.worker.snapshot.hints
+    actions.add(menu, "hints", "Hints on &Queries", window.apply_hints, checked=hinted)
 
 
 def _run(window: "MainWindow", menu: QMenu) -> None:

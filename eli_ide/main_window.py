@@ -21,6 +21,7 @@ from eli_ide.guide import Guide
 from eli_ide.labels import title
 from eli_ide.library import is_workspace, library_files
 from eli_ide.main_menus import add_menus
+from eli_ide.messages import Snapshot
 from eli_ide.panels import Panels
 from eli_ide.placement import bring_forward, place_near
 from eli_ide.recovery.recovery import MENU_ENTRY, Recovery
@@ -29,7 +30,7 @@ from eli_ide.status_bar import StatusBar
 from eli_ide.text.code_edit import CodeEdit, local_files
 from eli_ide.text.find_bar import FindBar
 from eli_ide.worker import Worker
-from interp import __version__
+from interp import Session, __version__
 from interp.language import SCRIPT_SUFFIXES, is_name
 
 if TYPE_CHECKING:
@@ -51,7 +52,8 @@ class MainWindow(QMainWindow):
         self._leaving = False
         self.settings = Settings()
         self.appearance = Appearance(self.settings, self)
-        self.worker = Worker(folder, self)
+        self._hints = bool(self.settings.number("hints", 1))  # as the interpreter last had it
+        self.worker = Worker(folder, self, hints=self._hints)
         self.history = History(self)
         self.console = Console(self.appearance, self.worker, self.history)
         self.find_bar = FindBar(self.console)
@@ -78,6 +80,7 @@ class MainWindow(QMainWindow):
             lambda: self.status.hint.say(f"{MENU_ENTRY} brings back the unsaved work", "muted")
         )
         self.worker.activity_changed.connect(self._show_state)
+        self.worker.changed.connect(self._follow_hints)
         self.worker.off_requested.connect(self.close, Qt.ConnectionType.QueuedConnection)
         self.console.link_followed.connect(self._follow)
         self.console.files_dropped.connect(self.open_files)
@@ -130,6 +133,22 @@ class MainWindow(QMainWindow):
         self.console.setLineWrapMode(modes.WidgetWidth if wrap else modes.NoWrap)
         if wrap != self.settings.number("wrap", 1):
             self.settings.set("wrap", int(wrap))
+
+    def apply_hints(self) -> None:
+        wanted = self.commands["hints"].isChecked()
+
+        def change(session: Session) -> None:
+            session.hints = wanted
+
+        self.settings.set("hints", int(wanted))
+        self.worker.ask(change, lambda _: None)
+
+    def _follow_hints(self, snapshot: Snapshot) -> None:
+        """Keep the menu and the settings in step with `)hints`."""
+        if snapshot.hints != self._hints:
+            self._hints = snapshot.hints
+            self.commands["hints"].setChecked(self._hints)
+            self.settings.set("hints", int(self._hints))
 
     # Going to things
 

@@ -55,6 +55,12 @@ class Output(NamedTuple):
     text: str
 
 
+class Hint(NamedTuple):
+    """How a query or a join was read."""
+
+    text: str
+
+
 class Echo(NamedTuple):
     """A line, at the moment that the interpreter takes it."""
 
@@ -83,6 +89,7 @@ class Snapshot(NamedTuple):
     stack: tuple[tuple[int, FrameInfo], ...] = ()  # with levels, since a deep one lacks its middle
     breakpoints: Mapping[str, Mapping[int, str]] = MappingProxyType({})  # with their conditions
     profile: tuple[ProfileLine, ...] = ()
+    hints: bool = True
 
 
 class Edit(NamedTuple):
@@ -104,5 +111,16 @@ class Off(NamedTuple):
 
 
 Message = (
-    Prompt | Output | Echo | Report | Finished | Snapshot | Edit | Plot | Explanation | Reply | Off
+    Prompt
+    | Output
+    | Hint
+    | Echo
+    | Report
+    | Finished
+    | Snapshot
+    | Edit
+    | Plot
+    | Explanation
+    | Reply
+    | Off
 )

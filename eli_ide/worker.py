@@ -14,6 +14,7 @@ from eli_ide.messages import (
     Echo,
     Edit,
     Finished,
+    Hint,
     Message,
     Mode,
     Off,
@@ -43,6 +44,7 @@ class Worker(QObject):
     activity_changed = Signal()  # `prompt`, `idle`, `stopping` or `waiting_lines` may differ
     prompted = Signal(object)  # Prompt
     printed = Signal(str)
+    hinted = Signal(str)
     echoed = Signal(object)  # Echo
     reported = Signal(object)  # Report
     finished = Signal(object)  # Finished
@@ -53,10 +55,12 @@ class Worker(QObject):
     off_requested = Signal()
     _woken = Signal()
 
-    def __init__(self, folder: Path | None = None, parent: QObject | None = None) -> None:
+    def __init__(
+        self, folder: Path | None = None, parent: QObject | None = None, *, hints: bool = True
+    ) -> None:
         super().__init__(parent)
         self._channel = Channel(self._woken.emit)
-        self._engine = Engine(self._channel, folder)
+        self._engine = Engine(self._channel, folder, hints=hints)
         self._arrived: deque[Message] = deque()
         self.prompt = Prompt()
         self.snapshot = self._engine.snapshot
@@ -159,6 +163,8 @@ class Worker(QObject):
             case Snapshot():
                 self.snapshot = message
                 self.changed.emit(message)
+            case Hint(text):
+                self.hinted.emit(text)
             case Echo():
                 self.echoed.emit(message)
             case Report():

@@ -48,6 +48,7 @@ class Console(GuardedEdit):
         self._recalled = 0
         self.log.set_prompt(INDENT)
         worker.printed.connect(self._write)
+        worker.hinted.connect(lambda text: self.note(f"hint: {text}"))
         worker.echoed.connect(self._echo)
         worker.reported.connect(self._report)
         worker.prompted.connect(self._show_prompt)
