@@ -54,9 +54,11 @@ def _arrow_hints(passage: Passage, columns: Collection[str]) -> Iterator[Hint]:
         yield _arrow_hint(passage.name, tokens[0], "names a field")
     for at, (name, arrow) in enumerate(pairwise(tokens[:-1])):
         value = tokens[at + 2]
-        is_negated = value.kind == "number" or (value.text in columns and value.text != name.text)
+        is_negated = value.kind == "number" or value.text in columns
         is_in_table = at > 0 and tokens[at - 1].kind in ("[]", "[", "]", ";")
-        if arrow.kind == "<-" and name.text in columns and is_negated and not is_in_table:
+        is_reused = at > 1 and tokens[at - 2].text == name.text == value.text  # as in p*p<-p+1
+        is_meant = is_in_table or (is_reused and tokens[at - 1].kind == "glyph")
+        if arrow.kind == "<-" and name.text in columns and is_negated and not is_meant:
             yield _arrow_hint(name.text, value, "assigns")
 
 

@@ -8,7 +8,12 @@ from interp.errors import EliError
 from interp.esql.levels import Level, Operand
 from interp.primitives.table import FUNCTIONS
 from interp.primitives.tabular.columns import missing_items
-from interp.primitives.tabular.keys import clashing_kinds, holds_text, in_one_form
+from interp.primitives.tabular.keys import (
+    are_alike_in_time,
+    clashing_kinds,
+    holds_text,
+    in_one_form,
+)
 from interp.syntax import tree
 from interp.values import temporal
 from interp.values.coerce import text
@@ -58,7 +63,7 @@ def comparable(
 
 def _differ_in_form(spelling: str, a: Array, b: Array) -> bool:
     if a.dtype in TEMPORAL:  # = refuses these for itself
-        return spelling == "?" and a.dtype != b.dtype and a.dtype.kind == b.dtype.kind
+        return spelling == "?" and a.dtype != b.dtype and are_alike_in_time(a.dtype, b.dtype)
     are_alike = a.dtype == b.dtype != OBJECT and a.ndim == b.ndim == 1
     return not are_alike and holds_text(a) and holds_text(b)
 
@@ -81,7 +86,7 @@ def _with_times(items: Array, wanted: Array) -> Array:
             return wanted
         if item.dtype == CHAR:
             times.append(_parsed(text(item, "a date"), finest, items.dtype))
-        elif item.dtype.kind == finest.kind and not item.ndim:
+        elif are_alike_in_time(item.dtype, finest) and not item.ndim:
             times.append(np.array([item], finest))
         else:
             return wanted

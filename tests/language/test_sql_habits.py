@@ -78,11 +78,13 @@ class Both:
 
 
 def same_cell(ours, theirs):
+    if not isinstance(ours, int | float | str | date):
+        return False  # such as a vector for each group
     if theirs is None:
         return ours == "" or (isinstance(ours, float) and math.isnan(ours))
     if isinstance(ours, int | float):
         return math.isclose(ours, theirs, abs_tol=1e-9)
-    return isinstance(ours, str | date) and ours == theirs
+    return ours == theirs
 
 
 def agree(ours, theirs):

@@ -8,8 +8,18 @@ from interp.primitives.tabular.columns import missing_items
 from interp.primitives.tabular.rows import locate_rows, strings_in
 from interp.values.coerce import texts
 from interp.values.context import Context
-from interp.values.kinds import CHAR, INT, OBJECT, SYMBOL, TEMPORAL, Array, common_kind, nouns
-from interp.values.model import Collection, Value, as_array, from_array
+from interp.values.kinds import (
+    CHAR,
+    INT,
+    OBJECT,
+    SYMBOL,
+    TEMPORAL,
+    Array,
+    DType,
+    common_kind,
+    nouns,
+)
+from interp.values.model import Collection, Value, as_array, from_array, text_of
 from interp.values.symbols import distinct
 from interp.values.tables import Enumeration, decoded
 
@@ -27,7 +37,7 @@ def in_one_form(env: Context, one: Value, other: Value) -> tuple[Value, Value]:
     a, b = as_array(decoded(env, one)), as_array(decoded(env, other))
     if a.dtype == b.dtype != OBJECT and a.ndim == b.ndim == 1:
         return a, b
-    if a.dtype in TEMPORAL and b.dtype.kind == a.dtype.kind:
+    if are_alike_in_time(a.dtype, b.dtype):
         finer = np.promote_types(a.dtype, b.dtype)
         return a.astype(finer, copy=False), b.astype(finer, copy=False)
     if holds_text(a) and holds_text(b):
@@ -40,10 +50,18 @@ def clashing_kinds(env: Context, one: Value, other: Value) -> tuple[str, str] | 
     if _share_a_domain(one, other):
         return None
     a, b = as_array(decoded(env, one)), as_array(decoded(env, other))
-    if a.dtype == b.dtype != OBJECT or not _families(a).isdisjoint(_families(b)):
+    if a.dtype == b.dtype != OBJECT:
+        return None
+    # A list is slow to go through, and its first item mostly settles it.
+    if any(_families(a[:count]) & _families(b[:count]) for count in (1, None)):
         return None
     # A column with no values has only the kind that it happened to be made with.
     return None if _is_blank(a) or _is_blank(b) else (_contents(a), _contents(b))
+
+
+def are_alike_in_time(a: DType, b: DType) -> bool:
+    """Whether both are kinds of date, or both kinds of time of day."""
+    return a in TEMPORAL and b in TEMPORAL and a.kind == b.kind
 
 
 def holds_text(column: Array) -> bool:
@@ -57,8 +75,7 @@ def distinct_texts(column: Array) -> tuple[list[str], Array]:
     if column.dtype == SYMBOL:
         return distinct(column)
     if column.dtype == OBJECT:
-        spelled = [texts(item, "a key")[0] if _size(item) else "" for item in column]
-        return spelled, np.arange(len(column))
+        return [_spelling(item) for item in column], np.arange(len(column))
     names, places = np.unique(np.asarray(strings_in(column)), return_inverse=True)
     return names.tolist(), places
 
@@ -78,6 +95,12 @@ def _is_text(item: Value) -> bool:
     if isinstance(item, np.ndarray):
         return item.ndim == 1 and (item.dtype == CHAR or not item.size)
     return isinstance(item, np.generic) and item.dtype in (CHAR, SYMBOL)
+
+
+def _spelling(item: Array) -> str:
+    if item.dtype == CHAR:
+        return text_of(item)
+    return texts(item, "a key")[0] if item.size else ""
 
 
 def _numbered_texts(env: Context, a: Array, b: Array) -> tuple[Array, Array]:
