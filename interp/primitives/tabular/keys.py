@@ -16,7 +16,6 @@ from interp.values.kinds import (
     TEMPORAL,
     Array,
     DType,
-    common_kind,
     nouns,
 )
 from interp.values.model import Collection, Value, as_array, from_array, text_of
@@ -126,7 +125,7 @@ def _families(column: Array) -> set[str]:
         return {"text"}
     if dtype in TEMPORAL:
         return {"dates" if dtype.kind == "M" else "times"}
-    return {nouns(dtype if common_kind(dtype, INT) is None else INT)}
+    return {nouns(dtype)}
 
 
 def _item_families(item: Value) -> set[str]:
