@@ -54,11 +54,15 @@ def sum_of(s: Scalars, count: Term, get: Callable[[Term], Term], width: int = 1)
     code = s.code
     items, sums = code.room(8 * BLOCK * width), code.room(8 * BLOCK * width)
     total = code.variable(code.constant(DOUBLE, 0), width)
-    is_short = count < LANES  # and so is added from the left, with no need of memory
-    with code.loop(0, is_short.choose(count, 0)) as at:
-        total.set(s.add(total.get(), get(at)))
+    short, long, after = code.label(), code.label(), code.label()
+    code.branch(count < LANES, short, long, likely=True)
+    code.begin(short)  # so few are added from the left, with no need of memory
+    with code.loop(0, count) as at:
+        total.set(total.get() + addend(s, get(at)))
         s.check()
-    with code.loop(0, is_short.choose(0, count), BLOCK) as start:
+    code.jump(after)
+    code.begin(long)
+    with code.loop(0, count, BLOCK) as start:
         length = (count - start).min(BLOCK)
         with code.loop(0, length) as at:
             items.store(at * width, get(start + at))
@@ -68,6 +72,8 @@ def sum_of(s: Scalars, count: Term, get: Callable[[Term], Term], width: int = 1)
     with code.when(count > BLOCK):
         blocks = (count + (BLOCK - 1)) / BLOCK
         total.set(block_sum(s, _in_memory(sums, width), blocks, width))
+    code.jump(after)
+    code.begin(after)
     return total.get()
 
 
