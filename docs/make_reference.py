@@ -72,8 +72,8 @@ def standard():
         "`)fcopy standard` brings in these functions, which are written in ELI and work in either",
         "index origin. `x` is the right argument and `y` the left.",
         "",
-        "A statistic of no values, or of values with `0n` among them, is `0n`. To leave the missing",
-        "values out, write `avg x less 0n`.",
+        "A statistic of no values, or of values with `0n` among them, is `0n`. To leave the",
+        "missing values out, write `avg x less 0n`.",
     ]
     reader = Reader(script=True)
     for unit in filter(None, map(reader.feed, read_text(SHIPPED / "standard.esf").lines)):

@@ -5,6 +5,7 @@ when the next one comes, since the items after a block's last whole round belong
 """
 
 import contextlib
+from collections.abc import Callable
 
 import numpy as np
 
@@ -133,7 +134,7 @@ class _Adder:
 
     def add_on_two_cores(self, env: Context, keys: Array, items: Array, low: int) -> None:
         """The second core starts on each group at a block's start, and leaves us what is early."""
-        counting = _kernel(env, keys.size, None)
+        counting = _kernel(env, keys.size, _write_counting)
         cut, other = int(keys.size * _FIRST_SHARE), _Adder(self.address, self.width)
 
         def second_part() -> None:
@@ -152,19 +153,16 @@ class _Adder:
         self.groups = self.order.size
 
 
-def _kernel(env: Context, count: int, far: bool | None) -> int:
-    def write() -> str:
-        return _write_counting() if far is None else _write_adding(far)
-
-    if address := jit.kernel(env, (_write_adding, far), write, _COST * count):
+def _kernel(env: Context, count: int, write: Callable[..., str], *details: bool) -> int:
+    if address := jit.kernel(env, (write, details), lambda: write(*details), _COST * count):
         return address
     raise _Declined
 
 
 def _sums(env: Context, keys: Array, items: Array, low: int, width: int) -> Array:
-    address = _kernel(env, keys.size, width > _NEAR)
+    address = _kernel(env, keys.size, _write_adding, width > _NEAR)
     adder = _Adder(address, width)
-    if cores() > 1 and width <= _NEAR and keys.size > 4 * max(PIECE, BLOCK * width // 8):
+    if cores() > 1 and width <= _NEAR and keys.size > max(4 * PIECE, BLOCK * width // 2):
         adder.add_on_two_cores(env, keys, items, low)
     else:
         adder.add(env, keys, items, low, ends=True)

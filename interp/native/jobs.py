@@ -145,10 +145,10 @@ def cuts_of(length: int, parts: int) -> list[slice]:
 def together(tasks: Sequence[Callable[[], _T]]) -> list[_T]:
     """The results of tasks that let go of the interpreter's lock. The first runs on this thread."""
     started = [helpers().submit(task) for task in tasks[1:]]
-    results = [tasks[0]()]
-    for helper, task in zip(started, tasks[1:], strict=True):
-        results.append(task() if helper.cancel() else helper.result())
-    return results
+    first = tasks[0]()
+    # The helpers work from the front, so this thread takes what is left from the back.
+    mine = {at: tasks[at + 1]() for at in reversed(range(len(started))) if started[at].cancel()}
+    return [first, *(mine[at] if at in mine else each.result() for at, each in enumerate(started))]
 
 
 def assign(target: Array, items: Array) -> None:

@@ -122,12 +122,15 @@ def test_sums_that_overflow(expression):
     assert compare(f"z<-{expression}", k=k, v=v).started.is_set()
 
 
-@pytest.mark.parametrize("shape", [(1, 90_000, 1), (400, 300, 390), (5, 300, 1000), (900, 3000, 1)])
-def test_matrix_products_are_right_and_the_same_on_any_cores(shape):
+@pytest.mark.parametrize(
+    "shape", [(1, 900_000, 1), (30, 40_000, 20), (400, 300, 390), (5, 300, 1000), (900, 3000, 1)]
+)
+def test_matrix_products_are_right_and_the_same_on_any_cores_and_layout(shape):
     a, b, results = floats(*shape[:2]), floats(*shape[1:]), []
     for count in 1, 2, 7:
         with mock.patch.object(blas, "cores", lambda count=count: count):
             results.append(Session().eval("a+:*b", a=a, b=b))
+    results.append(Session().eval("(&.a)+:*&.b", a=a.T.copy(), b=b.T.copy()))
     assert all(np.array_equal(each, results[0]) for each in results)
     np.testing.assert_allclose(results[0], np.einsum("ij,jk", a, b), atol=1e-3)
 
