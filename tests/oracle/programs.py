@@ -141,12 +141,15 @@ CLASHES = {
         f"(grow <s>){SCALAR}+/q",
         f"+/({{poke swap}} <s>){SCALAR}{{u $u u+1}}",
         "+/(spoil <s>)*w",
+        "+/((a;b)<-<s>,<s>){+ - *}<s>",
+        "({same same same mute} <s>){+ - *}<s>",
     ],
     "v": [
         f"({{poke swap}} <s>){SCALAR}{{u $u u*2}}",
         f"u{SCALAR}{{poke swap edit}} <v>",
         f"(u[<at>]<-<s>){SCALAR}u",
         '{poke swap}"u',
+        "((a b c)<-<v>){+ - *}<v>",
     ],
     "do": ["v<-u;u[<at>]<-<s>", "u[poke <at>]<-u[[]IO]", "q<-q,grow ^q", "c<-c+{+/v +/w -/w}"],
 }

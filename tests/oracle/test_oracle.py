@@ -40,6 +40,17 @@ def test_statements_that_must_not_be_fused_or_skipped(lines):
     assert counts["compared"]
 
 
+@pytest.mark.parametrize(
+    "statement",
+    ["z<-((a;b)<-1 2)+5", "((a;b)<-i,2)", "z<-(mute 1)-i", "z<-(mute 1) same i", "z<-i,mute 1"],
+)
+def test_an_operand_that_native_code_has_no_value_for(statement):
+    looping = Program([LIBRARY["same"], LIBRARY["mute"]], [f"b<-0;for (i:1;3) {statement}"], 2)
+    counts = Counter()
+    assert not disagreement(looping, counts)
+    assert counts["compared"]
+
+
 def test_it_notices_a_shared_array_that_is_changed_in_place():
     shares = Program([], ["u<-v<-1+1 2 3", "v[1]<-9"], 2)
     assert disagreement(shares) is None

@@ -67,6 +67,8 @@ class Evaluation:
         for node, count in nodes:
             start = len(stack) - count
             operands, stack[start:] = stack[start:], []
+            if any(operand is None for operand in operands):  # it would pass for an absent argument
+                raise Unsupported
             self.viewed = set().union(*views)
             mine, views[start:] = set[str]().union(*views[start:]), []
             stack.append(self._node(node, operands, last=node is root))
