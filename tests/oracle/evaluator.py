@@ -149,6 +149,8 @@ class Oracle(Context):
         if not step:
             raise failure("domain error")
         count = FUNCTIONS["_."].monadic(self, (last - first) / step) + 1
+        if count > 1000:
+            raise Undecided
         return (first + step * done for done in range(count))
 
     def show(self, value):

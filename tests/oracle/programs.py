@@ -239,6 +239,8 @@ GENERAL = {
 MISTAKES = ["1%0", "nameless", "u[9]", "1 2", "'x'", "mute 1", "mix 1"]
 EXTREMES = ["0n", "1e308", "2*.62", "7,0n,2*.55"]
 BLOCKS = [
+    "if ({u[1]<-u[1]+1 u[1]<-2|u[1] a<-2|a q<-q,1 (a;b)<-1}) <block>",
+    "case ({u[1]<-u[1]+1 v[1]<-v[1]+0.5 a<-a+1}) <open>0: <do>; else <do><close>",
     "if (<s><<s>) <block>",
     "if (<s><<s>) <block> else <block>",
     "case (3|_.<s>) <open>0: <do>; 1,5: <do>; else <do><close>",
@@ -247,6 +249,7 @@ LOOPS = [
     *["for (i:{1;3 1;4 3;1;_1 0.5;2 u v}) <block>"] * 3,
     "for (i:<at>;<at>+1) <block>",
     "for (i:<v>) <block>",
+    "for (j:1;2) for (i:{u[1]<-u[1]+1 a<-a+1 bump(1)};<s>;{1 2 b}) <block>",
     "for (i:1;4) <open>if (<s><<s>) {break continue};<do><close>",
     "for (i:1;2) for (j:1;2) <block>",
     "n<-0;while (3>=n<-n+1) <block>",

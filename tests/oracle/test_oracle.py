@@ -51,6 +51,19 @@ def test_an_operand_that_native_code_has_no_value_for(statement):
     assert counts["compared"]
 
 
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["q<-40000#1", "for (j:1;3) for (i:q<-q,j) break", "z<-^q"],
+        ["v<-0 _1+1 1", "for (j:1;3) if (v[2]<-v[2]+1) z<-j"],
+    ],
+)
+def test_a_change_in_place_is_made_once_though_its_statement_is_given_up(lines):
+    counts = Counter()
+    assert not disagreement(Program(["\n".join(["z<-own", *lines])], ["own"], 1 << 14), counts)
+    assert counts["compared"]
+
+
 def test_it_notices_a_shared_array_that_is_changed_in_place():
     shares = Program([], ["u<-v<-1+1 2 3", "v[1]<-9"], 2)
     assert disagreement(shares) is None

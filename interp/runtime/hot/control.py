@@ -24,7 +24,7 @@ def _single(e: Evaluation, root: tree.Node) -> Item:
 
 
 def _evaluate(e: Evaluation, statement: Statement, facts: Facts, root: tree.Node) -> Ways:
-    result = e.evaluate(root)
+    result = e.evaluate(root, is_statement=True)
     ends_a_line = statement.following is statement.code.exit and not statement.code.definition
     if (result is not None and not isinstance(root, tree.Assignment)) or (
         ends_a_line and statement.code.kind is not Kind.PROMPT

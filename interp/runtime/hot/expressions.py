@@ -58,7 +58,8 @@ class Evaluation:
         self.viewed: set[str] = set()  # arrays whose items may be yet to be read
         self.logs = False  # whether a call has changed something outside itself
 
-    def evaluate(self, root: tree.Node) -> Result:
+    def evaluate(self, root: tree.Node, *, is_statement: bool = False) -> Result:
+        """Only a statement's last act may change an array in place, as nothing fails after it."""
         nodes = list(post_order(root))
         if len(nodes) > _MOST_NODES:
             raise Unsupported
@@ -71,7 +72,7 @@ class Evaluation:
                 raise Unsupported
             self.viewed = set().union(*views)
             mine, views[start:] = set[str]().union(*views[start:]), []
-            stack.append(self._node(node, operands, last=node is root))
+            stack.append(self._node(node, operands, last=is_statement and node is root))
             mine.update([node.name] if isinstance(node, tree.Variable) else [])
             views.append(set() if isinstance(stack[-1], Item) else mine)
         return stack[0]
