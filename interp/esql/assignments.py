@@ -5,12 +5,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from interp.errors import EliError, Span
-from interp.esql.words import COMPARISONS, Tokens, fail
+from interp.esql.words import COMPARISONS, VALUE_ENDS, Tokens, fail
 from interp.syntax import tree
-from interp.syntax.lexer import LITERAL_KINDS
 
 _LOGIC = frozenset({"^", "&", "~^", "~&"})
-_VALUE_ENDS = LITERAL_KINDS | {")", "]", "attribute"}
 
 
 class _Place(NamedTuple):
@@ -23,7 +21,7 @@ class _Place(NamedTuple):
 def check_targets(tokens: Tokens) -> None:
     """In a statement only a name can be assigned, so `d.year<-1` is a comparison."""
     for before, token in pairwise(tokens):
-        if token.kind == "<-" and before.kind in _VALUE_ENDS:
+        if token.kind == "<-" and before.kind in VALUE_ENDS:
             raise _refusal(token.span)
 
 

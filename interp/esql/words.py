@@ -20,7 +20,7 @@ _FUNCTIONS = {
     "LJ": ("system", "[]lj"),
     "IJ": ("system", "[]ij"),
 }
-_VALUE_ENDS = LITERAL_KINDS | {")", "]", "attribute"}
+VALUE_ENDS = LITERAL_KINDS | {")", "]", "attribute"}
 _PARTNERS = {"(": ")", "[": "]"}
 
 
@@ -107,7 +107,7 @@ def with_keywords(tokens: Tokens, roles: Roles) -> Tokens:
             token, after_value = token._replace(kind="name", text=EVERY_ROW), True
         elif token.kind != "name":
             lone_star = token.text == "*" and (not marked or marked[-1].text == ",")
-            after_value = token.kind in _VALUE_ENDS or lone_star
+            after_value = token.kind in VALUE_ENDS or lone_star
         elif (keyword := _keyword(token, following, roles, after_value)) is not None:
             token, after_value = keyword, keyword.kind in ("ASC", "DESC")
         else:

@@ -266,9 +266,7 @@ def _is_float_sum(formula: Formula, root: int, spelling: str) -> bool:
     return spelling == "+" and formula.steps[root].type == DOUBLE
 
 
-def reduce(
-    env: Context, formula: Formula, root: int, spelling: str, mask: int | None = None
-) -> Array | None:
+def reduce(env: Context, formula: Formula, root: int, spelling: str) -> Array | None:
     """For each row, the reductions of its successive parts. Those of a float sum are its blocks."""
     # Fewer items than there are lanes are simply added from the left.
     if _is_float_sum(formula, root, spelling) and formula.columns >= LANES:
