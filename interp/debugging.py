@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from interp.debugger import explain
+from interp.debugger.explain import Application, Glimpse
+from interp.debugger.profiler import ProfileLine
+from interp.debugger.stepping import debugger_of, stoppable_line
 from interp.errors import Halt, Report
 from interp.inspection import VariableInfo, describe_variable
-from interp.runtime import explaining, machine, scopes
-from interp.runtime.explaining import Application, Glimpse
+from interp.runtime import machine, scopes
 from interp.runtime.host import Silent
-from interp.runtime.system.debug import stoppable_line
-from interp.runtime.system.measuring import ProfileLine, profile_lines
 from interp.session import Session
 from interp.values.model import Value
 
@@ -78,13 +79,13 @@ class Debugger:
         failure = None
         try:
             with self._session.running() as ws:
-                explaining.explain(ws, line, notes)
+                explain.explain(ws, line, notes)
         except Halt as halt:
             failure = halt.report
             self._ws.host.report(failure)
-        most = explaining.MOST_APPLICATIONS
+        most = explain.MOST_APPLICATIONS
         return Explanation(line, tuple(notes[:most]), len(notes) <= most, failure)
 
     def profile(self) -> tuple[ProfileLine, ...]:
         """What the last `)profile` found, for the functions that have not changed since."""
-        return tuple(profile_lines(self._ws))
+        return tuple(debugger_of(self._ws).last_profile.lines(self._ws))

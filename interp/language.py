@@ -5,13 +5,12 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from interp.debugger.edit_and_continue import line_map
 from interp.errors import INDENT, EliError, Span
 from interp.primitives.table import FUNCTIONS, OPERATORS, SETTINGS
 from interp.runtime.commands import COMMANDS
 from interp.runtime.faults import as_halt
 from interp.runtime.faults import log as log_fault
-from interp.runtime.mending import line_map
-from interp.runtime.system.help import Topic, topics, topics_on
 from interp.storage.blocks import block_lines, block_name
 from interp.storage.files import Text, read_text, write_text
 from interp.storage.folders import (
@@ -28,6 +27,7 @@ from interp.syntax.lexer import KEYWORDS, Token, code_tokens, is_continued, is_n
 from interp.syntax.literals import quoted, symbol_literal
 from interp.syntax.parser import Role, UndefinedName, parse
 from interp.syntax.reader import Reader, Unit, UnitKind, is_closing_del, opening_del
+from interp.system.help import Topic, topics, topics_on
 
 __all__ = [
     "INDENT",

@@ -50,7 +50,7 @@ class Copy:
     """The workspace as it is now. It shares the values, so let go of it once it is written."""
 
     def __init__(self, session: Session) -> None:
-        from interp.runtime.saving import capture
+        from interp.saving.snapshot import capture
 
         ws = session.workspace
         origin = {"name": ws.name, "path": ws.path and str(ws.path), "stamp": ws.stamp}
@@ -59,13 +59,13 @@ class Copy:
 
     def write(self, folder: Path, poll: Callable[[], None] = lambda: None) -> None:
         """Replace the copy in `folder`. `poll` may raise to give up, which leaves the old one."""
-        from interp.storage.mirror import write_mirror
+        from interp.storage.recovery_folder import write_mirror
 
         write_mirror(folder, self._content, poll)
 
 
 def _globals_alone(ws: Workspace) -> Workspace:
-    scope, apart = visible_scope(ws), Workspace(ws.host, ws.folders, ws.compiler)
+    scope, apart = visible_scope(ws), ws.sibling()
     # Only a function's oldest call hides globals with its locals, and peeling the rest is slow.
     oldest = {frame.function: frame for frame in reversed(ws.frames)}
     apart.frames = [f for f in ws.frames if f.hidden or f.settings or oldest[f.function] is f]
@@ -121,9 +121,9 @@ def summary(folder: Path) -> Summary | None:
 
 def restore(session: Session, folder: Path) -> None:
     """Replace the workspace by the copy, which counts as unsaved. A failure changes nothing."""
-    from interp.runtime import saving
+    from interp.saving import snapshot
     from interp.storage.image import MALFORMED, damaged
-    from interp.storage.mirror import read_mirror
+    from interp.storage.recovery_folder import read_mirror
 
     with session.running() as ws:
         if ws.running:
@@ -135,5 +135,5 @@ def restore(session: Session, folder: Path) -> None:
             stamp = origin["stamp"] and (int(origin["stamp"][0]), int(origin["stamp"][1]))
         except MALFORMED as error:
             raise damaged(folder, error) from None
-        saving.restore(ws, image, folder)
+        snapshot.restore(ws, image, folder)
         ws.name, ws.path, ws.stamp, ws.modified = name, path, stamp, True

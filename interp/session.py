@@ -2,24 +2,27 @@
 
 import contextlib
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import groupby, islice
 from pathlib import Path
 from typing import Any
 
 from interp import inspection
+from interp.debugger.stepping import Debugger
 from interp.errors import EliError, Halt, Span
 from interp.inspection import FrameInfo, FunctionInfo, VariableInfo
-from interp.runtime import machine, scopes, scripts
-from interp.runtime.compiler import compile_statement
+from interp.native.jit import POLICY
+from interp.runtime import compiler, machine, scopes
 from interp.runtime.faults import as_halt
+from interp.runtime.frames import Run, Statement
 from interp.runtime.host import Host
-from interp.runtime.system import library
+from interp.runtime.units import run_unit
 from interp.runtime.workspace import Workspace
 from interp.storage.folders import Folders
 from interp.syntax.definitions import read_definition, renamed
 from interp.syntax.lexer import is_name
 from interp.syntax.reader import Reader, Unit, UnitKind
+from interp.system import workspaces
 from interp.values.foreign import from_python, to_python
 from interp.values.model import Value
 
@@ -35,7 +38,7 @@ class Session:
     ) -> None:
         """`host` takes the output and gives the input; `folder` is the workspace folder."""
         folders = Folders(Path(folder) if folder else None)
-        self._ws = Workspace(host or Host(), folders, compile_statement)
+        self._ws = Workspace(host or Host(), folders, _compiler(), Debugger)
         self._reader = Reader()
         self._described: dict[str, tuple[tuple[int, int], VariableInfo]] = {}
 
@@ -72,7 +75,7 @@ class Session:
             for lines, unit in _runs_of_code(units):
                 answer = None if unit else machine.query(ws, lines)
                 if unit:
-                    scripts.run_unit(ws, unit)
+                    run_unit(ws, unit)
             return None if answer is None else to_python(ws, answer)
 
     def feed(self, line: str) -> bool:
@@ -83,13 +86,13 @@ class Session:
         """
         with self._reporting() as outcome, self.running() as ws:
             if unit := self._reader.feed(line):
-                scripts.run_unit(ws, unit)
+                run_unit(ws, unit)
         return not outcome
 
     def run_script(self, path: str | os.PathLike[str]) -> bool:
         """Run a script in this workspace, as `)fcopy` does. Gives False if it failed."""
         with self._reporting() as outcome, self.running() as ws:
-            library.fcopy(ws, os.fspath(path))
+            workspaces.fcopy(ws, os.fspath(path))
         return not outcome
 
     @contextlib.contextmanager
@@ -154,7 +157,7 @@ class Session:
             except EliError as error:
                 error.point_at(Span(0, 0, len(definition.text.partition("\n")[0])))
                 raise
-            scripts.follow_edits(ws)
+            ws.follow_edits()
             return definition.name
 
     def source(self, name: str) -> str:
@@ -163,7 +166,7 @@ class Session:
 
     def editable(self, header: str) -> tuple[str, str]:
         """For `@.header`: the function's name, and its text if it exists or else the header."""
-        return library.editable(self._ws, header)
+        return workspaces.editable(self._ws, header)
 
     def rename(self, old: str, new: str) -> None:
         """Give a variable or a function a name that is not in use. Its callers are not changed."""
@@ -260,6 +263,14 @@ class Session:
     @folder.setter
     def folder(self, folder: Path) -> None:
         self._ws.folders.folder = folder
+
+
+def _compiler() -> Callable[[Workspace, Statement], Run]:
+    if not POLICY.enabled:
+        return compiler.compile_statement
+    from interp.optimizer import emitter
+
+    return emitter.compile_statement
 
 
 def _checked_name(name: str) -> str:

@@ -1,8 +1,12 @@
 """A host that records, for the tests of the language."""
 
 import re
+from pathlib import Path
 
 from interp import Host, Session
+
+ROOT = Path(__file__).parents[1]
+SAMPLES = ROOT / "tests" / "samples"
 
 
 class Recorder(Host):

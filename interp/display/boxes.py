@@ -2,15 +2,13 @@
 
 from collections.abc import Iterator
 from itertools import count
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from interp.display.arrays import part_planes
+from interp.display.layout import Layout
 from interp.values.kinds import NUMBERS, Array, Shape
 from interp.values.limits import reserve
 from interp.values.model import Collection, List, Value, as_array, is_scalar, shape_of
-
-if TYPE_CHECKING:
-    from interp.display.text import Layout
 
 # When the display is cut:
 _MOST_COLUMNS = 50
@@ -22,12 +20,12 @@ class _Cell(NamedTuple):
     number: bool  # and so set to the right of its column
 
 
-def box_lines(layout: "Layout", value: Value) -> list[str]:
+def box_lines(layout: Layout, value: Value) -> list[str]:
     """The box around a non-scalar. Its lines are all of one width."""
     return _box(layout, value, count())
 
 
-def _box(layout: "Layout", value: Value, drawn: Iterator[int]) -> list[str]:
+def _box(layout: Layout, value: Value, drawn: Iterator[int]) -> list[str]:
     if layout.cut and next(drawn) >= _MOST_BOXES:
         layout.dropped = True
         return ["…"]
@@ -52,7 +50,7 @@ def _box(layout: "Layout", value: Value, drawn: Iterator[int]) -> list[str]:
     return _framed(_grid(cells, items), shape)
 
 
-def _plain_lines(layout: "Layout", value: Value) -> list[str]:
+def _plain_lines(layout: Layout, value: Value) -> list[str]:
     return "\n".join(layout.lines(value)).split("\n")
 
 

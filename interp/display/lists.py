@@ -1,16 +1,13 @@
 """Lists as the Primer shows them, each item behind a `<`, unless they go in boxes."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from interp.display.boxes import box_lines
+from interp.display.layout import Layout
 from interp.values.model import List
 
-if TYPE_CHECKING:
-    from interp.display.text import Layout
 
-
-def list_lines(layout: "Layout", value: List) -> Iterator[str]:
+def list_lines(layout: Layout, value: List) -> Iterator[str]:
     if layout.env.boxed or value.items.ndim != 1:
         yield from box_lines(layout, value)
         return

@@ -1,11 +1,11 @@
 """Dictionaries, tables and enumerations, laid out as in the Primer."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from interp.display.cells import cells
+from interp.display.layout import Layout
 from interp.errors import EliError
 from interp.values.context import Context
 from interp.values.kinds import CHAR
@@ -23,13 +23,10 @@ from interp.values.tables import (
     unkeyed,
 )
 
-if TYPE_CHECKING:
-    from interp.display.text import Layout
-
 _ON_ONE_LINE = str.maketrans("\n\r\t", "   ")
 
 
-def collection_lines(layout: "Layout", value: Collection) -> Iterator[str]:
+def collection_lines(layout: Layout, value: Collection) -> Iterator[str]:
     if isinstance(value, Enumeration):
         mark, items = readable(layout.env, _corner(layout, value))
         lines = layout.lines(items)
@@ -50,11 +47,11 @@ def readable(env: Context, value: Value) -> tuple[str, Value]:
         return "!", from_array(np.asarray(value.positions + env.io))
 
 
-def _corner(layout: "Layout", value: Enumeration) -> Enumeration:
+def _corner(layout: Layout, value: Enumeration) -> Enumeration:
     return Enumeration(value.domain, layout.corner(value.positions))
 
 
-def _dictionary_lines(layout: "Layout", dictionary: Dictionary) -> Iterator[str]:
+def _dictionary_lines(layout: Layout, dictionary: Dictionary) -> Iterator[str]:
     shown = slice(layout.rows(dictionary.shape[0], 2))
     keys, values = _cells(layout, rows_at(dictionary.keys, shown)), dictionary.values
     if not keys:
@@ -69,14 +66,14 @@ def _dictionary_lines(layout: "Layout", dictionary: Dictionary) -> Iterator[str]
             yield f"{'' if number else key:{width}}| {line}".rstrip(" ")
 
 
-def _entry_lines(layout: "Layout", value: Value) -> list[str]:
+def _entry_lines(layout: Layout, value: Value) -> list[str]:
     layout.env.poll()
     if isinstance(value, Dictionary | Tabular) or len(shape_of(value)) > 1:
         return list(layout.lines(value))
     return [_inline(layout, value)]
 
 
-def _table_lines(layout: "Layout", table: Tabular) -> Iterator[str]:
+def _table_lines(layout: Layout, table: Tabular) -> Iterator[str]:
     shown = slice(layout.rows(table.shape[0], len(unkeyed(table).names)))
     if not isinstance(table, KeyedTable):
         return (line.rstrip(" ") for line in _block(layout, table_rows(table, shown)))
@@ -87,7 +84,7 @@ def _table_lines(layout: "Layout", table: Tabular) -> Iterator[str]:
     )
 
 
-def _block(layout: "Layout", table: Table) -> list[str]:
+def _block(layout: Layout, table: Table) -> list[str]:
     """The names, a rule and the rows, all of one width."""
     reserve((*table.shape, len(table.names)), 200)
     columns = []
@@ -100,7 +97,7 @@ def _block(layout: "Layout", table: Table) -> list[str]:
     return [header, "-" * len(header), *rows]
 
 
-def _cells(layout: "Layout", column: Value) -> list[str]:
+def _cells(layout: Layout, column: Value) -> list[str]:
     """The text of each row of a column."""
     column = readable(layout.env, column)[1]
     array = as_array(column)
@@ -110,7 +107,7 @@ def _cells(layout: "Layout", column: Value) -> list[str]:
     return words if "".join(words).isprintable() else [w.translate(_ON_ONE_LINE) for w in words]
 
 
-def _inline(layout: "Layout", value: Value, *, nested: bool = False) -> str:
+def _inline(layout: Layout, value: Value, *, nested: bool = False) -> str:
     """A value on one line. What is `nested` in another goes in parentheses, unless it is text."""
     if isinstance(value, Enumeration):
         value = readable(layout.env, _corner(layout, value))[1]

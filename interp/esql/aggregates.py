@@ -8,8 +8,8 @@ import numpy as np
 from interp.errors import EliError
 from interp.esql.groups import Groups
 from interp.esql.tree import AGGREGATES
-from interp.primitives.scalar import exact_or_float, magnitude
-from interp.primitives.sorting import grade, sort_keys
+from interp.primitives.scalar.dispatch import exact_or_float, magnitude
+from interp.primitives.structural.sorting import grade, sort_keys
 from interp.primitives.tabular.columns import as_column, missing_items, rows_or_missing
 from interp.values import gaps
 from interp.values.coerce import numbers

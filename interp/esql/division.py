@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from interp.primitives.arithmetic import divide, numeric
-from interp.primitives.scalar import paired_items
+from interp.primitives.scalar.arithmetic import divide, numeric
+from interp.primitives.scalar.dispatch import paired_items
 from interp.primitives.table import FUNCTIONS, Form, Primitive
 from interp.values.coerce import conform
 from interp.values.context import Context

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from interp.primitives.searching import group_numbers
+from interp.primitives.structural.searching import group_numbers
 from interp.primitives.tabular.rows import first_equal_rows, grade_rows
 from interp.values.context import Context
 from interp.values.kinds import FLOAT, GAPPED, INT, TEMPORAL, Array

@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 
 from interp.esql.excerpts import Hint, excerpt, extent
-from interp.esql.lookalikes import comment_hints, lookalike_hints, remainder_hints
 from interp.esql.parser import Statement, with_variables
 from interp.esql.phrases import phrases
-from interp.esql.precedence import grouping_hints, join_hints
+from interp.esql.precedence_hints import grouping_hints, join_hints
+from interp.esql.symbol_hints import comment_hints, lookalike_hints, remainder_hints
 from interp.esql.tree import Passage, Query
 from interp.esql.words import Roles, Tokens, is_aggregate, outermost
 from interp.syntax.lexer import Token

@@ -7,10 +7,10 @@ import numpy as np
 
 from interp.errors import EliError, plural
 from interp.esql.groups import Groups
-from interp.primitives.joining import unified
 from interp.primitives.tabular.columns import is_string, repeated
 from interp.values.kinds import INT, Array
 from interp.values.model import EMPTY, List, Value, as_array, from_array, make_list, shape_of
+from interp.values.nesting import unified
 from interp.values.tables import cell_at, decoded, rows_at
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from interp.errors import Span
 from interp.esql.assignments import check_assignments, check_targets
 from interp.esql.calls import with_calls
-from interp.esql.habits import refuse_sql
 from interp.esql.lists import with_sql_lists
+from interp.esql.sql_refusals import refuse_sql
 from interp.esql.tree import (
     AGGREGATES,
     EVERY_ROW,

@@ -7,11 +7,11 @@ from interp.errors import EliError, did_you_mean
 from interp.esql import changes
 from interp.esql.evaluator import Evaluator, Steps
 from interp.esql.excerpts import Hint
-from interp.esql.habits import add_spelling
 from interp.esql.hints import query_hints, statement_hints
 from interp.esql.parser import QUERIES, Statement
 from interp.esql.scope import Rows, Surroundings
 from interp.esql.selection import blaming, select
+from interp.esql.sql_refusals import add_spelling
 from interp.esql.tree import Create, Load
 from interp.esql.words import tokens_of
 from interp.syntax import tree

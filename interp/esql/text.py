@@ -5,10 +5,10 @@ import operator
 import numpy as np
 
 from interp.errors import EliError
-from interp.primitives.strings import like
 from interp.primitives.tabular.columns import is_string, is_symbols
 from interp.primitives.tabular.keys import distinct_texts, holds_text
 from interp.primitives.tabular.rows import strings_in
+from interp.primitives.text.patterns import like
 from interp.values.coerce import texts
 from interp.values.context import Context
 from interp.values.kinds import CHAR, NUMBERS, OBJECT, TEMPORAL, Array, nouns

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 
 ENTRY = "entry"  # the name of the routine that Python calls
 
-_MOST_PATIENCE = 0.25  # seconds
-_RECOVERY = 0.05  # the share of the passing time that is added to the patience
+_FULL_BUDGET = 0.25  # seconds
+_RECOVERY = 0.05  # the share of the passing time that is added to the budget
 _PRICE_UNWAITED = 0.02  # seconds that a program loses to a compilation that runs beside it
 _POLL_SECONDS = 0.02
 _LONGEST_QUEUE = 3  # of compilations, which the process finishes before it ends
@@ -47,7 +47,7 @@ class _Compiler:
         self.queue: list[Future[int]] = []
         self.wanted: dict[Hashable, int] = {}
         self.requests = 0  # for kernels, so far
-        self.patience = _MOST_PATIENCE
+        self.budget = _FULL_BUDGET
         self.clock = time.perf_counter()
 
     @functools.cached_property
@@ -72,14 +72,14 @@ def spend(seconds: float) -> None:
     """Count time that went into preparing native code; if negative, time that it has saved."""
     now = time.perf_counter()
     regained = (now - _compiler.clock) * _RECOVERY
-    patience = min(_MOST_PATIENCE, _compiler.patience + regained)
-    _compiler.patience = min(_MOST_PATIENCE, patience - seconds)
+    budget = min(_FULL_BUDGET, _compiler.budget + regained)
+    _compiler.budget = min(_FULL_BUDGET, budget - seconds)
     _compiler.clock = now
 
 
-def has_patience() -> bool:
+def has_budget() -> bool:
     spend(0)
-    return _compiler.patience > 0 or POLICY.strict
+    return _compiler.budget > 0 or POLICY.strict
 
 
 def kernels_wanted() -> int:
@@ -127,7 +127,7 @@ def address(
             _compiler.jobs.clear()
         job = _compiler.jobs[key] = _compiler.thread.submit(_compile, write, level)
         _compiler.queue.append(job)
-    while not job.done() and (insist or has_patience()):
+    while not job.done() and (insist or has_budget()):
         env.poll()
         start = time.perf_counter()
         wait([job], _POLL_SECONDS)

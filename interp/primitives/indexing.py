@@ -3,7 +3,7 @@
 import numpy as np
 
 from interp.errors import EliError
-from interp.primitives.subscripts import Subscripts, amend_array, index_array
+from interp.primitives.structural.subscripts import Subscripts, amend_array, index_array
 from interp.primitives.tabular import cells, dictionaries
 from interp.primitives.tabular.columns import column_named, enumerated
 from interp.values import temporal

@@ -7,7 +7,7 @@ the highlighter and the help read the same table.
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeAlias, TypeVar
 
 from interp.errors import EliError
 from interp.values.context import Context
@@ -86,6 +86,9 @@ class Form:
 class Primitive(Function):
     """A symbol or a built-in name, with the form for each valence that it has."""
 
+    # What every scalar function does with a dictionary or a table.
+    pervade: ClassVar[Callable[[Context, Function, list[Value]], Value]]
+
     def __init__(self, spelling: str) -> None:
         self.spelling = spelling
         self.forms: dict[int, Form] = {}
@@ -114,9 +117,7 @@ class Primitive(Function):
             return body(env, *arguments)
         plain = [decoded(env, argument) for argument in arguments]
         if form.kernel and any(isinstance(argument, Collection) for argument in plain):
-            from interp.primitives.tabular.itemwise import pervade  # it builds on this module
-
-            return pervade(env, self, plain)
+            return Primitive.pervade(env, self, plain)
         return form.body(env, *plain)
 
     def task(self, env: Context, left: Value | None, right: Value) -> Task:
@@ -227,6 +228,12 @@ def on_collections(valence: int, *spellings: str) -> Callable[[_B], _B]:
         return body
 
     return register
+
+
+def for_scalar_functions(body: _B) -> _B:
+    """A decorator for the one rule that all scalar functions have for dictionaries and tables."""
+    Primitive.pervade = body
+    return body
 
 
 def operator(

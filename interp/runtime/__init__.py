@@ -1,1 +1,1 @@
-"""Trees to code, and the machine that runs it: names, frames, suspension and system commands."""
+"""The plain evaluator: a tree to closures, frames, names and calls. It is whole by itself."""

@@ -6,13 +6,12 @@ from typing import TypeAlias
 import numpy as np
 
 from interp.errors import EliError
-from interp.primitives import indexing, slicing
+from interp.primitives import indexing
+from interp.primitives.structural import slicing
 from interp.primitives.table import SELECTIVES
 from interp.runtime.calls import spread
-from interp.runtime.deferred import settled
 from interp.runtime.faults import as_halt
-from interp.runtime.frames import Code, Evaluate, Frame
-from interp.runtime.names import Cell
+from interp.runtime.frames import Cell, Code, Evaluate, Frame
 from interp.runtime.operations import located, subscript_reader
 from interp.runtime.ownership import appended, owns
 from interp.runtime.workspace import Workspace
@@ -138,7 +137,7 @@ def _stored(
             return value
         if (result := slicing.spliced(ws, value, subscripts, new, owned=owned)) is not None:
             return result
-    return indexing.amend(ws, value, [settled(ws, each) for each in subscripts], new, owned=owned)
+    return indexing.amend(ws, value, slicing.written_out(subscripts), new, owned=owned)
 
 
 def _amended(ws: Workspace, value: Value, path: list[_Key], new: Value, *, owned: bool) -> Value:

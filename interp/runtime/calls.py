@@ -1,14 +1,29 @@
 """Pushing and popping frames: localizing names, passing arguments, and handing results back."""
 
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
 from interp.errors import EliError, Halt, Span, plural
 from interp.primitives.table import FUNCTIONS, Call, Function, Task
 from interp.runtime.execute import executable
-from interp.runtime.frames import CallSite, Code, Defined, Frame, Inline, Kind, Run, Statement, Step
+from interp.runtime.frames import (
+    CallSite,
+    Cell,
+    Code,
+    Defined,
+    Frame,
+    Inline,
+    Kind,
+    Run,
+    Statement,
+    Step,
+)
 from interp.runtime.workspace import Workspace
 from interp.syntax.blocks import Body
 from interp.values.model import Value, as_array, items_of
 
 MAX_DEPTH = 500_000
+_V = TypeVar("_V")
 
 
 def call(ws: Workspace, function: Function, left: Value | None, right: Value | None) -> None:
@@ -17,17 +32,10 @@ def call(ws: Workspace, function: Function, left: Value | None, right: Value | N
     if len(frames) - ws.floor > MAX_DEPTH:
         raise EliError("limit error", f"calls nest at most {MAX_DEPTH:,} deep")
     if type(function) is Defined:
-        if (left is None) is not (function.left is None) or (right is None) is not function.niladic:
-            raise _wrong_valence(function, left)
-        parts = spread(right, len(function.parts)) if function.parts and right is not None else ()
+        given = bindings(function, left, right, spread)
         frame = enter(ws, function)
-        if function.right:
-            function.right.value = right
-        if function.left:
-            function.left.value = left
-        if parts:
-            for cell, part in zip(function.parts, parts, strict=True):
-                cell.value = part
+        for cell, value in given:
+            cell.value = value
     elif type(function) is Inline:
         frame = Frame(function.code)
     elif function is FUNCTIONS["!."] and left is None and right is not None:
@@ -40,7 +48,21 @@ def call(ws: Workspace, function: Function, left: Value | None, right: Value | N
         ws.poll()
 
 
-def _wrong_valence(function: Defined, left: Value | None) -> EliError:
+def bindings(
+    function: Defined, left: _V | None, right: _V | None, split: Callable[[_V, int], Sequence[_V]]
+) -> Sequence[tuple[Cell, _V]]:
+    """What each parameter gets in a call, in the interpreter and in native code alike."""
+    if (left is not None) + (right is not None) != function.valence:
+        raise _wrong_valence(function, left)
+    given = [(function.left, left)] if function.left and left is not None else []
+    if function.right and right is not None:
+        given.append((function.right, right))
+    elif right is not None:
+        given += zip(function.parts, split(right, len(function.parts)), strict=True)
+    return given
+
+
+def _wrong_valence(function: Defined, left: object) -> EliError:
     if function.niladic:
         return EliError("valence error", f"{function.spelling} takes no arguments")
     problem = "needs a" if left is None else "takes no"

@@ -1,9 +1,8 @@
 """Compiles a statement when it first runs, under the roles that its names have then."""
 
 from interp.runtime.expressions import Emitter
-from interp.runtime.frames import Code, Frame, Run, Statement, Step
-from interp.runtime.hinting import hint_at_joins
-from interp.runtime.hot import watching
+from interp.runtime.frames import CallSite, Code, Frame, Run, Statement, Step
+from interp.runtime.hints import hint_at_joins
 from interp.runtime.statements import last_step
 from interp.runtime.workspace import Workspace
 from interp.syntax import tree
@@ -39,14 +38,20 @@ def trees_of(ws: Workspace, statement: Statement, roles: dict[str, Role]) -> lis
         raise ws.undefined(error.name, error.span) from None
 
 
-def build(ws: Workspace, statement: Statement, roles: dict[str, Role]) -> tuple[Run, Emitter]:
-    emitter = Emitter(ws, statement, roles)
-    return emitter.finish(last_step(emitter, trees_of(ws, statement, roles))), emitter
+def build(emitter: Emitter) -> Run:
+    trees = trees_of(emitter.ws, emitter.statement, emitter.roles)
+    return emitter.finish(last_step(emitter, trees))
 
 
-def compile_statement(ws: Workspace, statement: Statement) -> Run:
+def call_sites(ws: Workspace, statement: Statement, roles: dict[str, Role]) -> list[CallSite]:
+    """Where the statement goes on after each of its calls."""
+    build(emitter := Emitter(ws, statement, roles))
+    return emitter.sites
+
+
+def compile_statement(ws: Workspace, statement: Statement, kind: type[Emitter] = Emitter) -> Run:
     roles = roles_in(ws, statement)
-    run, _ = build(ws, statement, roles)
+    run = build(emitter := kind(ws, statement, roles))
     hint_at_joins(ws, statement, roles)
     cells = [ws.names[name] for name in roles]
     for cell in cells:
@@ -62,8 +67,8 @@ def compile_statement(ws: Workspace, statement: Statement) -> Run:
     def checked(frame: Frame) -> Step | None:
         for cell, unset in watched:
             if (cell.value is None) is not unset:
-                return compile_statement(ws, statement)(frame)
+                return compile_statement(ws, statement, kind)(frame)
         return run(frame)
 
-    statement.run = watching.watched(ws, statement, checked if watched else run)
+    statement.run = emitter.entry(checked if watched else run)
     return run

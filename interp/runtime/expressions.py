@@ -5,19 +5,16 @@ closure, since it must not live on Python's stack, so it ends a step: the operan
 wait on the frame's stack, and the next step takes them from there.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
 from interp.errors import Span
 from interp.primitives.table import Function
 from interp.runtime import assignment, operations
 from interp.runtime.calls import call
-from interp.runtime.deferred import settled
 from interp.runtime.execute import read_reply
 from interp.runtime.faults import as_halt
 from interp.runtime.frames import CallSite, Evaluate, Frame, Inline, Kind, Run, Statement, Step
-from interp.runtime.fusion import Plan
-from interp.runtime.hot.each import hastened
 from interp.runtime.verbs import builder, is_direct
 from interp.runtime.workspace import Workspace
 from interp.syntax import tree
@@ -39,19 +36,6 @@ class _Operand(NamedTuple):
 _ON_STACK = _Operand(None, 1, 0)
 
 
-def post_order(root: tree.Node) -> Iterator[tuple[tree.Node, int]]:
-    """Each node after its operands, with their number."""
-    waiting: list[tuple[tree.Node, int | None]] = [(root, None)]
-    while waiting:
-        node, count = waiting.pop()
-        if count is None:
-            operands = node.operands()
-            waiting.append((node, len(operands)))
-            waiting += [(operand, None) for operand in reversed(operands)]
-        else:
-            yield node, count
-
-
 def _popper(depth: int) -> Evaluate:
     def take(frame: Frame) -> Value:
         return frame.stack.pop(-depth)  # type: ignore[return-value]  # None only where it is allowed
@@ -60,9 +44,10 @@ def _popper(depth: int) -> Evaluate:
 
 
 class Emitter:
-    """Builds the steps of one statement."""
+    """Builds the steps of one statement. Each node has a closure, which calls its operands'.
 
-    fuses = True  # if not, each node has a closure of its own, which calls those of its operands
+    The optimizer and `)explain` are subclasses, and attach at the methods of the last part.
+    """
 
     def __init__(self, ws: Workspace, statement: Statement, roles: dict[str, Role]) -> None:
         self.ws = ws
@@ -70,7 +55,6 @@ class Emitter:
         self.roles = roles
         self.sites: list[CallSite] = []
         self._operands: list[_Operand] = []
-        self._plan = Plan([])
         self._first = self._current = self._new_step()
 
     def _new_step(self) -> Step:
@@ -78,15 +62,14 @@ class Emitter:
 
     def add(self, root: tree.Node, *, optional: tree.Node | None = None) -> None:
         """Evaluate an expression. If `optional` is a call in it, that may give None."""
-        nodes = list(post_order(root))
-        if self.fuses:
-            self._plan = Plan([node for node, _ in nodes])
+        nodes = list(tree.post_order(root))
+        self.start_expression([node for node, _ in nodes])
         for node, count in nodes:
             taken = self._operands[len(self._operands) - count :]
             operands = self.take(count)
-            request = self._request(node, operands)
+            request = self.request(node, operands)
             if request:
-                self._call(request, node.span, optional=node is optional)
+                self.add_call(request, node.span, optional=node is optional)
                 continue
             stacked = sum(operand is _ON_STACK for operand in taken)
             evaluate = self.compile_node(node, operands, stacked)
@@ -96,18 +79,6 @@ class Emitter:
             )
             if depth >= _MAX_DEPTH:
                 self._spill()
-
-    def compile_node(self, node: tree.Node, operands: Sequence[Evaluate], stacked: int) -> Evaluate:
-        """The closure for a node that needs no frame.
-
-        `operands` are those of `node.operands()`, of which the first `stacked` wait on the stack.
-        """
-        if fused := self._plan.closure(self.ws, self.statement.code, node, operands, stacked):
-            return fused
-        operands = self._plan.subscripts(self.ws, node, operands)
-        if isinstance(node, tree.Assignment):
-            return assignment.compile_node(self.ws, self.statement.code, node, operands)
-        return operations.compile_node(self.ws, self.statement.code, node, operands)
 
     def take(self, count: int) -> list[Evaluate]:
         """The last operands added. They must be evaluated in this order, each once."""
@@ -126,21 +97,48 @@ class Emitter:
 
     def _spill(self) -> None:
         """End the step by putting every pending operand on the frame's stack."""
-        pending = [operand.evaluate for operand in self._operands if operand.evaluate]
+        pending = [self.for_stack(each.evaluate) for each in self._operands if each.evaluate]
         if not pending:
             return
-        ws, following = self.ws, self._new_step()
+        following = self._new_step()
 
         def run(frame: Frame) -> Step:
             for evaluate in pending:
-                value = settled(ws, evaluate(frame))
+                value = evaluate(frame)
                 frame.stack.append(value)
             return following
 
         self._current.run, self._current = run, following
         self._operands = [_ON_STACK] * len(self._operands)
 
-    def _call(self, request: Request, span: Span, *, optional: bool) -> None:
+    # Where a subclass attaches
+
+    def whole_statement(self, root: tree.Node) -> Run | None:
+        """The one step of a statement that is an expression, if it is not to be built by nodes."""
+        return None
+
+    def start_expression(self, nodes: Sequence[tree.Node]) -> None:
+        """These nodes are about to be compiled, in this order."""
+
+    def compile_node(self, node: tree.Node, operands: Sequence[Evaluate], stacked: int) -> Evaluate:
+        """The closure for a node that needs no frame.
+
+        `operands` are those of `node.operands()`, of which the first `stacked` wait on the stack.
+        """
+        if isinstance(node, tree.Assignment):
+            return assignment.compile_node(self.ws, self.statement.code, node, operands)
+        return operations.compile_node(self.ws, self.statement.code, node, operands)
+
+    def for_stack(self, evaluate: Evaluate) -> Evaluate:
+        """The closure for an operand that is to wait on the frame's stack."""
+        return evaluate
+
+    def entry(self, run: Run) -> Run:
+        """What the statement runs from its second pass on."""
+        return run
+
+    def add_call(self, request: Request, span: Span, *, optional: bool) -> None:
+        """End the step with a call, whose result is the next operand."""
         self._spill()
         ws, site = self.ws, CallSite(span, len(self.sites), self.roles, optional, self._new_step())
 
@@ -156,7 +154,7 @@ class Emitter:
         self._current.run, self._current = run, site.resume
         self._operands.append(_ON_STACK)
 
-    def _request(self, node: tree.Node, operands: Sequence[Evaluate]) -> Request | None:
+    def request(self, node: tree.Node, operands: Sequence[Evaluate]) -> Request | None:
         """For a node that needs a frame, what gives the function and its arguments."""
         ws = self.ws
         if isinstance(node, tree.Quad) and not node.bare:
@@ -175,4 +173,4 @@ class Emitter:
             b = right(frame) if right else None
             return build(frame), left(frame) if left else None, b
 
-        return hastened(ws, node, request) if self.fuses else request
+        return request

@@ -1,19 +1,18 @@
-"""The machine's own stack, and the steps of code that its frames point into."""
+"""The machine's own stack: its frames, the code that they run, and the cells that they hide."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
+from weakref import WeakSet
 
 from interp.errors import Span
-from interp.primitives.table import Function, Task
+from interp.primitives.table import FUNCTIONS, OPERATORS, Function, Task
+from interp.runtime.loops import Loop
 from interp.syntax.blocks import Body, Instruction, Op
 from interp.syntax.definitions import Definition
 from interp.syntax.parser import Role
 from interp.values.model import Value
-
-if TYPE_CHECKING:
-    from interp.runtime.names import Cell
 
 # Does one step, and gives the frame's next one, or None if another frame is now on top.
 Run: TypeAlias = Callable[["Frame"], "Step | None"]
@@ -120,12 +119,39 @@ class Code:
         return self._starts.get(line, self.exit)
 
 
+class Cell:
+    """What a name means now."""
+
+    __slots__ = ("builtin", "changed", "function", "name", "users", "value", "version")
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.value: Value | None = None
+        self.function: Defined | None = None
+        self.builtin = name in FUNCTIONS or name in OPERATORS
+        self.users: WeakSet[Statement] | None = None  # compiled with the role it has now
+        self.changed = False  # since it was last looked at; a function's own locals never set this
+        self.version = 0
+
+    def bind(self, function: "Defined | None") -> None:
+        """Make the name a function, or no longer one."""
+        self.function = function
+        for statement in self.users or ():
+            statement.forget()
+        self.users = None
+
+    def used_by(self, statement: Statement) -> None:
+        if self.users is None:
+            self.users = WeakSet()
+        self.users.add(statement)
+
+
 class Defined(Function):
     """A user's function, bound to the cells of the names that it localizes."""
 
     direct = False
 
-    def __init__(self, definition: Definition, code: Code, cell: Callable[[str], "Cell"]) -> None:
+    def __init__(self, definition: Definition, code: Code, cell: Callable[[str], Cell]) -> None:
         self.spelling = definition.name
         self.definition = definition
         self.code = code
@@ -138,6 +164,7 @@ class Defined(Function):
         self.parts = [cell(name) for name in right] if isinstance(right, tuple) else []
         self.labels = [(cell(name), line) for name, line in definition.body.labels.items()]
         self.niladic = right is None
+        self.valence = (self.left is not None) + (right is not None)
         self.stops: dict[int, str] = {}  # breakpoints: a condition or an empty text for each line
 
 
@@ -149,16 +176,6 @@ class Inline(Function):
 
     def __init__(self, code: Code) -> None:
         self.code = code
-
-
-@dataclass(slots=True)
-class Loop:
-    """A `for` under way: over the items of `source`, or from it in steps of `step`."""
-
-    source: Value
-    step: Value | None
-    count: int
-    done: int = 0
 
 
 class Suspension(NamedTuple):

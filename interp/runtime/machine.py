@@ -5,13 +5,11 @@ from functools import partial
 import numpy as np
 
 from interp.errors import EliError, Halt, Pause
+from interp.runtime import purity  # noqa: F401 - it tells the operators about defined functions
 from interp.runtime.branching import resume
 from interp.runtime.calls import advance, unwind
 from interp.runtime.faults import as_halt
 from interp.runtime.frames import Code, Frame, Kind, Step, Suspension
-from interp.runtime.observation import Stepping
-from interp.runtime.observer import run_observed
-from interp.runtime.statements import truth
 from interp.runtime.workspace import Workspace
 from interp.values.model import Value
 
@@ -21,12 +19,12 @@ def float_checks() -> np.errstate:
     return np.errstate(over="raise", divide="raise", invalid="ignore", under="ignore")
 
 
-def run(ws: Workspace, code: Code, stepping: Stepping | None = None) -> None:
+def run(ws: Workspace, code: Code) -> None:
     """Run a line. An error inside a defined function leaves it suspended, and is raised."""
     may_suspend = code.kind is Kind.PROMPT and not ws.running
     floor, ws.floor = ws.floor, len(ws.frames)
     ws.frames.append(Frame(code))
-    _proceed(ws, floor, stepping, may_suspend=may_suspend)
+    _proceed(ws, floor, may_suspend=may_suspend)
 
 
 def query(ws: Workspace, lines: list[str]) -> Value | None:
@@ -39,18 +37,16 @@ def query(ws: Workspace, lines: list[str]) -> Value | None:
         ws.answer = None
 
 
-def go_on(ws: Workspace, stepping: Stepping | None = None) -> None:
+def go_on(ws: Workspace) -> None:
     """Resume the newest suspended function where it stopped."""
     floor = ws.floor
     resume(ws, ws.frames[-1].line)
-    _proceed(ws, floor, stepping, may_suspend=True)
+    _proceed(ws, floor, may_suspend=True)
 
 
-def _proceed(
-    ws: Workspace, outer_floor: int, stepping: Stepping | None, *, may_suspend: bool
-) -> None:
+def _proceed(ws: Workspace, outer_floor: int, *, may_suspend: bool) -> None:
     """Run until the frames above the floor have ended."""
-    outer, ws.stepping = ws.stepping, stepping
+    ws.monitor.start_run()
     ws.observe()
     try:
         with float_checks():
@@ -60,18 +56,19 @@ def _proceed(
             _suspend(ws, halt, may_suspend)
             raise halt
     finally:
-        ws.floor, ws.stepping, ws.resumed = outer_floor, outer, None
+        ws.floor, ws.resumed = outer_floor, None
+        ws.monitor.end_run()
         ws.observe()
         if not ws.running:
             ws.note_locals()
 
 
 def _run_to_halt(ws: Workspace, may_pause: bool) -> Halt | None:
-    frames, holds = ws.frames, partial(_holds, ws)
+    frames = ws.frames
     try:
         while len(frames) > ws.floor:
             if ws.observed:
-                run_observed(ws, holds, may_pause=may_pause)
+                ws.monitor.run_step(may_pause=may_pause)
             else:
                 run_frames(ws)
     except (Exception, Halt, KeyboardInterrupt) as error:
@@ -92,13 +89,6 @@ def run_frames(ws: Workspace) -> None:
             record(step)
             frame.step = step
             step = step.run(frame)
-
-
-def _holds(ws: Workspace, condition: str) -> bool:
-    value = query(ws, [condition])
-    if value is None:
-        raise EliError("value error", "it gives no value")
-    return truth(ws, value)
 
 
 def _caught(ws: Workspace, halt: Halt) -> bool:

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from interp.errors import Span
-from interp.primitives import indexing, slicing
+from interp.primitives import indexing
+from interp.primitives.structural import slicing
 from interp.primitives.table import Primitive
-from interp.primitives.tabular import make_table
-from interp.runtime.deferred import settled
+from interp.primitives.tabular.columns import make_table
 from interp.runtime.execute import read_reply
 from interp.runtime.faults import as_halt
 from interp.runtime.frames import Code, Evaluate, Frame
@@ -160,7 +160,7 @@ def _index(ws: Workspace, node: tree.Index, operands: Sequence[Evaluate]) -> Eva
                 return item_at(as_array(array), place)
             part = slicing.sliced(ws, array, given)
             if part is None:
-                return indexing.index(ws, array, [settled(ws, each) for each in given])
+                return indexing.index(ws, array, slicing.written_out(given))
             return part
         except Exception as error:
             raise as_halt(error, node.span) from None

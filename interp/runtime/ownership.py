@@ -9,7 +9,7 @@ from sys import getrefcount
 import numpy as np
 
 from interp.native.buffers import is_pooled
-from interp.runtime.names import Cell
+from interp.runtime.frames import Cell
 from interp.values import gaps
 from interp.values.kinds import OBJECT, Array
 from interp.values.limits import reserve

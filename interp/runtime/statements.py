@@ -1,13 +1,10 @@
 """The last step of each kind of instruction: what it does with the values of its expressions."""
 
-import math
 from collections.abc import Callable
 
 import numpy as np
 
-from interp.errors import EliError
-from interp.primitives.arithmetic import floor
-from interp.primitives.searching import locate
+from interp.primitives.structural.searching import locate
 from interp.primitives.table import FUNCTIONS
 from interp.primitives.tabular.records import records_of
 from interp.runtime.assignment import target_cell
@@ -15,8 +12,8 @@ from interp.runtime.branching import branch, drop_suspension
 from interp.runtime.calls import finish, pop
 from interp.runtime.commands import run_command
 from interp.runtime.expressions import Emitter
-from interp.runtime.frames import Evaluate, Frame, Kind, Loop, Run, Statement, Step
-from interp.runtime.temporaries import fusing_step
+from interp.runtime.frames import Evaluate, Frame, Kind, Run, Statement, Step
+from interp.runtime.loops import Loop, PlainCounting
 from interp.runtime.workspace import Workspace
 from interp.syntax import tree
 from interp.syntax.blocks import Op
@@ -32,7 +29,7 @@ _RULE = 20
 def last_step(emitter: Emitter, trees: list[tree.Node]) -> Run:
     ws, statement = emitter.ws, emitter.statement
     if statement.instruction.op is Op.EVALUATE:
-        return fusing_step(emitter, trees[0]) or _evaluate(emitter, trees[0])
+        return emitter.whole_statement(trees[0]) or _evaluate(emitter, trees[0])
     for root in trees:
         emitter.add(root)
     return _CONTROL[statement.instruction.op](ws, statement, emitter.take(len(trees)))
@@ -127,23 +124,6 @@ def _case(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
     return run
 
 
-def _counted_loop(ws: Workspace, first: Value, last: Value, step: Value = 1) -> Loop:
-    if not (isinstance(first, int) and isinstance(last, int) and isinstance(step, int)):
-        first, last, step = (
-            item_at(coerce.single(coerce.simple(bound, "a bound of for"), "a bound of for"), ())
-            for bound in (first, last, step)
-        )
-    if step == 0:
-        raise EliError("domain error", "the step of a for cannot be 0")
-    if isinstance(first, int) and isinstance(last, int) and isinstance(step, int):
-        return Loop(int(first), int(step), max(0, (last - first) // step + 1))
-    steps = FUNCTIONS["%"].dyadic(ws, FUNCTIONS["-"].dyadic(ws, last, first), step)
-    count = floor(ws, coerce.reals(ws, steps, "the bounds of for").reshape(1)).item()
-    if math.isnan(count):
-        raise EliError("domain error", "a bound of for is missing")
-    return Loop(first, step, min(max(0, int(count) + 1), 2**63 - 1))
-
-
 def _items_to_visit(ws: Workspace, value: Value) -> Value:
     """As each does, a loop sees the records of a table and the values of a dictionary."""
     if isinstance(value, Tabular):
@@ -153,7 +133,7 @@ def _items_to_visit(ws: Workspace, value: Value) -> Value:
 
 
 def _for(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
-    head = statement.following
+    head, counting = statement.following, PlainCounting(ws)
 
     def run(frame: Frame) -> Step:
         bounds = [operand(frame) for operand in operands]
@@ -161,7 +141,7 @@ def _for(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
             items = _items_to_visit(ws, bounds[0])
             loop = Loop(items, None, as_array(items).size)
         else:
-            loop = _counted_loop(ws, *bounds)
+            loop = counting.start(*bounds)
         if frame.loops is None:
             frame.loops = {}
         frame.loops[head] = loop
@@ -175,7 +155,7 @@ def _next(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
     cell, lasting = target_cell(
         ws, statement.code, tree.Variable(instruction.span, instruction.name)
     )
-    add, multiply = FUNCTIONS["+"].dyadic, FUNCTIONS["*"].dyadic
+    counting = PlainCounting(ws)
 
     def run(frame: Frame) -> Step:
         if ws.interrupted:
@@ -191,7 +171,7 @@ def _next(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
         elif step is None:
             cell.value = item_at(as_array(source), loop.done)
         else:
-            cell.value = add(ws, source, multiply(ws, step, loop.done))
+            cell.value = counting.value(source, step, loop.done)
         loop.done += 1
         if lasting:
             cell.changed = True

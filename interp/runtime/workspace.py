@@ -8,13 +8,12 @@ from typing import TextIO
 
 from interp.display.text import display
 from interp.errors import EliError, Span, did_you_mean
-from interp.primitives.chance import MODULUS
+from interp.primitives.numeric.random_numbers import MODULUS
 from interp.primitives.table import FUNCTIONS, SETTINGS
-from interp.runtime.frames import Code, Defined, Frame, Kind, Run, Statement, Step
-from interp.runtime.hinting import Hints
+from interp.runtime.frames import Cell, Code, Defined, Frame, Kind, Run, Statement, Step
+from interp.runtime.hints import Hints
 from interp.runtime.host import Host
-from interp.runtime.names import Cell, Names
-from interp.runtime.observation import Profile, Stepping
+from interp.runtime.names import Names
 from interp.storage.folders import Folders, standard_names
 from interp.syntax.blocks import lower
 from interp.syntax.definitions import Definition
@@ -28,14 +27,43 @@ _LINES_PER_WRITE = 2000
 _STEPS_TRACED = 2000
 
 
+class Monitor:
+    """Where a debugger attaches to the machine. This one wants to see nothing."""
+
+    def __init__(self, ws: "Workspace") -> None:
+        self.ws = ws
+
+    @property
+    def is_watching(self) -> bool:
+        """Whether the machine is to leave each step to `run_step`."""
+        return False
+
+    def start_run(self) -> None:
+        """A line starts, or a suspended function goes on. Runs nest."""
+
+    def end_run(self) -> None:
+        """The newest run has ended or stopped."""
+
+    def run_step(self, *, may_pause: bool) -> None:
+        raise NotImplementedError
+
+    def follow_edits(self, edits: dict[str, Defined | None]) -> None:
+        """Functions have been defined. `edits` has what each name was."""
+
+
 class Workspace(Context):
     def __init__(
-        self, host: Host, folders: Folders, compiler: Callable[["Workspace", Statement], Run]
+        self,
+        host: Host,
+        folders: Folders,
+        compiler: Callable[["Workspace", Statement], Run],
+        monitor: type[Monitor] = Monitor,
     ) -> None:
         super().__init__()
         self.host = host
         self.folders = folders
         self.compiler = compiler
+        self.monitor = monitor(self)
         self.hints = Hints()
         self.names = Names()
         self.frames: list[Frame] = []
@@ -43,10 +71,7 @@ class Workspace(Context):
         self.observed = False  # whether a debugger or a profile must see every statement run
         # The steps that ran last. None stands for a stretch that ran as native code.
         self.trace: deque[Step | None] = deque(maxlen=_STEPS_TRACED)
-        self.stepping: Stepping | None = None
         self.resumed: Step | None = None  # it has been stopped at, and is now to run
-        self.profile: Profile | None = None  # while one is being taken
-        self.last_profile = Profile()
         self.trace_at_halt: list[Step | None] = []
         # What each name was, until edits are followed.
         self.redefined: dict[str, Defined | None] = {}
@@ -62,6 +87,10 @@ class Workspace(Context):
         self._modified = False
         self._saved_settings = self.io, self.pp, self.ct
         self._clock = 0
+
+    def sibling(self, host: Host | None = None) -> "Workspace":
+        """A clear workspace that runs code as this one does."""
+        return Workspace(host or self.host, self.folders, self.compiler, type(self.monitor))
 
     def lookup(self, name: str) -> Value | None:
         return self.names[name].value if name in self.names else None
@@ -136,10 +165,20 @@ class Workspace(Context):
         self._with_stops.add(function.spelling)
         self.observe()
 
+    @property
+    def has_stops(self) -> bool:
+        functions = (self.names[name].function for name in self._with_stops)
+        return any(function and function.stops for function in functions)
+
     def observe(self) -> None:
         """Choose between the machine's fast loop and its slow one."""
-        functions = (self.names[name].function for name in self._with_stops)
-        self.observed = bool(self.stepping or self.profile) or any(f and f.stops for f in functions)
+        self.observed = self.monitor.is_watching
+
+    def follow_edits(self) -> None:
+        """Bring the breakpoints and unfinished calls of redefined functions along."""
+        if self.redefined and not self.running:
+            edits, self.redefined = self.redefined, {}
+            self.monitor.follow_edits(edits)
 
     def owner(self, cell: Cell) -> Frame | None:
         """The newest frame to which a name is local."""

@@ -10,7 +10,6 @@ import numpy as np
 
 from interp.display.cells import EXACT, cells
 from interp.errors import EliError, Span, plural
-from interp.primitives.joining import unified
 from interp.syntax.lexer import LITERAL_KINDS, NAME, Token, code_tokens, complaint, is_name
 from interp.syntax.literals import items_in, quoted, symbol_literal
 from interp.values import coerce, gaps
@@ -45,6 +44,7 @@ from interp.values.model import (
     text_of,
     zeroed,
 )
+from interp.values.nesting import unified
 from interp.values.symbols import distinct, symbols
 from interp.values.tables import Dictionary, Enumeration, KeyedTable, Table, from_parts
 

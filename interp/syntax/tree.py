@@ -1,5 +1,6 @@
 """The tree of one expression. `operands` gives a node's children in the order they run."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -196,3 +197,21 @@ class Append(Node):
 
 
 Assignment: TypeAlias = Assign | Amend | Select | Append
+
+
+def post_order(root: Node) -> Iterator[tuple[Node, int]]:
+    """Each node after its operands, with their number."""
+    waiting: list[tuple[Node, int | None]] = [(root, None)]
+    while waiting:
+        node, count = waiting.pop()
+        if count is None:
+            operands = node.operands()
+            waiting.append((node, len(operands)))
+            waiting += [(operand, None) for operand in reversed(operands)]
+        else:
+            yield node, count
+
+
+def spelling_of(verb: Verb | Node) -> str:
+    """That of a primitive function; empty for anything else."""
+    return verb.primitive.spelling if isinstance(verb, PrimitiveVerb) else ""

@@ -105,7 +105,7 @@ def _from_masked(env: Context, given: Any) -> Value:
     hidden, data = np.ravel(given.mask), np.ravel(given.data)
     if data.dtype.kind in "iu" and int(data[~hidden].max(initial=0)) <= MAX_INT:
         reserve(data.shape)
-        column: Value = gaps.settled(gaps.bits(gaps.marked(data.astype(INT), hidden)))
+        column: Value = gaps.from_marked(gaps.bits(gaps.marked(data.astype(INT), hidden)))
     elif data.dtype.kind == "f":
         column = from_python(env, np.where(hidden, np.nan, data))
     else:

@@ -94,7 +94,7 @@ def marked(integers: Array, gaps: Array) -> Array:
     return np.where(gaps, GAP, integers.astype(INT, copy=False)).view(GAPPED)
 
 
-def settled(integers: Array) -> Array:
+def from_marked(integers: Array) -> Array:
     """The column for a vector with GAP for each gap, in its memory: a copy would raise the peak."""
     blocks = [integers[start : start + _BLOCK] for start in range(0, integers.size, _BLOCK)]
     if any(np.abs(block).max() >= LONG for block in blocks):  # of a gap, it is negative

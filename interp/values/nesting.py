@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from interp.errors import EliError
 from interp.values import gaps
-from interp.values.kinds import INT, OBJECT, Array, Shape
+from interp.values.kinds import INT, OBJECT, Array, Shape, nouns
 from interp.values.limits import reserve
 from interp.values.model import (
     Collection,
@@ -45,6 +46,23 @@ def in_one_kind(arrays: Sequence[Array]) -> list[Array]:
     if dtype is None:
         reserve((sum(array.size for array in arrays),), 40)
         return [as_objects(array) for array in arrays]
+    return [gaps.converted(a, dtype) if a.size else np.empty(a.shape, dtype) for a in arrays]
+
+
+def unified(arrays: Sequence[Array]) -> list[Array]:
+    """The arrays in one dtype, that of lists if any is a list. An empty one takes the others'."""
+    if all(array.dtype == arrays[0].dtype for array in arrays):
+        return list(arrays)
+    if any(array.dtype == OBJECT for array in arrays):
+        reserve((sum(array.size for array in arrays),), 40)
+        return [as_objects(array) for array in arrays]
+    filled = [array for array in arrays if array.size] or arrays[:1]
+    dtype = gaps.shared_kind(filled)
+    if dtype is None:
+        one, other, *_ = dict.fromkeys(nouns(array.dtype) for array in filled)
+        raise EliError(
+            "domain error", f"{one} and {other} cannot share an array; a list (a;b) holds both"
+        )
     return [gaps.converted(a, dtype) if a.size else np.empty(a.shape, dtype) for a in arrays]
 
 

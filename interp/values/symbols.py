@@ -10,24 +10,24 @@ import numpy as np
 from interp.values.kinds import INT, OBJECT, SYMBOL, Array
 
 if TYPE_CHECKING:
-    from interp.values.lexicon import Lexicon
+    from interp.values.text_index import TextIndex
     from interp.values.texts import Texts
 
 _BATCH = 1 << 14
-_MANY = 1 << 12  # symbols at once; with fewer, Python is quicker than the lexicon
+_MANY = 1 << 12  # symbols at once; with fewer, Python is quicker than the index
 
 
 class _Symbols:
-    """Spellings that come in great numbers go into a lexicon, and become strings when asked for.
+    """Spellings that come in great numbers go into an index, and become strings when asked for.
 
-    A code is a number in that lexicon. The spellings beyond its end wait in `spellings` and `codes`
-    for the next great number. Whatever changes the lexicon or reads from it holds the lock.
+    A code is a number in that index. The spellings beyond its end wait in `spellings` and `codes`
+    for the next great number. Whatever changes the index or reads from it holds the lock.
     """
 
     def __init__(self) -> None:
         self.spellings: list[str | None] = [""]
         self.codes = {"": 0}  # of the spellings that wait, and of others that were looked up
-        self.lexicon: Lexicon | None = None
+        self.index: TextIndex | None = None
         self.lock = threading.Lock()
 
     def intern(self, batch: list[str]) -> Array:
@@ -37,36 +37,36 @@ class _Symbols:
                 from interp.values.texts import Texts
 
                 return self.file(Texts.of(batch))
-            if self.lexicon:
-                found = ((spelling, self.lexicon.find(spelling)) for spelling in new)
+            if self.index:
+                found = ((spelling, self.index.find(spelling)) for spelling in new)
                 self.codes.update((spelling, code) for spelling, code in found if code is not None)
                 new = list(filterfalse(self.codes.__contains__, new))
             self.spellings.extend(new)
             self.codes.update(zip(new, count(len(self.spellings) - len(new))))
         return np.fromiter(map(self.codes.__getitem__, batch), SYMBOL, len(batch))
 
-    def whole_lexicon(self) -> "Lexicon":
-        from interp.values.lexicon import Lexicon
+    def whole_index(self) -> "TextIndex":
+        from interp.values.text_index import TextIndex
         from interp.values.texts import Texts
 
-        lexicon = self.lexicon = self.lexicon or Lexicon()
-        if waiting := self.spellings[len(lexicon) :]:
-            lexicon.add(Texts.of(cast(list[str], waiting)))
-        return lexicon
+        index = self.index = self.index or TextIndex()
+        if waiting := self.spellings[len(index) :]:
+            index.add(Texts.of(cast(list[str], waiting)))
+        return index
 
     def file(self, texts: "Texts") -> Array:
-        lexicon = self.whole_lexicon()
+        index = self.whole_index()
         try:
-            return lexicon.add(texts)
+            return index.add(texts)
         finally:
-            self.spellings += [None] * (len(lexicon) - len(self.spellings))
+            self.spellings += [None] * (len(index) - len(self.spellings))
 
     def spell(self, codes: Array) -> list[str]:
         names = list(map(self.spellings.__getitem__, codes.tolist()))
-        if self.lexicon and None in names:
+        if self.index and None in names:
             places = np.flatnonzero([name is None for name in names])
             with self.lock:
-                unspelled = self.lexicon.take(codes[places])
+                unspelled = self.index.take(codes[places])
             for place, code, name in zip(
                 places.tolist(), codes[places].tolist(), unspelled, strict=True
             ):
@@ -99,15 +99,15 @@ def symbols_of_texts(texts: "Texts") -> Array:
 def expect_symbols(number: int, size: int) -> None:
     """Make room in one step for so many new symbols, of `size` bytes in all."""
     with _all.lock:
-        _all.whole_lexicon().make_room(number, size)
+        _all.whole_index().make_room(number, size)
 
 
 def spelling_of(code: int | np.integer) -> str:
     spelling = _all.spellings[code]
     if spelling is None:
-        assert _all.lexicon
+        assert _all.index
         with _all.lock:
-            spelling = _all.spellings[code] = _all.lexicon[int(code)]
+            spelling = _all.spellings[code] = _all.index[int(code)]
     return spelling
 
 
@@ -155,6 +155,6 @@ def alphabetical_ranks(codes: Array) -> Array:
         ranks[sorted(range(used.size), key=spelled(used).__getitem__)] = np.arange(used.size)
     else:
         with _all.lock:
-            texts = _all.whole_lexicon().take(used)
+            texts = _all.whole_index().take(used)
         ranks[texts.grade()] = np.arange(used.size)
     return np.asarray(ranks[positions])

@@ -4,9 +4,9 @@ A `Place` names a value; a `Sheet` is that value as a grid, and `branch` gives i
 them holds the value, so looking at a variable never makes its next indexed assignment copy it.
 """
 
+from interp.viewing.cell_text import Cell
 from interp.viewing.places import Place, Step
 from interp.viewing.sheets import Block, Heading, Outline, Sheet, Sort
-from interp.viewing.spelling import Cell
 from interp.viewing.trees import Node, Twig, branch
 
 __all__ = [

@@ -10,15 +10,15 @@ import numpy as np
 from interp.display.items import WHOLE, items_in
 from interp.errors import EliError, plural
 from interp.plotting import Chart, Style, chart_of
-from interp.primitives.sorting import grade
+from interp.primitives.structural.sorting import grade
 from interp.session import Session
 from interp.values.kinds import CHAR, GAPPED, KINDS, NUMBERS, REAL, Array, Shape
 from interp.values.model import Value, as_array, from_array, shape_of, simplified, type_name
 from interp.values.tables import Enumeration, KeyedTable, Table
-from interp.viewing import spelling
+from interp.viewing import cell_text
+from interp.viewing.cell_text import Cell
 from interp.viewing.grids import Grid, Layout, grid_of
 from interp.viewing.places import Place, assign, find
-from interp.viewing.spelling import Cell
 
 MOST_COPIED = 5_000_000  # cells
 _MOST_PLOTTED = 10_000  # columns
@@ -124,13 +124,13 @@ class Sheet:
             column = grid.column(number)
             items = items_in(ws, column, picked)
             headings.append(Heading(grid.name(number), _kind(column), items.dtype in NUMBERS))
-            cells.append(spelling.shown(ws, items))
+            cells.append(cell_text.shown(ws, items))
         return Block(picked.tolist(), headings, cells)
 
     def edit(self, session: Session, row: int, column: int, text: str) -> str:
         """Assign what was typed in a cell, and give the target of that assignment."""
         picked, old, target = self._cell(session, row, column)
-        self._assign(session, picked, {column: spelling.typed(session.workspace, text, old)})
+        self._assign(session, picked, {column: cell_text.typed(session.workspace, text, old)})
         return target
 
     def _cell(self, session: Session, row: int, column: int) -> tuple[Array, Array, str]:
@@ -167,7 +167,7 @@ class Sheet:
             raise _no_room(len(lines), "row", grid.rows - rows.start)
         picked = self._rows(grid, [range(rows.start, rows.start + len(lines))])
         return picked, {
-            number: spelling.pasted(ws, texts, items_in(ws, grid.column(number), picked))
+            number: cell_text.pasted(ws, texts, items_in(ws, grid.column(number), picked))
             for number, texts in zip(across, zip(*lines, strict=True), strict=True)
         }
 
@@ -187,12 +187,12 @@ class Sheet:
         picked, text = self._rows(grid, rows), io.StringIO()
         writer = csv.writer(text, "excel-tab", lineterminator="\n")
         if headings:
-            writer.writerow(spelling.as_plain_text(grid.name(number)) for number in numbers)
+            writer.writerow(cell_text.as_plain_text(grid.name(number)) for number in numbers)
         for start in range(0, len(picked), _ROWS_AT_ONCE):
             ws.poll()
             some = picked[start : start + _ROWS_AT_ONCE]
             parts = (items_in(ws, grid.column(number), some) for number in numbers)
-            writer.writerows(zip(*map(spelling.for_spreadsheet, parts), strict=True))
+            writer.writerows(zip(*map(cell_text.for_spreadsheet, parts), strict=True))
         return text.getvalue()
 
     def chart(self, session: Session, across: Sequence[range], style: Style | None) -> Chart:

@@ -9,9 +9,9 @@ from interp.session import Session
 from interp.values.context import Context
 from interp.values.kinds import Array, Shape
 from interp.values.model import List, shape_of, type_name
-from interp.viewing import spelling
+from interp.viewing import cell_text
+from interp.viewing.cell_text import Cell
 from interp.viewing.places import Place, Step, find
-from interp.viewing.spelling import Cell
 
 _MOST_NODES = 200
 _RUNS_IN_A_RUN = 100
@@ -63,8 +63,8 @@ def _item_node(env: Context, place: Place, items: Array, offset: int) -> Node:
     item = items[index]
     step = Step(index[:-2], *(*index[-2:], 0, 0)[:2])
     below = Twig(place.inside(step)) if isinstance(item, List) and item.items.size else None
-    cell = spelling.shown_item(env, item)
-    if spelling.is_text(item) or cell.entry is None:
+    cell = cell_text.shown_item(env, item)
+    if cell_text.is_text(item) or cell.entry is None:
         cell = cell._replace(text=preview(env, item, _PREVIEW))
     return Node(
         _label(env, index), type_name(item), shape_of(item), cell, place.inside(step), below

@@ -12,7 +12,7 @@ from interp.errors import EliError
 from interp.native.jit import POLICY
 from interp.runtime.frames import Statement
 from interp.values.model import Collection, List
-from tests.native.both_ways import eager
+from tests.interp.optimizer.both_ways import eager
 from tests.oracle.evaluator import Oracle, Undecided
 from tests.support import Recorder
 

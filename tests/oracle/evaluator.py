@@ -9,9 +9,9 @@ import numpy as np
 from interp.display.text import display
 from interp.errors import EliError
 from interp.primitives import indexing
-from interp.primitives.fillers import is_harmless
+from interp.primitives.operators.fillers import is_harmless
 from interp.primitives.table import FUNCTIONS, SELECTIVES, SETTINGS, Function
-from interp.primitives.tabular import make_table
+from interp.primitives.tabular.columns import make_table
 from interp.syntax import tree
 from interp.syntax.blocks import Op, lower
 from interp.syntax.definitions import read_definition

@@ -9,7 +9,12 @@ import numpy as np
 from interp.errors import EliError
 from interp.primitives.general.choosing import offsets_of, path_offsets, sliced, tiers_down_to
 from interp.primitives.general.meshing import dealt
-from interp.primitives.selection import compress, compress_first, counts_by_axis, padded_take
+from interp.primitives.structural.selection import (
+    compress,
+    compress_first,
+    counts_by_axis,
+    padded_take,
+)
 from interp.primitives.table import SELECTIVES, Selective
 from interp.values.coerce import describe_shape, integers, vector
 from interp.values.context import Context

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from interp.errors import EliError
-from interp.primitives.structure import cycled, index_array
+from interp.primitives.structural.shaping import cycled, index_array
 from interp.primitives.table import dyadic, monadic, niladic, on_collections
 from interp.values.coerce import integer, integer_list, item_list, text, vector
 from interp.values.context import Context

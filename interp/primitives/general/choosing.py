@@ -6,7 +6,7 @@ from operator import attrgetter
 import numpy as np
 
 from interp.errors import EliError, plural
-from interp.primitives.selection import counts_by_axis, padded_take
+from interp.primitives.structural.selection import counts_by_axis, padded_take
 from interp.primitives.table import dyadic
 from interp.values.coerce import (
     axes,

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from interp.primitives.comparison import close
-from interp.primitives.searching import cut, index_of, locate
+from interp.primitives.scalar.comparison import close
+from interp.primitives.structural.searching import cut, index_of, locate
 from interp.primitives.table import dyadic
 from interp.values import gaps
 from interp.values.context import Context

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from interp.errors import EliError
-from interp.primitives.subscripts import Subscripts, positions
+from interp.primitives.structural.subscripts import Subscripts, positions
 from interp.primitives.tabular.columns import (
     describe_row,
     is_string,

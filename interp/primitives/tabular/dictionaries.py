@@ -6,7 +6,7 @@ import numpy as np
 
 from interp.display.text import preview
 from interp.errors import EliError, plural
-from interp.primitives.searching import locate
+from interp.primitives.structural.searching import locate
 from interp.primitives.tabular.columns import is_string
 from interp.primitives.tabular.records import gathered
 from interp.values import gaps

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from interp.errors import EliError
-from interp.primitives.each import Each
-from interp.primitives.over_tables import operator_rule
-from interp.primitives.reduction import Reduce, Scan
-from interp.primitives.table import Function, Primitive, Task
+from interp.primitives.operators.derived import operator_rule
+from interp.primitives.operators.each import Each
+from interp.primitives.operators.reduction import Reduce, Scan
+from interp.primitives.table import Function, Primitive, Task, for_scalar_functions
 from interp.primitives.tabular import dictionaries
 from interp.primitives.tabular.columns import is_text_matrix, make_table
 from interp.primitives.tabular.joins import upserted
@@ -30,6 +30,7 @@ from interp.values.tables import (
 )
 
 
+@for_scalar_functions
 def pervade(env: Context, function: Function, arguments: Sequence[Value]) -> Value:
     """A scalar function works on the values and keeps the keys. Two sides are paired by key."""
     match arguments:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from interp.primitives.searching import locate
-from interp.primitives.sorting import grade
+from interp.primitives.structural.searching import locate
+from interp.primitives.structural.sorting import grade
 from interp.values.context import Context
 from interp.values.kinds import CHAR, INT, OBJECT, Array
 from interp.values.model import Value, as_array, text_of

@@ -354,7 +354,7 @@ class _Draft:
             least = gaps.GAP + 1 if has_gaps else MIN_INT
             if least <= min(integers.values()) <= max(integers.values()) <= MAX_INT:
                 values = self._spread(integers, INT, gaps.GAP)
-                return gaps.settled(values) if has_gaps else values
+                return gaps.from_marked(values) if has_gaps else values
         floats = {place: float(word) for place, word in polled(env, spellings.items())}
         spoiled = [p for p, x in polled(env, floats.items()) if numbers.is_spoiled(spellings[p], x)]
         values = self._spread(floats, FLOAT, np.nan)

@@ -17,10 +17,10 @@ from interp.storage.data.choices import DecimalMark
 from interp.storage.data.dates import CUT_REMARK, OFFSET_REMARK, moment
 from interp.storage.data.reading import Converted, excerpt, gaps_note, rounded_note
 from interp.values import temporal
-from interp.values.gaps import settled
+from interp.values.gaps import from_marked
+from interp.values.growable import Growable
 from interp.values.kinds import DATE, DATETIME, FLOAT, INT, MIN_INT, MINUTE, TIME, Array, DType
-from interp.values.lexicon import distinct_texts
-from interp.values.pile import Pile
+from interp.values.text_index import distinct_texts
 from interp.values.texts import BYTE, WORD, Texts, decoded
 
 _LONGEST = 64  # bytes of a cell in any form
@@ -45,7 +45,7 @@ class FormColumn(ABC):
 
     def __init__(self, form: Form, name: str, expected_rows: int) -> None:
         self.form, self.name = form, name
-        self.values = Pile(FLOAT if form.dtype == FLOAT else INT, expected_rows)
+        self.values = Growable(FLOAT if form.dtype == FLOAT else INT, expected_rows)
         self.has_gaps = False
         self._placeholders, self._first_placeholder = 0, ("", 0)
 
@@ -117,7 +117,7 @@ class _Integers(FormColumn):
         return np.asarray(_misspelled(self.form, texts, _unsigned(texts)) | (values == MIN_INT))
 
     def _vector(self, values: Array) -> Array | None:
-        return settled(values) if self.has_gaps else values
+        return from_marked(values) if self.has_gaps else values
 
 
 class _Floats(FormColumn):

@@ -7,8 +7,8 @@ from itertools import chain
 from typing import Any
 
 from interp.storage.data.layout import Row, column_names, find_layout
-from interp.storage.data.native import Native, native_cells
 from interp.storage.data.reading import Column, Reading, excerpt, polled
+from interp.storage.data.typed_cells import Native, native_cells
 from interp.storage.files import read_text
 from interp.values.limits import reserve
 

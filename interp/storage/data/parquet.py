@@ -15,9 +15,9 @@ from interp.storage.data.reading import Cells, Column, Reading
 from interp.storage.data.text_column import TextColumn
 from interp.values import gaps, kinds, symbols, temporal
 from interp.values.context import Context
+from interp.values.growable import Growable
 from interp.values.kinds import BOOL, DATE, DATETIME, FLOAT, INT, MONTH, SYMBOL, TIME, Array, DType
 from interp.values.limits import reserve
-from interp.values.pile import Pile
 
 _INTEGERS = {"TINYINT", "SMALLINT", "INTEGER", "BIGINT", "UTINYINT", "USMALLINT", "UINTEGER"}
 _EXACT = ("DECIMAL", "UBIGINT", "HUGEINT", "UHUGEINT")
@@ -75,12 +75,12 @@ def _content(duck: Engine, reading: Reading, name: str, sql_type: str, rows: int
 
     def numbers(expression: str, dtype: DType) -> Array:
         """Floats, or else integers that stand for the kind. A NULL becomes missing."""
-        pile = Pile(FLOAT if dtype == FLOAT else INT, rows)
+        column = Growable(FLOAT if dtype == FLOAT else INT, rows)
         query = f"SELECT ({expression})::{'DOUBLE' if dtype == FLOAT else 'BIGINT'} v FROM staged"
         with contextlib.closing(duck.batches(query)) as batches:
             for batch in batches:
-                pile.extend(batch.numbers["v"])
-        return pile.finished().astype(dtype, copy=False)
+                column.extend(batch.numbers["v"])
+        return column.finished().astype(dtype, copy=False)
 
     if reading.choices.keeps_text(name) or sql_type.endswith(("]", "))")):
         return cells(Cells(stored="verbatim"))
@@ -88,7 +88,7 @@ def _content(duck: Engine, reading: Reading, name: str, sql_type: str, rows: int
         if not count("v IS NULL"):
             return numbers("v", BOOL if sql_type == "BOOLEAN" else INT)
         if not count(f"v::BIGINT = {gaps.GAP}"):
-            return gaps.settled(numbers("v", INT))
+            return gaps.from_marked(numbers("v", INT))
     if sql_type in _INTEGERS or sql_type.startswith(_EXACT):
         return cells(Cells(decimal="point"))
     if sql_type in ("FLOAT", "DOUBLE"):

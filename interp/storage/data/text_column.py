@@ -7,11 +7,11 @@ import numpy as np
 from interp.storage.data.cells import is_clean
 from interp.storage.data.columns import are_words, as_symbols
 from interp.storage.data.reading import Cells, Reading, polled
+from interp.values.growable import Growable
 from interp.values.kinds import SYMBOL, Array
-from interp.values.lexicon import Lexicon, distinct_texts
 from interp.values.limits import reserve
-from interp.values.pile import Pile
 from interp.values.symbols import expect_symbols, symbols_of_texts
+from interp.values.text_index import TextIndex, distinct_texts
 from interp.values.texts import Texts, decoded
 
 MANY_TEXTS = 20_000  # distinct ones; Python types a column with fewer in no time
@@ -28,26 +28,26 @@ class TextColumn:
 
     def __init__(self, reading: Reading, name: str, like: Cells, expected_rows: int) -> None:
         self._reading, self._name, self._like = reading, name, like
-        self._numbers = Pile(SYMBOL, expected_rows)  # in the lexicon, or of symbols without one
-        self._lexicon: Lexicon | None = Lexicon()
+        self._numbers = Growable(SYMBOL, expected_rows)  # in the index, or of symbols without one
+        self._index: TextIndex | None = TextIndex()
 
     def take(self, texts: Texts) -> None:
-        lexicon = self._lexicon
-        if lexicon is None:
+        index = self._index
+        if index is None:
             self._numbers.extend(self._symbols(texts))
             return
-        were_few = len(lexicon) < MANY_TEXTS
-        self._numbers.extend(lexicon.add(texts))
-        if were_few and len(lexicon) >= MANY_TEXTS:
-            sample = replace(self._like, texts=list(lexicon.texts().take(slice(_SAMPLE))))
+        were_few = len(index) < MANY_TEXTS
+        self._numbers.extend(index.add(texts))
+        if were_few and len(index) >= MANY_TEXTS:
+            sample = replace(self._like, texts=list(index.texts().take(slice(_SAMPLE))))
             if are_words(self._reading, self._name, sample):
-                self._turn_to_symbols(lexicon.texts())
+                self._turn_to_symbols(index.texts())
 
     def content(self) -> Cells | Array:
         numbers = self._numbers.finished()
-        if self._lexicon is None:
+        if self._index is None:
             return numbers
-        texts = self._lexicon.texts()
+        texts = self._index.texts()
         reserve((len(texts),), _BYTES_PER_TEXT + 2 * texts.data.size // max(1, len(texts)))
         return replace(self._like, texts=list(polled(self._reading.env, texts)), positions=numbers)
 
@@ -56,7 +56,7 @@ class TextColumn:
         if len(texts) > 0.99 * numbers.size:
             expect_symbols(rows, rows * texts.data.size // len(texts))
         numbers[:] = self._symbols(texts)[numbers]
-        self._lexicon = None
+        self._index = None
 
     def _symbols(self, texts: Texts) -> Array:
         if _are_plain(texts):

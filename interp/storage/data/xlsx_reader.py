@@ -14,8 +14,8 @@ import python_calamine as calamine
 from interp.errors import plural
 from interp.storage.data import kinds_record
 from interp.storage.data.layout import HEAD, Layout, Row, column_names, find_layout
-from interp.storage.data.native import Native, native_cells
 from interp.storage.data.reading import Cells, Column, Reading, polled
+from interp.storage.data.typed_cells import Native, native_cells
 from interp.values.kinds import SYMBOL
 from interp.values.limits import LARGE, reserve
 

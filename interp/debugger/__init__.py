@@ -1,0 +1,1 @@
+"""Stepping, breakpoints, edit and continue, explain and profile."""

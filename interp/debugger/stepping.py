@@ -1,0 +1,161 @@
+"""The slow loop, for stepping, breakpoints and profiles. With none of them it does not run."""
+
+from dataclasses import dataclass
+from time import perf_counter_ns
+
+from interp.debugger.profiler import Profile
+from interp.errors import EliError, Pause
+from interp.runtime import machine
+from interp.runtime.frames import CallSite, Code, Defined, Frame, Statement, Step
+from interp.runtime.statements import truth
+from interp.runtime.workspace import Monitor, Workspace
+from interp.syntax.blocks import Op
+from interp.values import coerce
+
+
+@dataclass(slots=True)
+class Stepping:
+    """Stop at the next line of the frame at `depth`, or in its caller once it has ended."""
+
+    depth: int
+    into: bool = False  # stop in the functions it calls too
+    out: bool = False  # stop in its caller alone
+    target: tuple[Defined, int] | None = None  # stop at this line alone
+
+
+class Debugger(Monitor):
+    def __init__(self, ws: Workspace) -> None:
+        super().__init__(ws)
+        self.profile: Profile | None = None  # while one is being taken
+        self.last_profile = Profile()
+        self._asked: Stepping | None = None  # for the run that is about to start
+        self._runs: list[Stepping | None] = [None]
+
+    def run(self, code: Code, stepping: Stepping) -> None:
+        self._asked = stepping
+        machine.run(self.ws, code)
+
+    def go_on(self, stepping: Stepping) -> None:
+        self._asked = stepping
+        machine.go_on(self.ws)
+
+    @property
+    def is_watching(self) -> bool:
+        return bool(self._runs[-1] or self.profile) or self.ws.has_stops
+
+    def start_run(self) -> None:
+        self._runs.append(self._asked)
+        self._asked = None
+
+    def end_run(self) -> None:
+        self._runs.pop()
+
+    def run_step(self, *, may_pause: bool) -> None:
+        _run_step(self.ws, self._runs[-1] if may_pause else None, self.profile, may_pause)
+
+    def follow_edits(self, edits: dict[str, Defined | None]) -> None:
+        from interp.debugger import edit_and_continue
+
+        edit_and_continue.follow_edits(self.ws, edits)
+
+
+def debugger_of(ws: Workspace) -> Debugger:
+    assert isinstance(ws.monitor, Debugger)
+    return ws.monitor
+
+
+def stoppable_line(function: Defined, line: int) -> int:
+    """The line itself, or the next that has something to run."""
+    for statement in function.code.statements:
+        if statement.line >= line >= 0 and statement.instruction.op is not Op.LINK:
+            return statement.line
+    raise EliError(
+        "index error", f"{function.spelling} has nothing to run at line {coerce.spell(line)}"
+    )
+
+
+def _run_step(
+    ws: Workspace, stepping: Stepping | None, profile: Profile | None, may_pause: bool
+) -> None:
+    frames = ws.frames
+    frame = frames[-1]
+    step, depth = frame.step, len(frames)
+    resumed, ws.resumed = ws.resumed, None
+    if frame.function and isinstance(step, Statement) and step is not frame.code.exit:
+        if step is not resumed and _reaches_line(frame.previous, step):
+            if may_pause:
+                _consider_pausing(ws, frame, step, stepping)
+            if profile is not None and not _has_body_on_its_line(step):
+                profile.count(frame.function, step.line)
+        frame.previous = step
+    ws.trace.append(step)
+    waiting = frames[-2].site if depth > 1 else None
+    following = step.run(frame) if profile is None else _timed(ws, frame, profile)
+    if following is not None:
+        frame.step = following
+    elif stepping and len(frames) < stepping.depth:
+        stepping.depth = len(frames)
+        if not stepping.target and len(frames) > ws.floor:
+            _pause_on_return(frames[-1], waiting)
+
+
+def _timed(ws: Workspace, frame: Frame, profile: Profile) -> Step | None:
+    owner = frame if frame.function else next(ws.function_frames(), None)
+    step, line = frame.step, owner.line if owner else 0
+    start = perf_counter_ns()
+    try:
+        return step.run(frame)
+    finally:
+        if owner and owner.function and not owner.suspension:
+            profile.charge(owner.function, line, perf_counter_ns() - start)
+
+
+def _has_body_on_its_line(statement: Statement) -> bool:
+    head = statement.following if statement.instruction.op is Op.FOR else statement
+    return head.instruction.op is Op.NEXT and head.following.line == head.line
+
+
+def _reaches_line(previous: Statement | None, statement: Statement) -> bool:
+    """Whether a line starts here, or starts another round of a loop that it holds."""
+    if statement.instruction.op is Op.NEXT and _has_body_on_its_line(statement):
+        return False
+    if previous is None or previous.line != statement.line:
+        return True
+    if previous.instruction.op is Op.NEXT:
+        return statement is previous.following
+    return statement.instruction.span.start <= previous.instruction.span.start
+
+
+def _consider_pausing(
+    ws: Workspace, frame: Frame, statement: Statement, stepping: Stepping | None
+) -> None:
+    assert frame.function
+    condition = frame.function.stops.get(statement.line)
+    # Before the first round of a loop, its variable has no value for a condition to look at.
+    if condition is not None and not (condition and _has_body_on_its_line(statement)):
+        try:
+            if not condition or _holds(ws, condition):
+                raise Pause("breakpoint")
+        except EliError as error:
+            raise Pause(
+                "breakpoint", f"its condition {condition} failed: {error.message}"
+            ) from None
+    if stepping and stepping.target:
+        if stepping.target == (frame.function, statement.line):
+            raise Pause("step")
+    elif stepping and (stepping.into or len(ws.frames) <= stepping.depth - stepping.out):
+        raise Pause("step")
+
+
+def _holds(ws: Workspace, condition: str) -> bool:
+    value = machine.query(ws, [condition])
+    if value is None:
+        raise EliError("value error", "it gives no value")
+    return truth(ws, value)
+
+
+def _pause_on_return(frame: Frame, site: CallSite | None) -> None:
+    """The function being stepped has ended, so stop in its caller, with the line half done."""
+    if frame.function and site and frame.step is site.resume:
+        frame.site = site
+        raise Pause("step")

@@ -1,0 +1,1 @@
+"""Chains of functions on large arrays, gathered for one pass of a kernel."""

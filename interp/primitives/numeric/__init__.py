@@ -1,0 +1,1 @@
+"""The functions on numbers that take an array as a whole."""

@@ -1,0 +1,1 @@
+"""The operators, which make a function from functions."""

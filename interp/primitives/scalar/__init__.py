@@ -1,0 +1,1 @@
+"""The functions that work item by item, and their reductions, scans and products."""

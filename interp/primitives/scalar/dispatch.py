@@ -1,0 +1,185 @@
+"""The dispatcher of the scalar functions: it extends single items and pervades lists.
+
+A kernel takes simple arrays that broadcast together, at least one of them of rank 1 or more, and
+never changes them. Only the one that is entered in the table takes integers with gaps.
+A shortcut does the common cases on Python numbers, and returns None to leave
+the rest to the kernel. A function's `machine_code` follows its kernel, and must agree with both.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+
+from interp.errors import EliError
+from interp.primitives.scalar import gapped
+from interp.primitives.table import FUNCTIONS, Entry, Form, enter
+from interp.values.coerce import conform
+from interp.values.context import Context
+from interp.values.kinds import BOOL, GAPPED, INT, MAX_INT, NUMERIC, OBJECT, REAL, Array, Shape
+from interp.values.limits import LARGE, reserve
+from interp.values.model import (
+    List,
+    Value,
+    as_array,
+    filler_of,
+    item_at,
+    items_of,
+    make_list,
+)
+
+Kernel: TypeAlias = Callable[[Context, Array, Array], Array]
+Shortcut: TypeAlias = Callable[..., Any]
+_K = TypeVar("_K", bound=Callable[..., Array])
+
+ARGUMENTS = "the arguments"
+SHORTCUTS: dict[str, Shortcut] = {}  # of the dyadic functions, by spelling
+_PLAIN = frozenset({bool, int, float})
+_GAPPED = frozenset({GAPPED})  # a set is quicker to ask than two dtypes are to compare
+
+
+def scalar_monadic(
+    spelling: str, name: str, glyph: str, help: str, example: str, shortcut: Shortcut | None = None
+) -> Callable[[_K], _K]:
+    """Enter `kernel(env, b)`; `shortcut(b, env)` is optional."""
+
+    def register(kernel: _K) -> _K:
+        def on_any(env: Context, b: Array) -> Array:
+            return gapped.applied(kernel, env, b) if b.dtype in _GAPPED else kernel(env, b)
+
+        def body(env: Context, right: Value) -> Value:
+            if shortcut and type(right) in _PLAIN:
+                quick: Value | None = shortcut(right, env)
+                if quick is not None:
+                    return quick
+            elif type(right) is np.ndarray and right.size <= LARGE and right.dtype in NUMERIC:
+                return kernel(env, right)
+            if isinstance(right, List):
+                function = FUNCTIONS[spelling]
+                results = [function.monadic(env, item) for item in right.items.flat]
+                return make_list(results, right.items.shape, right.filler)
+            b = as_array(right)
+            if b.size > LARGE:
+                env.poll()
+                reserve(b.shape)
+            return on_any(env, b) if b.ndim else item_at(kernel(env, b.reshape(1)), 0)
+
+        enter(spelling, 1, Form(Entry(name, glyph, help, example), body, kernel=on_any))
+        return kernel
+
+    return register
+
+
+def scalar_dyadic(
+    spelling: str,
+    name: str,
+    glyph: str,
+    help: str,
+    example: str,
+    identity: Value | None = None,
+    shortcut: Shortcut | None = None,
+) -> Callable[[_K], _K]:
+    """Enter `kernel(env, a, b)`; `shortcut(a, b, tolerance)` is optional."""
+
+    def register(kernel: _K) -> _K:
+        def on_any(env: Context, a: Array, b: Array) -> Array:
+            if a.dtype in _GAPPED or b.dtype in _GAPPED:
+                return gapped.applied(kernel, env, a, b)
+            return kernel(env, a, b)
+
+        def body(env: Context, left: Value, right: Value) -> Value:
+            if shortcut and type(left) in _PLAIN and type(right) in _PLAIN:
+                quick: Value | None = shortcut(left, right, env.ct)
+                if quick is not None:
+                    return quick
+            elif _are_paired(left, right):
+                a, b = np.asarray(left), np.asarray(right)
+                # Old programs count with vectors of one item, since that is what `#v` is.
+                if shortcut and a.size == b.size == 1 and a.dtype in REAL and b.dtype in REAL:
+                    quick = shortcut(a.item(), b.item(), env.ct)
+                    if quick is not None:
+                        return np.array(quick, ndmin=max(a.ndim, b.ndim))
+                if a.dtype not in _GAPPED and b.dtype not in _GAPPED:
+                    return kernel(env, a, b)
+            a, b, shape = conform(as_array(left), as_array(right))
+            if a.dtype == OBJECT or b.dtype == OBJECT:
+                return _pervade(env, spelling, left, right, shape)
+            if not shape:
+                return item_at(on_any(env, a.reshape(1), b), 0)
+            if a.size > LARGE or b.size > LARGE:
+                env.poll()
+                reserve(shape)
+            return apply_kernel(env, on_any, a, b)
+
+        if shortcut:
+            SHORTCUTS[spelling] = shortcut
+        entry = Entry(name, glyph, help, example)
+        enter(spelling, 2, Form(entry, body, identity=identity, kernel=on_any))
+        return kernel
+
+    return register
+
+
+def _are_paired(a: Value, b: Value) -> bool:
+    """The usual case: a simple array of no extreme size, with a number or one of its own shape."""
+    if type(a) is not np.ndarray:
+        return type(a) in _PLAIN and type(b) is np.ndarray and 0 < b.size <= LARGE
+    paired = b.shape == a.shape if type(b) is np.ndarray else type(b) in _PLAIN
+    return paired and 0 < a.size <= LARGE
+
+
+def apply_kernel(env: Context, kernel: Kernel, a: Array, b: Array) -> Array:
+    """With no pair of items to work on, no kind is the wrong kind."""
+    try:
+        return kernel(env, a, b)
+    except (EliError, FloatingPointError):
+        if a.size and b.size:
+            raise
+        return np.zeros(np.broadcast_shapes(a.shape, b.shape), INT)
+
+
+def paired_items(left: Value, right: Value, shape: Shape) -> list[tuple[Value, Value]]:
+    """The items of two conforming arrays, side by side."""
+    count = math.prod(shape)
+    a, b = (
+        items if len(items) == count else items * count for items in map(items_of, (left, right))
+    )
+    return list(zip(a, b, strict=True))
+
+
+def _pervade(env: Context, spelling: str, left: Value, right: Value, shape: Shape) -> Value:
+    function = FUNCTIONS[spelling]
+    env.poll()
+    if 0 not in shape:
+        return make_list(
+            [function.dyadic(env, *pair) for pair in paired_items(left, right, shape)], shape
+        )
+    try:
+        filler = FUNCTIONS["*"].dyadic(env, filler_of(left), filler_of(right))
+    except EliError:
+        filler = 0
+    return make_list([], shape, filler)
+
+
+def magnitude(array: Array) -> int:
+    """The largest absolute value among integers."""
+    if array.dtype == BOOL or not array.size:
+        return 1
+    if not array.ndim:
+        return abs(int(array.item()))
+    if array.size <= 16:
+        return int(max(map(abs, array.ravel().tolist())))
+    # These take far less time to set up than a reduction does.
+    return int(max(array.item(array.argmax()), -array.item(array.argmin())))
+
+
+def exact_or_float(bound: int, wrapped: Array, approximate: Callable[[], Array]) -> Array:
+    """`wrapped`, a result computed modulo 2*.64, unless some item overflowed; then the floats.
+
+    `bound` is a limit on the size of the true result, which mostly saves looking.
+    """
+    if bound <= MAX_INT:
+        return np.asarray(wrapped)
+    floats = approximate()
+    return np.asarray(floats if (np.abs(floats - wrapped) > 2.0**62).any() else wrapped)

@@ -1,0 +1,1 @@
+"""The functions that measure, select, rearrange, join, search and sort items."""

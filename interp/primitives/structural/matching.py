@@ -1,0 +1,34 @@
+"""Match."""
+
+from interp.primitives.scalar.comparison import same
+from interp.primitives.table import dyadic
+from interp.values.context import Context
+from interp.values.kinds import (
+    OBJECT,
+)
+from interp.values.model import Collection, Value, as_array, items_of, level_shapes
+
+
+@dyadic("~", "match", "≡", "1 if the sides have the same shape and items.", "1 2~1 2")
+def match(env: Context, left: Value, right: Value) -> bool:
+    if isinstance(left, Collection) and isinstance(right, Collection) and left.code == right.code:
+        mine, theirs = left.parts(), right.parts()
+        return len(mine) == len(theirs) and _all_match(env, list(mine), list(theirs))
+    if isinstance(left, Collection) or isinstance(right, Collection):
+        return False
+    a, b = as_array(left), as_array(right)
+    if a.shape != b.shape:
+        return False
+    if not a.size:
+        return level_shapes(left) == level_shapes(right)
+    if a.dtype != OBJECT and b.dtype != OBJECT:
+        return bool(same(a, b, env.ct).all())
+    env.poll()
+    return _all_match(env, items_of(a), items_of(b))
+
+
+def _all_match(env: Context, left: list[Value], right: list[Value]) -> bool:
+    for a, b in zip(left, right, strict=True):  # noqa: SIM110 - a generator would halve the depth
+        if a is not b and not match(env, a, b):
+            return False
+    return True

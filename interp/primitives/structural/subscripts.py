@@ -1,0 +1,132 @@
+"""Reading and replacing the items of an array or a list by their positions."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from interp.errors import EliError, plural
+from interp.values.coerce import describe_shape, integers, spell
+from interp.values.context import Context
+from interp.values.kinds import OBJECT, Array, Shape
+from interp.values.limits import reserve
+from interp.values.model import (
+    List,
+    Value,
+    as_array,
+    enclosed,
+    from_array,
+    is_scalar,
+    item_at,
+    items_of,
+    make_list,
+)
+from interp.values.nesting import unified
+from interp.values.tables import decoded
+
+Subscripts = Sequence[Value | None]  # None is an axis taken whole
+
+
+def positions(env: Context, subscript: Value, length: int) -> Array:
+    """A subscript as offsets from 0, each checked against the length of its axis."""
+    given = integers(env, decoded(env, subscript), "an index")
+    if given.size:
+        for extreme in int(given.min()), int(given.max()):
+            if not 0 <= extreme - env.io < length:
+                raise _out_of_range(env, extreme, length)
+    return np.asarray(given - env.io) if env.io else given
+
+
+def _out_of_range(env: Context, index: int, length: int) -> EliError:
+    valid = f"they run from {env.io} to {length - 1 + env.io}" if length else "the axis is empty"
+    return EliError("index error", f"there is no index {spell(index)}; {valid}")
+
+
+def _selector(env: Context, array: Array, subscripts: Subscripts) -> tuple[tuple[Any, ...], Shape]:
+    """The NumPy index that selects as the subscripts do, and the shape of the selection."""
+    if len(subscripts) != array.ndim:
+        given = plural(len(subscripts), "subscript")
+        raise EliError("rank error", f"{describe_shape(array.shape)} cannot take {given}")
+    index: list[Any] = []
+    shape: list[int] = []
+    fancy = 0
+    for subscript, length in zip(subscripts, array.shape, strict=True):
+        if subscript is None:
+            index.append(slice(None))
+            shape.append(length)
+        elif isinstance(subscript, int):
+            if not 0 <= subscript - env.io < length:
+                raise _out_of_range(env, int(subscript), length)
+            index.append(subscript - env.io)
+        else:
+            index.append(positions(env, subscript, length))
+            shape += index[-1].shape
+            fancy += 1
+    if fancy:
+        reserve(shape, array.itemsize)
+        whole = sum(subscript is None for subscript in subscripts)
+        # NumPy pairs several index arrays up, and moves their axes to the front past a slice.
+        if fancy > 1 or (whole and whole < array.ndim - 1):
+            index = _crossed(index, array.shape, len(shape))
+    return tuple(index), tuple(shape)
+
+
+def _crossed(index: list[Any], lengths: Shape, rank: int) -> list[Array]:
+    """Index arrays that each have axes of their own, so that together they give every pairing."""
+    crossed = []
+    for part, length in zip(index, lengths, strict=True):
+        offsets = np.arange(length) if isinstance(part, slice) else np.asarray(part)
+        rank -= offsets.ndim
+        crossed.append(offsets.reshape(offsets.shape + (1,) * rank))
+    return crossed
+
+
+def index_array(env: Context, value: Value, subscripts: Subscripts) -> Value:
+    array = as_array(value)
+    if len(subscripts) == 1 and isinstance(nested := subscripts[0], List):
+        picks = [index_array(env, value, [item]) for item in items_of(nested)]
+        return make_list(picks, nested.items.shape, nested.filler)
+    selector, shape = _selector(env, array, subscripts)
+    if not shape:
+        return item_at(array, tuple(map(int, selector)))
+    part = array[selector]
+    # A view of a row would make the next assignment to the matrix copy all of it.
+    return from_array(part if part.base is None else part.copy(), value)
+
+
+def amend_array(
+    env: Context, value: Value, subscripts: Subscripts, new: Value, *, owned: bool
+) -> Value:
+    """`value` with the selected items replaced. If `owned`, it may be changed in place."""
+    array = as_array(value)
+    if len(subscripts) == 1 and isinstance(nested := subscripts[0], List):
+        parts = items_of(new) * (nested.items.size if is_scalar(new) else 1)
+        if len(parts) != nested.items.size:
+            raise _misfit(nested.items.shape, as_array(new).shape)
+        value = from_array(array.copy(), value)  # an error half way must change nothing
+        for subscript, part in zip(items_of(nested), parts, strict=True):
+            value = amend_array(env, value, [subscript], part, owned=True)
+        return value
+    selector, shape = _selector(env, array, subscripts)
+    items = enclosed(new) if array.dtype == OBJECT and not shape else as_array(new)
+    if items.size != 1 and _long_axes(items.shape) != _long_axes(shape):
+        raise _misfit(shape, items.shape)
+    if 0 in shape:
+        return value
+    target, items = unified([array, items.reshape(() if items.size == 1 else shape)])
+    if target is array and not owned:
+        reserve(array.shape, array.itemsize)
+        target = array.copy()
+    target[selector] = items if shape else items[()]
+    return value if target is array else from_array(target)
+
+
+def _long_axes(shape: Shape) -> list[int]:
+    return [length for length in shape if length != 1]
+
+
+def _misfit(selected: Shape, given: Shape) -> EliError:
+    return EliError(
+        "length error" if len(selected) in (0, len(given)) else "rank error",
+        f"the selection is {describe_shape(selected)} and the new value is {describe_shape(given)}",
+    )

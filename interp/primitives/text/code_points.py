@@ -1,0 +1,22 @@
+"""`[]UCS`."""
+
+from interp.errors import EliError
+from interp.primitives.table import monadic
+from interp.values.coerce import integers, simple
+from interp.values.context import Context
+from interp.values.kinds import CHAR, INT
+from interp.values.model import (
+    Value,
+    from_array,
+)
+
+
+@monadic("[]UCS", "code points", "⎕UCS", "Characters to code points, and back.", "[]UCS 'Az'")
+def code_points(env: Context, right: Value) -> Value:
+    array = simple(right, "the argument")
+    if array.dtype == CHAR:
+        return from_array(array.astype(INT))
+    points = integers(env, array, "code points")
+    if ((points < 0) | (points > 0x10FFFF)).any():
+        raise EliError("domain error", "code points run from 0 to 1114111")
+    return from_array(points.astype(CHAR))

@@ -1,0 +1,94 @@
+"""Format: a value's display as characters."""
+
+import re
+
+import numpy as np
+
+from interp.display.arrays import character_form, join_columns
+from interp.display.text import TextLayout
+from interp.errors import EliError
+from interp.primitives.table import dyadic, monadic
+from interp.values import gaps
+from interp.values.coerce import integers, reals, simple, vector
+from interp.values.context import Context
+from interp.values.kinds import CHAR, FLOAT, GAPPED, OBJECT, Array
+from interp.values.limits import reserve
+from interp.values.model import (
+    Collection,
+    List,
+    Value,
+    as_array,
+    char_matrix,
+    from_array,
+)
+
+_MOST_DIGITS = 400
+
+
+@monadic(
+    "+.", "format", "⍕", "The display as characters. Symbols lose their back-ticks.", "'n=',+.42"
+)
+def format_value(env: Context, right: Value) -> Value:
+    if isinstance(right, List | Collection):
+        return char_matrix(list(TextLayout(env, backticks=False).lines(right)))
+    return from_array(character_form(as_array(right), env.pp, backticks=False))
+
+
+@dyadic(
+    "+.",
+    "format with widths",
+    "⍕",
+    "Formats with a width and a number of decimals, for all columns or for each. Width 0 fits the "
+    "column, and a negative number of decimals gives that many digits with an exponent.",
+    "8 2+.3.14159 _2.5",
+)
+def format_with_widths(env: Context, left: Value, right: Value) -> Value:
+    values = simple(right, "the right side")
+    values = np.atleast_1d(
+        values if values.dtype == GAPPED else reals(env, values, "the right side")
+    )
+    specs, columns = integers(env, left, "the widths"), values.shape[-1]
+    if specs.size not in (1, 2, 2 * columns):
+        raise EliError("length error", "give one width and precision, or a pair for each column")
+    specs = vector(specs, "the widths")
+    reserve((columns,), 16)
+    pairs = np.broadcast_to(
+        np.insert(specs, 0, [0] * (specs.size == 1)).reshape(-1, 2), (columns, 2)
+    )
+    widths, decimals = pairs.T
+    if (widths < 0).any() or (decimals > _MOST_DIGITS).any() or (decimals < -_MOST_DIGITS).any():
+        raise EliError(
+            "domain error", f"a width is at least 0, and a precision at most {_MOST_DIGITS}"
+        )
+    reserve((*values.shape[:-1], int(widths.sum(dtype=FLOAT)) + 30 * columns), 16)
+    if not values.size:
+        return np.full((*values.shape[:-1], int(widths.sum())), ord(" "), CHAR)
+    rows = values.reshape(-1, columns)
+    grid = np.empty(rows.shape, OBJECT)
+    for places in np.unique(decimals).tolist():
+        chosen = decimals == places
+        grid[:, chosen] = np.array(_fixed(rows[:, chosen], places), OBJECT).reshape(len(rows), -1)
+    words = grid.astype(str)
+    lengths = np.strings.str_len(words)
+    widths = np.where(widths == 0, lengths.max(axis=0) + 1, widths)
+    words = np.where(lengths > widths, np.strings.multiply("*", widths), words)
+    return join_columns(np.strings.rjust(words, widths), gap=0).reshape(*values.shape[:-1], -1)
+
+
+def _fixed(values: Array, places: int) -> list[str]:
+    flat = values.ravel()
+    if flat.dtype == GAPPED:
+        return list(np.where(gaps.missing(flat), "0n", _fixed(gaps.filled(flat), places)).tolist())
+    if places < 0:
+        pattern = f"%.{-places - 1}e "
+    elif flat.dtype == FLOAT:
+        # A half rounds away from 0, as people round, and not to the even digit.
+        pattern = f"%.{places}f "
+        with np.errstate(over="ignore"):
+            tie = np.abs(flat) * 2.0 ** min(places + 1, 1000) % 2 == 1
+        flat = np.where(tie, np.nextafter(flat * tie, flat * tie * 2), flat)
+    else:
+        pattern = f"%d{'.' * (places > 0)}{'0' * places} "
+    words = pattern * flat.size % tuple(flat.tolist())
+    words = re.sub(r"-(0\.?0* )", r"\1", re.sub(r"e\+?(-?)0?(?=\d)", r"e\1", words))
+    return words.replace("nan", "0n").replace("-", "_").split()

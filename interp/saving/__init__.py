@@ -1,0 +1,1 @@
+"""A workspace to and from the contents of files, whose formats are in `storage`."""

@@ -1,0 +1,118 @@
+"""Reading, running and writing `.esf` scripts."""
+
+import contextlib
+import gc
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from interp.display.cells import EXACT, cells
+from interp.errors import EliError, Halt
+from interp.runtime.host import Silent
+from interp.runtime.scopes import global_scope
+from interp.runtime.units import is_skipped, run_unit
+from interp.runtime.workspace import Workspace
+from interp.storage.blocks import block_lines
+from interp.storage.files import atomic, read_text
+from interp.syntax.reader import Reader, Unit, UnitKind
+from interp.values.model import as_array
+
+_MAX_NESTED_SCRIPTS = 50
+
+
+def read_script(path: Path) -> list[Unit]:
+    """All of it is read before any of it runs, so that a broken script changes nothing."""
+    reader = Reader(script=True)
+    units = [unit for line in read_text(path).lines if (unit := reader.feed(line))]
+    try:
+        reader.finish()
+    except EliError as error:
+        error.file = path.name
+        raise
+    return units
+
+
+@contextlib.contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Definitions stay alive, so at Python's usual pace half the time goes to looking at them."""
+    usual = gc.get_threshold()
+    gc.set_threshold(usual[0] and 100_000, *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_collecting_seldom()
+def run_script(ws: Workspace, path: Path, units: Sequence[Unit]) -> None:
+    if len(ws.folders.scripts) >= _MAX_NESTED_SCRIPTS:
+        raise EliError(
+            "limit error",
+            f"scripts nest at most {_MAX_NESTED_SCRIPTS} deep; does {path.name} copy itself?",
+        )
+    ws.folders.scripts.append(path)
+    try:
+        for unit in units:
+            try:
+                ws.poll()
+                run_unit(ws, unit, script=True)
+            except Halt as halt:
+                if halt.file is None:
+                    here = halt.span and not halt.function and halt.source in unit.lines
+                    halt.file = path.name
+                    halt.file_line = unit.first_line + (halt.span.line if here and halt.span else 0)
+                raise
+    finally:
+        ws.folders.scripts.pop()
+
+
+def copy_names(ws: Workspace, path: Path, names: Sequence[str]) -> None:
+    """Copy some names from a script. Its statements run, apart, only if a name needs them."""
+    units = read_script(path)
+    declarations = [unit for unit in units if _is_declaration(unit)]
+    for chosen in declarations, units:
+        apart = ws.sibling(Silent())
+        run_script(apart, path, chosen)
+        variables, functions = apart.names.variables(), apart.names.functions()
+        missing = [name for name in names if name not in variables and name not in functions]
+        if not missing:
+            break
+    else:
+        raise EliError(
+            "value error", f"{path.name} has no {', '.join(missing)}; nothing was copied"
+        )
+    for name in names:
+        if is_skipped(ws, name, function=name in functions):
+            continue
+        if name in functions:
+            ws.define(functions[name].definition)
+        else:
+            ws.assign(name, variables[name])
+
+
+def _is_declaration(unit: Unit) -> bool:
+    if unit.kind is UnitKind.CODE:
+        return unit.lines[0].lstrip().startswith("{")
+    return unit.kind is not UnitKind.COMMAND
+
+
+def write_script(ws: Workspace, path: Path, names: Sequence[str]) -> None:
+    """Write the global names, or just those given. Suspended calls and locals are left out."""
+    scope = global_scope(ws)
+    for name in names:
+        if name not in scope.variables and name not in scope.functions:
+            raise EliError("value error", f"there is no global {name}; nothing was written")
+
+    def lines() -> Iterator[str]:
+        for name, setting in () if names else scope.settings.items():
+            yield f"{name}<-{cells(as_array(setting), EXACT)[0]}"
+        for name in dict.fromkeys(names) or [*sorted(scope.functions), *sorted(scope.variables)]:
+            if name in scope.variables:
+                yield from block_lines(name, scope.variables[name])
+            else:
+                definition = scope.functions[name].definition
+                yield definition.text if definition.short else f"@.{definition.text}\n@."
+
+    with atomic(path) as file:
+        for line in lines():
+            ws.poll()
+            file.write(line.encode() + b"\n")

@@ -1,0 +1,150 @@
+"""Numbers distinct texts in the order of their first appearance, many thousands at a time.
+
+It is a hash table with linear probing, in which all the texts of a block take each step together.
+A text is filed under its hash. If another text has that key, it takes the next key that is free.
+"""
+
+import numpy as np
+
+from interp.values.growable import Growable
+from interp.values.kinds import INT, Array
+from interp.values.texts import BYTE, WORD, Texts, decoded, hash_of
+
+BLOCK = 1 << 15  # texts; the work on so many stays within the cache
+NUMBER = np.dtype(np.int32)
+
+_FREE = -1
+_FEW = 1000  # texts, for which a dictionary is quicker
+_LEAST_SLOTS = 1 << 10
+
+
+class TextIndex:
+    def __init__(self) -> None:
+        self._data, self._keys, self._bounds = Growable(BYTE), Growable(WORD), Growable(INT)
+        self._bounds.extend(np.zeros(1, INT))
+        self._slots = np.full(_LEAST_SLOTS, _FREE, NUMBER)
+
+    def __len__(self) -> int:
+        return self._keys.size
+
+    def __getitem__(self, number: int) -> str:
+        start, end = self._bounds.store[number : number + 2].tolist()
+        return decoded(self._data.store[start:end])
+
+    def take(self, numbers: Array) -> Texts:
+        starts = self._bounds.store.take(numbers)
+        return Texts(self._data.store, starts, self._bounds.store[1:].take(numbers) - starts)
+
+    def texts(self) -> Texts:
+        bounds = self._bounds.items
+        return Texts(self._data.items, bounds[:-1], np.diff(bounds))
+
+    def find(self, string: str) -> int | None:
+        key = hash_of(string)
+        while True:
+            place = key >> self._shift
+            while (number := self._slots.item(place)) != _FREE:
+                if self._keys.store.item(number) == key:
+                    break
+                place = (place + 1) % self._slots.size
+            else:
+                return None
+            if self[number] == string:
+                return int(number)
+            key = (key + 1) % 2**64
+
+    def make_room(self, count: int, size: int) -> None:
+        """For `count` more texts, of `size` bytes in all."""
+        self._data.make_room(size)
+        self._keys.make_room(count)
+        self._bounds.make_room(count)
+        if 2 * (len(self) + count) > self._slots.size:
+            self._refile(1 << (2 * (len(self) + count)).bit_length())
+
+    def add(self, texts: Texts) -> Array:
+        """The number of each text. Those that are new get the next ones."""
+        return np.concatenate([np.zeros(0, NUMBER), *map(self._add, texts.blocks(BLOCK))])
+
+    @property
+    def _shift(self) -> int:
+        return 65 - self._slots.size.bit_length()
+
+    def _add(self, texts: Texts) -> Array:
+        self.make_room(len(texts), int(texts.lengths.sum()))
+        known = len(self)
+        # Until it is clear which texts are new, each has a trial number beyond the real ones.
+        trials = np.arange(known, known + len(texts), dtype=NUMBER)
+        keys = self._keys.store[known : known + len(texts)]
+        keys[:] = texts.hashes()
+        try:
+            numbers, places = self._probe(trials, keys)
+            while (clashes := self._clashes(texts, numbers, trials)).size:
+                keys[clashes] += 1
+                numbers[clashes], places[clashes] = self._probe(trials[clashes], keys[clashes])
+            if not (new := np.flatnonzero(numbers == trials)).size:
+                return numbers
+            fresh = texts.take(new)
+            ends, data = self._data.size + np.cumsum(fresh.lengths), fresh.joined()
+            if new.size < len(texts):
+                real = np.empty(len(texts), NUMBER)
+                real[new] = self._slots[places[new]] = trials[: new.size]
+                keys = keys[new]
+                on_trial = numbers >= known
+                numbers[on_trial] = real[numbers[on_trial] - known]
+        except MemoryError:
+            self._slots[self._slots >= known] = _FREE
+            raise
+        self._data.extend(data)
+        self._bounds.extend(ends)
+        self._keys.extend(keys[: new.size])
+        return numbers
+
+    def _probe(self, trials: Array, keys: Array) -> tuple[Array, Array]:
+        """The number filed under each key, and its slot. The first to find none files its own."""
+        places = (keys >> self._shift).view(INT)
+        numbers = self._claim(places, trials)
+        rest = np.flatnonzero(self._keys.store.take(numbers) != keys)
+        while rest.size:
+            places[rest] = further = (places[rest] + 1) & (self._slots.size - 1)
+            numbers[rest] = found = self._claim(further, trials[rest])
+            rest = rest[self._keys.store.take(found) != keys[rest]]
+        return numbers, places
+
+    def _claim(self, places: Array, trials: Array) -> Array:
+        numbers = self._slots.take(places)
+        free = np.flatnonzero(numbers == _FREE)[::-1]  # of several assignments, the last stands
+        wanted = places[free]
+        self._slots[wanted] = trials[free]
+        numbers[free] = self._slots.take(wanted)
+        return numbers
+
+    def _clashes(self, texts: Texts, numbers: Array, trials: Array) -> Array:
+        """The places of the texts that found their key in use by another text."""
+        known = len(self)
+        if numbers.max() < known:
+            return np.flatnonzero(~texts.equal(self.take(numbers)))
+        old = np.flatnonzero(numbers < known)
+        repeated = np.flatnonzero((numbers >= known) & (numbers != trials))
+        owners = (old, self.take(numbers[old])), (repeated, texts.take(numbers[repeated] - known))
+        return np.concatenate([some[~texts.take(some).equal(owner)] for some, owner in owners])
+
+    def _refile(self, size: int) -> None:
+        old, self._slots = self._slots, np.full(size, _FREE, NUMBER)
+        try:
+            for start in range(0, len(self), BLOCK):
+                keys = self._keys.items[start : start + BLOCK]
+                self._probe(np.arange(start, start + keys.size, dtype=NUMBER), keys)
+        except MemoryError:
+            self._slots = old
+            raise
+
+
+def distinct_texts(texts: Texts) -> tuple[list[str], Array]:
+    """The texts that occur, and for each its position among them."""
+    if len(texts) < _FEW:
+        numbers: dict[str, int] = {}
+        found = [numbers.setdefault(text, len(numbers)) for text in texts]
+        return list(numbers), np.array(found, NUMBER)
+    index = TextIndex()
+    positions = index.add(texts)
+    return list(index.texts()), positions
