@@ -51,7 +51,7 @@ def _arrow_hints(passage: Passage, columns: Collection[str]) -> Iterator[Hint]:
     tokens = passage.tokens
     is_number = [token.kind for token in tokens] == ["number"] and tokens[0].text[0] != "_"
     if passage.is_named and passage.name in columns and is_number and passage.clause != "UPDATE":
-        yield _arrow_hint(passage.name, tokens[0], "names a field")
+        yield _arrow_hint(passage.name, tokens[0], "names a result column")
     for at, (name, arrow) in enumerate(pairwise(tokens[:-1])):
         value = tokens[at + 2]
         is_negated = value.kind == "number" or value.text in columns
@@ -59,7 +59,7 @@ def _arrow_hints(passage: Passage, columns: Collection[str]) -> Iterator[Hint]:
         is_reused = at > 1 and tokens[at - 2].text == name.text == value.text  # as in p*p<-p+1
         is_meant = is_in_table or (is_reused and tokens[at - 1].kind == "glyph")
         if arrow.kind == "<-" and name.text in columns and is_negated and not is_meant:
-            yield _arrow_hint(name.text, value, "assigns")
+            yield _arrow_hint(name.text, value, "is an assignment")
 
 
 def _arrow_hint(name: str, value: Token, effect: str) -> Hint:
@@ -74,7 +74,7 @@ def _list_hints(lines: Sequence[str], passage: Passage, columns: Collection[str]
         texts = {token.text for _, token in outermost(phrase.tokens)}
         is_listed = phrase.is_list or (phrase.is_argument and not phrase.is_enclosed)
         if is_listed and "," in texts and not texts.isdisjoint(columns):
-            text = f"({excerpt(lines, phrase.tokens)}) is read as one vector, of all the rows"
+            text = f"({excerpt(lines, phrase.tokens)}) is read as one vector made of all the rows"
             yield Hint(extent(phrase.tokens), text)
 
 
@@ -95,8 +95,8 @@ def _qualified_name_hints(
             if table.text in tables and column.text[1:] in columns:
                 yield Hint(
                     table.span._replace(end=column.end),
-                    f"{table.text}{column.text} is read as the whole column, whatever the query "
-                    f"picks or groups; for its rows, write {column.text[1:]}",
+                    f"{table.text}{column.text} is read as the whole column, ignoring filters, "
+                    f"groups and joins; to use the query's rows, write {column.text[1:]}",
                 )
 
 
@@ -126,6 +126,6 @@ def _sort_key_hints(query: Query, columns: Collection[str]) -> Iterator[Hint]:
             if token.kind == "name" and token.text in hidden:
                 yield Hint(
                     token.span,
-                    f"ORDER BY reads {token.text} as the field that has taken that name; "
-                    "to sort by the table's column, give the field another",
+                    f"ORDER BY reads {token.text} as the result column with that name; "
+                    "to sort by the table's column, give the result column another name",
                 )

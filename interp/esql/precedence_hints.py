@@ -63,7 +63,11 @@ def _advice(run: list[tuple[Use, int]]) -> str:
     levels = [level for use, level in run if use.has_left]
     if {("%", "="), ("%", "~=")} & set(pairwise(use.spelling for use, _ in run)):
         return "; % divides, and the remainder of p by 2 is 2|p"
-    return "; join two tests with AND" if (_COMPARISON, _COMPARISON) in pairwise(levels) else ""
+    return (
+        "; combine two conditions with AND"
+        if (_COMPARISON, _COMPARISON) in pairwise(levels)
+        else ""
+    )
 
 
 def _call_hints(lines: Sequence[str], tokens: Tokens, uses: list[Use]) -> Iterator[Hint]:

@@ -12,8 +12,8 @@ from interp.syntax.lexer import scan
 
 # Two symbols that ELI reads as a function of the left side and of another function's result.
 _DOUBLED = {
-    "**": "* alone is the sign, and a power is written {left}*.{right}",
-    "==": "= alone is unique, and equal is written {left}={right}",
+    "**": "the second * means sign; for a power, write {left}*.{right}",
+    "==": "the second = means unique; to compare, write {left}={right}",
     "--": "a comment starts with //",
 }
 _REMAINDER = "divides; the remainder is {right}|{left}"
@@ -67,7 +67,7 @@ def _meaning(lines: Sequence[str], left: Tokens, rest: Tokens) -> str:
     is_decimal = is_whole_number and touches(function, first) and pair not in _USUAL_POWERS
     if function.text in _BEFORE_A_POINT and is_decimal:
         name = FUNCTIONS[function.text].form(2).entry.name
-        return f"is read as {x} {function.text} {y} ({name}); a decimal is written 0.{y}"
+        return f"is read as {x} {function.text} {y} ({name}); for a decimal, write 0.{y}"
     return ""
 
 

@@ -5,13 +5,13 @@ from interp.primitives.table import NOTATION, Entry
 NOTATION.update(
     {
         "<-": Entry(
-            "assign", "←", "Gives a name, or some items of a variable, a value.", "v<-!3;v"
+            "assign", "←", "Assigns a value to a name, or to some items of a variable.", "v<-!3;v"
         ),
         "->": Entry(
             "branch",
             "→",
-            "Goes to a line of the function; to none if the argument is empty. At the prompt it "
-            "resumes a suspended function, and alone it drops one.",
+            "Jumps to a line of the function, or does nothing if the argument is empty. At the "
+            "prompt it resumes a suspended function, and -> alone abandons one.",
             "->!0",
         ),
         "//": Entry("comment", "⍝", "The rest of the line is not run.", "1+1 // two"),
@@ -19,36 +19,52 @@ NOTATION.update(
         "[]": Entry(
             "quad",
             "⎕",
-            "Prints what is assigned to it; asks for an expression when read.",
+            "Prints what is assigned to it. Reading it prompts for an expression.",
             "[]<-!3",
         ),
         "[)": Entry(
-            "bare quad", "⍞", "Prints without a new line; asks for text when read.", "[)<-'hi'"
+            "bare quad",
+            "⍞",
+            "Prints what is assigned to it, without a newline. Reading it prompts for text.",
+            "[)<-'hi'",
         ),
         "[]IO": Entry("index origin", "⎕IO", "The first index: 1 or 0.", "[]IO"),
-        "[]RL": Entry("random link", "⎕RL", "The seed of roll and deal.", "[]RL"),
+        "[]RL": Entry("random link", "⎕RL", "The random seed that roll and deal use.", "[]RL"),
         "[]PP": Entry(
-            "print precision", "⎕PP", "The significant digits shown of a float: 1 to 17.", "[]PP"
+            "print precision",
+            "⎕PP",
+            "The number of significant digits displayed for a float, from 1 to 17.",
+            "[]PP",
         ),
         "[]CT": Entry(
-            "comparison tolerance", "⎕CT", "How near two floats must be to be equal.", "[]CT"
+            "comparison tolerance", "⎕CT", "How close two floats must be to count as equal.", "[]CT"
         ),
         "_": Entry(
             "high minus", "¯", "Starts a negative number. Alone, it is an empty item.", "_3+1"
         ),
         "`": Entry(
-            "symbol", "", "Starts a symbol. Put one with blanks in quotes.", "`abc `'New York'"
+            "symbol",
+            "",
+            "Starts a symbol. Put the text in quotes if it contains spaces.",
+            "`abc `'New York'",
         ),
         "{": Entry(
             "short function",
             "{}",
-            "{name: ...} defines a function of x on the right and y on the left; {name} lists one.",
+            "{name: ...} defines a function with right argument x and left argument y. {name} "
+            "lists a function.",
             "{half: x%2}",
         ),
         "if": Entry(
             "if", ":If", "Runs a statement if the condition is 1.", "if (2>1) 'yes' else 'no'"
         ),
-        "else": Entry("else", ":Else", "What if or case runs otherwise.", "if (0) 'yes' else 'no'"),
+        "else": Entry(
+            "else",
+            ":Else",
+            "Introduces the statement that runs when the condition of an if is 0, or when no "
+            "label of a case matches.",
+            "if (0) 'yes' else 'no'",
+        ),
         "case": Entry(
             "case",
             ":Select",
@@ -65,12 +81,12 @@ NOTATION.update(
             "while", ":While", "Loops while the condition is 1.", "n<-1;while (n<99) n<-2*n;n"
         ),
         "break": Entry(
-            "break", ":Leave", "Leaves the innermost loop.", "for (i:1;9) if (i>2) break else i"
+            "break", ":Leave", "Exits the innermost loop.", "for (i:1;9) if (i>2) break else i"
         ),
         "continue": Entry(
             "continue",
             ":Continue",
-            "Starts the loop's next round.",
+            "Starts the next iteration of the loop.",
             "for (i:1;4) if (2|i) continue else i",
         ),
     }

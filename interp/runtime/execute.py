@@ -28,7 +28,7 @@ def executable(ws: Workspace, value: Value) -> Code:
     return code
 
 
-@monadic("!.", "execute", "⍎", "Runs text as a line of ELI.", "!.'2+3'", direct=False)
+@monadic("!.", "execute", "⍎", "Runs a string as a line of ELI.", "!.'2+3'", direct=False)
 def execute(ws: Workspace, right: Value) -> Task:
     return (yield Call(Inline(executable(ws, right)), None, None))
 

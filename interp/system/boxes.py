@@ -5,7 +5,10 @@ from interp.runtime.commands import command
 from interp.runtime.workspace import Workspace
 
 
-@command(")box [on|off]", "Draws every list in boxes, or stops that. Alone, it tells which is set.")
+@command(
+    ")box [on|off]",
+    "Turns the boxed display of all lists on or off. With no argument, shows the setting.",
+)
 def box(ws: Workspace, word: str = "") -> None:
     if not word:
         ws.host.write(f"box is {'on' if ws.boxed else 'off'}\n")

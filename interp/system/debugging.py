@@ -35,7 +35,7 @@ def _is_conditional(item: Value) -> bool:
     "[]STOP",
     "set breakpoints",
     "⎕STOP",
-    "Sets the breakpoints of the named function. Each is a line, or (line;'condition').",
+    "Sets the breakpoints of the named function. Each is a line number or (line;'condition').",
     "",
     direct=False,  # a task takes the machine out of its fast loop, which sees no breakpoints
 )
@@ -65,7 +65,8 @@ def go_on(ws: Workspace) -> None:
 
 @command(
     ")step [over|into|out]",
-    "Runs one line of the suspended function; or into the function it calls; or to its end.",
+    "Runs one line of the suspended function (over), steps into the function it calls (into), or "
+    "runs to its end (out).",
     replaces=True,
 )
 def step(ws: Workspace, how: str = "over") -> None:
@@ -77,7 +78,7 @@ def step(ws: Workspace, how: str = "over") -> None:
 
 @command(
     ")until line [name]",
-    "Resumes as far as a line of the suspended or the named function.",
+    "Resumes, and stops at the given line of the suspended function or of the named function.",
     replaces=True,
 )
 def until(ws: Workspace, line: str, name: str = "") -> None:
@@ -100,8 +101,8 @@ def debug(ws: Workspace, line: str) -> None:
 
 @command(
     ")restart",
-    "Makes the suspended call again, from its caller's statement, and stops at its first line. "
-    "After an edit, it is the oldest call that still has the old text.",
+    "Restarts the suspended call from its caller's statement, and stops at its first line. After "
+    "an edit, it restarts the oldest call that is still running the old code.",
     replaces=True,
 )
 def restart(ws: Workspace) -> None:

@@ -23,7 +23,7 @@ _NAP = 0.01  # seconds between two looks at the interrupt flag
     "[]AI",
     "account information",
     "⎕AI",
-    "With 2, the microseconds elapsed on a steady clock; with 1, of processor time.",
+    "A time in microseconds: processor time for 1, and elapsed time on a monotonic clock for 2.",
     "0<[]AI 2",
 )
 def account_information(ws: Workspace, right: Value) -> Value:
@@ -45,7 +45,7 @@ def time_stamp(ws: Workspace) -> Value:
     "[]DL",
     "delay",
     "⎕DL",
-    "Waits so many seconds, and gives the time that passed.",
+    "Waits the given number of seconds, and returns the time that passed.",
     "0.01<=[]DL 0.01",
 )
 def delay(ws: Workspace, right: Value) -> Value:
@@ -59,7 +59,13 @@ def delay(ws: Workspace, right: Value) -> Value:
     return passed
 
 
-@niladic("[]LC", "line counter", "⎕LC", "The line of each function in )SI, newest first.", "#[]LC")
+@niladic(
+    "[]LC",
+    "line counter",
+    "⎕LC",
+    "The current line number of each function in )SI, newest first.",
+    "#[]LC",
+)
 def line_counter(ws: Workspace) -> Value:
     return np.array([frame.line for frame in ws.function_frames()], INT)
 
@@ -80,8 +86,8 @@ def canonical_representation(ws: Workspace, right: Value) -> Value:
     "[]FX",
     "fix",
     "⎕FX",
-    "Defines a function from a matrix or a list of lines, and gives its name, or else the index of "
-    "the line at fault.",
+    "Defines a function from a matrix or a list of lines. Returns its name, or the index of the "
+    "line that has an error.",
     "[]FX ('z<-inc x';'z<-x+1')",
 )
 def fix(ws: Workspace, right: Value) -> Value:
@@ -110,7 +116,7 @@ def _names(right: Value) -> list[str]:
     "[]EX",
     "expunge",
     "⎕EX",
-    "Erases names, and gives 1 for each that is now free.",
+    "Erases names, and returns 1 for each name that is now unused.",
     "v<-1;[]EX 'v'",
 )
 def expunge(ws: Workspace, right: Value) -> Value:
@@ -136,7 +142,8 @@ def name_class(ws: Workspace, name: str) -> int:
     "[]NC",
     "name class",
     "⎕NC",
-    "0 for a free name, 1 a label, 2 a variable, 3 a function, 4 no name.",
+    "What a name refers to: 0 is unused, 1 a label, 2 a variable, 3 a function, and 4 an invalid "
+    "name.",
     "v<-1;[]NC 'v'",
 )
 def name_classes(ws: Workspace, right: Value) -> Value:
@@ -152,7 +159,7 @@ def name_list(ws: Workspace, right: Value) -> Value:
     "[]NL",
     "name list by letter",
     "⎕NL",
-    "Those names that start with one of the letters.",
+    "The names of the given classes that start with one of the letters on the left.",
     "v<-1;'v' []NL 2",
 )
 def name_list_by_letter(ws: Workspace, left: Value, right: Value) -> Value:

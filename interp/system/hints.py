@@ -7,8 +7,8 @@ from interp.runtime.workspace import Workspace
 
 @command(
     ")hints [on|off]",
-    "Shows how a query or a join was read where SQL would read it otherwise, or stops that. "
-    "Alone, it tells which is set.",
+    "Turns hints on or off. A hint shows how ELI read a query or join that means something else "
+    "in SQL. With no argument, shows the setting.",
 )
 def hints(ws: Workspace, word: str = "") -> None:
     if not word:

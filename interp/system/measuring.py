@@ -20,7 +20,7 @@ def duration(seconds: float) -> str:
     )
 
 
-@command(")time expr", "Runs a line, and tells how long it took.")
+@command(")time expr", "Runs a line, and shows how long it took.")
 def time(ws: Workspace, line: str) -> None:
     code = ws.code(Kind.PROMPT, [line])
     start = perf_counter()
@@ -28,7 +28,9 @@ def time(ws: Workspace, line: str) -> None:
     ws.host.write(duration(perf_counter() - start) + "\n")
 
 
-@command(")profile expr", "Runs a line, and gives each function line's time and count.")
+@command(
+    ")profile expr", "Runs a line, and shows the time and execution count of each function line."
+)
 def profile(ws: Workspace, line: str) -> None:
     code = ws.code(Kind.PROMPT, [line])
     debugger = debugger_of(ws)
@@ -49,7 +51,7 @@ def profile(ws: Workspace, line: str) -> None:
 
 @command(
     ")trace [n]",
-    "Lists the last n function lines, or 10, run before the latest error or stop.",
+    "Lists the last n function lines that ran before the latest error or stop. The default is 10.",
 )
 def trace(ws: Workspace, count: str = "10") -> None:
     if not count.isdecimal() or len(count) > 9:
@@ -75,7 +77,10 @@ def trace(ws: Workspace, count: str = "10") -> None:
     ws.host.write("".join(lines[max(0, len(lines) - int(count)) :]))
 
 
-@command(")explain expr", "Runs a line, and shows each function's arguments and result in turn.")
+@command(
+    ")explain expr",
+    "Runs a line, and shows each function's arguments and result in the order they ran.",
+)
 def explain_line(ws: Workspace, line: str) -> None:
     from interp.debugger import explain
 

@@ -9,7 +9,7 @@ from interp.values.model import Value
     "[]plot",
     "plot",
     "",
-    "Draws a vector as a line, the columns of a matrix or table as lines, a dictionary as bars.",
+    "Plots a vector as a line, the columns of a matrix or table as lines, or a dictionary as bars.",
     "",
     direct=False,
 )
@@ -21,8 +21,8 @@ def plot(ws: Workspace, right: Value) -> Task:
     "[]plot",
     "plot against",
     "",
-    "Draws the right side against the numbers, dates, times or labels on the left, "
-    "or against the table's column that a symbol names.",
+    "Plots the right argument against the numbers, dates, times or labels on the left. For a "
+    "table, the left argument can be a symbol that names a column.",
     "",
     direct=False,
 )

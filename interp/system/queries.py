@@ -14,7 +14,7 @@ from interp.values.model import Value
     "do",
     "query",
     "",
-    "Runs a statement of esql: SELECT, EXEC, UPDATE, DELETE, INSERT, CREATE or LOAD.",
+    "Runs an esql statement: SELECT, EXEC, UPDATE, DELETE, INSERT, CREATE or LOAD.",
     "t<-([] g<-`a `b `a;p<-1 2 3);do 'SELECT SUM p BY g FROM t'",
     direct=False,
 )

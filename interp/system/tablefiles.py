@@ -9,7 +9,9 @@ from interp.values import coerce
 from interp.values.model import Value, chars
 
 
-@monadic("[]read", "read", "", "The table in a .csv, .tsv, .xlsx, .parquet or .json file.", "")
+@monadic(
+    "[]read", "read", "", "Reads a table from a .csv, .tsv, .xlsx, .parquet or .json file.", ""
+)
 def read(ws: Workspace, right: Value) -> Value:
     return read_with(ws, chars(""), right)
 
@@ -18,7 +20,8 @@ def read(ws: Workspace, right: Value) -> Value:
     "[]read",
     "read with choices",
     "",
-    "Reads the sheet named on the left, or with choices such as 'dates:dmy decimal:comma'.",
+    "Reads a table from a file. The left argument is a sheet name, or options such as 'dates:dmy "
+    "decimal:comma'.",
     "",
 )
 def read_with(ws: Workspace, left: Value, right: Value) -> Value:
@@ -38,7 +41,7 @@ def read_with(ws: Workspace, left: Value, right: Value) -> Value:
     "[]write",
     "write by name",
     "",
-    "Writes the table that the file is named after: t for 't.csv'.",
+    "Writes the table that has the same name as the file: 't.csv' writes t.",
     "",
     direct=False,
 )

@@ -13,7 +13,7 @@ from interp.values.model import Value, chars, make_list
 _FIRST_HANDLE = 1000
 
 
-@monadic("[]open", "open", "", "Opens a text file for appending, and gives its handle.", "")
+@monadic("[]open", "open", "", "Opens a text file for appending, and returns its handle.", "")
 def open_file(ws: Workspace, right: Value) -> Value:
     path = ws.folders.place(coerce.text(right, "a file name"))
     handle = next(number for number in count(_FIRST_HANDLE) if number not in ws.files)
@@ -25,7 +25,7 @@ def open_file(ws: Workspace, right: Value) -> Value:
     "[]put",
     "put",
     "",
-    "Appends the display of a value to the file with the handle on the left. Gives 0.",
+    "Appends a value, as it is displayed, to the file whose handle is on the left. Returns 0.",
     "",
 )
 def put(ws: Workspace, left: Value, right: Value) -> Value:
@@ -43,7 +43,7 @@ def put(ws: Workspace, left: Value, right: Value) -> Value:
     "[]close",
     "close",
     "",
-    "Closes a file. Gives 0, or 1 if the handle is not open.",
+    "Closes a file. Returns 0, or 1 if the handle is not open.",
     "[]close 1000",
 )
 def close(ws: Workspace, right: Value) -> Value:
@@ -54,7 +54,7 @@ def close(ws: Workspace, right: Value) -> Value:
     return int(file is None)
 
 
-@monadic("[]get", "get", "", "The lines of a text file, as a list of strings.", "")
+@monadic("[]get", "get", "", "Reads the lines of a text file as a list of strings.", "")
 def get(ws: Workspace, right: Value) -> Value:
     lines = read_text(ws.folders.find(coerce.text(right, "a file name"))).lines
     return make_list([chars(line) for line in lines], filler=chars(""))

@@ -25,7 +25,7 @@ def _starting(names: Iterable[str], prefix: str) -> list[str]:
     return sorted(name for name in names if name.startswith(prefix))
 
 
-@command(")clear", "Starts a clear workspace.", replaces=True)
+@command(")clear", "Starts an empty workspace.", replaces=True)
 def clear(ws: Workspace) -> None:
     ws.clear()
     _say(ws, [CLEAR])
@@ -90,7 +90,7 @@ def _script(ws: Workspace, name: str) -> Path:
     return path
 
 
-@command(")fload file", "Starts a clear workspace and runs a script.", replaces=True)
+@command(")fload file", "Clears the workspace and runs a script.", replaces=True)
 def fload(ws: Workspace, name: str) -> None:
     path = _script(ws, name)
     units = scripts.read_script(path)
@@ -137,7 +137,7 @@ def erase(ws: Workspace, *names: str) -> None:
         _say(ws, ["not found:", *missing])
 
 
-@command(")si", "Lists the functions that have not ended, newest first, with their lines.")
+@command(")si", "Shows the call stack, newest call first, with line numbers.")
 def state_indicator(ws: Workspace) -> None:
     lines = [f"{f.function.spelling}[{f.line}]\n" for f in ws.function_frames() if f.function]
     if ws.host.interactive and len(lines) > _MOST_FRAMES_SHOWN:
@@ -146,7 +146,7 @@ def state_indicator(ws: Workspace) -> None:
     ws.host.write("".join(lines))
 
 
-@command(")reset", "Drops every suspended function.", replaces=True)
+@command(")reset", "Abandons all suspended functions.", replaces=True)
 def reset(ws: Workspace) -> None:
     unwind(ws, 0)
     ws.note_locals()

@@ -35,7 +35,11 @@ _NUMBER = re.compile(rf"0nf?|{_REAL}(?:[jJ]{_REAL})?")
 
 @on_collections(1, "enclose")
 @monadic(
-    "enclose", "enclose", "⊂", "The single, of rank 0, whose item is the argument.", "enclose 1 2"
+    "enclose",
+    "enclose",
+    "⊂",
+    "Wraps the argument in a single: an array of rank 0 with one item.",
+    "enclose 1 2",
 )
 def enclose(env: Context, right: Value) -> Value:
     return single_of(right)
@@ -45,14 +49,20 @@ def enclose(env: Context, right: Value) -> Value:
     "disclose",
     "disclose",
     "⊃",
-    "The item of a single. Anything else stays as it is.",
+    "The item inside a single (an array of rank 0). Any other array is returned unchanged.",
     "disclose enclose 1 2",
 )
 def disclose(env: Context, right: Value) -> Value:
     return item_at(right.items, ()) if isinstance(right, List) and not right.items.ndim else right
 
 
-@dyadic("link", "link", "", "The left side as one item, then the items on the right.", "1 2 link 3")
+@dyadic(
+    "link",
+    "link",
+    "",
+    "A vector with the left argument as its first item, followed by the items on the right.",
+    "1 2 link 3",
+)
 def link(env: Context, left: Value, right: Value) -> Value:
     return compact(chained([as_item(left), vector(as_array(right), "the right side")]))
 
@@ -84,7 +94,7 @@ def _reformed(shapes: list[list[int]], source: Value) -> Value:
     "reshape",
     "general reshape",
     "",
-    "As #, but a negative length reverses its axis, and an empty argument supplies its filler.",
+    "Like #, but a negative length reverses its axis, and an empty argument supplies its filler.",
     "2 _3 reshape !6",
 )
 def reshape(env: Context, left: Value, right: Value) -> Value:
@@ -95,7 +105,8 @@ def reshape(env: Context, left: Value, right: Value) -> Value:
     "reform",
     "reform",
     "",
-    "Fills one shape for each level: the first is the result's, the next that of its items.",
+    "Builds a nested array from one shape for each level: first the shape of the result, then "
+    "that of its items, and so on.",
     "2 3 reform !6",
 )
 def reform(env: Context, left: Value, right: Value) -> Value:
@@ -107,7 +118,8 @@ def reform(env: Context, left: Value, right: Value) -> Value:
     "cipher",
     "cipher",
     "",
-    "A scalar that equals only itself. In a form, it marks a level that is not uniform.",
+    "A scalar that equals only itself. In the result of form, it marks a level whose components "
+    "differ in shape.",
     "cipher itemof form (1 2;3)",
 )
 def cipher(env: Context) -> Value:
@@ -118,7 +130,8 @@ def cipher(env: Context) -> Value:
     "form",
     "form",
     "",
-    "The shape, then for each level the shape that its components share, or cipher.",
+    "The shape, followed by the common shape of the components at each level, or cipher where "
+    "they differ.",
     "form (1 2;3 4;5 6)",
 )
 def form(env: Context, right: Value) -> Value:
@@ -132,7 +145,8 @@ def form(env: Context, right: Value) -> Value:
     "model",
     "model",
     "",
-    "The single that holds the filler: a likeness of the items, made of zeros.",
+    "The filler, enclosed. The filler is used as padding: it has the structure of the items and "
+    "holds zeros.",
     "model (1 2;3 4)",
 )
 def model(env: Context, right: Value) -> Value:
@@ -143,7 +157,8 @@ def model(env: Context, right: Value) -> Value:
     "iota",
     "iota",
     "",
-    "The array of its own indices, for a length or a shape. A negative length counts backward.",
+    "An array of the given length or shape in which each item is its own index. A negative length "
+    "counts backward.",
     "iota 2 _2",
 )
 def iota(env: Context, right: Value) -> Value:
@@ -159,7 +174,8 @@ def iota(env: Context, right: Value) -> Value:
     "nest",
     "nest",
     "",
-    "Reads numbers parted by underscores; a longer run parts a higher level. Minus is -.",
+    "Builds a nested list from numbers separated by underscores. More underscores in a row "
+    "separate a higher level. Write - for minus.",
     "nest '1 2_3__-4'",
 )
 def nest(env: Context, right: Value) -> Value:

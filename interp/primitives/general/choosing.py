@@ -115,7 +115,7 @@ def _coordinate_table(env: Context, indices: Array, shape: Shape) -> Array:
     "choose",
     "choose",
     "",
-    "Replaces each index on the right by that item of the left side.",
+    "Selects the item of the left argument at each index on the right.",
     "(2 2#!4) choose (2 1;1 2)",
     axis=True,
 )
@@ -151,7 +151,7 @@ def path_offsets(env: Context, value: Value, path: Value) -> tuple[list[int], Va
     "reach",
     "reach",
     "",
-    "Replaces each path on the right by that component of the left side.",
+    "Selects the component of the left argument at each path on the right.",
     "(1 2;3 4) reach (2 1;1 2)",
 )
 def reach(env: Context, left: Value, right: Value) -> Value:
@@ -190,7 +190,7 @@ def level(env: Context, left: Value, right: Value) -> Value:
     "overtake",
     "overtake",
     "",
-    "As take, but it always pads with the filler.",
+    "Like take, but always pads with the filler.",
     "3 overtake (1 2;3 4)",
     axis=True,
 )

@@ -61,7 +61,7 @@ def _occurs(env: Context, needles: Array, haystack: Array) -> Array:
     "iota",
     "index of",
     "",
-    "The index on the left of each item on the right, as with !.",
+    "The index in the left argument of each item on the right, as with !.",
     "('one';'two') iota ('two';'six')",
 )
 def iota(env: Context, left: Value, right: Value) -> Value:
@@ -72,7 +72,7 @@ def iota(env: Context, left: Value, right: Value) -> Value:
     "itemof",
     "item of",
     "",
-    "1 if the whole left side is an item on the right.",
+    "1 if the whole left argument is an item of the right.",
     "1 2 itemof (3;1 2)",
 )
 def itemof(env: Context, left: Value, right: Value) -> Value:

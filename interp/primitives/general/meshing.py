@@ -128,7 +128,8 @@ def _mesh_along(env: Context, left: Value, right: Value, axis: Value) -> Value:
     "mesh",
     "mesh",
     "",
-    "Each number k on the left becomes the next item of the k-th array on the right.",
+    "Interleaves arrays: each number k on the left takes the next item of the k-th array on the "
+    "right.",
     "1 2 1 mesh ('ab';'X')",
     axis=True,
 )

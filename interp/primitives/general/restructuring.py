@@ -39,8 +39,8 @@ def _named_axes(env: Context, groups: list[list[int]], rank: int) -> list[int]:
     "raise",
     "raise",
     "",
-    "Shares the axes out among levels. Each item on the left lists those of one level, and the "
-    "rest go to the last.",
+    "Splits an array into nested levels. Each item on the left lists the axes of one level, and "
+    "the remaining axes go to the innermost level.",
     "2 raise 2 3#!6",
 )
 def raise_axes(env: Context, left: Value, right: Value) -> Value:
@@ -68,8 +68,8 @@ def _common_shape(items: list[Value]) -> Shape | None:
     "lower",
     "lower",
     "",
-    "Undoes raise: merges levels into one array. Each item on the left says where the axes of one "
-    "level go.",
+    "Undoes raise: merges nested levels into one array. Each item on the left says where the axes "
+    "of one level go.",
     "2 lower (1 2 3;4 5 6)",
 )
 def lower(env: Context, left: Value, right: Value) -> Value:
@@ -94,7 +94,7 @@ def lower(env: Context, left: Value, right: Value) -> Value:
     "collapse",
     "collapse",
     "",
-    "Merges levels into one array for as long as their components share one shape.",
+    "Merges nested levels into one array, as far down as their components have the same shape.",
     "collapse (1 2;3 4)",
 )
 def collapse(env: Context, right: Value) -> Value:
@@ -114,7 +114,7 @@ def collapse(env: Context, right: Value) -> Value:
     "unravel",
     "unravel",
     "",
-    "The items of the items, as a vector. It removes one level, where raze removes all.",
+    "Flattens one level: the items of the items, as a vector. Raze flattens all levels.",
     "unravel ((1 2;3);4)",
 )
 def unravel(env: Context, right: Value) -> Value:
@@ -125,7 +125,7 @@ def unravel(env: Context, right: Value) -> Value:
     "combine",
     "combine",
     "",
-    "Every way to pick one item from each item.",
+    "The Cartesian product: every way to pick one item from each item.",
     "combine (1 2;3 4)",
 )
 def combine(env: Context, right: Value) -> Value:

@@ -21,7 +21,11 @@ _MOST_DIGITS_IN_TURN = 2048
 
 
 @dyadic(
-    "<.", "encode", "⊤", "The digits of the right side in the radix on the left.", "24 60 60<.3723"
+    "<.",
+    "encode",
+    "⊤",
+    "The digits of the right argument in the base (radix) on the left.",
+    "24 60 60<.3723",
 )
 def encode(env: Context, left: Value, right: Value) -> Value:
     if gaps.has_gaps(given := simple(right, "the values")):
@@ -54,7 +58,7 @@ def _carry(env: Context, radix: Array, value: Array, digit: Array) -> Array:
     ">.",
     "decode",
     "⊥",
-    "The value of the digits on the right in the radix on the left.",
+    "The value of the digits on the right in the base (radix) on the left.",
     "2>.1 0 1",
 )
 def decode(env: Context, left: Value, right: Value) -> Value:

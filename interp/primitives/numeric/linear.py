@@ -50,7 +50,7 @@ def _solve(matrix: Array, sides: Array | None) -> Array:
     "#.",
     "matrix inverse",
     "⌹",
-    "The inverse; for a tall matrix, the left inverse.",
+    "The inverse of a matrix, or the left inverse if it has more rows than columns.",
     "#.2 2#2 0 0 4",
 )
 def matrix_inverse(env: Context, right: Value) -> Value:
@@ -62,7 +62,8 @@ def matrix_inverse(env: Context, right: Value) -> Value:
     "#.",
     "matrix divide",
     "⌹",
-    "Solves linear equations with the coefficients on the right, by least squares if need be.",
+    "Solves linear equations with the coefficients on the right, by least squares if there are "
+    "more equations than unknowns.",
     "5 11#.2 2#!4",
 )
 def matrix_divide(env: Context, left: Value, right: Value) -> Value:

@@ -47,7 +47,9 @@ def _roll_one(b: float, env: Context) -> int | None:
     return env.rl * b // MODULUS + env.io
 
 
-@scalar_monadic("?.", "roll", "?", "A random one of the first n indices.", "?.6 6 6", _roll_one)
+@scalar_monadic(
+    "?.", "roll", "?", "A random integer from the first n indices.", "?.6 6 6", _roll_one
+)
 def roll(env: Context, b: Array) -> Array:
     limits = integers(env, b, "the argument")
     if not limits.size:
@@ -65,7 +67,7 @@ def roll(env: Context, b: Array) -> Array:
     return rolled.reshape(limits.shape)
 
 
-@dyadic("?.", "deal", "?", "As many distinct random indices as the left side says.", "3?.10")
+@dyadic("?.", "deal", "?", "Picks y distinct random integers from the first x indices.", "3?.10")
 def deal(env: Context, left: Value, right: Value) -> Value:
     count, limit = integer(env, left, "the left side"), integer(env, right, "the right side")
     if not 0 <= count <= limit:

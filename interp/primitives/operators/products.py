@@ -114,6 +114,7 @@ operator(
     "f_f",
     "inner product",
     ".",
-    "Pairs each row with each column by the right function, and reduces by the left.",
+    "Combines each row with each column using the right function, then reduces with the left "
+    "function.",
     "1 2 3+:*4 5 6",
 )(Inner)

@@ -176,15 +176,21 @@ operator(
     "f_",
     "reduce",
     "/",
-    "Puts the function between the items of each row. A left argument n reduces each run of n.",
+    "Puts the function between the items of each row. With a left argument n, it reduces each "
+    "sliding window of n items.",
     "+/!10",
 )(reduce)
 operator("/.", "f_", "reduce first", "⌿", "Reduces along the first axis.", "+/.2 3#!6")(
     partial(Reduce, "/.", 0)
 )
-operator("\\", "f_", "scan", "\\", "Reduces each leading part of each row.", "+\\!5")(
-    partial(Scan, "\\", -1)
-)
+operator(
+    "\\",
+    "f_",
+    "scan",
+    "\\",
+    "Reduces each prefix of each row, which gives running results such as a cumulative sum.",
+    "+\\!5",
+)(partial(Scan, "\\", -1))
 operator("\\.", "f_", "scan first", "⍀", "Scans along the first axis.", "+\\.2 3#!6")(
     partial(Scan, "\\.", 0)
 )

@@ -48,7 +48,7 @@ operator(
     "n_f",
     "fold",
     "⍣",
-    "Applies the function n times. A left argument is supplied each time.",
+    "Applies the function n times. A left argument is passed to every call.",
     "(2 fold +\\) 1 1 1",
 )(Fold)
 operator(
@@ -56,6 +56,6 @@ operator(
     "_f",
     "limit",
     "⍣",
-    "Applies the function until a result matches the one before.",
+    "Applies the function repeatedly until the result stops changing.",
     "(limit unravel) (1;(2;3 4))",
 )(Limit)

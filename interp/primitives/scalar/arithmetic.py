@@ -143,7 +143,15 @@ def _negate_code(s: Scalars, b: Term) -> Term:
     return -b if b.type == DOUBLE else _subtract_code(s, s.code.constant(WORD, 0), b)
 
 
-@scalar_dyadic("-", "subtract", "-", "The difference.", "10-1 2 3", False, _in_range(operator.sub))
+@scalar_dyadic(
+    "-",
+    "subtract",
+    "-",
+    "Subtracts the right argument from the left.",
+    "10-1 2 3",
+    False,
+    _in_range(operator.sub),
+)
 def subtract(env: Context, a: Array, b: Array) -> Array:
     if a.dtype not in TEMPORAL:
         return _combine(np.subtract, operator.add, a, b)
@@ -223,7 +231,15 @@ def _reciprocal_code(s: Scalars, b: Term) -> Term:
     return _divide_code(s, s.code.constant(DOUBLE, 1), b)
 
 
-@scalar_dyadic("%", "divide", "÷", "The quotient. 0%0 is 1.", "1 2 3%2", True, _quotient)
+@scalar_dyadic(
+    "%",
+    "divide",
+    "÷",
+    "Divides the left argument by the right. 0%0 is 1.",
+    "1 2 3%2",
+    True,
+    _quotient,
+)
 def divide(env: Context, a: Array, b: Array) -> Array:
     a, b = numeric(a), numeric(b)
     if np.count_nonzero(b) < b.size:

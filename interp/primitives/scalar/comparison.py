@@ -99,7 +99,7 @@ def _ordering(exact: Callable[[float, float], bool]) -> Shortcut:
 
 
 @scalar_dyadic(
-    "=", "equal", "=", "1 where the sides are equal.", "2=1 2 3", True, _ordering(operator.eq)
+    "=", "equal", "=", "1 where the arguments are equal.", "2=1 2 3", True, _ordering(operator.eq)
 )
 def equal(env: Context, a: Array, b: Array) -> Array:
     if a.dtype == b.dtype and a.dtype in EXACT:
@@ -126,7 +126,13 @@ def _equal_code(s: Scalars, a: Term, b: Term) -> Term:
 
 
 @scalar_dyadic(
-    "~=", "not equal", "≠", "1 where the sides differ.", "2~=1 2 3", False, _ordering(operator.ne)
+    "~=",
+    "not equal",
+    "≠",
+    "1 where the arguments differ.",
+    "2~=1 2 3",
+    False,
+    _ordering(operator.ne),
 )
 def not_equal(env: Context, a: Array, b: Array) -> Array:
     return ~equal(env, a, b)
@@ -156,7 +162,13 @@ def _below(env: Context, a: Array, b: Array, *, or_equal: bool) -> Array:
 
 
 @scalar_dyadic(
-    "<", "less", "<", "1 where the left side is smaller.", "2<1 2 3", False, _ordering(operator.lt)
+    "<",
+    "less",
+    "<",
+    "1 where the left argument is less than the right.",
+    "2<1 2 3",
+    False,
+    _ordering(operator.lt),
 )
 def less(env: Context, a: Array, b: Array) -> Array:
     return _below(env, a, b, or_equal=False)
@@ -174,7 +186,7 @@ def _less_code(s: Scalars, a: Term, b: Term) -> Term:
     "<=",
     "less or equal",
     "≤",
-    "1 where the left side is not larger.",
+    "1 where the left argument is less than or equal to the right.",
     "2<=1 2 3",
     True,
     _ordering(operator.le),
@@ -195,7 +207,7 @@ def _less_or_equal_code(s: Scalars, a: Term, b: Term) -> Term:
     ">",
     "greater",
     ">",
-    "1 where the left side is larger.",
+    "1 where the left argument is greater than the right.",
     "2>1 2 3",
     False,
     _ordering(operator.gt),
@@ -213,7 +225,7 @@ def _greater_code(s: Scalars, a: Term, b: Term) -> Term:
     ">=",
     "greater or equal",
     "≥",
-    "1 where the left side is not smaller.",
+    "1 where the left argument is greater than or equal to the right.",
     "2>=1 2 3",
     True,
     _ordering(operator.ge),

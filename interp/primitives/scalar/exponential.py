@@ -72,7 +72,13 @@ def _plain_power(a: float, b: float, tolerance: float) -> float | None:
 
 
 @scalar_dyadic(
-    "*.", "power", "*", "The left side to the power of the right.", "2*.1 2 10", True, _plain_power
+    "*.",
+    "power",
+    "*",
+    "Raises the left argument to the power on the right.",
+    "2*.1 2 10",
+    True,
+    _plain_power,
 )
 def power(env: Context, a: Array, b: Array) -> Array:
     a, b = numeric(a), numeric(b)
@@ -241,8 +247,9 @@ def _circle_of_number(a: int, b: float, tolerance: float) -> float | None:
     "@",
     "circle",
     "○",
-    "1 2 3 are sine, cosine and tangent, 5 6 7 their hyperbolic forms, and 9 10 11 12 the real "
-    "part, magnitude, imaginary part and angle. A negative number gives the inverse.",
+    "Trigonometric and complex functions, selected by the left argument: 1 2 3 are sine, cosine "
+    "and tangent, 5 6 7 their hyperbolic forms, and 9 10 11 12 the real part, magnitude, "
+    "imaginary part and angle. A negative number selects the inverse.",
     "1 2@0",
     shortcut=_circle_of_number,
 )

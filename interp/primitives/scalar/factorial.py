@@ -81,7 +81,9 @@ def _choose_whole(k: Array, n: Array) -> Array:
     return np.asarray(exact * (1 - 2 * odd))
 
 
-@scalar_dyadic("|.", "binomial", "!", "The ways to choose left things out of right.", "2|.5", True)
+@scalar_dyadic(
+    "|.", "binomial", "!", "The number of ways to choose y items out of x.", "2|.5", True
+)
 def binomial(env: Context, a: Array, b: Array) -> Array:
     k, n = np.broadcast_arrays(numeric(a), numeric(b))
     if k.dtype == n.dtype == INT:

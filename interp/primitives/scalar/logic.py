@@ -38,7 +38,7 @@ def _truth_table(*results: bool) -> Shortcut:
     "^",
     "and",
     "∧",
-    "1 where both sides are 1.",
+    "1 where both arguments are 1.",
     "0 0 1 1^0 1 0 1",
     True,
     _truth_table(False, False, False, True),
@@ -56,7 +56,7 @@ def _and_code(s: Scalars, a: Term, b: Term) -> Term:
     "&",
     "or",
     "∨",
-    "1 where either side is 1.",
+    "1 where either argument is 1.",
     "0 0 1 1&0 1 0 1",
     False,
     _truth_table(False, True, True, True),
@@ -70,7 +70,7 @@ def _or_code(s: Scalars, a: Term, b: Term) -> Term:
     return s.truth(a) | s.truth(b)
 
 
-@scalar_dyadic("~^", "nand", "⍲", "0 where both sides are 1.", "0 0 1 1~^0 1 0 1")
+@scalar_dyadic("~^", "nand", "⍲", "0 where both arguments are 1.", "0 0 1 1~^0 1 0 1")
 def nand(env: Context, a: Array, b: Array) -> Array:
     return ~logical_and(env, a, b)
 
@@ -80,7 +80,7 @@ def _nand_code(s: Scalars, a: Term, b: Term) -> Term:
     return ~_and_code(s, a, b)
 
 
-@scalar_dyadic("~&", "nor", "⍱", "0 where either side is 1.", "0 0 1 1~&0 1 0 1")
+@scalar_dyadic("~&", "nor", "⍱", "0 where either argument is 1.", "0 0 1 1~&0 1 0 1")
 def nor(env: Context, a: Array, b: Array) -> Array:
     return ~logical_or(env, a, b)
 

@@ -45,7 +45,7 @@ def _remainder(a: float, b: float, tolerance: float) -> float | None:
     "|",
     "residue",
     "|",
-    "What is left of the right side after dividing by the left.",
+    "The remainder (modulo) of the right argument divided by the left.",
     "3|7 8 9",
     False,
     _remainder,

@@ -89,7 +89,7 @@ def _laminate(env: Context, left: Value, right: Value, place: float) -> Value:
     ",",
     "catenate",
     ",",
-    "Joins along the last axis. With a fractional axis it laminates, joining along a new one.",
+    "Concatenates along the last axis. A fractional axis laminates: it joins along a new axis.",
     "1 2,3 4",
     axis=True,
 )
@@ -97,13 +97,15 @@ def catenate(env: Context, left: Value, right: Value, axis: Value | None = None)
     return _catenate(env, left, right, axis, -1)
 
 
-@dyadic(",.", "catenate first", "⍪", "Joins along the first axis.", "(2 2#!4),.5 6", axis=True)
+@dyadic(
+    ",.", "catenate first", "⍪", "Concatenates along the first axis.", "(2 2#!4),.5 6", axis=True
+)
 def catenate_first(env: Context, left: Value, right: Value, axis: Value | None = None) -> Value:
     return _catenate(env, left, right, axis, 0)
 
 
 @monadic(
-    ",.", "raze", "∊", "All the scalars of a list, at any depth, as a vector.", ",.(1 2;(3;4 5))"
+    ",.", "raze", "∊", "Flattens a list of any depth to a vector of its scalars.", ",.(1 2;(3;4 5))"
 )
 def raze(env: Context, right: Value) -> Value:
     pieces: list[Array] = []

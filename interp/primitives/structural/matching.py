@@ -9,7 +9,7 @@ from interp.values.kinds import (
 from interp.values.model import Collection, Value, as_array, items_of, level_shapes
 
 
-@dyadic("~", "match", "≡", "1 if the sides have the same shape and items.", "1 2~1 2")
+@dyadic("~", "match", "≡", "1 if the arguments have the same shape and the same items.", "1 2~1 2")
 def match(env: Context, left: Value, right: Value) -> bool:
     if isinstance(left, Collection) and isinstance(right, Collection) and left.code == right.code:
         mine, theirs = left.parts(), right.parts()

@@ -20,7 +20,8 @@ def enlist(env: Context, right: Value) -> Value:
     "||",
     "partition",
     "⊂",
-    "Cuts along the first axis into a list of runs with the given lengths. One length repeats.",
+    "Splits along the first axis into a list of pieces with the given lengths. A single length is "
+    "used for every piece.",
     "2 3||!5",
 )
 def partition(env: Context, left: Value, right: Value) -> Value:

@@ -67,7 +67,8 @@ def transpose(env: Context, right: Value) -> Value:
     "&.",
     "general transpose",
     "⍉",
-    "Sends each axis to the place named on the left. Axes sent to one place give a diagonal.",
+    "Moves each axis to the position given on the left. Axes moved to the same position give a "
+    "diagonal.",
     "1 1&.3 3#!9",
 )
 def general_transpose(env: Context, left: Value, right: Value) -> Value:

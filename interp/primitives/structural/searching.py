@@ -261,7 +261,7 @@ def where(env: Context, right: Value) -> Value:
     return np.flatnonzero(vector(booleans(env, right, "the argument"), "the argument")) + env.io
 
 
-@monadic("=", "unique", "∪", "The items, less repeats.", "=3 1 3 2 1")
+@monadic("=", "unique", "∪", "The distinct items, with duplicates removed.", "=3 1 3 2 1")
 def unique(env: Context, right: Value) -> Value:
     items = vector(as_array(right), "the argument")
     if groups := _groups(env, items, numbered=False):
@@ -284,7 +284,7 @@ def group_numbers(env: Context, items: Array) -> tuple[Array, Array]:
     return numbers[firsts], starts
 
 
-@monadic(">.", "grouping", "⌸", "For each distinct item, the indices where it stands.", ">.'abca'")
+@monadic(">.", "grouping", "⌸", "For each distinct item, the indices where it occurs.", ">.'abca'")
 def grouping(env: Context, right: Value) -> Value:
     numbers, starts = group_numbers(env, vector(as_array(right), "the argument"))
     reserve(starts.shape, 128)

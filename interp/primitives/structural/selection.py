@@ -64,7 +64,8 @@ def padded_take(array: Array, counts: dict[int, int], fill: Array) -> Array:
     "^.",
     "take",
     "↑",
-    "The first n items along each axis, or the last if n is negative, padded if need be.",
+    "The first n items along each axis, or the last ones if n is negative. Pads the result if "
+    "there are too few.",
     "_2^.!5",
     axis=True,
 )
@@ -86,7 +87,7 @@ def take(env: Context, left: Value, right: Value, axis: Value | None = None) -> 
     "!.",
     "drop",
     "↓",
-    "All but the first n items along each axis, or the last if n is negative.",
+    "Removes the first n items along each axis, or the last ones if n is negative.",
     "2!.!5",
     axis=True,
 )
@@ -143,7 +144,8 @@ def _replicate(env: Context, left: Value, right: Value, axis: Value | None, defa
     "/",
     "compress",
     "/",
-    "Keeps the items where the left side is 1, along the last axis. A larger count repeats them.",
+    "Filters along the last axis: keeps the items where the left argument is 1. A larger count "
+    "repeats the item.",
     "1 0 2/4 5 6",
     axis=True,
 )
@@ -179,7 +181,7 @@ def _expand(env: Context, left: Value, right: Value, axis: Value | None, default
     "\\",
     "expand",
     "\\",
-    "Puts the items where the left side is 1, and padding where it is 0.",
+    "Puts the items where the left argument is 1, and padding where it is 0.",
     "1 0 1\\4 5",
     axis=True,
 )

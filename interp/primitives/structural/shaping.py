@@ -23,7 +23,7 @@ from interp.values.model import (
 from interp.values.nesting import leading, nested
 
 
-@monadic(":", "type", "", "The number that stands for the argument's type.", ":2.5")
+@monadic(":", "type", "", "The type code of the argument.", ":2.5")
 def type_code(env: Context, right: Value) -> Value:
     return right.code if isinstance(right, Collection) else KINDS[as_array(right).dtype].code
 
@@ -62,7 +62,13 @@ def cycled(value: Value, shape: Shape) -> Array:
     return flat[None].repeat(-(-wanted // flat.size), 0).reshape(-1)[:wanted].reshape(shape)
 
 
-@dyadic("#", "reshape", "⍴", "Fills the shape on the left with the items on the right.", "2 3#!6")
+@dyadic(
+    "#",
+    "reshape",
+    "⍴",
+    "Builds an array with the shape on the left from the items on the right.",
+    "2 3#!6",
+)
 def reshape(env: Context, left: Value, right: Value) -> Value:
     return from_array(cycled(right, lengths(env, left)), right)
 
@@ -71,7 +77,8 @@ def reshape(env: Context, left: Value, right: Value) -> Value:
     ",",
     "ravel",
     ",",
-    "The items as a vector. With axes, one item for each place on them.",
+    "Flattens an array to a vector. With axes in brackets, the result has one item for each "
+    "position along those axes.",
     ",2 3#!6",
     axis=True,
 )

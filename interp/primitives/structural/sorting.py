@@ -111,11 +111,19 @@ def _sortable(right: Value) -> Array:
     return array
 
 
-@monadic("<", "grade up", "⍋", "The indices that sort the items or rows upward.", "<30 10 20")
+@monadic(
+    "<", "grade up", "⍋", "The indices that sort the items or rows in ascending order.", "<30 10 20"
+)
 def grade_up(env: Context, right: Value) -> Value:
     return grade(env, _sortable(right), origin=env.io)
 
 
-@monadic(">", "grade down", "⍒", "The indices that sort the items or rows downward.", ">30 10 20")
+@monadic(
+    ">",
+    "grade down",
+    "⍒",
+    "The indices that sort the items or rows in descending order.",
+    ">30 10 20",
+)
 def grade_down(env: Context, right: Value) -> Value:
     return grade(env, _sortable(right), descending=True, origin=env.io)

@@ -118,8 +118,8 @@ def _join(env: Context, left: Value, right: Value, *, inner: bool) -> Value:
     "lj",
     "left join",
     "",
-    "Adds to each row on the left the columns of the row with its key in the keyed table on the "
-    "right, or missing values if there is none.",
+    "Adds the columns of the keyed table on the right to the table on the left, matching rows by "
+    "key. A row with no match gets missing values.",
     "([] k<-1 2 3) lj ([k<-1 3] v<-`a `c)",
 )
 def left_join(env: Context, left: Value, right: Value) -> Value:

@@ -49,8 +49,8 @@ from interp.values.tables import (
     ":",
     "map",
     "",
-    "A dictionary from keys to values, or a keyed table from two tables. With the name of a "
-    "variable on the left, as in `u:v, the enumeration of v over u.",
+    "Makes a dictionary from keys and values, or a keyed table from two tables. With a variable's "
+    "name on the left, as in `u:v, it makes the enumeration of v over u.",
     "`a `b:1 2",
 )
 def map_keys(env: Context, left: Value, right: Value) -> Value:
@@ -149,7 +149,7 @@ def cols(env: Context, right: Value) -> Value:
     return symbols(_table(right, "cols").names)
 
 
-@monadic("keys", "key columns", "", "The names of a table's keys.", "keys ([k<-1 2] v<-3 4)")
+@monadic("keys", "key columns", "", "The names of a table's key columns.", "keys ([k<-1 2] v<-3 4)")
 def key_names(env: Context, right: Value) -> Value:
     _table(right, "keys")
     return symbols(right.keys.names if isinstance(right, KeyedTable) else ())
@@ -159,7 +159,7 @@ def key_names(env: Context, right: Value) -> Value:
     "xkey",
     "set keys",
     "",
-    "The table keyed by the columns named on the left; with () there, without keys.",
+    "Makes the columns named on the left the table's key. With () on the left, it removes the key.",
     "`k xkey ([] k<-1 2;v<-3 4)",
 )
 def xkey(env: Context, left: Value, right: Value) -> Value:
@@ -179,7 +179,8 @@ def _domains(table: Table) -> list[str]:
     "meta",
     "meta",
     "",
-    "For each column c of a table, its type letter t and the table f that it is a foreign key to.",
+    "Describes a table: each column's name (c), its type letter (t) and, for a foreign key, the "
+    "table it refers to (f).",
     "meta ([] a<-1 2;b<-`x `y)",
 )
 def meta(env: Context, right: Value) -> Value:
@@ -195,7 +196,7 @@ def meta(env: Context, right: Value) -> Value:
     "fkeys",
     "foreign keys",
     "",
-    "A dictionary from a table's foreign keys to the tables that they point into.",
+    "A dictionary that maps a table's foreign keys to the tables they refer to.",
     "p<-([k<-1 2] v<-3 4);fkeys ([] f<-`p:2 1 2)",
 )
 def fkeys(env: Context, right: Value) -> Value:

@@ -11,7 +11,13 @@ from interp.values.model import (
 )
 
 
-@monadic("[]UCS", "code points", "⎕UCS", "Characters to code points, and back.", "[]UCS 'Az'")
+@monadic(
+    "[]UCS",
+    "code points",
+    "⎕UCS",
+    "Converts characters to Unicode code points, and code points to characters.",
+    "[]UCS 'Az'",
+)
 def code_points(env: Context, right: Value) -> Value:
     array = simple(right, "the argument")
     if array.dtype == CHAR:

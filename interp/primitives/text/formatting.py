@@ -26,7 +26,11 @@ _MOST_DIGITS = 400
 
 
 @monadic(
-    "+.", "format", "⍕", "The display as characters. Symbols lose their back-ticks.", "'n=',+.42"
+    "+.",
+    "format",
+    "⍕",
+    "Converts a value to the text that displays it. Symbols lose their backticks.",
+    "'n=',+.42",
 )
 def format_value(env: Context, right: Value) -> Value:
     if isinstance(right, List | Collection):
@@ -38,8 +42,9 @@ def format_value(env: Context, right: Value) -> Value:
     "+.",
     "format with widths",
     "⍕",
-    "Formats with a width and a number of decimals, for all columns or for each. Width 0 fits the "
-    "column, and a negative number of decimals gives that many digits with an exponent.",
+    "Formats numbers with a width and a number of decimals, given once or for each column. Width "
+    "0 fits the column. A negative number of decimals gives scientific notation with that many "
+    "digits.",
     "8 2+.3.14159 _2.5",
 )
 def format_with_widths(env: Context, left: Value, right: Value) -> Value:

@@ -28,7 +28,8 @@ def matcher(pattern: str) -> Callable[[str], object]:
     "like",
     "like",
     "",
-    "Whether text fits a pattern, where % is any run and _ any one character.",
+    "1 where text matches a pattern, in which % matches any number of characters and _ exactly "
+    "one.",
     "`ibm `hp like 'i%'",
 )
 def like(env: Context, left: Value, right: Value) -> Value:
