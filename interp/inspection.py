@@ -7,7 +7,7 @@ from interp.errors import Span
 from interp.runtime.frames import Defined, Frame
 from interp.runtime.workspace import Workspace
 from interp.values.kinds import Shape
-from interp.values.model import Collection, List, Value, as_array, shape_of, type_name
+from interp.values.model import Collection, List, Packed, Value, as_array, shape_of, type_name
 
 _SAMPLE = 16
 
@@ -52,6 +52,8 @@ def describe_variable(ws: Workspace, name: str, value: Value, version: int = 0) 
 def _size(value: Value, depth: int = 3) -> int:
     if isinstance(value, Collection):
         return sum(_size(part, depth) for part in value.parts())
+    if type(value) is Packed:
+        return value.data.nbytes + (0 if value.offsets is None else value.offsets.nbytes)
     array = as_array(value)
     if not isinstance(value, List) or not array.size or not depth:
         return array.nbytes

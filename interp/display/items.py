@@ -3,7 +3,7 @@
 from interp.display.tables import readable
 from interp.values.context import Context
 from interp.values.kinds import Array
-from interp.values.model import Value, as_array, chars, item_at, object_array, text_of
+from interp.values.model import Packed, Value, as_array, chars, item_at, object_array, text_of
 from interp.values.tables import Enumeration, rows_at
 
 WHOLE = slice(None)
@@ -13,6 +13,8 @@ def items_in(env: Context, column: Value, rows: Array | slice = WHOLE) -> Array:
     """Some rows as a vector: what an enumeration stands for, or a character matrix's strings."""
     if isinstance(column, Enumeration):
         array = as_array(readable(env, rows_at(column, rows))[1])
+    elif type(column) is Packed:
+        array = as_array(rows_at(column, rows))
     else:
         array = as_array(column)[rows]  # `rows_at` would first copy all of a matrix's column
     if array.ndim == 1:

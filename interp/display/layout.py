@@ -8,7 +8,7 @@ from interp.values.kinds import CHAR, Array
 from interp.values.model import Value
 
 MOST_LINES = 1000
-_MOST_ITEMS = 10_000
+MOST_ITEMS = 10_000
 
 
 class Layout:
@@ -19,7 +19,7 @@ class Layout:
         self.cut = cut
         self.backticks = backticks
         self.dropped = False
-        self._items_left = _MOST_ITEMS
+        self._items_left = MOST_ITEMS
 
     def lines(self, value: Value) -> Iterator[str]:
         """Those of any value, such as an item of the one that is being laid out."""

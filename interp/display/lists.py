@@ -4,18 +4,18 @@ from collections.abc import Iterator
 
 from interp.display.boxes import box_lines
 from interp.display.layout import Layout
-from interp.values.model import List
+from interp.values.model import List, item_of, shape_of
 
 
 def list_lines(layout: Layout, value: List) -> Iterator[str]:
-    if layout.env.boxed or value.items.ndim != 1:
+    if layout.env.boxed or len(shape := shape_of(value)) != 1:
         yield from box_lines(layout, value)
         return
-    if not value.items.size:
+    if not shape[0]:
         yield ""
-    for item in value.items.flat:
+    for at in range(shape[0]):
         layout.env.poll()
-        lines = layout.lines(item)
+        lines = layout.lines(item_of(value, at))
         yield "<" + next(lines, "")
         for line in lines:
             yield " " + line if line else ""

@@ -5,12 +5,22 @@ from collections.abc import Iterator
 import numpy as np
 
 from interp.display.cells import cells
-from interp.display.layout import Layout
+from interp.display.layout import MOST_ITEMS, Layout
 from interp.errors import EliError
 from interp.values.context import Context
 from interp.values.kinds import CHAR
 from interp.values.limits import reserve
-from interp.values.model import Collection, List, Value, as_array, from_array, shape_of, text_of
+from interp.values.model import (
+    Collection,
+    List,
+    Packed,
+    Value,
+    as_array,
+    from_array,
+    items_of,
+    shape_of,
+    text_of,
+)
 from interp.values.tables import (
     Dictionary,
     Enumeration,
@@ -57,7 +67,7 @@ def _dictionary_lines(layout: Layout, dictionary: Dictionary) -> Iterator[str]:
     if not keys:
         yield ""
     if isinstance(values, List):
-        entries = (_entry_lines(layout, item) for item in values.items[shown])
+        entries = (_entry_lines(layout, item) for item in items_of(rows_at(values, shown)))
     else:
         entries = ([cell] for cell in _cells(layout, rows_at(values, shown)))
     width = max(map(len, keys), default=0)
@@ -118,6 +128,8 @@ def _inline(layout: Layout, value: Value, *, nested: bool = False) -> str:
     if isinstance(value, Dictionary):
         text = f"{_inline(layout, value.keys)}:{_inline(layout, value.values)}"
         return f"({text})" if nested else text
+    if type(value) is Packed and layout.cut:
+        value = rows_at(value, slice(MOST_ITEMS + 1))
     array = layout.corner(as_array(value))
     if array.dtype == CHAR and array.ndim < 2:
         return text_of(array).translate(_ON_ONE_LINE)

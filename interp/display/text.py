@@ -11,8 +11,8 @@ from interp.display.tables import collection_lines, readable
 from interp.errors import plural
 from interp.values.context import Context
 from interp.values.kinds import CHAR
-from interp.values.model import Collection, List, Value, as_array, shape_of, text_of
-from interp.values.tables import Dictionary, Enumeration, Tabular, unkeyed
+from interp.values.model import Collection, List, Packed, Value, as_array, shape_of, text_of
+from interp.values.tables import Dictionary, Enumeration, Tabular, rows_at, unkeyed
 
 
 class TextLayout(Layout):
@@ -50,10 +50,10 @@ def _start(env: Context, value: Value, width: int) -> str:
         keys = keys if len(keys) <= width // 2 else keys[: width // 2] + "…"
         return keys + ":" + _start(env, value.values, max(width - len(keys) - 1, 0))
     if isinstance(value, Enumeration):
-        start = Enumeration(value.domain, value.positions.flat[: width + 1])
-        mark, items = readable(env, start)
+        mark, items = readable(env, Enumeration(value.domain, value.positions.flat[: width + 1]))
         return f"`{value.domain}{mark}{_start(env, items, width)}"
-    head = as_array(value).flat[: width + 1]
+    start = rows_at(value, slice(width + 1)) if type(value) is Packed else value
+    head = as_array(start).flat[: width + 1]
     if isinstance(value, List):
         text = "("
         for number, item in enumerate(head):

@@ -101,7 +101,8 @@ def select(outside: Surroundings, rows: Rows, query: Query, *, as_table: bool) -
         return result if as_table else _unpacked(result, is_summary=is_summary)
     at = len(query.groups)
     if not as_table and at == 1 and len(result.columns) == 2:
-        return Dictionary(*(_entries(outside, column) for column in result.columns))
+        keys, values = (_entries(outside, column) for column in result.columns)
+        return Dictionary(keys, values)
     return split_keys(result, at)
 
 

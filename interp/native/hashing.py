@@ -14,12 +14,12 @@ from interp.native.buffers import fresh, scattered
 from interp.native.formulas import Runs
 from interp.native.ir import BIT, HALF, POINTER, TYPES, WORD, Term, module
 from interp.native.jobs import PIECE, Job, Kernel, cores, cuts_of, pieces_of, together
+from interp.native.runs import mixed
 from interp.values.context import Context
 from interp.values.kinds import BOOL, INT, Array
 
 _SLOT = np.dtype(np.int32)
 _MOST_KEYS = 2**30
-_MIXER = 0x9E3779B97F4A7C15 - 2**64  # the golden ratio, which spreads runs of keys evenly
 _AHEAD = 16  # keys whose slots are on their way into the cache
 _FAR_AHEAD = 256  # keys that are on their way there themselves
 _FIRST_CAPACITY = 1 << 12
@@ -70,8 +70,7 @@ class _Lookup:
         self.size, self.low, self.shift = (code.parameter() for _ in range(3))
 
     def _home(self, key: Term) -> Term:
-        mixed = key * _MIXER
-        return ((mixed ^ (mixed >> 32)) * _MIXER) >> self.shift
+        return mixed(key) >> self.shift
 
     def find(self, at: Term, *, inside: bool) -> tuple[Term, Term]:
         """The slot of a key, and what that holds. With `inside`, a key out of range fails."""

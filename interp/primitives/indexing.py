@@ -1,17 +1,27 @@
-"""Brackets and dots on any value: `a[i;j]`, `a[i;j]<-x`, `t.price` and `d.year`."""
+"""Parts of any value, read or assigned: `a[i;j]`, `t.price`, `d.year`, `a[i]<-x` and `a<-a,x`.
+
+What is `owned` may be changed in place. A change that fails leaves it as it was.
+"""
+
+from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 
 from interp.errors import EliError
+from interp.primitives.in_place import appended, owns, owns_item
 from interp.primitives.structural.subscripts import Subscripts, amend_array, index_array
-from interp.primitives.tabular import cells, dictionaries
+from interp.primitives.table import Function
+from interp.primitives.tabular import cells, dictionaries, joins
 from interp.primitives.tabular.columns import column_named, enumerated
 from interp.values import temporal
+from interp.values.coerce import text
 from interp.values.context import Context
 from interp.values.kinds import TEMPORAL
 from interp.values.model import (
     Collection,
     List,
+    Packed,
     Value,
     as_array,
     from_array,
@@ -25,11 +35,16 @@ from interp.values.tables import (
     Dictionary,
     Enumeration,
     KeyedTable,
+    Table,
     Tabular,
     decoded,
     followed,
     unkeyed,
 )
+
+Step: TypeAlias = str | Subscripts  # an attribute's name, or what is between brackets
+
+_WORTH_GROWING = 64  # items
 
 
 def index(env: Context, value: Value, subscripts: Subscripts) -> Value:
@@ -56,13 +71,13 @@ def _over(domain: str, places: Value) -> Value:
 
 
 def amend(env: Context, value: Value, subscripts: Subscripts, new: Value, *, owned: bool) -> Value:
-    """`value` with the selected items replaced. If `owned`, it may be changed in place."""
+    """`value` with the selected items replaced."""
     if not isinstance(value, Collection):
         if isinstance(new, Enumeration) and not isinstance(value, List):
             new = decoded(env, new)
         return amend_array(env, value, subscripts, new, owned=owned)
     if isinstance(value, Tabular):
-        return cells.amend_table(env, value, subscripts, new)
+        return cells.amend_table(env, value, subscripts, new, owned=owned)
     if isinstance(value, Enumeration):
         places = from_array(enumerated(env, value.domain, new).positions)
         return _over(
@@ -76,8 +91,56 @@ def amend(env: Context, value: Value, subscripts: Subscripts, new: Value, *, own
             raise EliError(
                 "rank error", "the parts of only one key's value can be assigned at once"
             )
-        new = amend(env, dictionaries.required(env, value, key), deeper, new, owned=False)
-    return dictionaries.upsert(env, value, key, new)
+        is_mine = owned and _owns_part(env, value, [key])
+        new = amend(env, dictionaries.required(env, value, key), deeper, new, owned=is_mine)
+    return dictionaries.upsert(env, value, key, new, owned=owned)
+
+
+def amend_path(
+    env: Context, value: Value, path: Sequence[Step], new: Value, *, owned: bool
+) -> Value:
+    """`path` leads from `value` in to the part that is assigned."""
+    step, *inner = path
+    if inner:
+        is_mine = owned and _owns_part(env, value, step)
+        part = attribute(env, value, step) if isinstance(step, str) else index(env, value, step)
+        new = amend_path(env, part, inner, new, owned=is_mine)
+        if is_mine and new is part:
+            return value
+    if isinstance(step, str):
+        return amend_attribute(env, value, step, new, owned=owned)
+    return amend(env, value, step, new, owned=owned)
+
+
+def _owns_part(env: Context, value: Value, step: Step) -> bool:
+    """Whether a step into a value that is owned leads to a part that nothing else can see."""
+    key = symbol(step) if isinstance(step, str) else step[0] if len(step) == 1 else None
+    if isinstance(value, Tabular):
+        is_name = isinstance(step, str) or (isinstance(value, Table) and type(key) is np.int32)
+        return is_name and key is not None and cells.owns_column(value, text(key, "a column"))
+    if isinstance(value, Dictionary) and key is not None and not isinstance(key, Collection):
+        if not dictionaries.is_one_key(value, key) or not owns(value, "values"):
+            return False
+        at = dictionaries.offset(env, value, key)
+        value = value.values
+    elif isinstance(key, int):
+        at = key - env.io
+    else:
+        return False
+    is_item = type(value) is List and value.items.ndim == 1 and 0 <= at < value.items.size
+    return is_item and owns_item(as_array(value), at)
+
+
+def append(env: Context, value: Value, joiner: Function, tail: Value, *, owned: bool) -> Value:
+    """`value,tail` or `value,.tail`, where it is likely that more will be added."""
+    if isinstance(value, Dictionary | Tabular):
+        return joins.catenate(env, value, tail, owned=owned)
+    longer = None
+    if type(value) is Packed or (
+        type(value) in (np.ndarray, List) and as_array(value).size >= _WORTH_GROWING
+    ):
+        longer = appended(value, tail, owned=owned, rows=joiner.spelling == ",.")
+    return joiner.dyadic(env, value, tail) if longer is None else longer
 
 
 def attribute(env: Context, value: Value, name: str) -> Value:
@@ -88,9 +151,7 @@ def attribute(env: Context, value: Value, name: str) -> Value:
     if isinstance(value, Enumeration):
         return _virtual_column(env, value, name)
     if isinstance(value, List):
-        return make_list(
-            [attribute(env, item, name) for item in items_of(value)], value.items.shape
-        )
+        return make_list([attribute(env, item, name) for item in items_of(value)], shape_of(value))
     array = as_array(value)
     if array.dtype not in TEMPORAL:
         raise EliError("domain error", f"{type_name(value)} values have no part named {name}")
@@ -106,9 +167,11 @@ def _virtual_column(env: Context, foreign_key: Enumeration, name: str) -> Value:
     return attribute(env, decoded(env, foreign_key), name)
 
 
-def amend_attribute(env: Context, value: Value, name: str, new: Value) -> Value:
+def amend_attribute(
+    env: Context, value: Value, name: str, new: Value, *, owned: bool = False
+) -> Value:
     if isinstance(value, Tabular):
-        return cells.amend_table(env, value, [None, symbol(name)], new)
+        return cells.amend_table(env, value, [None, symbol(name)], new, owned=False)
     if isinstance(value, Dictionary):
-        return dictionaries.upsert(env, value, symbol(name), new)
+        return dictionaries.upsert(env, value, symbol(name), new, owned=owned)
     raise EliError("domain error", f"the {name} of {type_name(value)} values cannot be assigned")

@@ -1,27 +1,21 @@
 """The closure for each kind of assignment."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeAlias
 
 import numpy as np
 
 from interp.errors import EliError
 from interp.primitives import indexing
+from interp.primitives.in_place import holds, owns
 from interp.primitives.structural import slicing
 from interp.primitives.table import SELECTIVES
 from interp.runtime.calls import spread
 from interp.runtime.faults import as_halt
 from interp.runtime.frames import Cell, Code, Evaluate, Frame
 from interp.runtime.operations import located, subscript_reader
-from interp.runtime.ownership import appended, owns
 from interp.runtime.workspace import Workspace
 from interp.syntax import tree
-from interp.values.gaps import LONG
-from interp.values.kinds import BOOL, FLOAT, INT
 from interp.values.model import Value
-
-_Key: TypeAlias = str | list[Value | None]  # an attribute's name, or subscripts
-_HOLDS = {bool: (BOOL, INT, FLOAT), int: (INT, FLOAT), float: (FLOAT,)}
 
 
 def compile_node(
@@ -107,16 +101,16 @@ def _amend(ws: Workspace, code: Code, node: tree.Amend, operands: Sequence[Evalu
     def run(frame: Frame) -> Value:
         new = source(frame)
         if brackets:
-            path: list[_Key] = [given := brackets(frame)]
+            path: list[indexing.Step] = [given := brackets(frame)]
         else:
             path = [reader if isinstance(reader, str) else reader(frame) for reader in readers]
-        owned = owns(cell)
+        owned = owns(cell, "value")
         value = _current(ws, cell, node.variable)
         try:
             if brackets:
                 cell.value = _stored(ws, value, given, new, owned=owned)
             else:
-                cell.value = _amended(ws, value, path, new, owned=owned)
+                cell.value = indexing.amend_path(ws, value, path[::-1], new, owned=owned)
         except Exception as error:
             raise as_halt(error, node.span) from None
         cell.changed |= lasting
@@ -131,28 +125,12 @@ def _stored(
     """`value[subscripts]<-new`, with short ways for one number and for a slice."""
     if type(value) is np.ndarray:
         place = slicing.place_of(ws, value, subscripts)
-        holds = (INT,) if type(new) is int and abs(new) >= LONG else _HOLDS.get(type(new), ())
-        if owned and place is not None and value.dtype in holds:
+        if owned and place is not None and holds(value, new):
             value[place] = new
             return value
         if (result := slicing.spliced(ws, value, subscripts, new, owned=owned)) is not None:
             return result
     return indexing.amend(ws, value, slicing.written_out(subscripts), new, owned=owned)
-
-
-def _amended(ws: Workspace, value: Value, path: list[_Key], new: Value, *, owned: bool) -> Value:
-    """`path` leads from the innermost part out to `value`."""
-    *inner, key = path
-    if inner:
-        part = (
-            indexing.attribute(ws, value, key)
-            if isinstance(key, str)
-            else indexing.index(ws, value, key)
-        )
-        new = _amended(ws, part, inner, new, owned=False)
-    if isinstance(key, str):
-        return indexing.amend_attribute(ws, value, key, new)
-    return indexing.amend(ws, value, key, new, owned=owned)
 
 
 def _select(ws: Workspace, code: Code, node: tree.Select, operands: Sequence[Evaluate]) -> Evaluate:
@@ -172,14 +150,12 @@ def _select(ws: Workspace, code: Code, node: tree.Select, operands: Sequence[Eva
 
 def _append(ws: Workspace, code: Code, node: tree.Append, extra: Evaluate) -> Evaluate:
     (cell, lasting), joiner = target_cell(ws, code, node.variable), node.primitive
-    rows = joiner.spelling == ",."
 
     def run(frame: Frame) -> Value:
         tail = extra(frame)
-        owned = owns(cell)
+        owned = owns(cell, "value")
         value = _current(ws, cell, node.variable)
-        grown = appended(value, tail, owned=owned, rows=rows)
-        cell.value = joiner.dyadic(ws, value, tail) if grown is None else grown
+        cell.value = indexing.append(ws, value, joiner, tail, owned=owned)
         cell.changed |= lasting
         return cell.value
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from interp.primitives.structural.searching import locate
 from interp.primitives.table import FUNCTIONS
-from interp.primitives.tabular.records import records_of
+from interp.primitives.tabular.records import record_at
 from interp.runtime.assignment import target_cell
 from interp.runtime.branching import branch, drop_suspension
 from interp.runtime.calls import finish, pop
@@ -20,8 +20,8 @@ from interp.syntax.blocks import Op
 from interp.syntax.definitions import read_definition
 from interp.values import coerce
 from interp.values.kinds import BOOL, INT, NUMERIC
-from interp.values.model import Value, as_array, item_at
-from interp.values.tables import Dictionary, Tabular, decoded, unkeyed
+from interp.values.model import Value, as_array, item_of, shape_of
+from interp.values.tables import Dictionary, Table, Tabular, decoded, unkeyed
 
 _RULE = 20
 
@@ -127,7 +127,7 @@ def _case(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
 def _items_to_visit(ws: Workspace, value: Value) -> Value:
     """As each does, a loop sees the records of a table and the values of a dictionary."""
     if isinstance(value, Tabular):
-        return records_of(ws, unkeyed(value))
+        return unkeyed(value)
     items = value.values if isinstance(value, Dictionary) else decoded(ws, value)
     return FUNCTIONS[","].monadic(ws, items)
 
@@ -139,7 +139,7 @@ def _for(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
         bounds = [operand(frame) for operand in operands]
         if len(bounds) == 1:
             items = _items_to_visit(ws, bounds[0])
-            loop = Loop(items, None, as_array(items).size)
+            loop = Loop(items, None, shape_of(items)[0])
         else:
             loop = counting.start(*bounds)
         if frame.loops is None:
@@ -169,7 +169,11 @@ def _next(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
         if type(source) is int and type(step) is int:
             cell.value = source + step * loop.done
         elif step is None:
-            cell.value = item_at(as_array(source), loop.done)
+            cell.value = (
+                record_at(source, loop.done)
+                if type(source) is Table
+                else item_of(source, loop.done)
+            )
         else:
             cell.value = counting.value(source, step, loop.done)
         loop.done += 1

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from interp.errors import EliError, Span
+from interp.primitives.tabular.records import records_of
 from interp.runtime import compiler
 from interp.runtime.calls import enter, restarting_frame
 from interp.runtime.frames import CallSite, Code, Defined, Frame, Kind, Statement, Suspension
@@ -20,6 +21,7 @@ from interp.syntax.definitions import read_definition
 from interp.syntax.lexer import is_name
 from interp.syntax.parser import Role
 from interp.values.model import shape_of
+from interp.values.tables import Table
 
 
 def capture(ws: Workspace) -> Json:
@@ -52,7 +54,7 @@ def capture(ws: Workspace) -> Json:
         else:
             text = frame.function.definition.text if frame.function else "\n".join(frame.code.lines)
             source = {"function" if frame.function else "line": text_number(text)}
-            frames.append(source | _packed_position(frame) | packed(own))
+            frames.append(source | _packed_position(ws, frame) | packed(own))
     return packed(scope) | {"frames": frames[::-1], "texts": list(texts)}
 
 
@@ -61,13 +63,13 @@ def _place(statement: Statement) -> list[Any]:
     return [instruction.op.value, instruction.span.line, instruction.span.start]
 
 
-def _packed_position(frame: Frame) -> Json:
+def _packed_position(ws: Workspace, frame: Frame) -> Json:
     position: Json = {"at": _place(frame.step.statement)}
     if frame.loops:
         position["loops"] = [
             [
                 _place(head),
-                Held(loop.source),
+                Held(records_of(ws, loop.source) if type(loop.source) is Table else loop.source),
                 None if loop.step is None else Held(loop.step),
                 loop.count,
                 loop.done,

@@ -20,7 +20,7 @@ from interp.values.limits import reserve
 from interp.values.model import Value
 
 FORMAT = "eli-workspace"
-VERSION = 2  # the newest; a workspace is written in the oldest version that can hold it
+VERSION = 3  # the newest; a workspace is written in the oldest version that can hold it
 MANIFEST = "manifest.json"
 MALFORMED = (ValueError, TypeError, LookupError, AttributeError, OverflowError)
 _CHUNK = 1 << 24
@@ -51,8 +51,11 @@ def make_manifest(content: Json, store: Callable[[int, Array], None]) -> Json:
     numbered = json.loads(json.dumps(content, default=lambda held: packer.add(held.value)))
     for number, array in enumerate(packer.members()):
         store(number, array)
-    version = 2 if packer.has_gaps else 1
-    head = {"format": FORMAT, "version": version, "saved": time.strftime("%Y-%m-%d %H:%M:%S")}
+    head = {
+        "format": FORMAT,
+        "version": packer.version,
+        "saved": time.strftime("%Y-%m-%d %H:%M:%S"),
+    }
     return {**head, **numbered, "symbols": packer.spellings, "values": packer.entries}
 
 

@@ -19,13 +19,25 @@ from interp.values.kinds import (
     DType,
 )
 from interp.values.limits import MAX_RANK
-from interp.values.model import Collection, List, Value, as_array, from_array, make_list
+from interp.values.model import (
+    Collection,
+    List,
+    Packed,
+    Value,
+    as_array,
+    from_array,
+    items_of,
+    make_list,
+    shape_of,
+)
+from interp.values.packed import PACKABLE, Ragged, compacted, packed
 from interp.values.symbols import distinct_codes, spelled, symbol_count, symbols
 from interp.values.tables import from_parts
 
 _DTYPES = {kind.name: dtype for dtype, kind in KINDS.items() if dtype != OBJECT}
 _WITH_GAPS = "integer with gaps"  # its member holds integers, of which the least is a gap
 _DTYPES[_WITH_GAPS] = INT
+_LEAST_PACKED = 100  # items; a shorter list is no reason for a newer version of the format
 _POOLED_BELOW = 1 << 16  # bytes; smaller arrays share one member for each kind
 
 
@@ -36,11 +48,12 @@ class Packer:
         self.entries: list[Any] = []
         self._numbers: dict[int, int] = {}
         self._held: list[Value] = []  # so that no id is used twice
+        self._packed: set[int] = set()  # the ids of the lists that are written packed
         self._members: list[list[Array]] = []
         self._sizes: list[int] = []
         self._pools: dict[DType, int] = {}
         self.spellings: list[str] = []
-        self.has_gaps = False  # whether some array is of integers with gaps
+        self.version = 1  # the oldest of the format that can hold the values
 
     def add(self, root: Value) -> int:
         waiting: list[tuple[Value, list[Value] | None]] = [(root, None)]
@@ -49,11 +62,7 @@ class Packer:
             if id(value) in self._numbers:
                 continue
             if parts is None and isinstance(value, List | Collection):
-                parts = (
-                    list(value.parts())
-                    if isinstance(value, Collection)
-                    else [*value.items.flat] or [value.filler]
-                )
+                parts = self._parts(value)
                 waiting += [(value, parts), *((part, None) for part in parts)]
                 continue
             self.entries.append(
@@ -63,20 +72,31 @@ class Packer:
             self._held.append(value)
         return self._numbers[id(root)]
 
+    def _parts(self, value: List | Collection) -> list[Value]:
+        if isinstance(value, Collection):
+            return list(value.parts())
+        many = packed(value) if math.prod(shape_of(value)) >= _LEAST_PACKED else None
+        if many is None:
+            return items_of(value) or [value.filler]
+        self._packed.add(id(value))
+        return [many.data] if many.offsets is None else list(Ragged.of(many))
+
     def _entry(self, value: Value, parts: list[int]) -> Any:
         if isinstance(value, int):
             return value
         if isinstance(value, Collection):
             return {"type": value.code, "parts": parts}
-        array = as_array(value)
+        if id(value) in self._packed:
+            self.version = max(self.version, 3)
+            return dict(zip(("data", "offsets"), parts, strict=False))
         if isinstance(value, List):
-            return {"shape": array.shape} | (
-                {"items": parts} if array.size else {"filler": parts[0]}
-            )
+            shape = shape_of(value)
+            return {"shape": shape} | ({"filler": parts[0]} if 0 in shape else {"items": parts})
+        array = as_array(value)
         kind = KINDS[array.dtype].name
         if array.dtype == GAPPED:
             if gaps.has_gaps(array):
-                kind, self.has_gaps = _WITH_GAPS, True
+                kind, self.version = _WITH_GAPS, max(self.version, 2)
             array = gaps.bits(array)
         member = self._pools.get(array.dtype) if array.nbytes < _POOLED_BELOW else None
         if member is None:
@@ -116,6 +136,10 @@ def unpack(entries: list[Any], spellings: list[str], read: Callable[[int], Array
         if "type" in entry:
             values.append(from_parts(entry["type"], [values[part] for part in entry["parts"]]))
             continue
+        if "data" in entry:
+            offsets = values[entry["offsets"]] if "offsets" in entry else None
+            values.append(_packed_list(values[entry["data"]], offsets))
+            continue
         shape = tuple(entry["shape"])
         if len(shape) > MAX_RANK or not all(
             type(length) is int and length >= 0 for length in shape
@@ -126,7 +150,9 @@ def unpack(entries: list[Any], spellings: list[str], read: Callable[[int], Array
             items = [values[item] for item in entry["items"]] if count else []
             if len(items) != count:
                 raise ValueError("a list is not as long as its shape says")
-            values.append(make_list(items, shape, 0 if count else values[entry["filler"]]))
+            values.append(
+                compacted(make_list(items, shape, 0 if count else values[entry["filler"]]))
+            )
             continue
         number, offset = entry["member"], entry["offset"]
         if number not in members:
@@ -137,6 +163,17 @@ def unpack(entries: list[Any], spellings: list[str], read: Callable[[int], Array
         array = flat[offset : offset + count].reshape(shape)
         values.append(from_array(array.view(GAPPED) if entry["kind"] == _WITH_GAPS else array))
     return values
+
+
+def _packed_list(data: Value, offsets: Value | None) -> Packed:
+    if isinstance(data, np.ndarray) and data.ndim == 1 and data.dtype in PACKABLE:
+        if offsets is None and data.size:
+            return Packed(data)
+        if isinstance(offsets, np.ndarray) and offsets.dtype == INT and offsets.shape > (1,):
+            spans = offsets.ndim == 1 and (offsets[0], offsets[-1]) == (0, data.size)
+            if spans and (offsets[1:] >= offsets[:-1]).all():
+                return Packed(data, offsets)
+    raise ValueError("a list's offsets do not fit its items")
 
 
 def _checked(flat: Array, codes: Array) -> Array:

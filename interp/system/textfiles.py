@@ -8,7 +8,8 @@ from interp.primitives.table import dyadic, monadic
 from interp.runtime.workspace import Workspace
 from interp.storage.files import file_errors, open_for_append, read_text
 from interp.values import coerce
-from interp.values.model import Value, chars, make_list
+from interp.values.model import Value
+from interp.values.packed import list_of_texts
 
 _FIRST_HANDLE = 1000
 
@@ -57,4 +58,4 @@ def close(ws: Workspace, right: Value) -> Value:
 @monadic("[]get", "get", "", "Reads the lines of a text file as a list of strings.", "")
 def get(ws: Workspace, right: Value) -> Value:
     lines = read_text(ws.folders.find(coerce.text(right, "a file name"))).lines
-    return make_list([chars(line) for line in lines], filler=chars(""))
+    return list_of_texts(lines)

@@ -1,5 +1,8 @@
 """Reading an argument as the integers, booleans or text that a primitive wants."""
 
+import math
+from itertools import pairwise
+
 import numpy as np
 
 from interp.errors import EliError, plural
@@ -19,12 +22,15 @@ from interp.values.kinds import (
     nouns,
 )
 from interp.values.limits import reserve
-from interp.values.model import List, Value, as_array, items_of, simplified, text_of
+from interp.values.model import List, Packed, Value, as_array, items_of, simplified, text_of
+from interp.values.packed import Ragged
 from interp.values.symbols import spelling_of
 
 
 def simple(value: Value, what: str) -> Array:
     """A simple array. A list of scalars of one kind will do."""
+    if type(value) is np.ndarray and value.dtype != OBJECT:
+        return value
     array = as_array(simplified(value) if isinstance(value, List) else value)
     if array.dtype != OBJECT:
         return array
@@ -126,6 +132,10 @@ def text(value: Value, what: str) -> str:
 
 def texts(value: Value, what: str) -> list[str]:
     """Several texts: symbols, a list of strings, or the rows of a matrix less their padding."""
+    if type(value) is Packed and value.offsets is not None and value.data.dtype == CHAR:
+        data, offsets = Ragged.of(value)
+        whole = text_of(data)
+        return [whole[start:stop] for start, stop in pairwise(offsets.tolist())]
     array = as_array(value)
     if array.dtype == OBJECT:
         return [text(item, what) for item in array.flat]
@@ -201,12 +211,16 @@ def mismatch(left: Shape, right: Shape) -> EliError:
     )
 
 
+def conformed(a: Shape, b: Shape) -> Shape:
+    """The shape of the result of pairing two arrays item by item. One item pairs with all."""
+    if a == b or (math.prod(a) == 1 and (math.prod(b) != 1 or len(a) < len(b))):
+        return b
+    if math.prod(b) == 1:
+        return a
+    raise mismatch(a, b)
+
+
 def conform(a: Array, b: Array) -> tuple[Array, Array, Shape]:
-    """Two arrays to be paired item by item, and the result's shape. One item pairs with all."""
-    if a.shape == b.shape:
-        return a, b, a.shape
-    if a.size == 1 and (b.size != 1 or a.ndim < b.ndim):
-        return a.reshape(()), b, b.shape
-    if b.size == 1:
-        return a, b.reshape(()), a.shape
-    raise mismatch(a.shape, b.shape)
+    """Two arrays ready to be paired so, and the result's shape."""
+    shape = conformed(a.shape, b.shape)
+    return a if a.shape == shape else a.reshape(()), b if b.shape == shape else b.reshape(()), shape

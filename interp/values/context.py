@@ -1,7 +1,26 @@
 """What a primitive may know of the workspace that it runs in."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
 from interp.errors import Interrupt
-from interp.values.model import Value
+from interp.values.kinds import BOOL, FLOAT, INT, Array
+from interp.values.model import List, Value
+
+
+@dataclass(slots=True)
+class Numbers:
+    """Real numbers that each have a kind of their own, held in one that is wide enough for all."""
+
+    values: Array
+    kinds: Array  # places in KINDS
+
+    KINDS: ClassVar = (BOOL, INT, FLOAT)
+
+    def widened(self) -> Array:
+        """In the widest kind that any has."""
+        return self.values.astype(self.KINDS[self.kinds.max()], copy=False)
 
 
 class Context:
@@ -10,6 +29,8 @@ class Context:
     def __init__(self) -> None:
         self.interrupted = False
         self.boxed = False  # whether all lists are drawn in boxes
+        # A weak reference to the dictionary that `key` was last asked of, for `k?key d`.
+        self.last_keyed: Callable[[], object] = lambda: None
         self.reset_settings()
 
     def reset_settings(self) -> None:
@@ -26,6 +47,13 @@ class Context:
 
     def lookup(self, name: str) -> Value | None:
         """The value of a variable, such as the domain of an enumeration."""
+        return None
+
+    def each_natively(self, function: Any, sides: list[Value], to_do: int) -> List | Numbers | None:
+        """The results of a function on the items of vectors, if native code can give them now.
+
+        `to_do` is how many items there are still to do, these included.
+        """
         return None
 
     @property

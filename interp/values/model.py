@@ -5,6 +5,7 @@ array of rank 1 or more. Values are never changed while anything else can see th
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from operator import attrgetter
 from typing import ClassVar, TypeAlias
 
@@ -21,6 +22,7 @@ from interp.values.kinds import (
     NUMERIC,
     OBJECT,
     Array,
+    DType,
     Shape,
     common_kind,
     typical,
@@ -39,6 +41,45 @@ class List:
 
     def __repr__(self) -> str:
         return f"List({self.items.tolist()!r})"
+
+
+class Packed(List):
+    """A list that is a vector of one or more simple items of one kind, held end to end in `data`.
+
+    With `offsets`, item i is the vector `data[offsets[i]:offsets[i+1]]`. Without, the items are the
+    scalars of `data`. Code that does not know this form reads `items`, which are made on first use.
+    """
+
+    __slots__ = ("data", "has_items", "offsets")
+
+    def __init__(self, data: Array, offsets: Array | None = None) -> None:
+        self.data = data
+        self.offsets = offsets
+        self.filler = 0
+        self.has_items = False
+
+    def __getattr__(self, name: str) -> Array:
+        if name != "items":
+            raise AttributeError(name)
+        reserve((self.count,), 128)
+        self.items, self.has_items = object_array(items_of(self)), True
+        return self.items
+
+    @property
+    def count(self) -> int:
+        return len(self.data) if self.offsets is None else len(self.offsets) - 1
+
+    @property
+    def has_long_items(self) -> bool:
+        offsets = self.offsets
+        return offsets is not None and offsets.item(-1) - offsets.item(0) > LONG_ITEMS * self.count
+
+    def item(self, at: int) -> "Value":
+        offsets = self.offsets
+        if offsets is None:
+            return item_at(self.data, at)
+        run = self.data[offsets.item(at) : offsets.item(at + 1)]
+        return run.copy() if len(run) <= 16 * LONG_ITEMS else run  # a view keeps all the data alive
 
 
 class Collection:
@@ -61,6 +102,7 @@ Number: TypeAlias = bool | int | float | complex
 Value: TypeAlias = Number | np.generic | Array | List | Collection
 
 _NOT_SCALAR = (np.ndarray, List, Collection)
+LONG_ITEMS = 128  # scalars in an item on average, beyond which sharing items beats copying them
 
 EMPTY: Array = np.zeros(0, INT)
 EMPTY.flags.writeable = False
@@ -73,11 +115,18 @@ def is_scalar(value: Value) -> bool:
 def shape_of(value: Value) -> Shape:
     if isinstance(value, np.ndarray | Collection):
         return value.shape
+    if type(value) is Packed:
+        return (value.count,)
     return value.items.shape if isinstance(value, List) else ()
 
 
+def kind_of(value: Value) -> DType:
+    """The dtype of `as_array(value)`."""
+    return OBJECT if isinstance(value, List) else as_array(value).dtype
+
+
 def type_name(value: Value) -> str:
-    return value.noun if isinstance(value, Collection) else KINDS[as_array(value).dtype].name
+    return value.noun if isinstance(value, Collection) else KINDS[kind_of(value)].name
 
 
 def as_array(value: Value) -> Array:
@@ -107,8 +156,18 @@ def item_at(array: Array, index: int | Shape) -> Value:
     return gaps.item(array, index) if array.dtype in NUMBERS else array[index]
 
 
+def item_of(value: Value, at: int) -> Value:
+    """The item of a vector, simple or not, at an offset from 0."""
+    return value.item(at) if type(value) is Packed else item_at(as_array(value), at)
+
+
 def items_of(value: Value) -> list[Value]:
     """The items in row-major order."""
+    if type(value) is Packed:
+        if value.offsets is None:
+            return items_of(value.data)
+        data = value.data
+        return [data[start:stop] for start, stop in pairwise(value.offsets.tolist())]
     flat = as_array(value).ravel()
     if flat.dtype not in NUMBERS:
         return list(flat)
@@ -176,7 +235,11 @@ def assemble(items: Sequence[Value], shape: Shape | None = None, filler: Value =
 
 def simplified(value: Value) -> Value:
     """A list of scalars of one kind as a simple array; anything else as it is."""
+    if type(value) is Packed:
+        return value.data if value.offsets is None else value
     if isinstance(value, List):
+        if value.items.size and not is_scalar(value.items.item(0)):
+            return value
         return assemble(items_of(value), value.items.shape, value.filler)
     return value
 
@@ -200,6 +263,9 @@ def _next_level(arrays: Iterable[Value]) -> list[Value]:
     for array in {id(array): array for array in arrays}.values():
         if not isinstance(array, List):
             (fillers if 0 in shape_of(array) else level).append(0)
+        elif type(array) is Packed:  # its shortest item and its longest stand for all
+            lengths = [0] if array.offsets is None else np.diff(array.offsets)
+            level += [array.item(int(pick(lengths))) for pick in (np.argmin, np.argmax)]
         elif array.items.size:
             level.extend(array.items.flat)
         else:

@@ -8,8 +8,19 @@ import numpy as np
 
 from interp.errors import EliError
 from interp.values.context import Context
+from interp.values.key_index import KeyIndex
 from interp.values.kinds import INT, SYMBOL, WHOLE, Array, Shape
-from interp.values.model import Collection, List, Value, as_array, from_array, item_at, shape_of
+from interp.values.model import (
+    Collection,
+    List,
+    Packed,
+    Value,
+    as_array,
+    from_array,
+    item_at,
+    shape_of,
+)
+from interp.values.packed import taken
 from interp.values.symbols import spelling_of, symbol, symbols
 
 
@@ -30,7 +41,7 @@ class Enumeration(Collection):
         return symbol(self.domain), from_array(self.positions)
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False, weakref_slot=True)
 class Dictionary(Collection):
     """Distinct keys and as many values; each side is a simple vector or a list."""
 
@@ -38,6 +49,7 @@ class Dictionary(Collection):
     code = 14
     keys: Value
     values: Value
+    index: KeyIndex | None = None  # made when keys are looked up
 
     @property
     def shape(self) -> Shape:
@@ -46,8 +58,13 @@ class Dictionary(Collection):
     def parts(self) -> tuple[Value, ...]:
         return self.keys, self.values
 
+    def find(self, key: Value, tolerance: float) -> int | None:
+        """The offset of one key, or the number of keys; None where the index cannot tell."""
+        index = self.index = self.index or KeyIndex()
+        return index.find((self.keys,), (key,), tolerance)
 
-@dataclass(frozen=True, slots=True, eq=False)
+
+@dataclass(slots=True, eq=False)
 class Table(Collection):
     """Named columns of one length: vectors, lists, enumerations or character matrices."""
 
@@ -64,7 +81,7 @@ class Table(Collection):
         return symbols(self.names), *self.columns
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class KeyedTable(Collection):
     """A table of distinct key rows, mapped to a table of as many value rows."""
 
@@ -72,6 +89,7 @@ class KeyedTable(Collection):
     code = 15
     keys: Table
     values: Table
+    index: KeyIndex | None = None  # made when keys are looked up
 
     @property
     def shape(self) -> Shape:
@@ -79,6 +97,11 @@ class KeyedTable(Collection):
 
     def parts(self) -> tuple[Value, ...]:
         return self.keys, self.values
+
+    def find(self, key: Sequence[Value], tolerance: float) -> int | None:
+        """As a dictionary's, with a cell for each of the key columns."""
+        index = self.index = self.index or KeyIndex()
+        return index.find(self.keys.columns, key, tolerance)
 
 
 Tabular: TypeAlias = Table | KeyedTable
@@ -109,6 +132,8 @@ def rows_at(value: Value, rows: Array | slice) -> Value:
             return Dictionary(rows_at(value.keys, rows), rows_at(value.values, rows))
         case Enumeration():
             return Enumeration(value.domain, np.asarray(value.positions[rows]))
+        case Packed() if isinstance(rows, slice) or rows.ndim == 1:
+            return taken(value, rows)
     array = as_array(value)
     return from_array(array[rows] if isinstance(rows, slice) else array.take(rows, 0), value)
 
@@ -121,6 +146,8 @@ def cell_at(column: Value, row: int) -> Value:
     """What a column holds in one row."""
     if isinstance(column, Enumeration):
         return Enumeration(column.domain, np.asarray(column.positions[row]))
+    if type(column) is Packed:
+        return column.item(row)
     array = as_array(column)
     return item_at(array, row) if array.ndim == 1 else from_array(array[row].copy(), column)
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from interp.display.items import item_in
 from interp.errors import EliError
-from interp.runtime.ownership import owns
+from interp.primitives.in_place import owns
 from interp.runtime.workspace import Workspace
 from interp.session import Session
 from interp.values.kinds import Array, Shape
-from interp.values.model import Value, object_array
+from interp.values.model import Packed, Value, object_array
 from interp.viewing.grids import grid_of
 
 
@@ -66,7 +66,8 @@ def assign(
     """Put new items in some rows of some columns of the value at a place."""
     ws = session.workspace
     _check_assignable(ws, place)
-    owned = not place.path and owns(ws.names[place.name])
+    cell = ws.names[place.name]
+    owned = not place.path and type(cell.value) is not Packed and owns(cell, "value")
 
     def amended(value: Value, path: Sequence[Step]) -> Value:
         if not path:

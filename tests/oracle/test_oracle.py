@@ -67,7 +67,7 @@ def test_a_change_in_place_is_made_once_though_its_statement_is_given_up(lines):
 def test_it_notices_a_shared_array_that_is_changed_in_place():
     shares = Program([], ["u<-v<-1+1 2 3", "v[1]<-9"], 2)
     assert disagreement(shares) is None
-    with mock.patch.object(assignment, "owns", lambda cell: True):
+    with mock.patch.object(assignment, "owns", lambda cell, field: True):
         assert "after of v[1]<-9" in disagreement(shares)
 
 

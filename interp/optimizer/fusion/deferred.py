@@ -25,8 +25,8 @@ from interp.primitives.table import FUNCTIONS, Function
 from interp.runtime.faults import as_halt
 from interp.values.context import Context
 from interp.values.kinds import FLOAT, INT, NUMERIC, REAL, Array, Shape
-from interp.values.limits import LARGE, reserve
-from interp.values.model import Value, from_array, make_list
+from interp.values.limits import LARGE
+from interp.values.model import Packed, Value, from_array
 
 _MOST_STEPS = 48
 _STEPS_OF_A_UFUNC = 3  # as each has buffers on the stack
@@ -479,5 +479,4 @@ class ReducedGroups(Deferred):
             totals = groups.totals if groups else None
         if totals is None:
             return None
-        reserve(totals.shape, 40)
-        return make_list(totals.tolist())
+        return Packed(totals)

@@ -25,7 +25,7 @@ from interp.syntax import tree
 from interp.syntax.tree import spelling_of
 from interp.values.context import Context
 from interp.values.kinds import NUMERIC
-from interp.values.model import List, Value, item_at
+from interp.values.model import List, Packed, Value, item_at
 
 _Make: TypeAlias = Callable[[Context, Site, Lazy, Lazy], Deferred | None]
 _PLAIN = frozenset({bool, int, float})
@@ -313,6 +313,8 @@ def _vector_index(
             force(ws, at)
             raise
         if type(at) is int or type(at) is bool:
+            if type(array) is Packed and 0 <= at - ws.io < array.count:
+                return array.item(at - ws.io)
             items = array.items if type(array) is List else array
             offset = at - ws.io
             if type(items) is np.ndarray and items.ndim == 1 and 0 <= offset < len(items):

@@ -18,10 +18,10 @@ from interp.optimizer.hot.analysis import LOOP_PARTS, Analysis, bounds_of
 from interp.optimizer.hot.control import ENDED
 from interp.optimizer.hot.forms import CODES, KINDS, ROUND, SEED, Field, Form, Header, form_of
 from interp.optimizer.hot.routines import Program, TooLarge
+from interp.primitives.in_place import owns
 from interp.runtime.calls import MAX_DEPTH
 from interp.runtime.frames import Cell, Frame, Statement
 from interp.runtime.loops import Loop
-from interp.runtime.ownership import owns
 from interp.runtime.workspace import Workspace
 from interp.values.kinds import BOOL, FLOAT, INT, NUMERIC, Array
 from interp.values.model import Value
@@ -182,7 +182,7 @@ class Native:
     ) -> int:
         """Fill a variable's record. Gives the number of bytes that had to be copied."""
         cell = self.variables.cell(name)
-        writable = cell is not None and name in self._changed and owns(cell)
+        writable = cell is not None and name in self._changed and owns(cell, "value")
         value, copied = read(frame), 0
         if type(value) is np.ndarray and value.shape != (1,):
             if not (value.flags.c_contiguous and value.flags.aligned):

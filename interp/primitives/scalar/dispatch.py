@@ -14,6 +14,7 @@ import numpy as np
 
 from interp.errors import EliError
 from interp.primitives.scalar import gapped
+from interp.primitives.scalar.through_lists import all_at_once
 from interp.primitives.table import FUNCTIONS, Entry, Form, enter
 from interp.values.coerce import conform
 from interp.values.context import Context
@@ -27,6 +28,7 @@ from interp.values.model import (
     item_at,
     items_of,
     make_list,
+    shape_of,
 )
 
 Kernel: TypeAlias = Callable[[Context, Array, Array], Array]
@@ -56,9 +58,11 @@ def scalar_monadic(
             elif type(right) is np.ndarray and right.size <= LARGE and right.dtype in NUMERIC:
                 return kernel(env, right)
             if isinstance(right, List):
+                if whole := all_at_once(env, spelling, on_any, right):
+                    return whole
                 function = FUNCTIONS[spelling]
-                results = [function.monadic(env, item) for item in right.items.flat]
-                return make_list(results, right.items.shape, right.filler)
+                results = [function.monadic(env, item) for item in items_of(right)]
+                return make_list(results, shape_of(right), right.filler)
             b = as_array(right)
             if b.size > LARGE:
                 env.poll()
@@ -102,6 +106,9 @@ def scalar_dyadic(
                         return np.array(quick, ndmin=max(a.ndim, b.ndim))
                 if a.dtype not in _GAPPED and b.dtype not in _GAPPED:
                     return kernel(env, a, b)
+            on_lists = isinstance(left, List) or isinstance(right, List)
+            if on_lists and (whole := all_at_once(env, spelling, on_any, left, right)):
+                return whole
             a, b, shape = conform(as_array(left), as_array(right))
             if a.dtype == OBJECT or b.dtype == OBJECT:
                 return _pervade(env, spelling, left, right, shape)

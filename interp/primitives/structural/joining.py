@@ -8,7 +8,7 @@ from interp.errors import EliError
 from interp.native.buffers import fresh
 from interp.native.jit import POLICY
 from interp.primitives.table import dyadic, monadic
-from interp.values import gaps
+from interp.values import gaps, packed
 from interp.values.coerce import conform, mismatch, one_axis, reals, single
 from interp.values.context import Context
 from interp.values.kinds import NUMERIC, OBJECT, Array
@@ -16,6 +16,7 @@ from interp.values.limits import LARGE, reserve
 from interp.values.model import (
     EMPTY,
     List,
+    Packed,
     Value,
     as_array,
     filler_of,
@@ -23,6 +24,7 @@ from interp.values.model import (
     make_list,
 )
 from interp.values.nesting import unified
+from interp.values.packed import Ragged
 
 
 def _join(left: Value, right: Value, a: Array, b: Array, axis: int) -> Value:
@@ -40,6 +42,9 @@ def _join(left: Value, right: Value, a: Array, b: Array, axis: int) -> Value:
 
 
 def _catenate(env: Context, left: Value, right: Value, axis: Value | None, default: int) -> Value:
+    is_packed = type(left) is Packed or type(right) is Packed
+    if is_packed and axis is None and (both := packed.joined([left, right])):
+        return both
     a, b = as_array(left), as_array(right)
     if axis is None and a.ndim <= 1 and b.ndim <= 1:
         alike = a.dtype == b.dtype or (
@@ -113,9 +118,15 @@ def raze(env: Context, right: Value) -> Value:
     while waiting:
         env.poll()
         value = waiting.pop()
-        if isinstance(value, List):
+        if type(value) is Packed:
+            pieces.append(value.data if value.offsets is None else Ragged.of(value).data)
+        elif many := packed.packed(value):
+            pieces.append(many.data)
+        elif isinstance(value, List):
             waiting.extend(value.items.ravel()[::-1])
         else:
             pieces.append(as_array(value).reshape(-1))
+    if len(pieces) == 1:
+        return pieces[0]
     reserve((sum(piece.size for piece in pieces),))
     return np.concatenate(unified(pieces)) if pieces else EMPTY

@@ -1,12 +1,23 @@
 """Match."""
 
+import numpy as np
+
 from interp.primitives.scalar.comparison import same
 from interp.primitives.table import dyadic
 from interp.values.context import Context
 from interp.values.kinds import (
     OBJECT,
 )
-from interp.values.model import Collection, Value, as_array, items_of, level_shapes
+from interp.values.model import (
+    Collection,
+    Packed,
+    Value,
+    as_array,
+    items_of,
+    level_shapes,
+    shape_of,
+)
+from interp.values.packed import Ragged, packed
 
 
 @dyadic("~", "match", "≡", "1 if the arguments have the same shape and the same items.", "1 2~1 2")
@@ -16,9 +27,11 @@ def match(env: Context, left: Value, right: Value) -> bool:
         return len(mine) == len(theirs) and _all_match(env, list(mine), list(theirs))
     if isinstance(left, Collection) or isinstance(right, Collection):
         return False
-    a, b = as_array(left), as_array(right)
-    if a.shape != b.shape:
+    if shape_of(left) != shape_of(right):
         return False
+    if (one := packed(left, loosely=True)) and (other := packed(right, loosely=True)):
+        return _packed_match(env, one, other)
+    a, b = as_array(left), as_array(right)
     if not a.size:
         return level_shapes(left) == level_shapes(right)
     if a.dtype != OBJECT and b.dtype != OBJECT:
@@ -32,3 +45,12 @@ def _all_match(env: Context, left: list[Value], right: list[Value]) -> bool:
         if a is not b and not match(env, a, b):
             return False
     return True
+
+
+def _packed_match(env: Context, left: Packed, right: Packed) -> bool:
+    if (left.offsets is None) != (right.offsets is None):
+        return False
+    mine, theirs = Ragged.of(left), Ragged.of(right)
+    return np.array_equal(mine.offsets, theirs.offsets) and bool(
+        same(mine.data, theirs.data, env.ct).all()
+    )

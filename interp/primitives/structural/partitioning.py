@@ -33,7 +33,7 @@ def partition(env: Context, left: Value, right: Value) -> Value:
         if counts[0] == 0:
             raise EliError("domain error", "a length that repeats must be at least 1")
         counts = np.broadcast_to(counts, -(-len(array) // int(counts[0])))
-    reserve(counts.shape, 128)
+    reserve(counts.shape, 24)
     return cut(array, np.minimum(counts, len(array)), right)
 
 

@@ -7,10 +7,13 @@ from interp.primitives.table import dyadic, monadic
 from interp.values.coerce import describe_shape, integer_list, integers, one_axis
 from interp.values.context import Context
 from interp.values.limits import reserve
-from interp.values.model import Value, as_array, from_array
+from interp.values.model import Packed, Value, as_array, from_array
+from interp.values.packed import taken
 
 
 def _reverse(env: Context, right: Value, axis: Value | None, default: int) -> Value:
+    if axis is None and type(right) is Packed:
+        return taken(right, slice(None, None, -1))
     array = as_array(right)
     at = one_axis(env, axis, array.ndim, default)
     return from_array(np.flip(array, at), right) if array.ndim else right
@@ -27,6 +30,8 @@ def reverse_first(env: Context, right: Value, axis: Value | None = None) -> Valu
 
 
 def _rotate(env: Context, left: Value, right: Value, axis: Value | None, default: int) -> Value:
+    if axis is None and type(right) is Packed:
+        return taken(right, as_array(_rotate(env, left, np.arange(right.count), None, 0)))
     array, counts = as_array(right), integers(env, left, "the counts")
     at = one_axis(env, axis, array.ndim, default)
     others = array.shape[:at] + array.shape[at + 1 :]

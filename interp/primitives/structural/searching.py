@@ -1,17 +1,19 @@
 """Index of, member, unique, where and grouping."""
 
+import math
 from collections.abc import Hashable
-from itertools import compress
+from itertools import compress, count, pairwise
 
 import numpy as np
 
-from interp.native import hashing
+from interp.native import hashing, runs
 from interp.primitives.scalar.comparison import EXACT, close
 from interp.primitives.table import dyadic, monadic
 from interp.values import gaps
 from interp.values.coerce import booleans, vector
 from interp.values.context import Context
 from interp.values.kinds import (
+    BOOL,
     COMPLEX,
     FLOAT,
     GAPPED,
@@ -28,16 +30,31 @@ from interp.values.model import (
     EMPTY,
     Collection,
     List,
+    Packed,
     Value,
     as_array,
     from_array,
+    item_of,
     items_of,
     level_shapes,
     make_list,
+    shape_of,
     simplified,
 )
+from interp.values.packed import (
+    Packing,
+    Ragged,
+    as_packed,
+    chained,
+    list_of_runs,
+    offsets_of,
+    packed,
+    taken,
+)
+from interp.values.tables import Dictionary, rows_at
 
 _WORTH_HASHING_FLOATS = 200
+_BLOCK = 1 << 14  # items
 _WORTH_A_LOOK = 64  # floats, to see whether all are whole
 
 
@@ -47,6 +64,65 @@ def locate(env: Context, haystack: Array, needles: Array) -> Array:
     Both are vectors, of any kinds.
     """
     return _search(env, haystack, needles, 0)
+
+
+def comparable(env: Context, one: Value, other: Value) -> tuple[Array, Array]:
+    """The items of two arrays; or for long lists, simple stand-ins that match where those do."""
+    if not (isinstance(one, List) or isinstance(other, List)):
+        return as_array(one), as_array(other)
+    shapes = shape_of(one), shape_of(other)
+    if max(map(math.prod, shapes)) >= Packing.least and (a := as_packed(one, loosely=True)):
+        b = a if other is one else as_packed(other, loosely=True)
+        if b and (codes := _stand_ins(env, a, b)):
+            mine = codes[0].reshape(shapes[0])
+            return mine, mine if other is one else codes[1].reshape(shapes[1])
+    return as_array(one), as_array(other)
+
+
+def _stand_ins(env: Context, a: Packed, b: Packed) -> tuple[Array, Array] | None:
+    kinds = {a.data.dtype, b.data.dtype}
+    if (a.offsets is None) != (b.offsets is None):  # a scalar matches no vector
+        return np.zeros(a.count, INT), np.ones(b.count, INT)
+    if len(kinds) > 1 and kinds != WHOLE:
+        return None
+    if a.offsets is None and kinds.isdisjoint((FLOAT, COMPLEX)):
+        return a.data, b.data
+    if a is not b and 1 in (a.count, b.count) and kinds <= EXACT:
+        one, many = (a, b) if a.count == 1 else (b, a)
+        marks = _are_equal_to(Ragged.of(many), Ragged.of(one).data), np.ones(1, BOOL)
+        return marks if many is a else marks[::-1]
+    firsts = first_equals(env, Ragged.of(a if a is b else chained([a, b])))
+    return firsts[: a.count], firsts[-b.count :]
+
+
+def _are_equal_to(vectors: Ragged, one: Array) -> Array:
+    marks = vectors.lengths == one.size
+    if one.size and marks.any():
+        rows = np.flatnonzero(marks & (vectors.data.take(vectors.starts, mode="clip") == one[0]))
+        windows = np.lib.stride_tricks.sliding_window_view(vectors.data, one.size)
+        marks[:] = False
+        marks[rows] = (windows[vectors.starts[rows]] == one).all(axis=1)
+    return np.asarray(marks)
+
+
+def first_equals(env: Context, vectors: Ragged) -> Array:
+    """For each vector, the number of the first that matches it."""
+    data, offsets = vectors
+    reserve(offsets.shape, 48)
+    if data.dtype in (FLOAT, COMPLEX):
+        data = locate(env, data, data)
+    data = np.ascontiguousarray(data, INT if data.dtype == BOOL else None)
+    if (firsts := runs.first_equals(env, data, offsets)) is not None:
+        return firsts
+    seen: dict[bytes, int] = {}
+    firsts = np.empty(offsets.size - 1, INT)
+    for start in range(0, firsts.size, _BLOCK):
+        env.poll()
+        bounds = offsets[start : start + _BLOCK + 1]
+        text = data[bounds[0] : bounds[-1]].tobytes()
+        keys = [text[a:b] for a, b in pairwise(((bounds - bounds[0]) * data.itemsize).tolist())]
+        firsts[start : start + _BLOCK] = list(map(seen.setdefault, keys, count(start)))
+    return firsts
 
 
 def _search(env: Context, haystack: Array, needles: Array, origin: int | None) -> Array:
@@ -238,7 +314,9 @@ def _number_codes(env: Context, vectors: list[Array]) -> Array:
     "'abc'!'cax'",
 )
 def index_of(env: Context, left: Value, right: Value) -> Value:
-    haystack, needles = as_array(left), as_array(right)
+    if (at := _offset_among_keys(env, left, right)) is not None:
+        return from_array(np.full(shape_of(right), at + env.io))
+    haystack, needles = comparable(env, left, right)
     if haystack.ndim == 1:
         found = _search(env, haystack, needles.reshape(-1), env.io)
         return from_array(found.reshape(needles.shape))
@@ -252,8 +330,23 @@ def index_of(env: Context, left: Value, right: Value) -> Value:
 
 @dyadic("?", "member", "∊", "1 for each item on the left that occurs on the right.", "1 2 3?2 5")
 def member(env: Context, left: Value, right: Value) -> Value:
-    needles, haystack = as_array(left), as_array(right).reshape(-1)
-    return from_array(_search(env, haystack, needles.reshape(-1), None).reshape(needles.shape))
+    if (at := _offset_among_keys(env, right, left)) is not None:
+        present = at < shape_of(right)[0]
+        return np.array([present]) if shape_of(left) else present
+    haystack, needles = comparable(env, right, left)
+    found = _search(env, haystack.reshape(-1), needles.reshape(-1), None)
+    return from_array(found.reshape(needles.shape))
+
+
+def _offset_among_keys(env: Context, keys: Value, sought: Value) -> int | None:
+    """By a dictionary's index, if `keys` is what `key` last gave, and one item is sought."""
+    dictionary = env.last_keyed()
+    if not isinstance(dictionary, Dictionary) or dictionary.keys is not keys:
+        return None
+    shape = shape_of(sought)
+    if isinstance(sought, Collection) or shape != ((1,) if isinstance(sought, List) else ()):
+        return None
+    return dictionary.find(item_of(sought, 0) if shape else sought, env.ct)
 
 
 @monadic("?", "where", "⍸", "The indices of the ones.", "?0 1 0 1")
@@ -263,10 +356,16 @@ def where(env: Context, right: Value) -> Value:
 
 @monadic("=", "unique", "∪", "The distinct items, with duplicates removed.", "=3 1 3 2 1")
 def unique(env: Context, right: Value) -> Value:
-    items = vector(as_array(right), "the argument")
+    if (many := packed(right)) and many.offsets is not None:
+        return taken(
+            many, np.flatnonzero(first_equals(env, Ragged.of(many)) == np.arange(many.count))
+        )
+    items = vector(comparable(env, right, right)[0], "the argument")
     if groups := _groups(env, items, numbered=False):
-        return from_array(items[groups.firsts])
-    return from_array(items[locate(env, items, items) == np.arange(items.size)], right)
+        firsts = groups.firsts
+    else:
+        firsts = np.flatnonzero(locate(env, items, items) == np.arange(items.size))
+    return rows_at(right, firsts) if shape_of(right) else from_array(as_array(right).reshape(1))
 
 
 def group_numbers(env: Context, items: Array) -> tuple[Array, Array]:
@@ -286,8 +385,8 @@ def group_numbers(env: Context, items: Array) -> tuple[Array, Array]:
 
 @monadic(">.", "grouping", "⌸", "For each distinct item, the indices where it occurs.", ">.'abca'")
 def grouping(env: Context, right: Value) -> Value:
-    numbers, starts = group_numbers(env, vector(as_array(right), "the argument"))
-    reserve(starts.shape, 128)
+    numbers, starts = group_numbers(env, vector(comparable(env, right, right)[0], "the argument"))
+    reserve(starts.shape, 24)
     counts = np.bincount(numbers)
     order = hashing.in_group_order(env, numbers, counts, env.io)
     if order is None:
@@ -299,7 +398,10 @@ def grouping(env: Context, right: Value) -> Value:
 
 def cut(array: Array, counts: Array, source: Value | None = None) -> Value:
     """A list of successive runs along the first axis."""
-    ends = np.cumsum(counts)
-    runs = map(array.__getitem__, map(slice, (ends - counts).tolist(), ends.tolist()))
-    pieces = [from_array(run, source) for run in runs] if isinstance(source, List) else list(runs)
+    offsets = np.minimum(offsets_of(counts), len(array))
+    if counts.size and array.ndim == 1 and array.dtype != OBJECT:
+        return list_of_runs(array, offsets)
+    reserve(counts.shape, 128)
+    parts = [array[start:stop] for start, stop in pairwise(offsets.tolist())]
+    pieces = [from_array(part, source) for part in parts] if isinstance(source, List) else parts
     return make_list(pieces, filler=np.zeros((0, *array.shape[1:]), INT))

@@ -12,13 +12,16 @@ from interp.values.kinds import BOOL, FLOAT, OBJECT, Array, typical
 from interp.values.limits import reserve
 from interp.values.model import (
     EMPTY,
+    Packed,
     Value,
     as_array,
     enclosed,
     from_array,
     item_at,
     padding,
+    shape_of,
 )
+from interp.values.packed import taken
 
 
 def counts_by_axis(
@@ -78,6 +81,10 @@ def take(env: Context, left: Value, right: Value, axis: Value | None = None) -> 
         and 0 < abs(left) <= len(right)
     ):
         return _window(right, [slice(left) if left > 0 else slice(left, None)])
+    if axis is None and type(right) is Packed and shape_of(left) in ((), (1,)):
+        (count,) = integer_list(env, left, "the counts")
+        if abs(count) <= right.count:
+            return taken(right, slice(count) if count >= 0 else slice(count, None))
     array, counts = counts_by_axis(env, left, right, axis)
     fill = enclosed(EMPTY) if array.dtype == OBJECT else typical(array.dtype)
     return from_array(padded_take(array, counts, fill), right)
@@ -94,6 +101,9 @@ def take(env: Context, left: Value, right: Value, axis: Value | None = None) -> 
 def drop(env: Context, left: Value, right: Value, axis: Value | None = None) -> Value:
     if axis is None and type(right) is np.ndarray and isinstance(left, int) and right.ndim == 1:
         return _window(right, [slice(left, None) if left >= 0 else slice(left)])
+    if axis is None and type(right) is Packed and shape_of(left) in ((), (1,)):
+        (count,) = integer_list(env, left, "the counts")
+        return taken(right, slice(count, None) if count >= 0 else slice(count))
     array, counts = counts_by_axis(env, left, right, axis)
     index = [slice(None)] * array.ndim
     for at, count in counts.items():
@@ -103,6 +113,8 @@ def drop(env: Context, left: Value, right: Value, axis: Value | None = None) -> 
 
 @monadic("^.", "first", "⊃", "The first item.", "^.(1 2;3)")
 def first(env: Context, right: Value) -> Value:
+    if type(right) is Packed:
+        return right.item(0)
     array = as_array(right)
     return item_at(array, (0,) * array.ndim) if array.size else item_at(padding(right), ())
 
@@ -123,6 +135,8 @@ def _replicate(env: Context, left: Value, right: Value, axis: Value | None, defa
         and left.shape == right.shape == (left.size,)
     ):
         return right.compress(left)
+    if axis is None and type(right) is Packed:
+        return taken(right, as_array(_replicate(env, left, np.arange(right.count), None, 0)))
     array, at = _along(env, right, axis, default)
     counts, length = vector(simple(left, "the counts"), "the counts"), array.shape[at]
     if counts.size not in (1, length) and length != 1:

@@ -13,19 +13,22 @@ from interp.values.kinds import INT, KINDS, Array, Shape
 from interp.values.limits import reserve
 from interp.values.model import (
     Collection,
+    Packed,
     Value,
     as_array,
     from_array,
+    kind_of,
     make_list,
     padding,
     shape_of,
 )
 from interp.values.nesting import leading, nested
+from interp.values.packed import taken
 
 
 @monadic(":", "type", "", "The type code of the argument.", ":2.5")
 def type_code(env: Context, right: Value) -> Value:
-    return right.code if isinstance(right, Collection) else KINDS[as_array(right).dtype].code
+    return right.code if isinstance(right, Collection) else KINDS[kind_of(right)].code
 
 
 @monadic("#", "shape", "⍴", "The length of each axis.", "#2 3#!6")
@@ -35,7 +38,7 @@ def shape(env: Context, right: Value) -> Value:
 
 @monadic("^", "count", "", "The number of items.", "^2 3#!6")
 def count(env: Context, right: Value) -> Value:
-    return math.prod(shape_of(right))
+    return right.size if type(right) is np.ndarray else math.prod(shape_of(right))
 
 
 def lengths(env: Context, value: Value) -> Shape:
@@ -70,7 +73,11 @@ def cycled(value: Value, shape: Shape) -> Array:
     "2 3#!6",
 )
 def reshape(env: Context, left: Value, right: Value) -> Value:
-    return from_array(cycled(right, lengths(env, left)), right)
+    shape = lengths(env, left)
+    if type(right) is Packed and len(shape) == 1:
+        reserve(shape)
+        return taken(right, np.arange(shape[0]) % right.count)
+    return from_array(cycled(right, shape), right)
 
 
 @monadic(
@@ -83,6 +90,8 @@ def reshape(env: Context, left: Value, right: Value) -> Value:
     axis=True,
 )
 def ravel(env: Context, right: Value, axis: Value | None = None) -> Value:
+    if axis is None and type(right) is Packed:
+        return right
     array = as_array(right)
     if axis is None:
         return from_array(array.reshape(-1), right)

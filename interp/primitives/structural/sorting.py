@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from interp.errors import EliError
-from interp.native import radix_sort
+from interp.native import radix_sort, runs
 from interp.primitives.table import monadic
 from interp.values import gaps
 from interp.values.coerce import reals
@@ -25,9 +25,11 @@ from interp.values.kinds import (
 )
 from interp.values.limits import reserve
 from interp.values.model import Value, as_array, items_of, simplified
+from interp.values.packed import Ragged, packed
 from interp.values.symbols import alphabetical_ranks, spellings_of
 
 _MOST_RADIX_COLUMNS = 64
+_FEW_TIES = 16  # which are sooner settled one by one
 
 
 def sort_keys(env: Context, array: Array) -> Array:
@@ -46,6 +48,59 @@ def sort_keys(env: Context, array: Array) -> Array:
     if array.dtype == GAPPED:
         return gaps.bits(array)
     return array.view(INT) if array.dtype in TEMPORAL else array
+
+
+def sortable(env: Context, value: Value) -> Array:
+    """The items of an array; or for a long list, simple stand-ins that order as those do."""
+    many = packed(value, loosely=True)
+    if many is None or many.data.dtype == COMPLEX:
+        return as_array(value)
+    return many.data if many.offsets is None else _vector_keys(env, Ragged.of(many))
+
+
+def _vector_keys(env: Context, vectors: Ragged) -> Array:
+    """As many items as fit are the digits of a key. Vectors that tie on those go round again."""
+    data, starts, ends = sort_keys(env, vectors.data), vectors.starts, vectors.offsets[1:]
+    reserve(starts.shape, 64)
+    keys = np.zeros(starts.size, INT)
+    if not data.size:
+        return keys
+    if data.dtype == FLOAT or max(-int(data.min()), int(data.max())) >= 2**30:
+        data = np.unique(data, return_inverse=True)[1]
+    data, below = np.ascontiguousarray(data), int(data.min()) - 1
+    base, longest = int(data.max()) - below + 1, int(vectors.lengths.max())
+    width = min(longest, _digits_in(62, base))
+    runs.add_digits(env, keys, data, starts, ends, width, base, below)
+    if width == longest:
+        return keys
+    # A rank is the number of vectors that are known to come earlier.
+    ranks, tied, depth = np.zeros(starts.size, INT), np.arange(starts.size), width
+    while True:
+        order = grade(env, keys)
+        tied, keys, places = tied[order], keys[order], np.arange(tied.size)
+        leads = np.append(True, keys[1:] != keys[:-1])
+        old_leads = np.append(True, ranks[tied[1:]] != ranks[tied[:-1]])
+        ranks[tied] += np.maximum.accumulate(places * leads)
+        ranks[tied] -= np.maximum.accumulate(places * old_leads)
+        ties = np.cumsum(leads) - 1
+        is_open = np.bincount(ties, ends[tied] - starts[tied] > depth) * (np.bincount(ties) > 1) > 0
+        tied, keys = tied[is_open[ties]], ties[is_open[ties]]
+        if tied.size <= _FEW_TIES:
+            break
+        width = _digits_in(62 - int(keys[-1]).bit_length(), base)
+        runs.add_digits(env, keys, data, starts[tied] + depth, ends[tied], width, base, below)
+        depth += width
+    for rank in set(ranks[tied].tolist()):
+        rests = {at: data[starts[at] : ends[at]].tolist() for at in tied[ranks[tied] == rank]}
+        in_order = sorted(rests.values())
+        for at, rest in rests.items():
+            ranks[at] += in_order.index(rest)
+        tied = tied[~np.isin(tied, list(rests))]
+    return ranks
+
+
+def _digits_in(bits: int, base: int) -> int:
+    return max(1, int(bits / math.log2(base)))
 
 
 def _item_key(env: Context, item: Value) -> tuple[Any, ...]:
@@ -104,8 +159,8 @@ def grade(env: Context, array: Array, *, descending: bool = False, origin: int =
     return _ascending(keys) + origin
 
 
-def _sortable(right: Value) -> Array:
-    array = as_array(simplified(right))
+def _graded(env: Context, right: Value) -> Array:
+    array = sortable(env, simplified(right))
     if array.ndim == 0:
         raise EliError("rank error", "a scalar cannot be graded; ravel it first")
     return array
@@ -115,7 +170,7 @@ def _sortable(right: Value) -> Array:
     "<", "grade up", "⍋", "The indices that sort the items or rows in ascending order.", "<30 10 20"
 )
 def grade_up(env: Context, right: Value) -> Value:
-    return grade(env, _sortable(right), origin=env.io)
+    return grade(env, _graded(env, right), origin=env.io)
 
 
 @monadic(
@@ -126,4 +181,4 @@ def grade_up(env: Context, right: Value) -> Value:
     ">30 10 20",
 )
 def grade_down(env: Context, right: Value) -> Value:
-    return grade(env, _sortable(right), descending=True, origin=env.io)
+    return grade(env, _graded(env, right), descending=True, origin=env.io)

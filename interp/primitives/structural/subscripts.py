@@ -1,17 +1,20 @@
 """Reading and replacing the items of an array or a list by their positions."""
 
+import contextlib
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from interp.errors import EliError, plural
+from interp.primitives.in_place import with_item
 from interp.values.coerce import describe_shape, integers, spell
 from interp.values.context import Context
-from interp.values.kinds import OBJECT, Array, Shape
+from interp.values.kinds import OBJECT, WHOLE, Array, Shape
 from interp.values.limits import reserve
 from interp.values.model import (
     List,
+    Packed,
     Value,
     as_array,
     enclosed,
@@ -20,8 +23,10 @@ from interp.values.model import (
     item_at,
     items_of,
     make_list,
+    shape_of,
 )
 from interp.values.nesting import unified
+from interp.values.packed import PACKABLE, Ragged, packed, taken
 from interp.values.tables import decoded
 
 Subscripts = Sequence[Value | None]  # None is an axis taken whole
@@ -82,10 +87,15 @@ def _crossed(index: list[Any], lengths: Shape, rank: int) -> list[Array]:
 
 
 def index_array(env: Context, value: Value, subscripts: Subscripts) -> Value:
-    array = as_array(value)
     if len(subscripts) == 1 and isinstance(nested := subscripts[0], List):
-        picks = [index_array(env, value, [item]) for item in items_of(nested)]
-        return make_list(picks, nested.items.shape, nested.filler)
+        return _index_by_list(env, value, nested)
+    if type(value) is Packed and len(subscripts) == 1 and (only := subscripts[0]) is not None:
+        if isinstance(only, int) and 0 <= only - env.io < value.count:
+            return value.item(only - env.io)
+        rows = positions(env, only, value.count)
+        if rows.ndim < 2:
+            return taken(value, rows) if rows.ndim else value.item(int(rows))
+    array = as_array(value)
     selector, shape = _selector(env, array, subscripts)
     if not shape:
         return item_at(array, tuple(map(int, selector)))
@@ -94,11 +104,30 @@ def index_array(env: Context, value: Value, subscripts: Subscripts) -> Value:
     return from_array(part if part.base is None else part.copy(), value)
 
 
+def _index_by_list(env: Context, value: Value, nested: List) -> Value:
+    """Each item of the list is a subscript."""
+    many = packed(nested, loosely=True) if len(shape_of(value)) == 1 else None
+    if many and many.data.dtype in WHOLE:
+        data, offsets = Ragged.of(many)
+        with contextlib.suppress(EliError):  # one by one, the first that is wrong is named
+            picks = index_array(env, value, [data])
+            if isinstance(picks, np.ndarray) and picks.dtype in PACKABLE:
+                return Packed(picks, None if many.offsets is None else offsets)
+            if many.offsets is None and isinstance(picks, List):
+                return picks
+    parts = [index_array(env, value, [item]) for item in items_of(nested)]
+    return make_list(parts, shape_of(nested), nested.filler)
+
+
 def amend_array(
     env: Context, value: Value, subscripts: Subscripts, new: Value, *, owned: bool
 ) -> Value:
     """`value` with the selected items replaced. If `owned`, it may be changed in place."""
-    array = as_array(value)
+    if isinstance(value, List) and len(subscripts) == 1 and isinstance(at := subscripts[0], int):
+        shape = shape_of(value)
+        if len(shape) == 1 and 0 <= at - env.io < shape[0]:
+            return with_item(value, at - env.io, new, owned=owned)
+    array, owned = as_array(value), owned and type(value) is not Packed
     if len(subscripts) == 1 and isinstance(nested := subscripts[0], List):
         parts = items_of(new) * (nested.items.size if is_scalar(new) else 1)
         if len(parts) != nested.items.size:

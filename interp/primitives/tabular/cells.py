@@ -1,10 +1,12 @@
 """Brackets on a table: reading and assigning its rows, columns and cells."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Container, Mapping
 
 import numpy as np
 
 from interp.errors import EliError
+from interp.primitives.in_place import holds, owns, owns_item
 from interp.primitives.structural.subscripts import Subscripts, positions
 from interp.primitives.tabular.columns import (
     describe_row,
@@ -12,19 +14,22 @@ from interp.primitives.tabular.columns import (
     is_symbols,
     key_count_of,
     keyed,
+    owned_in,
     projected,
     repeated,
     replaced,
+    replaced_in,
     rows_or_missing,
     spread,
 )
-from interp.primitives.tabular.joins import upserted
+from interp.primitives.tabular.joins import offset_of_key, upserted
 from interp.primitives.tabular.records import as_rows, record_at
 from interp.primitives.tabular.rows import locate_rows
 from interp.values.coerce import texts, vector
 from interp.values.context import Context
 from interp.values.kinds import INT, Array
-from interp.values.model import List, Value, items_of, shape_of, simplified
+from interp.values.model import List, Value, as_array, items_of, shape_of, simplified
+from interp.values.symbols import spelling_of
 from interp.values.tables import (
     Enumeration,
     KeyedTable,
@@ -69,7 +74,8 @@ def _rows(env: Context, table: Tabular, subscript: Value) -> Array:
         rows = positions(env, subscript, table.shape[0])
         return vector(rows, "the rows") if rows.ndim else rows
     keys, single = as_rows(env, table.keys, subscript)
-    rows = locate_rows(env, table.keys.columns, keys.columns)
+    at = offset_of_key(env, table, keys)
+    rows = locate_rows(env, table.keys.columns, keys.columns) if at is None else np.array([at])
     absent = np.flatnonzero(rows == table.shape[0])
     if absent.size:
         key = describe_row(env, keys.columns, int(absent[0]))
@@ -78,10 +84,37 @@ def _rows(env: Context, table: Tabular, subscript: Value) -> Array:
 
 
 def _is_enclosed(subscript: Value) -> bool:
-    return isinstance(subscript, List) and subscript.items.size == 1
+    return isinstance(subscript, List) and math.prod(shape_of(subscript)) == 1
+
+
+def _cell(env: Context, table: Tabular, subscripts: Subscripts) -> tuple[Table, int, int] | None:
+    """A short way to a single cell: a table, and the offsets of a column and a row in it."""
+    if len(subscripts) != 2 or type(subscripts[1]) is not np.int32:
+        return None
+    key, name, row = subscripts[0], spelling_of(subscripts[1]), None
+    if isinstance(table, Table):
+        part, row = table, key - env.io if isinstance(key, int) else None
+    else:
+        part = table.values
+        if len(table.keys.names) == 1 and isinstance(key, int | np.generic):
+            row = table.find((key,), env.ct)
+    if row is None or not 0 <= row < part.shape[0] or name not in part.names:
+        return None
+    return part, part.names.index(name), row
+
+
+def owns_column(table: Tabular, name: str) -> bool:
+    """Whether a simple column that is no key may be changed in place. The table must be owned."""
+    if isinstance(table, KeyedTable):
+        return owns(table, "values") and owns_column(table.values, name)
+    at = table.names.index(name) if name in table.names else -1
+    is_simple = at >= 0 and type(table.columns[at]) is np.ndarray
+    return is_simple and owns(table, "columns") and owns_item(table.columns, at)
 
 
 def index_table(env: Context, table: Tabular, subscripts: Subscripts) -> Value:
+    if cell := _cell(env, table, subscripts):
+        return cell_at(cell[0].columns[cell[1]], cell[2])
     subscript, names = _split(env, table, subscripts)
     if subscript is None and names is None:
         return table
@@ -97,17 +130,21 @@ def index_table(env: Context, table: Tabular, subscripts: Subscripts) -> Value:
     return part.columns[0] if names is not None and not shape_of(names) else part
 
 
-def amend_table(env: Context, table: Tabular, subscripts: Subscripts, new: Value) -> Tabular:
+def amend_table(
+    env: Context, table: Tabular, subscripts: Subscripts, new: Value, *, owned: bool
+) -> Tabular:
+    if owned and _stored_in_cell(env, table, subscripts, new):
+        return table
     subscript, names = _split(env, table, subscripts)
     if isinstance(table, KeyedTable) and subscript is not None and names is None:
         keys = as_rows(env, table.keys, subscript)[0]
         values = as_rows(env, table.values, new)[0]
-        columns = zip(values.names, table.values.columns, values.columns, strict=True)
-        fitted = tuple(spread(name, old, column, keys.shape[0]) for name, old, column in columns)
-        return upserted(env, table, keys, Table(values.names, fitted))
+        fitted = _spread_over(table.values, values, keys.shape[0])
+        return upserted(env, table, keys, fitted, owned=owned)
+    mine = owned_in(table) if owned else set()
     rows = None if subscript is None else _rows(env, table, subscript)
     if names is not None and not shape_of(names):
-        return updated(env, table, rows, {texts(names, "the column")[0]: new})
+        return updated(env, table, rows, {texts(names, "the column")[0]: new}, mine)
     whole = unkeyed(table)
     chosen = whole.names if names is None else tuple(texts(names, "the columns"))
     if not shape_of(new):
@@ -118,15 +155,43 @@ def amend_table(env: Context, table: Tabular, subscripts: Subscripts, new: Value
         given = as_rows(env, projected(whole, chosen), new)[0]
         changes = dict(zip(chosen, given.columns, strict=True))
         rows = None if rows is None else rows.reshape(-1)
-    return updated(env, table, rows, changes)
+    return updated(env, table, rows, changes, mine)
+
+
+def _stored_in_cell(env: Context, table: Tabular, subscripts: Subscripts, new: Value) -> bool:
+    if (cell := _cell(env, table, subscripts)) is None:
+        return False
+    name, at, row = cell[0].names[cell[1]], *cell[1:]
+    del cell  # which holds a part of a keyed table
+    if not owns_column(table, name):
+        return False
+    column = as_array((table if isinstance(table, Table) else table.values).columns[at])
+    if fits := column.ndim == 1 and holds(column, new):
+        column[row] = new
+    return fits
+
+
+def _spread_over(like: Table, values: Table, count: int) -> Table:
+    columns = zip(values.names, like.columns, values.columns, strict=True)
+    return Table(values.names, tuple(spread(name, old, new, count) for name, old, new in columns))
 
 
 def updated(
-    env: Context, table: Tabular, rows: Array | None, changes: Mapping[str, Value]
+    env: Context,
+    table: Tabular,
+    rows: Array | None,
+    changes: Mapping[str, Value],
+    owned: Container[str] = (),
 ) -> Tabular:
     """The table with new values in some rows, or in all, of columns that it need not have yet."""
     whole = unkeyed(table)
     columns = dict(zip(whole.names, whole.columns, strict=True))
+    part = table if isinstance(table, Table) else table.values
+    if rows is not None and changes.keys() <= set(part.names):
+        size = rows.size if rows.ndim else None
+        fitted = {name: spread(name, columns[name], new, size) for name, new in changes.items()}
+        part = replaced_in(env, part, rows.reshape(-1), fitted, owned)
+        return part if isinstance(table, Table) else KeyedTable(table.keys, part, table.index)
     for name, new in changes.items():
         columns[name] = _changed(env, name, columns.get(name), table.shape[0], rows, new)
     whole, count = Table(tuple(columns), tuple(columns.values())), key_count_of(table)

@@ -1,11 +1,12 @@
 """Columns: making a table of them, and fitting new values into them."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 
 import numpy as np
 
 from interp.display.text import preview
 from interp.errors import EliError, did_you_mean, plural
+from interp.primitives.in_place import appended, grown, owns, owns_item
 from interp.primitives.tabular.rows import first_equal_rows, locate_rows
 from interp.values import gaps
 from interp.values.coerce import describe_shape, texts
@@ -27,6 +28,7 @@ from interp.values.limits import reserve
 from interp.values.model import (
     EMPTY,
     List,
+    Packed,
     Value,
     as_array,
     as_objects,
@@ -222,7 +224,7 @@ def spread(name: str, column: Value, new: Value, count: int | None) -> Value:
     return new if shape[0] == wanted else rows_at(new, np.zeros(wanted, INT))
 
 
-def _alike(env: Context, name: str, column: Value, new: Value) -> tuple[Array, Array]:
+def alike(env: Context, name: str, column: Value, new: Value) -> tuple[Array, Array]:
     """The items of a column and of new rows for it, in one dtype and of one width."""
     if isinstance(column, Enumeration):
         positions = enumerated(env, column.domain, new).positions
@@ -264,19 +266,62 @@ def _like(column: Value, items: Array) -> Value:
     return from_array(items, column)
 
 
-def extended(env: Context, name: str, column: Value, new: Value) -> Value:
-    """A column with more rows. One that is `()` so far takes the kind of the first."""
-    if isinstance(column, List) and not column.items.size and not is_text_matrix(new):
-        return simplified(new) if shape_of(new)[0] else column
-    old, items = _alike(env, name, column, new)
-    reserve((old.size + items.size,), old.itemsize)
-    return _like(column, np.concatenate([old, items]))
+def extended(env: Context, name: str, column: Value, new: Value, *, owned: bool = False) -> Value:
+    """A column with more rows. One that is `()` so far takes the kind of the first.
+
+    The column itself stays as it is. If it is `owned`, the new one may take the room behind it.
+    """
+    if not shape_of(new)[0]:
+        return column
+    if isinstance(column, List) and not shape_of(column)[0] and not is_text_matrix(new):
+        return simplified(new)
+    are_lists = isinstance(column, List) and isinstance(new, List)
+    if are_lists and (longer := appended(column, new, owned=owned)) is not None:
+        return longer
+    old, items = alike(env, name, column, new)
+    return _like(column, grown(old, items, owned=owned and holds_its_own(column, old)))
+
+
+def holds_its_own(column: Value, items: Array) -> bool:
+    """Whether these are the very items of a column, so that a change to them changes it."""
+    return items is column or (type(column) is List and items is column.items)
 
 
 def replaced(env: Context, name: str, column: Value, rows: Array | slice, new: Value) -> Value:
     """A column with other values in some rows."""
-    old, items = _alike(env, name, column, new)
+    old, items = alike(env, name, column, new)
     reserve(old.shape, old.itemsize)
     old = old.copy()
     old[rows] = items
     return _like(column, old)
+
+
+def replaced_in(
+    env: Context, table: Table, rows: Array, changes: Mapping[str, Value], owned: Container[str]
+) -> Table:
+    """A table with other values in some rows. The columns named in `owned` may change in place."""
+    columns, stores = dict(zip(table.names, table.columns, strict=True)), []
+    for name, new in changes.items():
+        if name in owned and type(columns[name]) is not Packed:
+            old, items = alike(env, name, columns[name], new)
+            if holds_its_own(columns[name], old):
+                stores.append((old, items))
+                continue
+        columns[name] = replaced(env, name, columns[name], rows, new)
+    for old, items in stores:  # now that nothing can fail
+        old[rows] = items
+    return Table(table.names, tuple(columns.values()))
+
+
+def _owned_columns(table: Table) -> set[str]:
+    """The names of the columns that nothing can see but this table, which must be owned itself."""
+    if not owns(table, "columns"):
+        return set()
+    return {name for at, name in enumerate(table.names) if owns_item(table.columns, at)}
+
+
+def owned_in(table: Tabular, part: str = "values") -> set[str]:
+    """The same for a table, or for the keys or the values of a keyed one."""
+    if isinstance(table, Table):
+        return _owned_columns(table)
+    return _owned_columns(getattr(table, part)) if owns(table, part) else set()

@@ -6,29 +6,36 @@ import numpy as np
 
 from interp.display.text import preview
 from interp.errors import EliError, plural
-from interp.primitives.structural.searching import locate
+from interp.primitives.in_place import appended, grown, holds, owns, with_item
+from interp.primitives.structural.searching import comparable, locate
 from interp.primitives.tabular.columns import is_string
 from interp.primitives.tabular.records import gathered
 from interp.values import gaps
 from interp.values.context import Context
-from interp.values.kinds import OBJECT, Array, nouns
+from interp.values.kinds import INT, OBJECT, Array, nouns
 from interp.values.model import (
+    Collection,
     List,
+    Packed,
     Value,
     as_array,
     as_objects,
     from_array,
     is_scalar,
-    item_at,
+    item_of,
     items_of,
+    kind_of,
+    make_list,
     object_array,
     shape_of,
     simplified,
 )
 from interp.values.symbols import symbol
-from interp.values.tables import Dictionary, decoded
+from interp.values.tables import Dictionary, decoded, rows_at
 
 UNKNOWN = symbol("0N")
+
+_KEYS_PER_LOOK_UP = 200  # that a search of them all gets through while the index finds one
 
 
 def is_one_key(dictionary: Dictionary, key: Value) -> bool:
@@ -38,39 +45,48 @@ def is_one_key(dictionary: Dictionary, key: Value) -> bool:
     keys = dictionary.keys
     if not isinstance(keys, List) or not isinstance(key, np.ndarray):
         return False
-    return is_string(key) or any(isinstance(each, np.ndarray) for each in keys.items)
+    if is_string(key) or type(keys) is Packed:
+        return is_string(key) or (type(keys) is Packed and keys.offsets is not None)
+    return any(isinstance(each, np.ndarray) for each in keys.items)
 
 
-def sought(env: Context, dictionary: Dictionary, key: Value) -> Array:
+def sought(env: Context, dictionary: Dictionary, key: Value) -> Value:
     """One key or several, as a vector."""
     key = decoded(env, key)
     if shape_of(key) and is_one_key(dictionary, key):
-        return object_array([key])
-    return as_array(simplified(key)).reshape(-1)
+        return make_list([key])
+    key = simplified(key)
+    return key if type(key) is Packed else from_array(as_array(key).reshape(-1))
 
 
-def offsets(env: Context, dictionary: Dictionary, keys: Array) -> Array:
+def offsets(env: Context, dictionary: Dictionary, keys: Value) -> Array:
     """Where each key stands; one past the end if it is absent."""
-    return locate(env, as_array(dictionary.keys), keys)
+    count = shape_of(keys)[0]
+    if 0 < count * _KEYS_PER_LOOK_UP < dictionary.shape[0]:
+        found = [dictionary.find(key, env.ct) for key in items_of(keys)]
+        if None not in found:
+            return np.array(found, INT)
+    return locate(env, *comparable(env, dictionary.keys, keys))
 
 
-def _offset(env: Context, dictionary: Dictionary, keys: Array) -> int:
-    """The same for one key, with less ado: loops do this."""
-    known = as_array(dictionary.keys)
-    if known.dtype == keys.dtype and known.dtype.kind in "iu" and known.size:
-        at = int((known == keys).argmax())
-        return at if known[at] == keys[0] else known.size
-    if keys.dtype == OBJECT and is_string(keys[0]) and keys[0].size:
-        text, size = keys[0].tobytes(), keys[0].size
-        for at, each in enumerate(known):
-            fits = type(each) is np.ndarray and each.size == size and each.tobytes() == text
-            if fits and is_string(each):
-                return at
-        return known.size
-    return int(offsets(env, dictionary, keys)[0])
+def offset(env: Context, dictionary: Dictionary, key: Value) -> int:
+    """The same for one key."""
+    at = None if isinstance(key, List) else dictionary.find(key, env.ct)
+    if at is None:
+        keys = sought(env, dictionary, key)
+        at = (
+            dictionary.find(item_of(keys, 0), env.ct)
+            if isinstance(key, List | Collection)
+            else None
+        )
+        if at is None:
+            return int(locate(env, *comparable(env, dictionary.keys, keys))[0])
+    return at
 
 
 def items_or_unknown(items: Value, places: Array) -> Value:
+    if places.max(initial=-1) < shape_of(items)[0] and places.ndim == 1:
+        return rows_at(items, places)
     array = as_array(items)
     if places.max(initial=-1) >= array.size:
         array = np.concatenate(_mixed(array, np.array([UNKNOWN])))
@@ -79,21 +95,20 @@ def items_or_unknown(items: Value, places: Array) -> Value:
 
 def look_up(env: Context, dictionary: Dictionary, key: Value) -> Value:
     """The value of one key, or the dictionary of several."""
-    keys = sought(env, dictionary, key)
     if is_one_key(dictionary, key):
-        at = _offset(env, dictionary, keys)
-        return item_at(as_array(dictionary.values), at) if at < dictionary.shape[0] else UNKNOWN
+        at = offset(env, dictionary, key)
+        return item_of(dictionary.values, at) if at < dictionary.shape[0] else UNKNOWN
+    keys = sought(env, dictionary, key)
     if len(shape_of(key)) > 1:
         raise EliError("rank error", "several keys must be a vector or a list")
-    values = items_or_unknown(dictionary.values, offsets(env, dictionary, keys))
-    return Dictionary(from_array(keys), values)
+    return Dictionary(keys, items_or_unknown(dictionary.values, offsets(env, dictionary, keys)))
 
 
 def required(env: Context, dictionary: Dictionary, key: Value) -> Value:
-    at = _offset(env, dictionary, sought(env, dictionary, key))
+    at = offset(env, dictionary, key)
     if at == dictionary.shape[0]:
         raise EliError("index error", f"the dictionary has no key {preview(env, key)}")
-    return item_at(as_array(dictionary.values), at)
+    return item_of(dictionary.values, at)
 
 
 def mapped(dictionary: Value, change: Callable[[Value], Value]) -> Dictionary:
@@ -111,44 +126,77 @@ def _mixed(a: Array, b: Array) -> tuple[Array, Array]:
     return gaps.converted(a, kind), gaps.converted(b, kind)
 
 
-def upsert(env: Context, dictionary: Dictionary, key: Value, new: Value) -> Dictionary:
+def upsert(
+    env: Context, dictionary: Dictionary, key: Value, new: Value, *, owned: bool = False
+) -> Dictionary:
     """The dictionary with new values for one key or several, which it need not have yet."""
-    keys = sought(env, dictionary, key)
     if is_one_key(dictionary, key):
+        at = offset(env, dictionary, key)
+        if at < dictionary.shape[0] and (changed := _with_value(dictionary, at, new, owned)):
+            return changed
         values = as_array(new).reshape(1) if is_scalar(new) else object_array([new])
-        places = np.array([_offset(env, dictionary, keys)])
-        return _merged(env, dictionary, keys, places, values)
+        return _merged(env, dictionary, sought(env, dictionary, key), np.array([at]), values, owned)
+    keys = sought(env, dictionary, key)
     values = as_array(new.values if isinstance(new, Dictionary) else decoded(env, new))
-    if values.shape not in ((), (1,), keys.shape):
+    if values.shape not in ((), (1,), shape_of(keys)):
         given = plural(values.size, "value")
-        raise EliError("length error", f"there are {given} for {plural(keys.size, 'key')}")
-    values = np.broadcast_to(values, keys.shape)
-    return _merged(env, dictionary, keys, offsets(env, dictionary, keys), values)
+        raise EliError("length error", f"there are {given} for {plural(shape_of(keys)[0], 'key')}")
+    values = np.broadcast_to(values, shape_of(keys))
+    return _merged(env, dictionary, keys, offsets(env, dictionary, keys), values, owned)
 
 
-def joined(env: Context, left: Dictionary, right: Dictionary) -> Dictionary:
-    keys = as_array(right.keys)
-    return _merged(env, left, keys, offsets(env, left, keys), as_array(right.values))
+def _with_value(dictionary: Dictionary, at: int, new: Value, owned: bool) -> Dictionary | None:
+    """None if the values must change their kind."""
+    is_mine = owned and owns(dictionary, "values")
+    values = dictionary.values
+    if isinstance(values, List):
+        values = with_item(values, at, new, owned=is_mine)
+    elif isinstance(values, np.ndarray) and holds(values, new):
+        values = values if is_mine else values.copy()
+        values[at] = new
+    else:
+        return None
+    return (
+        dictionary
+        if values is dictionary.values
+        else Dictionary(dictionary.keys, values, dictionary.index)
+    )
+
+
+def joined(env: Context, left: Dictionary, right: Dictionary, *, owned: bool = False) -> Dictionary:
+    places = offsets(env, left, right.keys)
+    return _merged(env, left, right.keys, places, as_array(right.values), owned)
 
 
 def _merged(
-    env: Context, dictionary: Dictionary, keys: Array, places: Array, values: Array
+    env: Context, dictionary: Dictionary, keys: Value, places: Array, values: Array, owned: bool
 ) -> Dictionary:
-    known = as_array(dictionary.keys)
-    old, values = _mixed(as_array(dictionary.values), values)
-    fresh = np.flatnonzero(places == known.size)
+    owns_keys, owns_values = (owned and owns(dictionary, side) for side in ("keys", "values"))
+    fresh = np.flatnonzero(places == dictionary.shape[0])
     if fresh.size > 1:
-        firsts = locate(env, keys[fresh], keys[fresh])
+        added = rows_at(keys, fresh)
+        firsts = locate(env, *comparable(env, added, added))
         leads = firsts == np.arange(fresh.size)
         places[fresh] += np.cumsum(leads)[firsts] - 1
         fresh = fresh[leads]
-    result = np.concatenate([old, values[fresh]])
+    all_keys, index = dictionary.keys, dictionary.index
+    if fresh.size:
+        all_keys = _more_keys(all_keys, rows_at(keys, fresh), owns_keys)
+        keeps_kind = kind_of(all_keys) == kind_of(dictionary.keys)
+        index = index if owns_keys and keeps_kind else None
+    known = as_array(dictionary.values)
+    old, values = _mixed(known, values)
+    is_mine = owns_values and old is known and type(dictionary.values) is not Packed
+    result = grown(old, values[fresh], owned=is_mine) if fresh.size or not is_mine else old
     result[places] = values
-    if not fresh.size:
-        return Dictionary(dictionary.keys, from_array(result))
-    both = _mixed(known, keys[fresh])
-    if both[0].dtype == OBJECT and OBJECT not in (known.dtype, keys.dtype):
-        raise EliError(
-            "domain error", f"the keys are {nouns(known.dtype)}, not {nouns(keys.dtype)}"
-        )
-    return Dictionary(from_array(np.concatenate(both)), from_array(result))
+    return Dictionary(all_keys, from_array(result), index)
+
+
+def _more_keys(known: Value, keys: Value, owned: bool) -> Value:
+    if (longer := appended(known, keys, owned=owned)) is not None:
+        return longer
+    kinds = kind_of(known), kind_of(keys)
+    both = _mixed(as_array(known), as_array(keys))
+    if both[0].dtype == OBJECT and OBJECT not in kinds:
+        raise EliError("domain error", f"the keys are {nouns(kinds[0])}, not {nouns(kinds[1])}")
+    return from_array(np.concatenate(both))

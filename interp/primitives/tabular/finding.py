@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from interp.errors import EliError
-from interp.primitives.structural.searching import locate
+from interp.primitives.structural.searching import comparable, locate
 from interp.primitives.table import FUNCTIONS, on_collections
 from interp.primitives.tabular.columns import rows_or_missing
 from interp.primitives.tabular.dictionaries import is_one_key, items_or_unknown, sought
@@ -60,7 +60,7 @@ def index_of(env: Context, left: Value, right: Value) -> Value:
     left, right = decoded(env, left), decoded(env, right)
     if isinstance(left, Dictionary):
         inverse = Dictionary(left.values, left.keys)
-        found = locate(env, as_array(left.values), sought(env, inverse, right))
+        found = locate(env, *comparable(env, left.values, sought(env, inverse, right)))
         if is_one_key(inverse, right):
             return item_at(as_array(items_or_unknown(left.keys, found)), 0)
         return items_or_unknown(left.keys, found.reshape(shape_of(right)))

@@ -1,5 +1,7 @@
 """Joining: catenate on dictionaries and tables, and the left and the inner join."""
 
+from collections.abc import Container
+
 import numpy as np
 
 from interp.errors import EliError
@@ -9,22 +11,37 @@ from interp.primitives.tabular.columns import (
     column_named,
     enumerated,
     extended,
+    is_string,
     key_count_of,
     keyed,
+    owned_in,
     replaced,
+    replaced_in,
     rows_or_missing,
 )
-from interp.primitives.tabular.keys import clashing_kinds, locate_keys
+from interp.primitives.tabular.keys import clashing_kinds, holds_only_strings, locate_keys
 from interp.primitives.tabular.records import as_rows
 from interp.primitives.tabular.rows import first_equal_rows
 from interp.values.context import Context
-from interp.values.model import Collection, List, Value, as_array, from_array, shape_of, type_name
+from interp.values.kinds import Array
+from interp.values.model import (
+    Collection,
+    List,
+    Value,
+    as_array,
+    from_array,
+    kind_of,
+    shape_of,
+    type_name,
+)
+from interp.values.packed import compacted
 from interp.values.tables import (
     Dictionary,
     Enumeration,
     KeyedTable,
     Table,
     Tabular,
+    cell_at,
     decoded,
     rows_at,
     split_keys,
@@ -33,39 +50,72 @@ from interp.values.tables import (
 )
 
 
-def appended(env: Context, table: Table, rows: Table) -> Table:
+def appended(env: Context, table: Table, rows: Table, owned: Container[str] = ()) -> Table:
     """`rows` has the table's columns, in their order."""
     parts = zip(table.names, table.columns, rows.columns, strict=True)
-    return Table(table.names, tuple(extended(env, *part) for part in parts))
+    return Table(table.names, tuple(extended(env, *part, owned=part[0] in owned) for part in parts))
 
 
-def upserted(env: Context, table: KeyedTable, keys: Table, values: Table) -> KeyedTable:
+def upserted(
+    env: Context, table: KeyedTable, keys: Table, values: Table, *, owned: bool = False
+) -> KeyedTable:
     """The table with these values for these keys. Of equal keys, the last counts."""
-    places = locate_keys(env, table.keys.columns, keys.columns)
+    my_keys, my_values = (owned_in(table, part) if owned else set() for part in ("keys", "values"))
+    places = _places_of_keys(env, table, keys)
     absent, firsts = places == table.shape[0], first_equal_rows(env, keys.columns)
     is_fresh = absent & (firsts == np.arange(firsts.size))
     places[absent] += np.cumsum(is_fresh)[firsts[absent]] - 1
     fresh = np.flatnonzero(is_fresh)
-    all_keys = appended(env, table.keys, table_rows(keys, fresh))
-    grown = appended(env, table.values, table_rows(values, fresh))
-    parts = zip(grown.names, grown.columns, values.columns, strict=True)
-    columns = tuple(replaced(env, name, old, places, new) for name, old, new in parts)
-    return KeyedTable(all_keys, Table(grown.names, columns))
+    all_keys, longer, index = table.keys, table.values, table.index
+    if fresh.size:
+        all_keys = appended(env, all_keys, table_rows(keys, fresh), my_keys)
+        if table.shape[0].bit_count() == 1:  # now and then, so that strings are known to be so
+            all_keys = Table(all_keys.names, tuple(map(compacted, all_keys.columns)))
+        longer = appended(env, longer, table_rows(values, fresh), my_values)
+        pairs = zip(table.keys.columns, all_keys.columns, strict=True)
+        if len(my_keys) < len(keys.names) or any(kind_of(a) != kind_of(b) for a, b in pairs):
+            index = None
+    if fresh.size < places.size:
+        changes = dict(zip(longer.names, values.columns, strict=True))
+        longer = replaced_in(env, longer, places, changes, my_values)
+    return KeyedTable(all_keys, longer, index)
+
+
+def _places_of_keys(env: Context, table: KeyedTable, keys: Table) -> Array:
+    """The index knows a key only in the form that it was given in, which must be sure to do."""
+    at = offset_of_key(env, table, keys)
+    is_sure = at is not None and (
+        at < table.shape[0]
+        or all(
+            not isinstance(known, List)
+            or (holds_only_strings(known) and is_string(cell_at(new, 0)))
+            for known, new in zip(table.keys.columns, keys.columns, strict=True)
+        )
+    )
+    return np.array([at]) if is_sure else locate_keys(env, table.keys.columns, keys.columns)
+
+
+def offset_of_key(env: Context, table: KeyedTable, keys: Table) -> int | None:
+    """By the index, if there is one row of keys. It is the number of rows for an absent key."""
+    if keys.shape != (1,) or any(len(shape_of(column)) > 1 for column in keys.columns):
+        return None
+    return table.find([cell_at(column, 0) for column in keys.columns], env.ct)
 
 
 @on_collections(2, ",", ",.")
-def catenate(env: Context, left: Value, right: Value) -> Value:
+def catenate(env: Context, left: Value, right: Value, *, owned: bool = False) -> Value:
     for empty, other in (left, right), (right, left):
         if not isinstance(empty, Collection) and shape_of(empty) == (0,) and shape_of(other):
             return other
     match left, right:
         case Dictionary(), Dictionary():
-            return dictionaries.joined(env, left, right)
+            return dictionaries.joined(env, left, right, owned=owned)
         case Table(), _:
-            return appended(env, left, as_rows(env, left, right)[0])
+            added = as_rows(env, left, right)[0]
+            return appended(env, left, added, owned_in(left) if owned else ())
         case KeyedTable(), _:
             rows = split_keys(as_rows(env, unkeyed(left), right)[0], key_count_of(left))
-            return upserted(env, left, rows.keys, rows.values)
+            return upserted(env, left, rows.keys, rows.values, owned=owned)
         case Dictionary(), Table():
             return appended(env, as_rows(env, right, left)[0], right)
     if isinstance(left, Dictionary | Tabular) or isinstance(right, Dictionary | Tabular):

@@ -18,7 +18,7 @@ from interp.values.kinds import (
     DType,
     nouns,
 )
-from interp.values.model import Collection, Value, as_array, from_array, text_of
+from interp.values.model import Collection, Packed, Value, as_array, from_array, text_of
 from interp.values.symbols import distinct
 from interp.values.tables import Enumeration, decoded
 
@@ -33,6 +33,8 @@ def in_one_form(env: Context, one: Value, other: Value) -> tuple[Value, Value]:
     """Two columns, or stand-ins for them, whose rows are equal where theirs mean the same."""
     if _share_a_domain(one, other):
         return one, other
+    if holds_only_strings(one) and holds_only_strings(other):
+        return one, other
     a, b = as_array(decoded(env, one)), as_array(decoded(env, other))
     if a.dtype == b.dtype != OBJECT and a.ndim == b.ndim == 1:
         return a, b
@@ -46,7 +48,7 @@ def in_one_form(env: Context, one: Value, other: Value) -> tuple[Value, Value]:
 
 def clashing_kinds(env: Context, one: Value, other: Value) -> tuple[str, str] | None:
     """What each of two columns holds, if no value of the one kind can equal one of the other."""
-    if _share_a_domain(one, other):
+    if _share_a_domain(one, other) or (holds_only_strings(one) and holds_only_strings(other)):
         return None
     a, b = as_array(decoded(env, one)), as_array(decoded(env, other))
     if a.dtype == b.dtype != OBJECT:
@@ -61,6 +63,11 @@ def clashing_kinds(env: Context, one: Value, other: Value) -> tuple[str, str] | 
 def are_alike_in_time(a: DType, b: DType) -> bool:
     """Whether both are kinds of date, or both kinds of time of day."""
     return a in TEMPORAL and b in TEMPORAL and a.kind == b.kind
+
+
+def holds_only_strings(column: Value) -> bool:
+    """Whether it is known to, with no look at each row."""
+    return type(column) is Packed and column.offsets is not None and column.data.dtype == CHAR
 
 
 def holds_text(column: Array) -> bool:

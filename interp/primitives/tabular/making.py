@@ -1,5 +1,7 @@
 """Making dictionaries, enumerations and keyed tables, and taking them apart."""
 
+import weakref
+
 import numpy as np
 
 from interp.errors import EliError, plural
@@ -19,6 +21,7 @@ from interp.values.coerce import texts, vector
 from interp.values.context import Context
 from interp.values.kinds import KINDS
 from interp.values.model import (
+    Packed,
     Value,
     as_array,
     chars,
@@ -69,9 +72,9 @@ def map_keys(env: Context, left: Value, right: Value) -> Value:
     if is_scalar(left):
         left, right = as_array(left).reshape(1), right if is_scalar(right) else make_list([right])
     keys = decoded(env, left)
-    keys = from_array(
-        vector(as_array(keys if 0 in shape_of(keys) else simplified(keys)), "the keys")
-    )
+    keys = keys if 0 in shape_of(keys) else simplified(keys)
+    if type(keys) is not Packed:
+        keys = from_array(vector(as_array(keys), "the keys"))
     count, values = shape_of(keys)[0], _entries(env, decoded(env, right))
     if not shape_of(values):
         values = repeated(values, count)
@@ -86,7 +89,7 @@ def _entries(env: Context, values: Value) -> Value:
     """The rows of a table or a matrix become the items of a list."""
     if isinstance(values, Tabular):
         return records_of(env, unkeyed(values))
-    if as_array(values).ndim > 1:
+    if len(shape_of(values)) > 1:
         return make_list([cell_at(values, row) for row in range(shape_of(values)[0])])
     return values
 
@@ -125,6 +128,8 @@ def key(env: Context, right: Value) -> Value:
         return symbol(right.domain)
     if not isinstance(right, Dictionary | KeyedTable):
         raise _refused("key", "a dictionary, a keyed table or an enumeration", right)
+    if isinstance(right, Dictionary):
+        env.last_keyed = weakref.ref(right)
     return right.keys
 
 

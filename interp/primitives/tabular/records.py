@@ -77,7 +77,7 @@ def as_rows(env: Context, like: Table, value: Value) -> tuple[Table, bool]:
         return _reordered(like, unkeyed(value)), False
     if isinstance(value, Enumeration) and width == 1 and len(value.shape) == 1:
         return Table(like.names, (value,)), False
-    several = isinstance(value, List) and all(_is_row(like, item) for item in value.items.flat)
+    several = isinstance(value, List) and all(_is_row(like, item) for item in items_of(value))
     rows = [_row(env, like, item) for item in (items_of(value) if several else [value])]
     return _from_rows(env, like.names, rows), not several
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from interp.primitives.structural.searching import locate
-from interp.primitives.structural.sorting import grade
+from interp.primitives.structural.searching import comparable, locate
+from interp.primitives.structural.sorting import grade, sortable
 from interp.values.context import Context
 from interp.values.kinds import CHAR, INT, OBJECT, Array
-from interp.values.model import Value, as_array, text_of
+from interp.values.model import Value, as_array, shape_of, text_of
 from interp.values.tables import Enumeration, decoded
 
 
@@ -38,10 +38,11 @@ def _comparable(env: Context, one: Value, other: Value) -> tuple[Array, Array]:
         and one.domain == other.domain
     ):
         return one.positions, other.positions
-    a = as_array(decoded(env, one))
-    b = a if other is one else as_array(decoded(env, other))
-    if a.ndim == b.ndim == 1:
-        return a, b
+    mine = decoded(env, one)
+    theirs = mine if other is one else decoded(env, other)
+    if len(shape_of(mine)) == len(shape_of(theirs)) == 1:
+        return comparable(env, mine, theirs)
+    a, b = as_array(mine), as_array(theirs)
     first, second = strings_in(a), strings_in(b)
     if first is None or second is None:
         return np.zeros(len(a), INT), np.ones(len(b), INT)
@@ -71,7 +72,7 @@ def first_equal_rows(env: Context, columns: Sequence[Value]) -> Array:
 
 def grade_rows(env: Context, columns: Sequence[Value], descending: Sequence[bool]) -> Array:
     """The stable order of the rows, by the first column, then by the next."""
-    *major, minor = (as_array(decoded(env, column)) for column in columns)
+    *major, minor = (sortable(env, decoded(env, column)) for column in columns)
     order = grade(env, minor, descending=descending[-1])
     for keys, down in zip(major[::-1], descending[-2::-1], strict=True):
         env.poll()

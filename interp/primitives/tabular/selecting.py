@@ -122,7 +122,7 @@ def _by_name(env: Context, left: Value, right: Value) -> Value | None:
     """What take gives if its left side is keys or column names, and not a count."""
     if isinstance(right, Dictionary) and not _is_count(left):
         keys = dictionaries.sought(env, right, left)
-        return dictionaries.look_up(env, right, from_array(keys))
+        return dictionaries.look_up(env, right, keys)
     if isinstance(right, Tabular) and is_symbols(left):
         return projected(unkeyed(right), texts(left, "the columns"))
     if isinstance(right, KeyedTable) and isinstance(left, Table):

@@ -5,22 +5,27 @@ import re
 import numpy as np
 
 from interp.display.arrays import character_form, join_columns
+from interp.display.cells import cells
 from interp.display.text import TextLayout
 from interp.errors import EliError
+from interp.primitives.scalar.dispatch import magnitude
 from interp.primitives.table import dyadic, monadic
 from interp.values import gaps
 from interp.values.coerce import integers, reals, simple, vector
 from interp.values.context import Context
-from interp.values.kinds import CHAR, FLOAT, GAPPED, OBJECT, Array
+from interp.values.kinds import CHAR, FLOAT, GAPPED, INT, MAX_INT, OBJECT, WHOLE, Array
 from interp.values.limits import reserve
 from interp.values.model import (
     Collection,
     List,
+    Packed,
     Value,
     as_array,
     char_matrix,
+    chars,
     from_array,
 )
+from interp.values.packed import Ragged, gathered_runs, offsets_of, packed
 
 _MOST_DIGITS = 400
 
@@ -33,9 +38,55 @@ _MOST_DIGITS = 400
     "'n=',+.42",
 )
 def format_value(env: Context, right: Value) -> Value:
+    if (many := packed(right)) and not env.boxed and not many.has_long_items:
+        return _as_rows(formatted(env, many))
     if isinstance(right, List | Collection):
         return char_matrix(list(TextLayout(env, backticks=False).lines(right)))
     return from_array(character_form(as_array(right), env.pp, backticks=False))
+
+
+def _as_rows(texts: Packed) -> Array:
+    """A list's display, from that of each item."""
+    lines = Ragged.of(texts)
+    reserve((texts.count, width := int(lines.lengths.max())), 8)
+    matrix = np.full((texts.count, 1 + width), ord(" "), CHAR)
+    matrix[:, 0] = ord("<")
+    matrix[:, 1:][np.arange(width) < lines.lengths[:, None]] = lines.data
+    return matrix
+
+
+def formatted(env: Context, b: Packed) -> Packed:
+    """Each item's display."""
+    if b.data.dtype == CHAR:
+        return b
+    vectors = Ragged.of(b)
+    reserve(vectors.data.shape, 100)
+    if b.data.dtype in WHOLE and magnitude(vectors.data) <= MAX_INT:
+        words = _numerals(vectors.data.astype(INT, copy=False))
+    else:
+        texts = cells(vectors.data, env.pp, backticks=False)
+        words = Ragged(
+            chars(" ".join([*texts, ""])), offsets_of(np.fromiter(map(len, texts), INT) + 1)
+        )
+    # Each word has a space behind it, which the last of an item loses.
+    ends = words.offsets.take(vectors.offsets)
+    return gathered_runs(words.data, ends[:-1], np.maximum(np.diff(ends) - 1, 0))
+
+
+def _numerals(numbers: Array) -> Ragged:
+    """Each integer as text, with a space behind it."""
+    rest, width = np.abs(numbers), len(str(magnitude(numbers))) + 2
+    grid, lengths = np.full((width, numbers.size), ord(" "), np.uint8), np.full(numbers.size, 2)
+    for place in range(width - 2, 0, -1):
+        higher = rest // 10
+        grid[place] = rest - 10 * higher + ord("0")
+        lengths += higher > 0
+        rest = higher
+    negative = np.flatnonzero(numbers < 0)
+    lengths[negative] += 1
+    grid[width - lengths[negative], negative] = ord("_")
+    used = np.arange(width, 0, -1) <= lengths[:, None]
+    return Ragged(grid.T[used].astype(CHAR), offsets_of(lengths))
 
 
 @dyadic(

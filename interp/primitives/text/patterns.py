@@ -8,11 +8,13 @@ import numpy as np
 from interp.primitives.table import dyadic
 from interp.values.coerce import text, texts
 from interp.values.context import Context
-from interp.values.kinds import BOOL, OBJECT, SYMBOL, Array
+from interp.values.kinds import BOOL, SYMBOL, Array
 from interp.values.model import (
+    List,
     Value,
     as_array,
     from_array,
+    shape_of,
 )
 from interp.values.symbols import distinct
 
@@ -39,9 +41,11 @@ def like(env: Context, left: Value, right: Value) -> Value:
         """In a loop of Python's, during which other threads can run."""
         return np.array([bool(fits(string)) for string in strings], BOOL)
 
+    if isinstance(left, List):
+        return from_array(tested(texts(left, "the left side")).reshape(shape_of(left)))
     array = as_array(left)
     if array.dtype == SYMBOL:
         names, places = distinct(array)
         return from_array(np.asarray(tested(names)[places]))
     results = tested(texts(left, "the left side"))
-    return from_array(results.reshape(array.shape if array.dtype == OBJECT else array.shape[:-1]))
+    return from_array(results.reshape(array.shape[:-1]))

@@ -1,0 +1,387 @@
+"""Each of a primitive on all the items of a long list at once.
+
+A rule takes packed lists, of which one may have a single item that pairs with all. It gives None
+where the items must be done one by one, which is so for any error.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import TypeAlias
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from interp.errors import EliError
+from interp.primitives.operators.reduction import Reduce, Scan
+from interp.primitives.scalar.comparison import EXACT, same
+from interp.primitives.scalar.dispatch import magnitude
+from interp.primitives.scalar.folds import reduce_simple, scan_simple
+from interp.primitives.structural.searching import group_numbers, index_of, member
+from interp.primitives.structural.sorting import sort_keys
+from interp.primitives.table import FUNCTIONS, Function, Primitive
+from interp.primitives.text.formatting import formatted
+from interp.values.context import Context
+from interp.values.kinds import BOOL, INT, KINDS, MAX_INT, REAL, WHOLE, Array, typical
+from interp.values.limits import reserve
+from interp.values.model import List, Packed, Value, as_array
+from interp.values.packed import (
+    Ragged,
+    as_packed,
+    gathered_runs,
+    list_of_scalars,
+    offsets_of,
+    runs_from,
+)
+
+_Rule: TypeAlias = Callable[..., List | None]
+_RULES: dict[tuple[str, int], _Rule] = {}
+_FOLDS = {"+": np.add, "*": None, "_.": np.minimum, "~.": np.maximum, "^": None, "&": None}
+_BLOCK = 1 << 18  # scalars
+
+
+def each_at_once(env: Context, function: Function, sides: Sequence[Value]) -> List | None:
+    """`sides` are vectors."""
+    if (rule := _rule_for(function, len(sides))) is None:
+        return None
+    lists = [each for side in sides if (each := as_packed(side))]
+    try:
+        return rule(env, *lists) if len(lists) == len(sides) else None
+    except (EliError, FloatingPointError):
+        return None
+
+
+def _rule_for(function: Function, valence: int) -> _Rule | None:
+    if function is FUNCTIONS.get(function.spelling):
+        return _RULES.get((function.spelling, valence))
+    if isinstance(function, Reduce | Scan) and function.axis is None and valence == 1:
+        operand = function.operand
+        if operand.spelling in _FOLDS and operand is (primitive := FUNCTIONS[operand.spelling]):
+            return partial(_reduce if isinstance(function, Reduce) else _scan, primitive)
+    return None
+
+
+def _rule(valence: int, *spellings: str) -> Callable[[_Rule], _Rule]:
+    def register(rule: _Rule) -> _Rule:
+        _RULES.update({(spelling, valence): rule for spelling in spellings})
+        return rule
+
+    return register
+
+
+def _by_length(vectors: Ragged) -> Iterator[tuple[Array, Array]]:
+    """The vectors as matrices, each of some that have one length, with their numbers."""
+    lengths = vectors.lengths
+    order = np.argsort(lengths.astype(np.min_scalar_type(lengths.max())), kind="stable")
+    for rows in np.split(order, np.flatnonzero(np.diff(lengths[order])) + 1):
+        length = lengths.item(rows[0])
+        windows, step = sliding_window_view(vectors.data, length), 1 + _BLOCK // max(length, 1)
+        for start in range(0, rows.size, step):
+            some = rows[start : start + step]
+            yield windows[vectors.offsets[some]], some
+
+
+def _row_by_row(env: Context, vectors: Ragged, change: Callable[[Array], Array]) -> Packed | None:
+    """From what gives a matrix of the same shape for a matrix of vectors."""
+    result = None
+    for matrix, rows in _by_length(vectors):
+        env.poll()
+        part = change(matrix)
+        if result is None:
+            reserve(vectors.data.shape)
+            result = np.empty(vectors.data.size, part.dtype)
+        if part.dtype != result.dtype:
+            return None
+        sliding_window_view(result, part.shape[1], writeable=True)[vectors.offsets[rows]] = part
+    return None if result is None else Packed(result, vectors.offsets)
+
+
+def _kept(vectors: Ragged, marks: Array) -> Packed:
+    """Each vector, compressed by its own marks."""
+    return Packed(vectors.data.compress(marks), offsets_of(marks).take(vectors.offsets))
+
+
+def _stretched(side: Packed, count: int) -> tuple[Array, Array, Array]:
+    """The data, the starts and the lengths of so many items, as vectors."""
+    vectors = Ragged.of(side)
+    starts, lengths = (
+        np.broadcast_to(vectors.starts, count),
+        np.broadcast_to(vectors.lengths, count),
+    )
+    return vectors.data, starts, lengths
+
+
+def _counts(side: Packed, count: int) -> Array | None:
+    """A whole number for each of so many items."""
+    if side.offsets is not None or side.data.dtype not in WHOLE or magnitude(side.data) >= 2**31:
+        return None
+    return np.broadcast_to(side.data.astype(INT, copy=False), count)
+
+
+def _vectors(side: Packed, other: Packed | None = None) -> Ragged | None:
+    """The items, if they are vectors and there are as many as the other side has."""
+    is_whole = side.offsets is not None and (other is None or side.count >= other.count)
+    return Ragged.of(side) if is_whole else None
+
+
+@_rule(1, "^")
+def _count(env: Context, b: Packed) -> Packed:
+    return Packed(np.ones(b.count, INT) if b.offsets is None else np.diff(b.offsets))
+
+
+@_rule(1, "#")
+def _shape(env: Context, b: Packed) -> Packed | None:
+    return None if b.offsets is None else Packed(np.diff(b.offsets), np.arange(b.count + 1))
+
+
+@_rule(1, ":")
+def _type(env: Context, b: Packed) -> Packed:
+    return Packed(np.full(b.count, KINDS[b.data.dtype].code, INT))
+
+
+@_rule(1, ",", ",.")
+def _ravel(env: Context, b: Packed) -> Packed:
+    return Packed(*Ragged.of(b))
+
+
+@_rule(1, "^.")
+def _first(env: Context, b: Packed) -> Packed:
+    vectors = Ragged.of(b)
+    firsts = np.full(b.count, typical(b.data.dtype))
+    filled = vectors.lengths > 0
+    firsts[filled] = vectors.data[vectors.starts[filled]]
+    return Packed(firsts)
+
+
+@_rule(1, "$", "$.")
+def _reverse(env: Context, b: Packed) -> Packed:
+    if b.offsets is None:
+        return b
+    vectors = Ragged.of(b)
+    return gathered_runs(
+        vectors.data[::-1].copy(), vectors.data.size - vectors.offsets[1:], vectors.lengths
+    )
+
+
+@_rule(1, "!")
+def _interval(env: Context, b: Packed) -> Packed | None:
+    if (counts := _counts(b, b.count)) is None or counts.min() < 0:
+        return None
+    offsets = offsets_of(counts)
+    return Packed(runs_from(np.array([env.io]), offsets), offsets)
+
+
+@_rule(1, "?")
+def _where(env: Context, b: Packed) -> Packed | None:
+    if not (marks := _vectors(b)) or marks.data.dtype != BOOL:
+        return None
+    return _kept(marks._replace(data=marks.places() + env.io), marks.data)
+
+
+@_rule(1, "=")
+def _unique(env: Context, b: Packed) -> Packed | None:
+    if b.data.dtype not in EXACT or b.has_long_items:
+        return None
+    vectors = Ragged.of(b)
+    numbers, distinct = group_numbers(env, vectors.data)
+    marks = np.zeros(numbers.size, BOOL)
+    marks[group_numbers(env, vectors.owners() * distinct.size + numbers)[1]] = True
+    return _kept(vectors, marks)
+
+
+def _grade(env: Context, b: Packed, *, descending: bool) -> Packed | None:
+    if not (vectors := _vectors(b)) or b.data.dtype.kind == "c":
+        return None
+
+    def graded(keys: Array) -> Array:
+        if descending:
+            backward: Array = np.argsort(keys[:, ::-1], kind="stable")[:, ::-1]
+            return np.asarray(keys.shape[1] - 1 + env.io - backward)
+        return np.argsort(keys, kind="stable") + env.io
+
+    return _row_by_row(env, vectors._replace(data=sort_keys(env, vectors.data)), graded)
+
+
+_rule(1, "<")(partial(_grade, descending=False))
+_rule(1, ">")(partial(_grade, descending=True))
+
+
+_rule(1, "+.")(formatted)
+
+
+def _reduce(function: Primitive, env: Context, b: Packed) -> List | None:
+    if not (vectors := _vectors(b)) or b.data.dtype not in REAL:
+        return None
+
+    def on_ones(length: int) -> Array:
+        return reduce_simple(env, function, np.ones((1, length), b.data.dtype))
+
+    lengths, usual = vectors.lengths, on_ones(2).dtype
+    totals = _in_any_order(function.spelling, vectors)
+    if totals is None:
+        totals = np.empty(b.count, usual)
+        for matrix, rows in _by_length(vectors):
+            env.poll()
+            totals[rows] = part = reduce_simple(env, function, matrix)
+            if matrix.shape[1] > 1 and part.dtype != usual:
+                return None
+    # The reduction of no items is the identity, and that of one is the item, of their own kinds.
+    if lengths.min() > (usual != b.data.dtype):
+        return Packed(totals)
+    none, one, more = (np.flatnonzero(test) for test in (lengths == 0, lengths == 1, lengths > 1))
+    parts = [(on_ones(0), none), (vectors.data[vectors.offsets[one]], one), (totals[more], more)]
+    return list_of_scalars([part for part in parts if part[1].size], b.count)
+
+
+def _in_any_order(spelling: str, vectors: Ragged) -> Array | None:
+    """The reductions, where their order does not count. That of an empty vector is any number."""
+    data, ufunc = vectors.data, _FOLDS[spelling]
+    if data.dtype == BOOL and spelling in ("+", "^", "&"):
+        ones = np.diff(offsets_of(data).take(vectors.offsets))
+        return ones if spelling == "+" else ones > 0 if spelling == "&" else ones == vectors.lengths
+    if ufunc is None or data.dtype == BOOL or not vectors.lengths.item(-1):
+        return None
+    if spelling != "+":
+        return np.asarray(ufunc.reduceat(data, vectors.starts))
+    if data.dtype != INT or magnitude(data) * int(vectors.lengths.max()) > MAX_INT:
+        return None
+    return np.diff(offsets_of(data).take(vectors.offsets))
+
+
+def _scan(function: Primitive, env: Context, b: Packed) -> Packed | None:
+    if not (vectors := _vectors(b)) or b.data.dtype not in REAL or not vectors.lengths.all():
+        return None
+    usual = scan_simple(env, function, np.ones(min(2, vectors.lengths.max()), b.data.dtype)).dtype
+    result = _row_by_row(env, vectors, partial(scan_simple, env, function))
+    return result if result and result.data.dtype == usual else None
+
+
+@_rule(2, "^.")
+def _take(env: Context, a: Packed, b: Packed) -> Packed | None:
+    count = max(a.count, b.count)
+    if (wanted := _counts(a, count)) is None:
+        return None
+    data, starts, lengths = _stretched(b, count)
+    sizes = np.abs(wanted)
+    kept, skipped = np.minimum(sizes, lengths), np.where(wanted < 0, lengths - sizes, 0)
+    result = gathered_runs(data, starts + np.maximum(skipped, 0), kept)
+    if (sizes == kept).all():
+        return result
+    offsets = offsets_of(sizes)
+    reserve((offsets.item(-1),))
+    padded = np.full(offsets[-1], typical(data.dtype))
+    padded[runs_from(offsets[:-1] + np.maximum(-skipped, 0), offsets_of(kept))] = result.data
+    return Packed(padded, offsets)
+
+
+@_rule(2, "!.")
+def _drop(env: Context, a: Packed, b: Packed) -> Packed | None:
+    count = max(a.count, b.count)
+    if (dropped := _counts(a, count)) is None:
+        return None
+    data, starts, lengths = _stretched(b, count)
+    kept = np.maximum(lengths - np.abs(dropped), 0)
+    return gathered_runs(data, starts + np.where(dropped > 0, lengths - kept, 0), kept)
+
+
+@_rule(2, "#")
+def _reshape(env: Context, a: Packed, b: Packed) -> Packed | None:
+    count = max(a.count, b.count)
+    data, starts, lengths = _stretched(b, count)
+    if (sizes := _counts(a, count)) is None or sizes.min() < 0 or not lengths.all():
+        return None
+    offsets = offsets_of(sizes)
+    places = runs_from(np.zeros(1, INT), offsets) % lengths.repeat(sizes)
+    return Packed(data.take(places + starts.repeat(sizes)), offsets)
+
+
+@_rule(2, "$", "$.")
+def _rotate(env: Context, a: Packed, b: Packed) -> Packed | None:
+    if (steps := _counts(a, max(a.count, b.count))) is None or not (vectors := _vectors(b, a)):
+        return None
+    lengths = vectors.lengths
+    cuts = steps % np.maximum(lengths, 1)
+    halves = _in_turns(
+        vectors.data, (vectors.starts + cuts, vectors.starts), (lengths - cuts, cuts)
+    )
+    return Packed(halves.data, vectors.offsets)
+
+
+def _in_turns(data: Array, starts: tuple[Array, Array], lengths: tuple[Array, Array]) -> Packed:
+    """For each item, two stretches of the data, joined."""
+    both = gathered_runs(data, np.stack(starts, 1).ravel(), np.stack(lengths, 1).ravel())
+    assert both.offsets is not None
+    return Packed(both.data, both.offsets[::2].copy())
+
+
+@_rule(2, ",", ",.")
+def _catenate(env: Context, a: Packed, b: Packed) -> Packed | None:
+    if a.data.dtype != b.data.dtype:
+        return None
+    count = max(a.count, b.count)
+    (mine, my_starts, my_lengths), (theirs, starts, lengths) = (
+        _stretched(a, count),
+        _stretched(b, count),
+    )
+    data = np.concatenate((mine, theirs))
+    return _in_turns(data, (my_starts, starts + mine.size), (my_lengths, lengths))
+
+
+@_rule(2, "/", "/.")
+def _compress(env: Context, a: Packed, b: Packed) -> Packed | None:
+    marks, vectors = _vectors(a, b), _vectors(b, a)
+    if (
+        marks
+        and vectors
+        and a.data.dtype == BOOL
+        and np.array_equal(marks.offsets, vectors.offsets)
+    ):
+        return _kept(vectors, marks.data)
+    return None
+
+
+@_rule(2, "~")
+def _match(env: Context, a: Packed, b: Packed) -> Packed | None:
+    count = max(a.count, b.count)
+    if (a.offsets is None) != (b.offsets is None):
+        return Packed(np.zeros(count, BOOL))
+    (mine, my_starts, my_lengths), (theirs, starts, lengths) = (
+        _stretched(a, count),
+        _stretched(b, count),
+    )
+    marks = my_lengths == lengths
+    offsets = offsets_of(lengths[marks])
+    pairs = (
+        mine.take(runs_from(my_starts[marks], offsets)),
+        theirs.take(runs_from(starts[marks], offsets)),
+    )
+    marks[marks] = np.diff(offsets_of(~same(*pairs, env.ct)).take(offsets)) == 0
+    return Packed(marks)
+
+
+@_rule(2, "?")
+def _member(env: Context, a: Packed, b: Packed) -> Packed | None:
+    vectors = Ragged.of(b)
+    if b.count == 1:
+        return _in_places_of(a, as_array(member(env, Ragged.of(a).data, vectors.data)))
+    if a.offsets is not None or a.data.dtype != b.data.dtype or a.data.dtype not in EXACT:
+        return None
+    hits = vectors.data == (a.data.repeat(vectors.lengths) if a.count > 1 else a.data)
+    return Packed(np.diff(offsets_of(hits).take(vectors.offsets)) > 0)
+
+
+@_rule(2, "!")
+def _index_of(env: Context, a: Packed, b: Packed) -> Packed | None:
+    if not (vectors := _vectors(a)):
+        return None
+    if a.count == 1:
+        return _in_places_of(b, as_array(index_of(env, vectors.data, Ragged.of(b).data)))
+    if b.offsets is not None or a.data.dtype != b.data.dtype or a.data.dtype not in EXACT:
+        return None
+    hits = vectors.data == (b.data.repeat(vectors.lengths) if b.count > 1 else b.data)
+    places = np.append(np.flatnonzero(hits), hits.size)
+    firsts = places.take(offsets_of(hits).take(vectors.starts)) - vectors.starts
+    return Packed(np.minimum(firsts, vectors.lengths) + env.io)
+
+
+def _in_places_of(side: Packed, results: Array) -> Packed:
+    return Packed(results, None if side.offsets is None else Ragged.of(side).offsets)
