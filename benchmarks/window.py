@@ -16,7 +16,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from eli_ide.app import share_the_interpreter_lock
-from eli_ide.main_window import MainWindow
+from eli_ide.shell.main_window import MainWindow
 
 # Each prints a line when it has been painted and takes input.
 BARE = """

@@ -82,9 +82,9 @@ def _run(file: Path | None, folder: Path | None) -> int:
     from PySide6.QtCore import Qt
     from PySide6.QtWidgets import QApplication
 
-    from eli_ide import desktop
-    from eli_ide.appearance import icon
-    from eli_ide.main_window import MainWindow
+    from eli_ide.shell import desktop
+    from eli_ide.shell.main_window import MainWindow
+    from eli_ide.widgets.appearance import icon
 
     # Fusion is the one style that obeys a palette on every system.
     application = QApplication.instance() or QApplication(["eli-ide", "-style", "fusion"])

@@ -5,10 +5,10 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QWidget
 
-from eli_ide.appearance import Appearance
-from eli_ide.browser.panel import lay_out
+from eli_ide.browser.layout import lay_out_browser
 from eli_ide.console.history import History
-from eli_ide.rows_view import Column, FilterField, Ordered, RowsView
+from eli_ide.widgets.appearance import Appearance
+from eli_ide.widgets.rows_view import Column, FilterField, RowsView, SortableCell
 
 
 class HistoryBrowser(QWidget):
@@ -31,7 +31,7 @@ class HistoryBrowser(QWidget):
         ]
         add("history_copy", "&Copy", view.copy)
         self.field = FilterField("Search past input", view)
-        lay_out(self, self.field, buttons, view)
+        lay_out_browser(self, self.field, buttons, view)
         history.changed.connect(self._list)
         self._list()
 
@@ -40,4 +40,6 @@ class HistoryBrowser(QWidget):
 
     def _list(self) -> None:
         uses = self._history.uses
-        self.lines.set_rows({line: (Ordered(line, use),) for line, use in reversed(uses.items())})
+        self.lines.set_rows(
+            {line: (SortableCell(line, use),) for line, use in reversed(uses.items())}
+        )

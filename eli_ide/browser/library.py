@@ -9,12 +9,12 @@ from PySide6.QtCore import QFileSystemWatcher, Qt, QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from eli_ide.appearance import Appearance
-from eli_ide.browser.panel import lay_out
-from eli_ide.labels import Caption
-from eli_ide.library import is_workspace, library_files
-from eli_ide.rows_view import Column, FilterField, Ordered, Row, RowsView
-from eli_ide.worker import Worker
+from eli_ide.browser.layout import lay_out_browser
+from eli_ide.link.worker import Worker
+from eli_ide.link.workspace_files import is_workspace, library_files
+from eli_ide.widgets.appearance import Appearance
+from eli_ide.widgets.labels import Caption
+from eli_ide.widgets.rows_view import Column, FilterField, Row, RowsView, SortableCell
 from interp.language import SHIPPED
 
 _SETTLE_MS = 100
@@ -60,7 +60,7 @@ class LibraryBrowser(QWidget):
             add("library_edit", "&Edit", lambda: edit.emit(self._chosen()), "F2", icon="edit"),
         ]
         self.field = FilterField("Filter files", self.files)
-        lay_out(self, self.field, buttons, self.files).addWidget(self._folder)
+        lay_out_browser(self, self.field, buttons, self.files).addWidget(self._folder)
         self._settled = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._settled.timeout.connect(self._list)
         self._watcher = QFileSystemWatcher(self)
@@ -88,14 +88,14 @@ class LibraryBrowser(QWidget):
     def _list(self) -> None:
         folder, rows = self._worker.snapshot.folder, dict[str, Row]()
         for path in library_files(folder):
-            kind = Ordered("workspace", 0) if is_workspace(path) else Ordered("script", 1)
+            kind = SortableCell("workspace", 0) if is_workspace(path) else SortableCell("script", 1)
             if path.parent == SHIPPED != folder:
-                rows[str(path)] = path.name, Ordered("shipped script", 2), Ordered("", 0)
+                rows[str(path)] = path.name, SortableCell("shipped script", 2), SortableCell("", 0)
                 continue
             with contextlib.suppress(OSError):
                 changed = path.stat().st_mtime
                 when = time.strftime("%Y-%m-%d %H:%M", time.localtime(changed))
-                rows[str(path)] = path.name, kind, Ordered(when, changed)
+                rows[str(path)] = path.name, kind, SortableCell(when, changed)
         self.files.set_rows(rows)
         self._folder.say(str(folder), "muted")
         if self._watcher.directories() != [str(folder)] and folder.is_dir():

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable
 
-from eli_ide.appearance import Appearance
-from eli_ide.rows_view import Column, Ordered, RowsView
+from eli_ide.widgets.appearance import Appearance
+from eli_ide.widgets.rows_view import Column, RowsView, SortableCell
 from interp import VariableInfo
 
 
@@ -29,8 +29,8 @@ class VariablesView(RowsView):
                 info.name: (
                     info.name,
                     info.type,
-                    Ordered(" ".join(map(str, info.shape)), math.prod(info.shape)),
-                    Ordered(size_text(info.size), info.size),
+                    SortableCell(" ".join(map(str, info.shape)), math.prod(info.shape)),
+                    SortableCell(size_text(info.size), info.size),
                     info.preview,
                 )
                 for info in variables

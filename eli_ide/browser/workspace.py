@@ -5,14 +5,14 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QApplication, QSplitter, QWidget
 
-from eli_ide import dialogs
-from eli_ide.actions import add_menu
-from eli_ide.appearance import Appearance
-from eli_ide.browser.panel import lay_out
+from eli_ide.browser.layout import lay_out_browser
 from eli_ide.browser.variables import VariablesView
-from eli_ide.messages import Snapshot
-from eli_ide.rows_view import Column, FilterField, Ordered, RowsView
-from eli_ide.worker import Worker
+from eli_ide.link.messages import Snapshot
+from eli_ide.link.worker import Worker
+from eli_ide.widgets import dialogs
+from eli_ide.widgets.actions import add_menu
+from eli_ide.widgets.appearance import Appearance
+from eli_ide.widgets.rows_view import Column, FilterField, RowsView, SortableCell
 from interp import EliError, Report, Session
 from interp.language import block_lines
 
@@ -60,7 +60,7 @@ class WorkspaceBrowser(QWidget):
         buttons = [
             self.variables.commands[f"variable_{verb}"] for verb in ("open", "plot", "table")
         ]
-        lay_out(self, self.field, buttons, lists)
+        lay_out_browser(self, self.field, buttons, lists)
         self.setTabOrder(self.field, self.variables)
         self.setTabOrder(self.variables, self.functions)
         worker.changed.connect(self._show)
@@ -119,7 +119,7 @@ class WorkspaceBrowser(QWidget):
                 {
                     info.name: (
                         info.name,
-                        Ordered(str(info.line_count), info.line_count),
+                        SortableCell(str(info.line_count), info.line_count),
                         info.header,
                     )
                     for info in snapshot.functions
@@ -131,7 +131,7 @@ class WorkspaceBrowser(QWidget):
         self.plot_requested.emit(self.variables.current_key(), style)
 
     def _refuse(self, report: Report) -> None:
-        dialogs.tell(self, f"Nothing was done: {report.message or report.kind}.")
+        dialogs.show_message(self, f"Nothing was done: {report.message or report.kind}.")
 
     def _rename(self, old: str) -> None:
         def rename(new: str) -> None:

@@ -9,16 +9,16 @@ from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QResizeEvent, QTextCursor
 from PySide6.QtWidgets import QWidget
 
-from eli_ide.appearance import Appearance
-from eli_ide.console.guarded_edit import GuardedEdit
 from eli_ide.console.history import History
 from eli_ide.console.log import Kind, Link, kind_of, link_in
-from eli_ide.library import is_workspace, library_files
-from eli_ide.messages import Echo, Mode, Origin, Prompt
-from eli_ide.text.code_edit import ENTER_KEYS
-from eli_ide.text.positions import column_of
-from eli_ide.text.suggestions import Offer
-from eli_ide.worker import Worker
+from eli_ide.console.prompt_edit import PromptEdit
+from eli_ide.link.messages import Echo, Mode, Origin, Prompt
+from eli_ide.link.worker import Worker
+from eli_ide.link.workspace_files import is_workspace, library_files
+from eli_ide.widgets.appearance import Appearance
+from eli_ide.widgets.code.code_edit import ENTER_KEYS
+from eli_ide.widgets.code.completion import Completions
+from eli_ide.widgets.code.positions import column_of
 from interp import Report
 from interp.language import INDENT
 
@@ -28,7 +28,7 @@ _LINE_END = re.compile("\r\n?|[\n\u2028\u2029]")
 _HISTORY_STEPS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
 
 
-class Console(GuardedEdit):
+class Console(PromptEdit):
     link_followed = Signal(object)  # Link
     escaped = Signal()
 
@@ -169,11 +169,11 @@ class Console(GuardedEdit):
         else:
             self.suggestions.step(1)
 
-    def _past_lines(self) -> Offer:
+    def _past_lines(self) -> Completions:
         wanted = self.input().strip().casefold()
         found = [line for line in reversed(self._history.entries) if wanted in line.casefold()]
         start = len(self.log.prompt)
-        return Offer(start, start + len(self.input()), found if self.in_input() else [])
+        return Completions(start, start + len(self.input()), found if self.in_input() else [])
 
     def visit_old_line(self, *, backward: bool) -> None:
         """Move the caret to the line of input before this one, or after it."""
@@ -190,21 +190,23 @@ class Console(GuardedEdit):
         self.enter_input()
         return super().complete()
 
-    def completions(self) -> Offer:
+    def completions(self) -> Completions:
         end = column_of(self.textCursor())
         if not self.in_input():
-            return Offer(end, end, [])
+            return Completions(end, end, [])
         command = _FILE_COMMAND.fullmatch(self.log.input_block.text(), len(self.log.prompt), end)
         if not command:
             offer = super().completions()
-            return offer if offer.start >= len(self.log.prompt) else Offer(end, end, [])
+            return offer if offer.start >= len(self.log.prompt) else Completions(end, end, [])
         names = {
             path.stem
             for path in library_files(self.worker.snapshot.folder)
             if is_workspace(path) == (command[1].lower() == "load")
             and path.stem.lower().startswith(command[2].lower())
         }
-        return Offer(command.start(2), end, sorted(f"'{n}'" if " " in n else n for n in names))
+        return Completions(
+            command.start(2), end, sorted(f"'{n}'" if " " in n else n for n in names)
+        )
 
     # Keys and clicks
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from PySide6.QtGui import QTextBlock, QTextCursor, QTextDocument
 
-from eli_ide.text.highlighter import Highlighter
-from eli_ide.text.positions import select
+from eli_ide.widgets.code.highlighter import Highlighter
+from eli_ide.widgets.code.positions import select
 
 MOST_LINES = 20_000
 MOST_CHARACTERS = 4_000_000

@@ -8,7 +8,7 @@ dialog.exported.connect(...)                # the file's Path
 dialog.open()
 """
 
-from eli_ide.datafiles.exporting import ExportDialog
-from eli_ide.datafiles.importing import ImportDialog
+from eli_ide.datafiles.export_dialog import ExportDialog
+from eli_ide.datafiles.import_dialog import ImportDialog
 
 __all__ = ["ExportDialog", "ImportDialog"]

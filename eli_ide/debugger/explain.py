@@ -13,14 +13,14 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from eli_ide.appearance import Appearance
 from eli_ide.debugger.values import shape_and_type
-from eli_ide.labels import Caption, Label, Placeholder
-from eli_ide.rows_view import Column, Row, RowsView, Toned
-from eli_ide.text.code_edit import CodeEdit
-from eli_ide.text.positions import column_of, select
-from eli_ide.viewkit import named, sentence
-from eli_ide.worker import Worker
+from eli_ide.link.worker import Worker
+from eli_ide.widgets.appearance import Appearance
+from eli_ide.widgets.code.code_edit import CodeEdit
+from eli_ide.widgets.code.positions import column_of, select
+from eli_ide.widgets.labels import Caption, Label, Placeholder
+from eli_ide.widgets.rows_view import ColouredCell, Column, Row, RowsView
+from eli_ide.widgets.viewkit import named, sentence
 from interp import Span
 from interp.debugging import Application, Explanation, Glimpse
 from interp.language import topics
@@ -193,8 +193,8 @@ class ExplainView(QWidget):
             return str(at + 1), step.spelling, step.result.preview
         if failure and self._stopped_at(at):
             tone = "warning" if failure.is_pause else "error"
-            return str(at + 1), step.spelling, Toned(failure.kind, tone)
-        return str(at + 1), step.spelling, Toned("no result", "muted")
+            return str(at + 1), step.spelling, ColouredCell(failure.kind, tone)
+        return str(at + 1), step.spelling, ColouredCell("no result", "muted")
 
     def _step(self, by: int) -> None:
         at = int(self.steps.current_key() or 0) + by

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-from eli_ide.worker import Worker
+from eli_ide.link.worker import Worker
 from interp import Session, VariableInfo
 from interp.debugging import Glimpse
 
@@ -15,7 +15,7 @@ def shape_and_type(value: VariableInfo | Glimpse) -> str:
     return f"{value.type}, shape {shape}" if shape else f"{value.type} scalar"
 
 
-class Latest(Generic[_T]):
+class LatestQuery(Generic[_T]):
     """Asks one question at a time and only the newest, so that a held key piles up no work."""
 
     def __init__(self, worker: Worker, show: Callable[[_T], None]) -> None:

@@ -5,11 +5,11 @@ from functools import partial
 
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QVBoxLayout, QWidget
 
-from eli_ide.appearance import Appearance
-from eli_ide.debugger.controls import Controls
-from eli_ide.debugger.values import Latest
-from eli_ide.rows_view import Column, Row, RowsView, Toned
-from eli_ide.viewkit import named, sentence
+from eli_ide.debugger.controller import DebugController
+from eli_ide.debugger.values import LatestQuery
+from eli_ide.widgets.appearance import Appearance
+from eli_ide.widgets.rows_view import ColouredCell, Column, Row, RowsView
+from eli_ide.widgets.viewkit import named, sentence
 from interp import Report, Session, VariableInfo
 from interp.debugging import Debugger
 
@@ -19,10 +19,10 @@ _Outcome = VariableInfo | Report
 
 def value_row(name: str, outcome: _Outcome) -> Row:
     if isinstance(outcome, Report):
-        return name, Toned(sentence(outcome), "error"), ""
+        return name, ColouredCell(sentence(outcome), "error"), ""
     shape = " ".join(map(str, outcome.shape))
     kind = f"{outcome.type} ({shape})" if shape else outcome.type
-    return name, outcome.preview, Toned(kind, "muted")
+    return name, outcome.preview, ColouredCell(kind, "muted")
 
 
 def _evaluate(session: Session, expression: str, level: int) -> _Outcome:
@@ -52,15 +52,17 @@ class ValuesView(RowsView):
 
 
 class Watches(QWidget):
-    def __init__(self, appearance: Appearance, controls: Controls) -> None:
+    def __init__(self, appearance: Appearance, controller: DebugController) -> None:
         super().__init__()
-        self._controls = controls
+        self._controller = controller
         self._expressions: list[str] = []
         self.field = named(QLineEdit(), "new_watch", "New watch")
         self.field.setPlaceholderText("Watch an expression…")
         self.rows = ValuesView(appearance, "Watches", "Watch", "")
         self.rows.setHeaderHidden(True)
-        self._outcomes: Latest[dict[str, Row]] = Latest(controls.worker, self.rows.set_rows)
+        self._outcomes: LatestQuery[dict[str, Row]] = LatestQuery(
+            controller.worker, self.rows.set_rows
+        )
         add = partial(self.rows.commands.add, self.rows.menu, enabled=self.rows.current_key)
         add("watch_edit", "&Edit", self._edit, "F2", icon="edit")
         add("watch_remove", "&Remove", self._remove, "Del", "Ctrl+Backspace", icon="erase")
@@ -71,7 +73,7 @@ class Watches(QWidget):
         column.addWidget(self.rows, 1)
         self.field.returnPressed.connect(self._add)
         self.rows.opened.connect(self._edit)
-        controls.changed.connect(self._read)
+        controller.changed.connect(self._read)
 
     def start(self, text: str) -> None:
         """Begin a new watch with this text."""
@@ -96,11 +98,11 @@ class Watches(QWidget):
         self._read()
 
     def _read(self) -> None:
-        expressions, level = list(self._expressions), self._controls.level
+        expressions, level = list(self._expressions), self._controller.level
 
         def read(session: Session) -> dict[str, Row]:
             wanted = expressions if level < session.depth else []
             return {each: value_row(each, _evaluate(session, each, level)) for each in wanted}
 
-        if self._controls.frame:
+        if self._controller.frame:
             self._outcomes.ask(read)

@@ -10,12 +10,12 @@ from typing import NamedTuple
 from PySide6.QtCore import QPointF, QRect, Qt
 from PySide6.QtGui import QPainter, QPen, QTextCursor
 
-from eli_ide import dialogs
 from eli_ide.editor.code_editor import CodeEditor
-from eli_ide.editor.listing import Listing, running_line
 from eli_ide.editor.margin import Column
-from eli_ide.text.positions import select
-from eli_ide.viewkit import while_alive
+from eli_ide.editor.source_map import SourceMap, running_line
+from eli_ide.widgets import dialogs
+from eli_ide.widgets.code.positions import select
+from eli_ide.widgets.viewkit import while_alive
 from interp import EliError, Session
 from interp.debugging import Debugger
 from interp.language import line_map
@@ -40,17 +40,19 @@ def store_breakpoints(session: Session, name: str, conditions: Mapping[int, str]
 class Breakpoints(Column):
     edit: CodeEditor
 
-    def __init__(self, edit: CodeEditor, listing: Listing, changed: Callable[[], None]) -> None:
+    def __init__(
+        self, edit: CodeEditor, source_map: SourceMap, changed: Callable[[], None]
+    ) -> None:
         super().__init__(edit)
-        self._listing = listing
+        self._source_map = source_map
         self._changed = changed
         self._ask = while_alive(edit, edit.worker.ask)
         self._anchored: list[tuple[QTextCursor, Breakpoint]] = []
         self._lines: list[str] = []  # the text in which they were anchored
         self._known: Mapping[int, str] = {}  # the interpreter's, when they were last looked at
-        self._base = listing.name, listing.text
+        self._base = source_map.name, source_map.text
         edit.document().contentsChange.connect(self._follow_edit)
-        listing.changed.connect(self._follow_listing)
+        source_map.changed.connect(self._follow_source_map)
 
     def all(self) -> list[Breakpoint]:
         return sorted(each._replace(line=at.blockNumber()) for at, each in self._anchored)
@@ -96,15 +98,15 @@ class Breakpoints(Column):
             self._anchored[index] = start, each._replace(line=line)
 
     def _defined(self) -> Mapping[int, str]:
-        return self.edit.worker.snapshot.breakpoints.get(self._listing.name, {})
+        return self.edit.worker.snapshot.breakpoints.get(self._source_map.name, {})
 
-    def _follow_listing(self) -> None:
-        if self._listing.unchanged:
+    def _follow_source_map(self) -> None:
+        if self._source_map.unchanged:
             self._known = self._defined()
             self.place(self._in_text(self._known))
-        elif not self._anchored and self._base != (self._listing.name, self._listing.text):
+        elif not self._anchored and self._base != (self._source_map.name, self._source_map.text):
             self._known = {}
-        self._base = self._listing.name, self._listing.text
+        self._base = self._source_map.name, self._source_map.text
 
     def follow_workspace(self) -> None:
         """In an edited text, only what has changed elsewhere is taken over."""
@@ -112,7 +114,7 @@ class Breakpoints(Column):
         if before == self._known:
             return
         gone = {each.line for each in self._in_text(dict(before.items() - self._known.items()))}
-        if self._listing.unchanged:
+        if self._source_map.unchanged:
             self.place(self._in_text(self._known))
         else:
             new = self._in_text(dict(self._known.items() - before.items()))
@@ -120,15 +122,15 @@ class Breakpoints(Column):
             self.place([each for each in self.all() if each.line not in gone] + new)
 
     def _in_text(self, conditions: Mapping[int, str]) -> list[Breakpoint]:
-        listing, origins = self._listing, self._listing.origins
+        source_map, origins = self._source_map, self._source_map.origins
         found = [
             Breakpoint(origins[line], condition, origins[1:line].count(origins[line]))
             for line, condition in conditions.items()
             if line < len(origins)
         ]
-        if listing.unchanged or not found:
+        if source_map.unchanged or not found:
             return found
-        moved = line_map(listing.text.split("\n"), self.edit.text().split("\n"))
+        moved = line_map(source_map.text.split("\n"), self.edit.text().split("\n"))
         return [each._replace(line=moved[each.line]) for each in found]
 
     # Changing them
@@ -149,14 +151,14 @@ class Breakpoints(Column):
         )
 
     def _set(self, line: int, condition: str | None) -> None:
-        listing = self._listing
-        if not listing.name and self.edit.isReadOnly():
+        source_map = self._source_map
+        if not source_map.name and self.edit.isReadOnly():
             return
         others = [each for each in self.all() if each.line != line]
         self.place(others if condition is None else [*others, Breakpoint(line, condition)])
         self._changed()
-        if listing.live:
-            name, wanted = listing.name, self.numbered(listing.origins)
+        if source_map.live:
+            name, wanted = source_map.name, self.numbered(source_map.origins)
 
             def store(session: Session) -> dict[int, str]:
                 store_breakpoints(session, name, wanted)
@@ -166,8 +168,12 @@ class Breakpoints(Column):
 
     def _settle(self, name: str, wanted: dict[int, str], stored: dict[int, str]) -> None:
         """One that was put on a line with nothing to run has moved down, or gone."""
-        listing = self._listing
-        if listing.live and listing.name == name and self.numbered(listing.origins) == wanted:
+        source_map = self._source_map
+        if (
+            source_map.live
+            and source_map.name == name
+            and self.numbered(source_map.origins) == wanted
+        ):
             self.place(self._in_text(stored))
 
     # The column

@@ -7,12 +7,12 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QResizeEvent, QTextBlock, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QWidget
 
-from eli_ide.appearance import Appearance
-from eli_ide.editor.findings import Findings, Remark
-from eli_ide.editor.margin import Flags, LineNumbers, Margin
-from eli_ide.text.code_edit import ENTER_KEYS, CodeEdit
-from eli_ide.text.positions import column_of, select
-from eli_ide.worker import Worker
+from eli_ide.editor.analysis import Analysis, Remark
+from eli_ide.editor.margin import LineNumbers, Margin, RemarkMarkers
+from eli_ide.link.worker import Worker
+from eli_ide.widgets.appearance import Appearance
+from eli_ide.widgets.code.code_edit import ENTER_KEYS, CodeEdit
+from eli_ide.widgets.code.positions import column_of, select
 from interp import Span
 from interp.language import code_tokens, is_closing_del
 
@@ -45,7 +45,7 @@ class CodeEditor(CodeEdit):
         self._failure: Span | None = None
         self._call: tuple[Span, bool] | None = None
         self.remarks: list[Remark] = []
-        self._flags = Flags(self)
+        self._flags = RemarkMarkers(self)
         self.margin = Margin(self)
         self.margin.add_column(self._flags)
         self.margin.add_column(LineNumbers(self, bracketed=of_function))
@@ -146,10 +146,10 @@ class CodeEditor(CodeEdit):
         if self._failure:
             self.mark_failure(None)
 
-    def show_findings(self, findings: Findings) -> None:
-        self.remarks = findings.remarks[:_MOST_REMARKS]
-        if findings.colours is not None and findings.colours != self.highlighter.names:
-            self.highlighter.names = findings.colours
+    def show_analysis(self, analysis: Analysis) -> None:
+        self.remarks = analysis.remarks[:_MOST_REMARKS]
+        if analysis.colours is not None and analysis.colours != self.highlighter.names:
+            self.highlighter.names = analysis.colours
             self._coloured = None
             self._colour_view()
         self._mark_remarks()

@@ -4,13 +4,13 @@ from PySide6.QtCore import QEvent, QPoint, Signal
 from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QToolTip
 
-from eli_ide.appearance import Appearance
 from eli_ide.editor.breakpoints import Breakpoints
 from eli_ide.editor.code_editor import CodeEditor
-from eli_ide.editor.listing import Listing
-from eli_ide.editor.shares import Shares
-from eli_ide.text.positions import column_of
-from eli_ide.worker import Worker
+from eli_ide.editor.profile_column import ProfileColumn
+from eli_ide.editor.source_map import SourceMap
+from eli_ide.link.worker import Worker
+from eli_ide.widgets.appearance import Appearance
+from eli_ide.widgets.code.positions import column_of
 from interp import FrameInfo, Span
 from interp.language import name_at
 
@@ -27,13 +27,13 @@ class FunctionEditor(CodeEditor):
 
     def __init__(self, appearance: Appearance, worker: Worker) -> None:
         super().__init__(appearance, worker, of_function=True)
-        self.listing = Listing(self)
-        self.breakpoints = Breakpoints(self, self.listing, self.breakpoints_changed.emit)
-        self.shares = Shares(self, self.listing)
+        self.source_map = SourceMap(self)
+        self.breakpoints = Breakpoints(self, self.source_map, self.breakpoints_changed.emit)
+        self.shares = ProfileColumn(self, self.source_map)
         self._frame: FrameInfo | None = None
         self.margin.add_column(self.breakpoints, 0)
         self.margin.add_column(self.shares, 0)
-        self.listing.changed.connect(self._refresh)
+        self.source_map.changed.connect(self._refresh)
         worker.changed.connect(self._refresh)
 
     def show_call(self, frame: FrameInfo | None) -> None:
@@ -42,8 +42,8 @@ class FunctionEditor(CodeEditor):
         self._refresh()
 
     def _refresh(self) -> None:
-        frame, origins, span = self._frame, self.listing.origins, None
-        if frame and self.listing.unchanged and frame.span.line < len(origins):
+        frame, origins, span = self._frame, self.source_map.origins, None
+        if frame and self.source_map.unchanged and frame.span.line < len(origins):
             span = frame.span._replace(line=origins[frame.span.line])
             source = frame.source[frame.span.line]
             is_ahead = frame.reason in _PAUSES and not source[: span.start].strip()

@@ -6,19 +6,19 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from eli_ide import dialogs
-from eli_ide.actions import SEPARATOR, add_menu, key_name
-from eli_ide.appearance import Appearance
+from eli_ide.editor.analysis import Remark, examine_function, origins_in, strip_dels, with_local
 from eli_ide.editor.breakpoints import store_breakpoints
 from eli_ide.editor.drafts import Draft
-from eli_ide.editor.findings import Remark, examine_function, origins_in, with_local, without_dels
 from eli_ide.editor.function_editor import FunctionEditor
 from eli_ide.editor.window import EditorWindow
-from eli_ide.messages import Mode, Snapshot
-from eli_ide.text.menus import Standard
-from eli_ide.text.positions import select
-from eli_ide.viewkit import while_alive
-from eli_ide.worker import Worker
+from eli_ide.link.messages import Mode, Snapshot
+from eli_ide.link.worker import Worker
+from eli_ide.widgets import dialogs
+from eli_ide.widgets.actions import SEPARATOR, add_menu, key_name
+from eli_ide.widgets.appearance import Appearance
+from eli_ide.widgets.code.common_actions import Standard
+from eli_ide.widgets.code.positions import select
+from eli_ide.widgets.viewkit import while_alive
 from interp import EliError, Report, Session, Span
 from interp.language import is_name, read_definition
 
@@ -86,7 +86,7 @@ class FunctionWindow(EditorWindow):
 
     def set_committed(self, text: str) -> None:
         super().set_committed(text)
-        self.editor.listing.follow(self.name, text, origins_in(text))
+        self.editor.source_map.follow(self.name, text, origins_in(text))
 
     def subject(self) -> str:
         return self.name or "a new function"
@@ -110,7 +110,7 @@ class FunctionWindow(EditorWindow):
         """A label is defined on its line, and a local in the header."""
         name = self.editor.word()
         try:
-            definition = read_definition(without_dels(self.editor.text()))
+            definition = read_definition(strip_dels(self.editor.text()))
         except EliError:
             definition = None
         if definition and name in definition.local_names:
@@ -132,7 +132,7 @@ class FunctionWindow(EditorWindow):
 
     def commit(self, then: Callable[[], object] | None = None) -> None:
         try:
-            name = read_definition(without_dels(self.editor.text())).name
+            name = read_definition(strip_dels(self.editor.text())).name
         except EliError as error:
             self._refuse(error.report)
             return
@@ -156,7 +156,7 @@ class FunctionWindow(EditorWindow):
 
         if self.worker.running and self.worker.prompt.mode is Mode.BUSY:
             self.notice.say("It will be defined when the running line ends", "warning")
-        text = without_dels(shown).lstrip()
+        text = strip_dels(shown).lstrip()
         breakpoints = self.editor.breakpoints.numbered(origins_in(shown))
         self._ask(lambda session: _define(session, text, breakpoints), defined, self._refuse)
 
@@ -213,10 +213,10 @@ class FunctionWindow(EditorWindow):
         self._version = version
 
     def _adopt(self, text: str | None) -> None:
-        if text is None or text == without_dels(self.editor.text()).lstrip():
+        if text is None or text == strip_dels(self.editor.text()).lstrip():
             return
         if self.modified:
-            self.editor.listing.follow(self.name, text, origins_in(text))
+            self.editor.source_map.follow(self.name, text, origins_in(text))
         else:
             self.editor.replace_text(text)
             self.set_committed(text)

@@ -6,8 +6,8 @@ from PySide6.QtCore import QEvent, QPoint, QRect, Qt
 from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from eli_ide.labels import tooltip
-from eli_ide.text.code_edit import CodeEdit
+from eli_ide.widgets.code.code_edit import CodeEdit
+from eli_ide.widgets.labels import tooltip
 
 _GAP = 6
 
@@ -56,7 +56,7 @@ class LineNumbers(Column):
         )
 
 
-class Flags(Column):
+class RemarkMarkers(Column):
     """A dot beside each line that has something wrong with it."""
 
     def __init__(self, edit: CodeEdit) -> None:

@@ -6,15 +6,15 @@ from pathlib import Path
 from PySide6.QtCore import QEvent, Signal
 from PySide6.QtGui import QTextCursor
 
-from eli_ide import dialogs
-from eli_ide.actions import SEPARATOR, add_menu
-from eli_ide.appearance import Appearance
+from eli_ide.editor.analysis import examine_script
 from eli_ide.editor.code_editor import CodeEditor
 from eli_ide.editor.drafts import Draft
-from eli_ide.editor.findings import examine_script
 from eli_ide.editor.window import EditorWindow
-from eli_ide.text.menus import Standard, add_stop
-from eli_ide.worker import Worker
+from eli_ide.link.worker import Worker
+from eli_ide.widgets import dialogs
+from eli_ide.widgets.actions import SEPARATOR, add_menu
+from eli_ide.widgets.appearance import Appearance
+from eli_ide.widgets.code.common_actions import Standard, add_stop
 from interp import EliError, Report, Span
 from interp.language import (
     SHIPPED,
@@ -123,7 +123,7 @@ class ScriptWindow(EditorWindow):
         suggested = self.path or SHIPPED / "untitled.esf"
         if suggested.parent == SHIPPED:
             suggested = self.worker.snapshot.folder / suggested.name
-        dialogs.choose_target(
+        dialogs.choose_save_file(
             self,
             "Save Script As",
             suggested,
@@ -141,7 +141,7 @@ class ScriptWindow(EditorWindow):
                 cure = ("Save as &UTF-8", lambda: self._write(path, unicode, then))
                 dialogs.question(self, f"Not saved: {error.message}.", cure)
             else:
-                dialogs.tell(self, f"Not saved: {error.message}.")
+                dialogs.show_message(self, f"Not saved: {error.message}.")
             return
         self.path, self._file, self._stamp = path, file, _stamp(path)
         self.set_committed(file.text)

@@ -6,16 +6,16 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QMainWindow, QMenu
 
-from eli_ide import dialogs
-from eli_ide.actions import Actions, add_menu
-from eli_ide.editor.checker import Checker, Examine
+from eli_ide.editor.analysis import Remark
 from eli_ide.editor.code_editor import CodeEditor
 from eli_ide.editor.drafts import Draft, DraftFile
-from eli_ide.editor.findings import Remark
-from eli_ide.labels import Caption, Label, title
-from eli_ide.text.find_bar import FindBar
-from eli_ide.text.menus import Standard, add_editing, add_zooming
-from eli_ide.text.positions import column_of
+from eli_ide.editor.syntax_checker import Examine, SyntaxChecker
+from eli_ide.widgets import dialogs
+from eli_ide.widgets.actions import Actions, add_menu
+from eli_ide.widgets.code.common_actions import Standard, add_editing, add_zooming
+from eli_ide.widgets.code.find_bar import FindBar
+from eli_ide.widgets.code.positions import column_of
+from eli_ide.widgets.labels import Caption, Label, title
 
 _DRAFT_DELAY_MS = 400
 
@@ -51,7 +51,7 @@ class EditorWindow(QMainWindow):
         editor.setObjectName("editor")
         editor.setPlainText(text)
         editor.setFocus()
-        Checker(editor, examine)
+        SyntaxChecker(editor, examine)
         editor.edited.connect(self._note_edit)
         editor.examined.connect(self._show_remark)
         editor.cursorPositionChanged.connect(self._show_position)
@@ -182,7 +182,7 @@ class EditorWindow(QMainWindow):
             return False
         return True
 
-    def set_aside(self) -> None:
+    def close_keeping_draft(self) -> None:
         """Close, and leave unsaved text for the next start."""
         self.write_draft()
         self._draft_file.release()

@@ -10,7 +10,7 @@ manual.show_page("tutorial")            # or "index", or "reference#operators"
 manual.run_requested.connect(...)       # an example's input lines, as a list of str
 """
 
-from eli_ide.help.symbols import SymbolBar
+from eli_ide.help.symbol_bar import SymbolBar
 from eli_ide.help.view import HelpView
 
 __all__ = ["HelpView", "SymbolBar"]

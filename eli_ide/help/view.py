@@ -17,10 +17,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from eli_ide.help.lookup import as_code, escaped, own_name_page, topic_page, word_at
 from eli_ide.help.manual import Page, anchor_of, docs_folder, read_pages, search
-from eli_ide.help.typeset import heading_at, typeset
-from eli_ide.viewkit import Ask, add_action, button_for, named, share_action, while_alive
+from eli_ide.help.markdown import heading_at, render_markdown
+from eli_ide.help.topics import as_code, escaped, topic_page, user_name_page, word_at
+from eli_ide.widgets.viewkit import Ask, add_action, button_for, named, share_action, while_alive
 from interp.language import Topic, topics, topics_on
 
 _MOST_RESULTS = 40
@@ -120,7 +120,7 @@ class HelpView(QWidget):
                 self._visits[self._at] = visit._replace(own=own)
                 self._render()
 
-        self._ask(lambda session: own_name_page(session, word), add_own)
+        self._ask(lambda session: user_name_page(session, word), add_own)
 
     def _begin_search(self) -> None:
         self.search_box.setFocus()
@@ -200,7 +200,7 @@ class HelpView(QWidget):
         for image, data in pages[name].images.items() if name in pages else ():
             kind = QTextDocument.ResourceType.ImageResource
             document.addResource(kind, QUrl(image), QImage.fromData(data))
-        self._examples = typeset(document, _markdown(visit, pages), self.palette())
+        self._examples = render_markdown(document, _markdown(visit, pages), self.palette())
         old = self.browser.document()
         if old.parent() is self.browser:
             old.deleteLater()

@@ -13,8 +13,8 @@ from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QGraphicsView
 
 from eli_ide.plots.axes import OVERHANG, Axis
-from eli_ide.plots.marks import Marks
-from eli_ide.viewkit import add_action, is_dark, muted, named, shade
+from eli_ide.plots.series_item import SeriesItem
+from eli_ide.widgets.viewkit import add_action, is_dark, muted, named, shade
 from interp.plotting import Chart
 
 _ON_LIGHT = ("#1f6fc4", "#c2570c", "#1a8043", "#c62f5b", "#7a4fc9", "#0b7d8a", "#8a6d00", "#667085")
@@ -85,7 +85,7 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             colour = QColor(colours[number % len(colours)])
             if chart.style == "histogram" and len(chart.series) > 1:
                 colour.setAlpha(150)
-            plot.addItem(Marks(series, colour), ignoreBounds=True)
+            plot.addItem(SeriesItem(series, colour), ignoreBounds=True)
             name = html.escape(series.name)
             entries.append(f"<span style='color:{colour.name()}'>■</span>&nbsp;{name}")
         self._show_legend(entries if len(entries) > 1 else [], text)

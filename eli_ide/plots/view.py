@@ -17,8 +17,16 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from eli_ide.dialogs import file_dialog
-from eli_ide.viewkit import Ask, Notice, add_action, button_for, named, share_action, while_alive
+from eli_ide.widgets.dialogs import file_dialog
+from eli_ide.widgets.viewkit import (
+    Ask,
+    Notice,
+    add_action,
+    button_for,
+    named,
+    share_action,
+    while_alive,
+)
 from interp import Report, Session
 from interp.plotting import STYLES, Chart, Style, chart_of, restyled
 

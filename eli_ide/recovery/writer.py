@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from eli_ide.recovery.places import Place
+from eli_ide.recovery.folders import RecoveryFolder
 from interp.language import as_halt
 from interp.recovery import Copy, forget
 
@@ -17,27 +17,29 @@ class _Unwanted(Exception):
     pass
 
 
-class Writer:
+class CopyWriter:
     def __init__(self, done: Callable[[str], None]) -> None:
         """`done` is called on the writer's thread after each write: with why it failed, or ""."""
         self._done = done
         self._changed = threading.Condition()
-        self._wanted: dict[Place, Copy | None] = {}  # only the last wish for each place counts
-        self._serving: Place | None = None
+        self._wanted: dict[
+            RecoveryFolder, Copy | None
+        ] = {}  # only the last wish for each folder counts
+        self._serving: RecoveryFolder | None = None
         self._hurried = False
         self._thread: threading.Thread | None = None
 
-    def write(self, place: Place, copy: Copy) -> None:
-        self._want(place, copy)
+    def write(self, folder: RecoveryFolder, copy: Copy) -> None:
+        self._want(folder, copy)
 
-    def remove(self, place: Place) -> None:
+    def remove(self, folder: RecoveryFolder) -> None:
         """It stops being a copy at once, since the thread may be busy until the process ends."""
-        self._want(place, None)
-        forget(place.folder)
+        self._want(folder, None)
+        forget(folder.path)
 
-    def _want(self, place: Place, copy: Copy | None) -> None:
+    def _want(self, folder: RecoveryFolder, copy: Copy | None) -> None:
         with self._changed:
-            self._wanted[place] = copy
+            self._wanted[folder] = copy
             self._changed.notify_all()
             if self._thread is None:
                 self._thread = threading.Thread(target=self._serve, name="recovery", daemon=True)
@@ -49,9 +51,9 @@ class Writer:
             self._hurried = self._thread is not None
             self._changed.notify_all()
 
-    def is_behind(self, place: Place) -> bool:
+    def is_behind(self, folder: RecoveryFolder) -> bool:
         with self._changed:
-            return place in self._wanted or place is self._serving
+            return folder in self._wanted or folder is self._serving
 
     def finish(self, seconds: float) -> bool:
         """Wait until nothing is left to do, and say whether that came about."""
@@ -66,9 +68,9 @@ class Writer:
                     self._thread, self._hurried = None, False
                     self._changed.notify_all()
                     return
-                self._serving = place = next(iter(self._wanted))
-                copy = self._wanted.pop(place)
-            start, outcome = time.monotonic(), self._carry_out(place, copy)
+                self._serving = folder = next(iter(self._wanted))
+                copy = self._wanted.pop(folder)
+            start, outcome = time.monotonic(), self._carry_out(folder, copy)
             del copy  # an array that it shares cannot be changed in place
             with self._changed:
                 self._serving = None
@@ -80,18 +82,18 @@ class Writer:
         with self._changed:
             self._changed.wait_for(lambda: self._hurried or None in self._wanted.values(), seconds)
 
-    def _carry_out(self, place: Place, copy: Copy | None) -> str | None:
+    def _carry_out(self, folder: RecoveryFolder, copy: Copy | None) -> str | None:
         def poll() -> None:
-            if self._wanted.get(place, copy) is None:
+            if self._wanted.get(folder, copy) is None:
                 raise _Unwanted
 
         if copy is None:
-            place.remove()
+            folder.remove()
             return None
         try:
-            if not place.claim():
-                return f"cannot write in {place.folder.parent}"
-            copy.write(place.folder, poll)
+            if not folder.claim():
+                return f"cannot write in {folder.path.parent}"
+            copy.write(folder.path, poll)
         except _Unwanted:
             return None
         except Exception as error:

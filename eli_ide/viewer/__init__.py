@@ -8,6 +8,6 @@
 It is a plain widget, for a tab, a dock or a window, and keeps its `windowTitle` up to date.
 """
 
-from eli_ide.viewer.viewer import DataViewer
+from eli_ide.viewer.data_viewer import DataViewer
 
 __all__ = ["DataViewer"]

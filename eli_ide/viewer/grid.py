@@ -20,8 +20,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from eli_ide.viewer.model import ENTRY, Corner, GridModel, Index
-from eli_ide.viewkit import Ask, dress_cells, named
+from eli_ide.viewer.grid_model import ENTRY, Corner, GridModel, Index
+from eli_ide.widgets.viewkit import Ask, named, style_cells
 
 _MOST_FITTED = 64  # columns; a wider value gives all its columns one width
 _ROWS_MEASURED = 48
@@ -62,7 +62,7 @@ class Grid(QTableView):
         named(self, "viewer_grid", "Cells")
         self.cells = GridModel(ask, self.palette, self)
         self.setModel(self.cells)
-        dress_cells(self)
+        style_cells(self)
         self.setItemDelegate(CellEditor(self))
         self.setEditTriggers(self.EditTrigger.EditKeyPressed | self.EditTrigger.AnyKeyPressed)
         self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)

@@ -8,8 +8,8 @@ from PySide6.QtGui import QKeyEvent, QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QTreeView
 
 from eli_ide.viewer.grid import CellEditor
-from eli_ide.viewer.model import ENTRY, Index
-from eli_ide.viewkit import Ask, as_tooltip, dress_cells, named
+from eli_ide.viewer.grid_model import ENTRY, Index
+from eli_ide.widgets.viewkit import Ask, as_tooltip, named, style_cells
 from interp.viewing import Node, Place, Twig, branch
 
 _HEADINGS = ("Item", "Type", "Shape", "Value")
@@ -52,7 +52,7 @@ class Tree(QTreeView):
         self.nodes = _Model(self)
         self.nodes.setHorizontalHeaderLabels(_HEADINGS)
         self.setModel(self.nodes)
-        dress_cells(self)
+        style_cells(self)
         self.setItemDelegate(CellEditor(self))
         self.setEditTriggers(self.EditTrigger.NoEditTriggers)
         self.setUniformRowHeights(True)

@@ -4,8 +4,8 @@ import pytest
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QWidget
 
-from eli_ide.appearance import read_theme
-from eli_ide.viewkit import Notice, muted, shade
+from eli_ide.widgets.appearance import read_theme
+from eli_ide.widgets.viewkit import Notice, muted, shade
 
 
 def luminance(colour):

@@ -4,8 +4,8 @@ import pytest
 from PySide6.QtCore import Qt
 
 from eli_ide.help import HelpView, SymbolBar
-from eli_ide.help.lookup import word_at
 from eli_ide.help.manual import FENCE, anchor_of, docs_folder, input_of, read_pages
+from eli_ide.help.topics import word_at
 from interp.language import topics
 
 Key = Qt.Key

@@ -5,7 +5,7 @@ from PySide6.QtGui import QAction, QGuiApplication
 from PySide6.QtWidgets import QApplication, QLabel, QSpinBox
 
 from eli_ide.viewer import DataViewer
-from eli_ide.viewer.model import GridModel
+from eli_ide.viewer.grid_model import GridModel
 
 Key, CTRL, ALT = Qt.Key, Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.AltModifier
 

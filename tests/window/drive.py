@@ -12,7 +12,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QLineEdit, QMenuBar
 
 from eli_ide.app import main
-from eli_ide.main_window import MainWindow
+from eli_ide.shell.main_window import MainWindow
 from interp.language import user_folder
 
 # A scene yields each condition that it waits for.

@@ -5,8 +5,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from eli_ide.console.tour import STEPS
-from eli_ide.messages import Mode
-from eli_ide.text.positions import select
+from eli_ide.link.messages import Mode
+from eli_ide.widgets.code.positions import select
 from tests.window.user import colour_at, marked
 
 

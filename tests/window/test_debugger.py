@@ -6,7 +6,7 @@ from PySide6.QtGui import QHelpEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QInputDialog, QToolTip
 
-from eli_ide.text.positions import select
+from eli_ide.widgets.code.positions import select
 from tests.window.user import colour_at, marked
 
 COUNT_DOWN = "@.z<-down n;half\nhalf<-n%2\nif (n=0) z<-1%n\nelse z<-1+down n-1\n@.\n"

@@ -4,9 +4,9 @@ import threading
 
 import pytest
 
-from eli_ide import channel, engine
 from eli_ide.console import log
-from eli_ide.messages import Mode, Output
+from eli_ide.link import channel, engine
+from eli_ide.link.messages import Mode, Output
 
 FUNCTIONS = """\
 @.spin

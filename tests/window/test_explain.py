@@ -1,7 +1,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from eli_ide.text.positions import select
+from eli_ide.widgets.code.positions import select
 from tests.window.user import marked
 
 

@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtWidgets import QApplication, QInputDialog
 
-from eli_ide.editor.findings import examine_function, examine_script
+from eli_ide.editor.analysis import examine_function, examine_script
 from tests.window.user import colour_at, marked
 
 

@@ -10,8 +10,8 @@ from types import SimpleNamespace
 import pytest
 from PySide6.QtWidgets import QApplication
 
-from eli_ide.recovery.keeper import MOST_DROPPED
-from eli_ide.recovery.offer import Offer
+from eli_ide.recovery.dialog import RecoveryDialog
+from eli_ide.recovery.retention import MOST_DROPPED
 from interp import Session, recovery
 from interp.language import user_folder
 from tests.window.user import PATIENCE
@@ -31,12 +31,12 @@ def copies():
 
 
 def offered(user):
-    rows = user.dialog(Offer).copies
+    rows = user.dialog(RecoveryDialog).copies
     return [rows.item(at).text().partition(": ")[2] for at in range(rows.count())]
 
 
 def decide(user, *keys):
-    offer = user.dialog(Offer)
+    offer = user.dialog(RecoveryDialog)
     user.press(*keys)
     user.wait(lambda: QApplication.activeModalWidget() is not offer)
     user.settle()

@@ -2,7 +2,7 @@
 
 import pytest
 
-from eli_ide.editor.findings import with_local
+from eli_ide.editor.analysis import with_local
 from interp.language import definition_line, join_continued, unit_around
 
 

@@ -1,6 +1,6 @@
 """Whole sittings, from the start of the window to the next day."""
 
-from eli_ide.messages import Mode
+from eli_ide.link.messages import Mode
 from tests.window.user import marked
 
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from eli_ide.app import main
-from eli_ide.main_window import MainWindow
+from eli_ide.shell.main_window import MainWindow
 from tests.window.drive import enter
 
 

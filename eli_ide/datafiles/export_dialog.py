@@ -1,0 +1,119 @@
+"""Export Table: which table, in which format, to which file."""
+
+import os
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QFileDialog, QFormLayout, QVBoxLayout, QWidget
+
+from eli_ide.datafiles.table_dialog import TableDialog, label_for
+from eli_ide.widgets.viewkit import Ask, named
+from interp import Session, VariableInfo, datafiles
+
+_FORMATS = {
+    ".csv": "Comma-separated text",
+    ".tsv": "Tab-separated text",
+    ".xlsx": "Excel workbook",
+    ".parquet": "Parquet",
+    ".json": "JSON",
+    ".xml": "XML",
+    ".txt": "Tab-separated text",
+}
+
+
+class ExportDialog(TableDialog):
+    exported = Signal(object)  # the file's Path
+
+    def __init__(self, ask: Ask, name: str = "", parent: QWidget | None = None) -> None:
+        super().__init__(ask, "Export", parent)
+        self._may_replace: Path | None = None
+        self.tables = named(QComboBox(), "export_table", "Table")
+        self.formats = named(QComboBox(), "export_format", "Format")
+        for suffix in datafiles.WRITE_SUFFIXES:
+            self.formats.addItem(f"{_FORMATS[suffix]} ({suffix})", suffix)
+        form, column = QFormLayout(), QVBoxLayout(self)
+        form.addRow("&Table", self.tables)
+        form.addRow("F&ormat", self.formats)
+        form.addRow(label_for("&File", self.file), self.file_row)
+        column.setSpacing(10)
+        column.addLayout(form)
+        column.addWidget(self.notice)
+        column.addStretch()
+        column.addWidget(self.buttons)
+        self.resize(560, 200)
+        self.setTabOrder(self.tables, self.formats)
+        self.setTabOrder(self.formats, self.file)
+        self.tables.currentTextChanged.connect(self._suggest_file)
+        self.formats.activated.connect(self._follow_format)
+        self.file.textChanged.connect(self._file_changed)
+        self.go.setEnabled(False)
+        self.ask(
+            lambda session: (session.folder, session.variables()),
+            lambda about: self._begin(name, *about),
+        )
+
+    def _begin(self, name: str, folder: Path, variables: tuple[VariableInfo, ...]) -> None:
+        self.folder = folder
+        self.tables.addItems([v.name for v in variables if "table" in v.type or v.name == name])
+        self.tables.setCurrentText(name)
+        self.go.setEnabled(bool(self.tables.count()))
+        (self.file if name else self.tables).setFocus()
+        if not self.tables.count():
+            self.notice.say("This workspace has no table to export.")
+
+    def _suggest_file(self, name: str) -> None:
+        if not self.file.isModified():
+            self.file.setText(name + self.formats.currentData())
+
+    def _follow_format(self) -> None:
+        typed, modified = self.file.text().strip(), self.file.isModified()
+        suffix = Path(typed).suffix
+        stem = typed.removesuffix(suffix) if suffix.lower() in _FORMATS else typed
+        self.file.setText(stem + self.formats.currentData())
+        self.file.setModified(modified)
+
+    def _file_changed(self) -> None:
+        self._may_replace = None
+        self.go.setText("Export")
+        if (known := self.formats.findData(self.path.suffix.lower())) >= 0:
+            self.formats.setCurrentIndex(known)
+        self.notice.say(f"In {self.path.parent}")
+
+    def browse(self) -> None:
+        def chosen(name: str) -> None:
+            self.file.setText(name)
+            self.file.setModified(True)
+            self._may_replace = self.path  # the chooser has asked
+
+        chooser = self.chooser()
+        chooser.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        chooser.setDefaultSuffix(self.formats.currentData())
+        chooser.fileSelected.connect(chosen)
+        chooser.open()
+
+    def proceed(self) -> None:
+        if self.busy:
+            return
+        if not self.file.text().strip():
+            self.notice.say("Give the file a name.", error=True)
+            return
+        if self.path.suffix.lower() not in _FORMATS:
+            self._follow_format()
+        name, path, replace = self.tables.currentText(), self.path, self._may_replace == self.path
+
+        def write(session: Session) -> bool:
+            if not replace and os.path.exists(path):  # noqa: PTH110 - Path's raises on a bad name
+                return False
+            datafiles.export_table(session, name, path)
+            return True
+
+        def done(written: bool) -> None:
+            if written:
+                self.exported.emit(path)
+                self.accept()
+            else:
+                self._may_replace = path
+                self.go.setText("Replace")
+                self.notice.say(f"{path} exists already.", error=True)
+
+        self.work("Exporting…", write, done)

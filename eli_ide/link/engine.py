@@ -1,0 +1,235 @@
+"""What runs on the interpreter's thread. It knows the session and the channel, and no Qt."""
+
+import time
+from collections import deque
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from eli_ide.link.channel import Channel
+from eli_ide.link.messages import (
+    Echo,
+    Edit,
+    Finished,
+    Hint,
+    Mode,
+    Off,
+    Origin,
+    Output,
+    Plot,
+    Prompt,
+    Query,
+    Reply,
+    Run,
+    Snapshot,
+)
+from interp import Halt, Host, Interrupt, Report, Session
+from interp.debugging import Debugger
+from interp.language import INDENT, as_halt, join_continued, opening_del
+
+LONGEST_LINE = 10_000
+CUT_MARK = " … (the rest of this line is not shown)"
+_LINES_PER_MESSAGE = 100
+_FRAMES_AT_EACH_END = 100
+_QUAD_PROMPT = "[]:".ljust(len(INDENT))
+
+
+def _cut(line: str, room: int = LONGEST_LINE) -> str:
+    if len(line) <= room:
+        return line
+    return line[:room] + CUT_MARK if room >= 0 else ""
+
+
+class Engine(Host):
+    interactive = shows_hints = True
+
+    def __init__(self, channel: Channel, folder: Path | None, *, hints: bool = True) -> None:
+        self._channel = channel
+        self.session = Session(self, folder)
+        self.session.hints = hints
+        self._debugger = Debugger(self.session)
+        self.snapshot = Snapshot(self.session.folder, hints=hints)
+        self._off = False
+        self._column = 0  # how much of an unfinished line of output has been written
+        self._lines: deque[str] = deque()  # the rest of the `Run` being served
+
+    def serve(self) -> None:
+        while (request := self._channel.take()) is not None:
+            self.session.clear_interrupt()
+            if self._channel.stopping:
+                self.session.interrupt()
+            self._channel.post(Prompt(Mode.BUSY, self._prompt()))
+            if isinstance(request, Run):
+                self._run(request)
+            else:
+                self._answer(request)
+            del request  # it may hold a large value, which could then not be changed in place
+            self._column = 0
+            mode = Mode.SUSPENDED if self.snapshot.depth else Mode.READY
+            self._channel.finish(Prompt(mode, self._prompt()))
+            if self._off:  # only now, so that the window finds nothing running
+                self._off = False
+                self._channel.post(Off())
+
+    def _prompt(self) -> str:
+        pending = self.session.pending
+        if pending is None:
+            return INDENT
+        return f"[{len(pending)}] ".ljust(len(INDENT)) if self.session.defining else "  ... "
+
+    def _run(self, run: Run) -> None:
+        start, succeeded = time.perf_counter(), True
+        if not run.origin.is_input:
+            self.session.cancel_input()
+        self._lines = deque(run.lines if run.origin is Origin.TYPED else join_continued(run.lines))
+        while self._lines and succeeded:
+            succeeded = not self._channel.stopping and self._feed(self._lines.popleft(), run.origin)
+        self._lines.clear()
+        finished = Finished(succeeded, time.perf_counter() - start)
+        self._publish()
+        self._channel.post(finished)
+        if run.done:
+            self._channel.post(Reply(run.done, succeeded))
+
+    def _feed(self, line: str, origin: Origin) -> bool:
+        self._echo(self._prompt(), line)
+        typed = origin is Origin.TYPED and self.session.pending is None
+        header = opening_del(line) if typed else None
+        try:
+            if origin is Origin.EXPLAINED:
+                explanation = self._debugger.explain(line)
+                self._channel.post(explanation)
+                return explanation.failure is None
+            if header is None:
+                return self.session.feed(line)
+            self.edit(*(self.session.editable(header) if header else ("", "")))
+        except SystemExit:
+            self._off = True
+            return False
+        except (Halt, Exception) as error:
+            self.report(as_halt(error).report)
+            return False
+        return True
+
+    def _answer(self, query: Query) -> None:
+        self.shows_hints = False  # they are for lines in the console, not for what a panel asks
+        try:
+            self._channel.post(Reply(query.reply, query.query(self.session)))
+        except (Halt, Exception) as error:
+            report = as_halt(error).report
+            self._channel.post(Reply(query.failed, report) if query.failed else report)
+        except SystemExit:
+            self._off = True
+        self.shows_hints = True
+        self._publish()
+
+    def _publish(self) -> None:
+        self.session.clear_interrupt()
+        try:
+            snapshot = self._take_snapshot()
+        except Interrupt:
+            self._publish()
+            return
+        except (Halt, Exception) as error:
+            self.report(as_halt(error).report)
+            return
+        if snapshot != self.snapshot:
+            self.snapshot = snapshot
+            self._channel.post(snapshot)
+
+    def _take_snapshot(self) -> Snapshot:
+        session = self.session
+        depth = session.depth
+        oldest = max(_FRAMES_AT_EACH_END, depth - _FRAMES_AT_EACH_END)
+        return Snapshot(
+            session.folder,
+            session.name,
+            session.path,
+            session.modified,
+            session.settings["[]IO"],
+            session.variables(),
+            session.functions(),
+            depth,
+            (
+                *enumerate(session.stack(0, _FRAMES_AT_EACH_END)),
+                *enumerate(session.stack(oldest), oldest),
+            ),
+            self._debugger.all_breakpoints(),
+            self._debugger.profile(),
+            session.hints,
+        )
+
+    def _echo(self, prompt: str, line: str) -> None:
+        self._column = 0
+        self._channel.post(Echo(prompt, _cut(line)))
+
+    # What the interpreter asks of its host
+
+    def write(self, text: str) -> None:
+        for piece in self._pieces(text):
+            if self._channel.stopping:
+                return
+            if piece:
+                self._channel.post(Output(piece))
+
+    def _pieces(self, text: str) -> Iterator[str]:
+        """The text in portions that are quick to draw, with each long line cut."""
+        *whole, rest = text.split("\n")
+        portion, size = [], 0
+        for line in whole:
+            portion.append(_cut(line, LONGEST_LINE - self._column) + "\n")
+            size, self._column = size + len(line), 0
+            if len(portion) == _LINES_PER_MESSAGE or size > LONGEST_LINE:
+                yield "".join(portion)
+                portion, size = [], 0
+        portion.append(_cut(rest, LONGEST_LINE - self._column))
+        self._column += len(rest)
+        yield "".join(portion)
+
+    def report(self, report: Report) -> None:
+        self._column = 0
+        self._channel.post(report._replace(kind=_cut(report.kind), message=_cut(report.message)))
+
+    def show_hint(self, text: str) -> None:
+        self._column = 0
+        self._channel.post(Hint(_cut(text)))
+
+    def read(self, *, evaluated: bool) -> str:
+        prompt = _QUAD_PROMPT if evaluated else ""
+        if not self._lines:
+            self._await_lines(prompt)
+        line = self._lines.popleft()
+        if evaluated:
+            self._echo(prompt, line)
+        else:
+            self.write(line + "\n")
+        return line
+
+    def _await_lines(self, prompt: str) -> None:
+        """Queries are answered meanwhile, so that editors and viewers go on working."""
+        prompted = False
+        try:
+            while not self._lines:
+                request = self._channel.take_during_input(wait=prompted)
+                if isinstance(request, Run):
+                    self._lines.extend(request.lines)
+                elif request:
+                    self._answer(request)
+                elif self._channel.stopping:
+                    raise Interrupt
+                else:
+                    self._publish()
+                    self._channel.post(Prompt(Mode.INPUT, prompt))
+                    prompted = True
+        finally:
+            self._channel.post(Prompt(Mode.BUSY))
+        if self._channel.stopping:
+            raise Interrupt
+
+    def edit(self, name: str, text: str) -> None:
+        self._channel.post(Edit(name, text))
+
+    def plot(self, x: Any, y: Any) -> None:
+        from interp.plotting import chart_of
+
+        self._channel.post(Plot(chart_of(self.session.workspace, x, y)))

@@ -1,0 +1,191 @@
+"""What the File menu does. Each step runs the command that a user would type."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
+
+from eli_ide.link.messages import Echo, Mode, Origin, Prompt, Snapshot
+from eli_ide.link.worker import Worker
+from eli_ide.link.workspace_files import file_command, is_workspace
+from eli_ide.recovery.manager import RecoveryManager
+from eli_ide.shell.settings import Settings
+from eli_ide.widgets import dialogs
+from interp import EliError, Session
+from interp.language import Text, chosen_folder_file, write_text
+
+Then = Callable[[], object]
+
+
+class FileCommands(QObject):
+    def __init__(
+        self, window: QWidget, worker: Worker, settings: Settings, recovery: RecoveryManager
+    ) -> None:
+        super().__init__(window)
+        self._window = window
+        self._worker = worker
+        self._settings = settings
+        self._path: Path | None = None
+        self._recovery = recovery
+        self._saving: tuple[str, Then | None] | None = None  # the last `)save` that a menu gave
+        self._running_line = ""
+        worker.changed.connect(self._note_path)
+        worker.echoed.connect(self._note_line)
+        worker.prompted.connect(self._ask_before_replacing)
+
+    @property
+    def folder(self) -> Path:
+        return self._worker.snapshot.folder
+
+    def _note_path(self, snapshot: Snapshot) -> None:
+        if snapshot.path and snapshot.path != self._path:
+            self._settings.add_recent_file(snapshot.path)
+        self._path = snapshot.path
+
+    def _command(self, command: str, path: Path) -> str:
+        return file_command(command, path, self.folder)
+
+    def after_saving(self, before: str, then: Then) -> None:
+        """Do something that drops the workspace, but first offer to save it if it has changed.
+
+        A line that is still running may have changed it, so then the offer is always made.
+        """
+        worker, running = self._worker, self._worker.running
+        if not (worker.snapshot.modified or running):
+            then()
+            return
+
+        def stopping(step: Then) -> Then:
+            def proceed() -> None:
+                if worker.running:
+                    worker.interrupt()
+                step()
+
+            return proceed
+
+        name = worker.snapshot.name
+        text = f"Save the workspace{f' {name}' if name else ''} before {before}?"
+        dialogs.question(
+            self._window,
+            text + "\nThe line that is running will be stopped." * running,
+            ("&Save", stopping(lambda: self.save(then))),
+            ("&Don't Save", stopping(then)),
+        )
+
+    # Workspaces
+
+    def new(self) -> None:
+        self.after_saving("clearing it", lambda: self._recovery.run_discarding(")clear"))
+
+    def load(self, path: Path) -> None:
+        """A workspace, or a script in place of the workspace."""
+        line = self._command(")load" if is_workspace(path) else ")fload", path)
+        if not is_workspace(path):
+            self._settings.add_recent_file(path)
+        self.after_saving(f"loading {path.name}", lambda: self._recovery.run_discarding(line))
+
+    def choose_workspace(self) -> None:
+        dialogs.choose_file(self._window, "Load", self.folder, dialogs.WORKSPACES, self.load)
+
+    def save(self, then: Then | None = None) -> None:
+        if self._worker.snapshot.name:
+            self._save(")save", then)
+        else:
+            self.save_as(then)
+
+    def save_as(self, then: Then | None = None) -> None:
+        dialogs.choose_save_file(
+            self._window,
+            "Save As",
+            self._worker.snapshot.path or self._suggested(".eli"),
+            dialogs.WORKSPACES,
+            lambda path: self._save(self._command(")save", path), then),
+        )
+
+    def _save(self, line: str, then: Then | None) -> None:
+        def done(saved: bool) -> None:
+            self._saving = None
+            if saved and then:
+                then()
+
+        self._saving = line, then
+        self._worker.run([line], done=done)
+
+    def _note_line(self, echo: Echo) -> None:
+        self._running_line = echo.line
+
+    def _ask_before_replacing(self, prompt: Prompt) -> None:
+        """`)save` asks in the console, where someone who used a menu is not looking."""
+        if not (self._saving and prompt.mode is Mode.INPUT):
+            return
+        (line, then), path = self._saving, self._worker.snapshot.path
+        if line != self._running_line or path is None:
+            return
+
+        def answer(letter: str) -> None:
+            self._worker.run([letter], Origin.TYPED)
+
+        def keep_both() -> None:
+            answer("n")
+            self.save_as(then)
+
+        dialogs.question(
+            self._window,
+            f"{path.name} has changed on disk since this workspace was loaded or saved.",
+            ("Save &As…", keep_both),
+            ("&Replace It", lambda: answer("y")),
+            lambda: answer("n"),
+        )
+
+    def recover(self) -> None:
+        self._recovery.offer_all(self.after_saving)
+
+    def _suggested(self, suffix: str, name: str = "") -> Path:
+        return (
+            self.folder / f"{name or Path(self._worker.snapshot.name).name or 'untitled'}{suffix}"
+        )
+
+    # Scripts
+
+    def choose_script(self, title: str, then: Callable[[Path], object]) -> None:
+        dialogs.choose_file(self._window, title, self.folder, dialogs.SCRIPTS, then)
+
+    def copy(self, path: Path) -> None:
+        self._worker.run([self._command(")fcopy", path)])
+
+    def write_script(self, name: str = "") -> None:
+        """Of one name, or else of the whole workspace."""
+
+        def write(path: Path) -> None:
+            self._worker.run([f"{self._command(')out', path)} {name}".rstrip()])
+
+        suggested = self._suggested(".esf", name)
+        dialogs.choose_save_file(self._window, "Write Script", suggested, dialogs.SCRIPTS, write)
+
+    # The rest
+
+    def save_log(self, text: Callable[[], str]) -> None:
+        def write(path: Path) -> None:
+            self._write(path, text().rstrip() + "\n", "The log was not saved")
+
+        suggested = self.folder / "session.log"
+        dialogs.choose_save_file(
+            self._window, "Save the Log", suggested, "Text (*.log *.txt)", write
+        )
+
+    def choose_folder(self) -> None:
+        def adopt(folder: Path) -> None:
+            def change(session: Session) -> None:
+                session.folder = folder
+
+            self._worker.ask(change, lambda _: None)
+            self._write(chosen_folder_file(), f"{folder}\n", "The choice will not be remembered")
+
+        dialogs.choose_folder(self._window, "Workspace Folder", self.folder, adopt)
+
+    def _write(self, path: Path, text: str, otherwise: str) -> None:
+        try:
+            write_text(path, Text(text))
+        except EliError as error:
+            dialogs.show_message(self._window, f"{otherwise}: {error.message}.")

@@ -1,0 +1,124 @@
+"""Colours, the code font and icons."""
+
+import functools
+import json
+from pathlib import Path
+from string import Template
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPalette
+from PySide6.QtWidgets import QApplication, QToolTip
+
+from eli_ide.shell.settings import Settings
+from eli_ide.widgets import viewkit
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries the resources inside the package; a checkout has them beside it.
+RESOURCES = (_PACKAGE if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent) / "resources"
+
+THEMES = {
+    "system": Qt.ColorScheme.Unknown,
+    "light": Qt.ColorScheme.Light,
+    "dark": Qt.ColorScheme.Dark,
+}
+_ZOOM_RANGE = range(-4, 25)
+_BUTTON_SIZES = (16, 18, 20)
+_Role = QPalette.ColorRole
+_PALETTE = {
+    "window": (_Role.Window,),
+    "base": (_Role.Base, _Role.ToolTipBase),
+    "alternate": (_Role.AlternateBase,),
+    "button": (_Role.Button, _Role.Light, _Role.Midlight),
+    "text": (_Role.WindowText, _Role.Text, _Role.ButtonText, _Role.ToolTipText),
+    "muted": (_Role.PlaceholderText,),
+    "border": (_Role.Mid, _Role.Dark, _Role.Shadow),
+    "accent": (_Role.Highlight, _Role.Accent, _Role.Link, _Role.LinkVisited),
+    "on_accent": (_Role.HighlightedText,),
+    "error": (_Role.BrightText,),
+}
+
+
+@functools.cache
+def icon(name: str) -> QIcon:
+    """The icons are drawn in middle tones, which stand out in both themes."""
+    return QIcon(str(RESOURCES / "icons" / f"{name}.svg"))
+
+
+@functools.cache
+def dimmable_icon(name: str) -> QIcon:
+    """It fades when disabled. Qt would lighten it, which on a dark ground makes it stand out."""
+    result = QIcon(icon(name))
+    for size in _BUTTON_SIZES:
+        picture = icon(name).pixmap(size)
+        with QPainter(picture) as painter:
+            painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationIn)
+            painter.fillRect(picture.rect(), QColor(0, 0, 0, 90))
+        result.addPixmap(picture, QIcon.Mode.Disabled)
+    return result
+
+
+def read_theme(name: str) -> dict[str, str]:
+    colours: dict[str, str] = json.loads((RESOURCES / "themes" / f"{name}.json").read_bytes())
+    return colours
+
+
+class Appearance(QObject):
+    changed = Signal()
+
+    def __init__(self, settings: Settings, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._settings = settings
+        self._colours: dict[str, str] = {}
+        self._zoom = settings.number("zoom", 0)
+        self.theme = settings.text("theme") if settings.text("theme") in THEMES else "system"
+        self._family = viewkit.code_font().family()
+        QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseStyleSheetPropagationInWidgetStyles)
+        self._apply_choice()
+        QApplication.styleHints().colorSchemeChanged.connect(self._apply_colours)
+
+    def colour(self, name: str) -> QColor:
+        return QColor(self._colours[name])
+
+    def code_font(self, *, zoomed: bool = True) -> QFont:
+        font = QFont(self._family)
+        font.setStyleHint(QFont.StyleHint.Monospace)
+        usual = max(QApplication.font().pointSize(), 9)
+        font.setPointSize(max(usual + 1 + self._zoom, 5) if zoomed else usual)
+        return font
+
+    def choose_theme(self, theme: str) -> None:
+        self.theme = theme
+        self._settings.set("theme", theme)
+        self._apply_choice()
+
+    def zoom(self, steps: int) -> None:
+        """No steps means back to the usual size."""
+        zoom = self._zoom + steps if steps else 0
+        if zoom in _ZOOM_RANGE:
+            self._zoom = zoom
+            self._settings.set("zoom", zoom)
+            self.changed.emit()
+
+    def _apply_choice(self) -> None:
+        QApplication.styleHints().setColorScheme(THEMES[self.theme])  # for the title bars
+        self._apply_colours()
+
+    def _apply_colours(self) -> None:
+        dark_system = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+        name = ("dark" if dark_system else "light") if self.theme == "system" else self.theme
+        self._colours = read_theme(name)
+        palette = QPalette()
+        for colour, roles in _PALETTE.items():
+            for role in roles:
+                palette.setColor(role, self.colour(colour))
+        for role in _PALETTE["text"]:
+            palette.setColor(QPalette.ColorGroup.Disabled, role, self.colour("disabled"))
+        template = Template((RESOURCES / "themes" / "widgets.qss").read_text(encoding="utf-8"))
+        sheet = template.substitute(self._colours, icons=(RESOURCES / "icons").as_posix())
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        if application.styleSheet() != sheet:
+            application.setPalette(palette)
+            QToolTip.setPalette(palette)
+            application.setStyleSheet(sheet)
+        self.changed.emit()
