@@ -84,7 +84,7 @@ def _run(file: Path | None, folder: Path | None) -> int:
 
     from eli_ide.shell import desktop
     from eli_ide.shell.main_window import MainWindow
-    from eli_ide.widgets.appearance import icon
+    from eli_ide.widgets.resources import icon
 
     # Fusion is the one style that obeys a palette on every system.
     application = QApplication.instance() or QApplication(["eli-ide", "-style", "fusion"])

@@ -3,7 +3,7 @@
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from eli_ide.widgets.actions import tool_button
+from eli_ide.widgets.buttons import tool_button
 from eli_ide.widgets.rows_view import FilterField
 
 

@@ -13,7 +13,7 @@ from eli_ide.browser.layout import lay_out_browser
 from eli_ide.link.worker import Worker
 from eli_ide.link.workspace_files import is_workspace, library_files
 from eli_ide.widgets.appearance import Appearance
-from eli_ide.widgets.labels import Caption
+from eli_ide.widgets.labels import Label
 from eli_ide.widgets.rows_view import Column, FilterField, Row, RowsView, SortableCell
 from interp.language import SHIPPED
 
@@ -36,7 +36,7 @@ class LibraryBrowser(QWidget):
         )
         self.files.sort_by(1, Qt.SortOrder.AscendingOrder)
         self.files.opened.connect(self._open)
-        self._folder = Caption()
+        self._folder = Label(overflow="elide")
         self._folder.setContentsMargins(8, 4, 8, 4)
         add = partial(self.files.commands.add, self.files.menu, enabled=self._script_chosen)
         load, copy, edit = self.load_requested, self.copy_requested, self.edit_requested

@@ -7,7 +7,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFileDialog, QFormLayout, QVBoxLayout, QWidget
 
 from eli_ide.datafiles.table_dialog import TableDialog, label_for
-from eli_ide.widgets.viewkit import Ask, named
+from eli_ide.link.queries import Ask
+from eli_ide.widgets.accessibility import named
 from interp import Session, VariableInfo, datafiles
 
 _FORMATS = {
@@ -95,7 +96,7 @@ class ExportDialog(TableDialog):
         if self.busy:
             return
         if not self.file.text().strip():
-            self.notice.say("Give the file a name.", error=True)
+            self.notice.say("Give the file a name.", "error")
             return
         if self.path.suffix.lower() not in _FORMATS:
             self._follow_format()
@@ -114,6 +115,6 @@ class ExportDialog(TableDialog):
             else:
                 self._may_replace = path
                 self.go.setText("Replace")
-                self.notice.say(f"{path} exists already.", error=True)
+                self.notice.say(f"{path} exists already.", "error")
 
         self.work("Exporting…", write, done)

@@ -15,7 +15,12 @@ from PySide6.QtWidgets import (
 
 from eli_ide.datafiles.import_options import ImportOptions
 from eli_ide.datafiles.table_dialog import TableDialog, label_for
-from eli_ide.widgets.viewkit import Ask, Notice, code_font, counted, named, style_cells
+from eli_ide.link.queries import Ask
+from eli_ide.widgets.accessibility import named
+from eli_ide.widgets.cell_style import style_cells
+from eli_ide.widgets.fonts import code_font
+from eli_ide.widgets.formatting import pluralize
+from eli_ide.widgets.labels import Label
 from interp import Halt, Report, Session, VariableInfo, datafiles
 from interp.datafiles import Preview
 from interp.language import is_name
@@ -42,8 +47,8 @@ class ImportDialog(TableDialog):
         style_cells(self.table)
         self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.table.horizontalHeader().setMaximumSectionSize(280)
-        self.notes = Notice("import_notes", "Notes")
-        self.line = Notice("import_line", "The same as a line of ELI")
+        self.notes = named(Label(overflow="wrap"), "import_notes", "Notes")
+        self.line = named(Label(overflow="wrap"), "import_line", "The same as a line of ELI")
         self.line.setFont(code_font())
         self.line.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._lay_out()
@@ -139,8 +144,8 @@ class ImportDialog(TableDialog):
                 table.setItem(number, column, _cell(row[column][:_WIDEST], kind))
         table.resizeColumnsToContents()
         self._show_notes(preview.notes)
-        summary = f"The first rows of {counted(len(preview.names), 'column')}."
-        self.notice.say(self._listed(preview.doubts) or summary, error=bool(preview.doubts))
+        summary = f"The first rows of {pluralize(len(preview.names), 'column')}."
+        self.notice.say(self._listed(preview.doubts) or summary, "error" if preview.doubts else "")
 
     def _show_notes(self, notes: tuple[str, ...]) -> None:
         self._notes = notes
@@ -153,7 +158,7 @@ class ImportDialog(TableDialog):
         return "\n".join([f"{note[:1].upper()}{note[1:]}." for note in said] + more)
 
     def fail(self, report: Report) -> None:
-        self.notice.fail(report._replace(message=self.options.reworded(report.message)))
+        self.notice.show_error(report._replace(message=self.options.reworded(report.message)))
 
     def _show_line(self) -> None:
         name = self.name.text().strip()
@@ -165,7 +170,7 @@ class ImportDialog(TableDialog):
         if self._imported:
             self.accept()
         elif not is_name(name):
-            self.notice.say("A name is a letter, then letters, digits and _.", error=True)
+            self.notice.say("A name is a letter, then letters, digits and _.", "error")
             self.name.setFocus()
         elif not self.busy:
             self._pause.stop()

@@ -7,7 +7,7 @@ from PySide6.QtGui import QRegularExpressionValidator
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QSpinBox, QWidget
 
 from eli_ide.datafiles.table_dialog import label_for
-from eli_ide.widgets.viewkit import named
+from eli_ide.widgets.accessibility import named
 from interp.datafiles import SEPARATORS, Choices
 
 _DATES = {"Day first": "dmy", "Month first": "mdy", "Year first": "ymd"}

@@ -18,8 +18,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from eli_ide.link.queries import Ask, while_alive
+from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.dialogs import ensure_folder, file_dialog
-from eli_ide.widgets.viewkit import Ask, Notice, named, while_alive
+from eli_ide.widgets.labels import Label
 from interp import Interrupt, Report, Session
 
 T = TypeVar("T")
@@ -63,7 +65,7 @@ class TableDialog(QDialog):
         self.ask = while_alive(self, ask)
         self.folder = Path()  # the workspace folder, once the session has told it
         self._job: _Job | None = None
-        self.notice = Notice(f"{self.prefix}_notice", "Status")
+        self.notice = named(Label(overflow="wrap"), f"{self.prefix}_notice", "Status")
         self.file = named(QLineEdit(), f"{self.prefix}_file", "File")
         browse = named(QPushButton("&Browse…"), f"{self.prefix}_browse", "Browse")
         browse.setAutoDefault(False)
@@ -119,7 +121,7 @@ class TableDialog(QDialog):
         self.ask(lambda session: job.run(session, query), succeeded, failed)
 
     def fail(self, report: Report) -> None:
-        self.notice.fail(report)
+        self.notice.show_error(report)
 
     def reject(self) -> None:
         if self._job:

@@ -8,14 +8,15 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QSplitter, QVBoxLayout, QWidg
 from eli_ide.debugger.controller import DebugController
 from eli_ide.debugger.menus import STEPS
 from eli_ide.debugger.source_pane import SourcePane
-from eli_ide.debugger.values import LatestQuery
 from eli_ide.debugger.watches import ValuesView, Watches, value_row
 from eli_ide.editor.function_editor import has_failed
+from eli_ide.link.queries import LatestQuery
 from eli_ide.viewer.tabs import Call
 from eli_ide.widgets import dialogs
-from eli_ide.widgets.actions import Actions, tool_button
+from eli_ide.widgets.actions import Actions
 from eli_ide.widgets.appearance import Appearance
-from eli_ide.widgets.labels import Caption
+from eli_ide.widgets.buttons import tool_button
+from eli_ide.widgets.labels import Label
 from eli_ide.widgets.rows_view import Column, Row, RowsView, SortableCell
 from interp import FrameInfo, VariableInfo
 
@@ -44,14 +45,14 @@ class CallsPanel(QWidget):
         self._controller = controller
         self._worker = controller.worker
         self._showing = False
-        self._locals = LatestQuery(self._worker, self._show_locals)
+        self._locals = LatestQuery(self._worker.ask, self._show_locals)
         self.calls = RowsView(appearance, "Stack", [Column("Call", code=True)], "")
         self.calls.sort_by(0)
         self.calls.setSortingEnabled(False)
         self.source = SourcePane(appearance, controller, commands)
         self.locals = ValuesView(appearance, "Locals", "Local", "No local has a value.")
         self.watches = Watches(appearance, controller)
-        self.reason = Caption()
+        self.reason = Label(overflow="elide")
         self._lay_out(commands)
         self.calls.current_changed.connect(self._choose)
         self.calls.opened.connect(self._open_call)

@@ -7,11 +7,10 @@ from PySide6.QtCore import QObject, QPoint, Signal
 from PySide6.QtWidgets import QToolTip
 from shiboken6 import isValid
 
-from eli_ide.debugger.values import shape_and_type
 from eli_ide.editor.manager import EditorManager
 from eli_ide.link.messages import Snapshot
 from eli_ide.link.worker import Worker
-from eli_ide.widgets.labels import tooltip
+from eli_ide.widgets.formatting import shape_and_type, tooltip
 from interp import FrameInfo, Report, Session, VariableInfo
 from interp.debugging import Debugger
 

@@ -13,14 +13,14 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from eli_ide.debugger.values import shape_and_type
 from eli_ide.link.worker import Worker
+from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.appearance import Appearance
 from eli_ide.widgets.code.code_edit import CodeEdit
 from eli_ide.widgets.code.positions import column_of, select
-from eli_ide.widgets.labels import Caption, Label, Placeholder
+from eli_ide.widgets.formatting import error_text, shape_and_type
+from eli_ide.widgets.labels import Label, placeholder
 from eli_ide.widgets.rows_view import ColouredCell, Column, Row, RowsView
-from eli_ide.widgets.viewkit import named, sentence
 from interp import Span
 from interp.debugging import Application, Explanation, Glimpse
 from interp.language import topics
@@ -77,7 +77,7 @@ class Card(QFrame):
     def __init__(self, appearance: Appearance, role: str) -> None:
         super().__init__()
         self.setProperty("result", role == "Result")
-        self.heading, self.value, self.kind = Caption(), Caption(), Caption()
+        self.heading, self.value, self.kind = (Label(overflow="elide") for _ in range(3))
         self.heading.say(role, "muted")
         font = appearance.code_font(zoomed=False)
         font.setPointSize(font.pointSize() + 2)
@@ -118,8 +118,8 @@ class ExplainView(QWidget):
         self.line = MarkedLine(appearance, worker)
         columns = [Column("Step", numeric=True), Column("Function", True), Column("Result", True)]
         self.steps = RowsView(appearance, "Steps", columns, "")
-        self.title, self.summary = Caption(), Label(tone="muted")
-        self.summary.setWordWrap(True)
+        self.title = Label(overflow="elide")
+        self.summary = Label(tone="muted", overflow="wrap")
         self.left, self.right, self.result = (
             Card(appearance, role) for role in ("Left argument y", "Right argument x", "Result")
         )
@@ -158,7 +158,7 @@ class ExplainView(QWidget):
         parts.setSizes([4000, 6000])
         explained = QWidget()
         self._pages = QStackedLayout()
-        self._pages.addWidget(Placeholder(_EMPTY))
+        self._pages.addWidget(placeholder(_EMPTY))
         self._pages.addWidget(explained)
         inner, outer = QVBoxLayout(explained), QVBoxLayout(self)
         for column in inner, outer:
@@ -221,7 +221,9 @@ class ExplainView(QWidget):
             self.title.say("No function ran")
         if failure and (not step or self._stopped_at(int(key))):
             after = "Then the line stopped. " if step and step.result else ""
-            self.summary.say(after + sentence(failure), "warning" if failure.is_pause else "error")
+            self.summary.say(
+                after + error_text(failure), "warning" if failure.is_pause else "error"
+            )
         else:
             self.summary.say(self._summary(step), "muted")
 

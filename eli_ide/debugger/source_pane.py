@@ -14,12 +14,13 @@ from eli_ide.editor.analysis import Analysis, examine_function, origins_in
 from eli_ide.editor.function_editor import FunctionEditor
 from eli_ide.editor.function_window import FunctionWindow
 from eli_ide.editor.syntax_checker import SyntaxChecker
-from eli_ide.widgets.actions import Actions, tool_button
+from eli_ide.widgets.accessibility import named
+from eli_ide.widgets.actions import Actions, add_action
 from eli_ide.widgets.appearance import Appearance
+from eli_ide.widgets.buttons import tool_button
 from eli_ide.widgets.code.positions import column_of
 from eli_ide.widgets.labels import Label
 from eli_ide.widgets.placement import bring_forward
-from eli_ide.widgets.viewkit import add_action, named
 from interp import FrameInfo
 
 
@@ -64,8 +65,7 @@ class SourcePane(QWidget):
         controller.show_values_in(editor)
         self._define = add_action(editor, "define_edit", "Define", "Ctrl+S", self._commit)
         self._discard = add_action(editor, "discard_edit", "Discard", "Shift+Esc", self._ask)
-        self.notice = Label()
-        self.notice.setWordWrap(True)
+        self.notice = Label(overflow="wrap")
         self._buttons = [
             tool_button(each) for each in (self._define, self._discard, commands["restart"])
         ]

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QStackedLayout, QWidget
 from eli_ide.debugger.controller import DebugController
 from eli_ide.widgets.actions import Actions, key_name
 from eli_ide.widgets.appearance import Appearance
-from eli_ide.widgets.labels import Placeholder
+from eli_ide.widgets.labels import placeholder
 
 if TYPE_CHECKING:
     from eli_ide.debugger.calls_panel import CallsPanel
@@ -26,7 +26,7 @@ class StackView(QWidget):
         self._appearance = appearance
         self._controller = controller
         self._commands = commands
-        self.placeholder = Placeholder(
+        self.placeholder = placeholder(
             "No function is suspended.\n"
             "One that stops on an error or a breakpoint appears here, with its source and locals.\n"
             f"{key_name(commands['trace_line'])} in the console steps through a line."

@@ -6,10 +6,11 @@ from functools import partial
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QVBoxLayout, QWidget
 
 from eli_ide.debugger.controller import DebugController
-from eli_ide.debugger.values import LatestQuery
+from eli_ide.link.queries import LatestQuery
+from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.appearance import Appearance
+from eli_ide.widgets.formatting import error_text
 from eli_ide.widgets.rows_view import ColouredCell, Column, Row, RowsView
-from eli_ide.widgets.viewkit import named, sentence
 from interp import Report, Session, VariableInfo
 from interp.debugging import Debugger
 
@@ -19,7 +20,7 @@ _Outcome = VariableInfo | Report
 
 def value_row(name: str, outcome: _Outcome) -> Row:
     if isinstance(outcome, Report):
-        return name, ColouredCell(sentence(outcome), "error"), ""
+        return name, ColouredCell(error_text(outcome), "error"), ""
     shape = " ".join(map(str, outcome.shape))
     kind = f"{outcome.type} ({shape})" if shape else outcome.type
     return name, outcome.preview, ColouredCell(kind, "muted")
@@ -61,7 +62,7 @@ class Watches(QWidget):
         self.rows = ValuesView(appearance, "Watches", "Watch", "")
         self.rows.setHeaderHidden(True)
         self._outcomes: LatestQuery[dict[str, Row]] = LatestQuery(
-            controller.worker, self.rows.set_rows
+            controller.worker.ask, self.rows.set_rows
         )
         add = partial(self.rows.commands.add, self.rows.menu, enabled=self.rows.current_key)
         add("watch_edit", "&Edit", self._edit, "F2", icon="edit")

@@ -13,9 +13,9 @@ from PySide6.QtGui import QPainter, QPen, QTextCursor
 from eli_ide.editor.code_editor import CodeEditor
 from eli_ide.editor.margin import Column
 from eli_ide.editor.source_map import SourceMap, running_line
+from eli_ide.link.queries import while_alive
 from eli_ide.widgets import dialogs
 from eli_ide.widgets.code.positions import select
-from eli_ide.widgets.viewkit import while_alive
 from interp import EliError, Session
 from interp.debugging import Debugger
 from interp.language import line_map

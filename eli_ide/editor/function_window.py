@@ -12,13 +12,13 @@ from eli_ide.editor.drafts import Draft
 from eli_ide.editor.function_editor import FunctionEditor
 from eli_ide.editor.window import EditorWindow
 from eli_ide.link.messages import Mode, Snapshot
+from eli_ide.link.queries import while_alive
 from eli_ide.link.worker import Worker
 from eli_ide.widgets import dialogs
 from eli_ide.widgets.actions import SEPARATOR, add_menu, key_name
 from eli_ide.widgets.appearance import Appearance
 from eli_ide.widgets.code.common_actions import Standard
 from eli_ide.widgets.code.positions import select
-from eli_ide.widgets.viewkit import while_alive
 from interp import EliError, Report, Session, Span
 from interp.language import is_name, read_definition
 

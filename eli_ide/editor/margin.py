@@ -7,7 +7,7 @@ from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QMouseEvent, QPainter, 
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from eli_ide.widgets.code.code_edit import CodeEdit
-from eli_ide.widgets.labels import tooltip
+from eli_ide.widgets.formatting import tooltip
 
 _GAP = 6
 

@@ -6,7 +6,7 @@ from PySide6.QtGui import QPainter
 from eli_ide.editor.code_editor import CodeEditor
 from eli_ide.editor.margin import Column
 from eli_ide.editor.source_map import SourceMap
-from eli_ide.widgets.viewkit import counted
+from eli_ide.widgets.formatting import pluralize
 from interp.debugging import ProfileLine
 
 _PADDING = 4
@@ -51,6 +51,6 @@ class ProfileColumn(Column):
     def tip(self, line: int) -> str:
         if (share := self.share(line)) is None:
             return ""
-        runs = counted(max(each.runs for each in self._lines[line]), "run")
+        runs = pluralize(max(each.runs for each in self._lines[line]), "run")
         seconds = sum(each.seconds for each in self._lines[line])
         return f"{share:.1%} of the last profile: {seconds * 1000:,.2f} ms in {runs}"

@@ -15,7 +15,8 @@ from eli_ide.widgets.actions import Actions, add_menu
 from eli_ide.widgets.code.common_actions import Standard, add_editing, add_zooming
 from eli_ide.widgets.code.find_bar import FindBar
 from eli_ide.widgets.code.positions import column_of
-from eli_ide.widgets.labels import Caption, Label, title
+from eli_ide.widgets.formatting import window_title
+from eli_ide.widgets.labels import Label
 
 _DRAFT_DELAY_MS = 400
 
@@ -37,7 +38,7 @@ class EditorWindow(QMainWindow):
         self.worker = editor.worker
         self.commands = Actions(self)
         self.find_bar = FindBar(editor)
-        self.notice, self._position = Caption(), Label()
+        self.notice, self._position = Label(overflow="elide"), Label()
         self._committed = text  # what the workspace or the file has
         self._discarding = False
         self._draft_file = DraftFile()
@@ -149,7 +150,7 @@ class EditorWindow(QMainWindow):
 
     def set_committed(self, text: str) -> None:
         self._committed = text
-        self.setWindowTitle(title(self.subject()))
+        self.setWindowTitle(window_title(self.subject()))
         self.setAccessibleName(f"Editor of {self.subject()}")
         self.editor.setAccessibleName(f"Text of {self.subject()}")
         self._show_position()

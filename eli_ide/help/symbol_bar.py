@@ -17,7 +17,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from eli_ide.widgets.viewkit import add_action, code_font, named
+from eli_ide.widgets.accessibility import named
+from eli_ide.widgets.actions import add_action
+from eli_ide.widgets.fonts import code_font
 from interp.language import Topic, topics
 
 _GROUPS: dict[str, Callable[[Topic], bool]] = {

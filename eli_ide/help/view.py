@@ -20,7 +20,10 @@ from PySide6.QtWidgets import (
 from eli_ide.help.manual import Page, anchor_of, docs_folder, read_pages, search
 from eli_ide.help.markdown import heading_at, render_markdown
 from eli_ide.help.topics import as_code, escaped, topic_page, user_name_page, word_at
-from eli_ide.widgets.viewkit import Ask, add_action, button_for, named, share_action, while_alive
+from eli_ide.link.queries import Ask, while_alive
+from eli_ide.widgets.accessibility import named
+from eli_ide.widgets.actions import add_action, share_action
+from eli_ide.widgets.buttons import tool_button
 from interp.language import Topic, topics, topics_on
 
 _MOST_RESULTS = 40
@@ -88,8 +91,7 @@ class HelpView(QWidget):
         bar, column = QHBoxLayout(), QVBoxLayout(self)
         bar.setSpacing(4)
         for action, arrow in (self._back, "←"), (self._forward, "→"):
-            bar.addWidget(button_for(action))
-            action.setIconText(arrow)
+            bar.addWidget(tool_button(action, label=arrow, focusable=True))
             action.setEnabled(False)
         bar.addWidget(self._contents, 1)
         bar.addWidget(self.search_box, 1)

@@ -14,7 +14,9 @@ from PySide6.QtWidgets import QGraphicsView
 
 from eli_ide.plots.axes import OVERHANG, Axis
 from eli_ide.plots.series_item import SeriesItem
-from eli_ide.widgets.viewkit import add_action, is_dark, muted, named, shade
+from eli_ide.widgets.accessibility import named
+from eli_ide.widgets.actions import add_action
+from eli_ide.widgets.colours import is_dark, muted, shade
 from interp.plotting import Chart
 
 _ON_LIGHT = ("#1f6fc4", "#c2570c", "#1a8043", "#c62f5b", "#7a4fc9", "#0b7d8a", "#8a6d00", "#667085")

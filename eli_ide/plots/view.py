@@ -11,22 +11,17 @@ from PySide6.QtWidgets import (
     QComboBox,
     QFileDialog,
     QHBoxLayout,
-    QLabel,
     QStackedLayout,
     QVBoxLayout,
     QWidget,
 )
 
+from eli_ide.link.queries import Ask, while_alive
+from eli_ide.widgets.accessibility import named
+from eli_ide.widgets.actions import add_action, share_action
+from eli_ide.widgets.buttons import tool_button
 from eli_ide.widgets.dialogs import file_dialog
-from eli_ide.widgets.viewkit import (
-    Ask,
-    Notice,
-    add_action,
-    button_for,
-    named,
-    share_action,
-    while_alive,
-)
+from eli_ide.widgets.labels import Label, placeholder
 from interp import Report, Session
 from interp.plotting import STYLES, Chart, Style, chart_of, restyled
 
@@ -49,7 +44,7 @@ class PlotView(QWidget):
         self._charts: deque[Chart] = deque(maxlen=_MOST_KEPT)
         self._at = 0
         self.canvas: Canvas | None = None
-        self.notice = Notice("plots_notice", "Status")
+        self.notice = named(Label(overflow="wrap"), "plots_notice", "Status")
         self._style = named(QComboBox(), "plots_style", "Style of chart")
         self._style.addItems([style.capitalize() for style in STYLES])
         self._style.activated.connect(self._restyle)
@@ -67,12 +62,9 @@ class PlotView(QWidget):
         bar.addWidget(self._style)
         bar.addStretch()
         for action in self._earlier, self._later, fit, save:
-            bar.addWidget(button_for(action))
+            bar.addWidget(tool_button(action, focusable=True))
         self._bar.hide()
-        empty = named(QLabel(_EMPTY), "plots_empty", "No plot yet")
-        empty.setTextFormat(Qt.TextFormat.PlainText)
-        empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        empty.setWordWrap(True)
+        empty = named(placeholder(_EMPTY), "plots_empty", "No plot yet")
         column, self._pages = QVBoxLayout(self), QStackedLayout()
         column.setContentsMargins(6, 4, 6, 4)
         column.setSpacing(4)
@@ -90,7 +82,7 @@ class PlotView(QWidget):
             return chart_of(session.workspace, None, session.value(name), style, name)
 
         def failed(report: Report) -> None:
-            self.notice.fail(report._replace(kind=f"Cannot plot {name}"))
+            self.notice.show_error(report._replace(kind=f"Cannot plot {name}"))
             self.drawn.emit()
 
         self._ask(make, self.show_chart, failed)
@@ -132,7 +124,7 @@ class PlotView(QWidget):
 
         def failed(report: Report) -> None:
             self._go(self._at)
-            self.notice.fail(report)
+            self.notice.show_error(report)
 
         self._ask(lambda session: restyled(chart, style), done, failed)
 
@@ -162,7 +154,7 @@ class PlotView(QWidget):
         """Write what is in view, as PNG or SVG by the suffix. A failure keeps the old file."""
         suffix = path.suffix.lower()
         if self.canvas is None or suffix not in _FORMATS.values():
-            self.notice.say("A plot is saved as a .png or .svg file.", error=True)
+            self.notice.say("A plot is saved as a .png or .svg file.", "error")
             return
         file = QSaveFile(str(path))
         if file.open(QIODevice.OpenModeFlag.WriteOnly):
@@ -170,4 +162,4 @@ class PlotView(QWidget):
             if file.commit():
                 self.notice.say(f"Saved {path}")
                 return
-        self.notice.say(f"Cannot write {path}: {file.errorString()}", error=True)
+        self.notice.say(f"Cannot write {path}: {file.errorString()}", "error")

@@ -12,8 +12,9 @@ from PySide6.QtWidgets import (
 
 from eli_ide.recovery.folders import RecoveryFolder
 from eli_ide.widgets import dialogs
+from eli_ide.widgets.accessibility import named
+from eli_ide.widgets.formatting import pluralize
 from eli_ide.widgets.labels import Label
-from eli_ide.widgets.viewkit import counted, named
 from interp.recovery import Summary, summary
 
 _Role = QDialogButtonBox.ButtonRole
@@ -25,7 +26,7 @@ def _describe(about: Summary | None) -> str:
         return "A copy that cannot be read\nIt is damaged, or a newer ELI made it."
     names = " ".join(about.names[:_NAMES_SHOWN]) + " …" * (len(about.names) > _NAMES_SHOWN)
     heading = f"{about.name or 'Unnamed workspace'}, as it was at {about.time}"
-    return f"{heading}\n{counted(len(about.names), 'name')}: {names}"
+    return f"{heading}\n{pluralize(len(about.names), 'name')}: {names}"
 
 
 class RecoveryDialog(QDialog):
@@ -51,8 +52,7 @@ class RecoveryDialog(QDialog):
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         discard.clicked.connect(self._ask_to_discard)
-        heading, column = Label(text), QVBoxLayout(self)
-        heading.setWordWrap(True)
+        heading, column = Label(text, overflow="wrap"), QVBoxLayout(self)
         for widget in heading, self.copies, buttons:
             column.addWidget(widget)
         self.resize(520, 280)

@@ -10,7 +10,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QSocketNotifier, QStandardPaths
 from PySide6.QtGui import QGuiApplication
 
-from eli_ide.widgets.appearance import RESOURCES
+from eli_ide.widgets.resources import RESOURCES
 
 _NAME = "eli-ide"
 

@@ -7,9 +7,9 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QKeyEvent, QPaintEvent
 from PySide6.QtWidgets import QDockWidget, QFrame, QHBoxLayout, QMainWindow, QWidget
 
-from eli_ide.widgets.actions import tool_button
-from eli_ide.widgets.appearance import icon
+from eli_ide.widgets.buttons import tool_button
 from eli_ide.widgets.labels import Label
+from eli_ide.widgets.resources import icon
 
 _W = TypeVar("_W", bound=QWidget)
 

@@ -28,7 +28,7 @@ from eli_ide.widgets.actions import Actions, key_name
 from eli_ide.widgets.appearance import Appearance
 from eli_ide.widgets.code.code_edit import CodeEdit, local_files
 from eli_ide.widgets.code.find_bar import FindBar
-from eli_ide.widgets.labels import title
+from eli_ide.widgets.formatting import window_title
 from eli_ide.widgets.placement import bring_forward, place_near
 from interp import Session, __version__
 from interp.language import SCRIPT_SUFFIXES, is_name
@@ -124,7 +124,7 @@ class MainWindow(QMainWindow):
         self.recovery.offer_abandoned(self.filing.after_saving)
 
     def _show_state(self) -> None:
-        self.setWindowTitle(title(self.worker.snapshot.name or _CLEAR))
+        self.setWindowTitle(window_title(self.worker.snapshot.name or _CLEAR))
         self.setWindowModified(self.worker.snapshot.modified)
         self.commands.refresh()
 

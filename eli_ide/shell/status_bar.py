@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from eli_ide.link.messages import Finished, Mode
 from eli_ide.link.worker import Worker
-from eli_ide.widgets.actions import tool_button
-from eli_ide.widgets.labels import Caption, Label
-from eli_ide.widgets.viewkit import counted
+from eli_ide.widgets.buttons import tool_button
+from eli_ide.widgets.formatting import pluralize
+from eli_ide.widgets.labels import Label
 
 _NOTICEABLE_MS = 100  # shorter work changes nothing here, so that the bar does not flicker
 _LONG_MS = 500
@@ -33,7 +33,7 @@ class StatusBar(QStatusBar):
         self._worker = worker
         self._busy = False
         self.state, self.waiting = Label(tone=_TONES[Mode.READY]), Label()
-        self.hint = Caption()
+        self.hint = Label(overflow="elide")
         self.origin, self.calls, self.time = Label(), Label(), Label()
         self.progress = QProgressBar(maximum=0, textVisible=False)
         self.progress.setFixedWidth(120)
@@ -73,7 +73,7 @@ class StatusBar(QStatusBar):
             else:
                 self.state.say(f"● {mode.value}", _TONES[mode])
             waiting = worker.waiting_lines if mode in (Mode.BUSY, Mode.INPUT) else 0
-            self.waiting.say(f"{counted(waiting, 'line')} waiting" if waiting else "")
+            self.waiting.say(f"{pluralize(waiting, 'line')} waiting" if waiting else "")
         long = self._busy and not self._long.isActive()
         self.progress.setVisible(long)
         self.stop_button.setVisible(long or mode is Mode.INPUT)

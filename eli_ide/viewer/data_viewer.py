@@ -8,7 +8,6 @@ from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QShowEvent
 from PySide6.QtWidgets import (
     QHBoxLayout,
-    QLabel,
     QLineEdit,
     QMenu,
     QPushButton,
@@ -17,21 +16,16 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from eli_ide.link.queries import Ask, while_alive
 from eli_ide.viewer.grid import Grid
 from eli_ide.viewer.grid_model import PAGE_COLUMNS, PAGE_ROWS, Corner, Snapshot, corner_of, snapshot
 from eli_ide.viewer.plane_chooser import PlaneChooser
 from eli_ide.viewer.tree import Tree
-from eli_ide.widgets.viewkit import (
-    Ask,
-    Notice,
-    add_action,
-    button_for,
-    counted,
-    key_text,
-    named,
-    share_action,
-    while_alive,
-)
+from eli_ide.widgets.accessibility import named
+from eli_ide.widgets.actions import add_action, key_text, share_action
+from eli_ide.widgets.buttons import tool_button
+from eli_ide.widgets.formatting import pluralize
+from eli_ide.widgets.labels import Label, placeholder
 from interp import Report, Session
 from interp.plotting import STYLES, Style
 from interp.viewing import Node, Outline, Place, Sheet, Sort, Step, Twig, branch
@@ -61,7 +55,7 @@ class DataViewer(QWidget):
         self._wanted_cell: tuple[int, int] | None = (0, 0)  # to go to when the sheet has come
         self._reading = self._stale = False
         self.grid, self.tree = Grid(self._ask), Tree(self._ask)
-        self.notice = Notice("viewer_notice", "Status")
+        self.notice = named(Label(overflow="wrap"), "viewer_notice", "Status")
         self._add_actions()
         self._lay_out()
         self.grid.cells.typed.connect(self._edit_cell)
@@ -83,7 +77,6 @@ class DataViewer(QWidget):
         add("viewer_plot", "Pl&ot", "Ctrl+P", lambda: self._chart(None))
         self._back = add("viewer_back", "&Back", "Alt+Left; Backspace", self._go_back)
         self._as_tree = add("viewer_as_tree", "&Tree", "Ctrl+L", self._switch_view)
-        self._back.setIconText("← Back")
         self._as_tree.setCheckable(True)
         self._as_tree.setChecked(True)
         for action in copy, paste, self._back, self._as_tree:
@@ -96,8 +89,7 @@ class DataViewer(QWidget):
         grid.addAction(self._styles.menuAction())
 
     def _lay_out(self) -> None:
-        self._title = Notice("viewer_title", "Value")
-        self._title.setWordWrap(False)
+        self._title = named(Label(overflow="elide"), "viewer_title", "Value")
         self._planes = PlaneChooser()
         self._planes.chosen.connect(self._choose_plane)
         self._go_to = named(QLineEdit(), "viewer_go_to_row", "Go to row")
@@ -105,14 +97,14 @@ class DataViewer(QWidget):
         self._go_to.setToolTip(f"A row's number, or row;column ({key_text('Ctrl+G')})")
         self._go_to.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 12))
         self._go_to.returnPressed.connect(self._go_to_typed)
-        self._back_button, self._tree_button = button_for(self._back), button_for(self._as_tree)
+        self._back_button = tool_button(self._back, label="← Back", focusable=True)
+        self._tree_button = tool_button(self._as_tree, focusable=True)
         self._plot_button = named(QPushButton("Plot"), "viewer_plot_button", "Plot")
         self._plot_button.setMenu(self._styles)
         self._plot_button.setToolTip(f"Plot the selected columns ({key_text('Ctrl+P')})")
-        self._absent = named(QLabel("Waiting for the interpreter…"), "viewer_absent", "No value")
-        self._absent.setTextFormat(Qt.TextFormat.PlainText)
-        self._absent.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._absent.setWordWrap(True)
+        self._absent = named(
+            placeholder("Waiting for the interpreter…"), "viewer_absent", "No value"
+        )
         self._absent.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         share_action(self._absent, self._back)
 
@@ -206,7 +198,7 @@ class DataViewer(QWidget):
         sheet = self._sheet
         if sheet.sort and report.kind != "value error":
             self._sheet = Sheet(sheet.place, sheet.plane)
-            self.notice.fail(report)
+            self.notice.show_error(report)
             self._stale = True
             return
         self.grid.cells.show(None, None)
@@ -277,7 +269,7 @@ class DataViewer(QWidget):
             self.notice.say(
                 f"Give a row from {first} to {first + rows:,}, "
                 f"or row;column with a column up to {first + columns:,}.",
-                error=True,
+                "error",
             )
             return
         self._go_to.clear()
@@ -307,7 +299,7 @@ class DataViewer(QWidget):
             self._read()
             self.edited.emit()
 
-        self._ask(change, done, self.notice.fail)
+        self._ask(change, done, self.notice.show_error)
 
     def _selected(self) -> tuple[Sheet, list[range], list[range]]:
         if self._views.currentWidget() is self.grid:
@@ -324,23 +316,23 @@ class DataViewer(QWidget):
 
         def copied(text: str) -> None:
             QGuiApplication.clipboard().setText(text)
-            self.notice.say(f"Copied {counted(count, 'cell')}.")
+            self.notice.say(f"Copied {pluralize(count, 'cell')}.")
 
         if rows:
             self._ask(
                 lambda session: sheet.copy(session, rows, columns, headings=headings),
                 copied,
-                self.notice.fail,
+                self.notice.show_error,
             )
 
     def _paste(self) -> None:
         (sheet, rows, columns), text = self._selected(), QGuiApplication.clipboard().text()
 
         def paste(session: Session) -> str:
-            return f"Pasted {counted(sheet.paste(session, rows[0], columns[0], text), 'cell')}."
+            return f"Pasted {pluralize(sheet.paste(session, rows[0], columns[0], text), 'cell')}."
 
         if len(rows) > 1 or len(columns) > 1:
-            self.notice.say("Select one block of cells to paste into.", error=True)
+            self.notice.say("Select one block of cells to paste into.", "error")
         elif rows:
             self._change(paste)
 
@@ -349,7 +341,7 @@ class DataViewer(QWidget):
         self._ask(
             lambda session: sheet.chart(session, columns, style),
             self.plot_requested.emit,
-            self.notice.fail,
+            self.notice.show_error,
         )
 
 

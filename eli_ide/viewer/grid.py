@@ -20,8 +20,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from eli_ide.link.queries import Ask
 from eli_ide.viewer.grid_model import ENTRY, Corner, GridModel, Index
-from eli_ide.widgets.viewkit import Ask, named, style_cells
+from eli_ide.widgets.accessibility import named
+from eli_ide.widgets.cell_style import style_cells
 
 _MOST_FITTED = 64  # columns; a wider value gives all its columns one width
 _ROWS_MEASURED = 48

@@ -13,7 +13,9 @@ from PySide6.QtCore import (
 )
 from PySide6.QtGui import QPalette
 
-from eli_ide.widgets.viewkit import Ask, as_tooltip, muted, shade
+from eli_ide.link.queries import Ask
+from eli_ide.widgets.colours import muted, shade
+from eli_ide.widgets.formatting import tooltip
 from interp import Session
 from interp.viewing import Block, Cell, Outline, Sheet
 
@@ -216,7 +218,7 @@ class GridModel(QAbstractTableModel):
         name, kind, numeric = block.headings[offset]
         if (sort := self.outline.sort) and sort.column == self.left + section:
             name += " ▾" if sort.descending else " ▴"
-        return (name, as_tooltip(kind), _RIGHT if numeric else _LEFT)[_HEADER_ROLES.index(role)]
+        return (name, tooltip(kind), _RIGHT if numeric else _LEFT)[_HEADER_ROLES.index(role)]
 
 
 _HEADER_ROLES = (_ROLE.DisplayRole, _ROLE.ToolTipRole, _ROLE.TextAlignmentRole)
@@ -226,6 +228,6 @@ _CELL_ROLES: dict[int, Callable[[Cell, Callable[[], QPalette]], object]] = {
     _ROLE.TextAlignmentRole: lambda cell, _: _RIGHT if cell.numeric else _LEFT,
     _ROLE.ForegroundRole: lambda cell, palette: muted(palette()) if cell.missing else None,
     _ROLE.ToolTipRole: lambda cell, _: (
-        as_tooltip(cell.text) if len(cell.text) >= _TOOLTIP_FROM else None
+        tooltip(cell.text) if len(cell.text) >= _TOOLTIP_FROM else None
     ),
 }

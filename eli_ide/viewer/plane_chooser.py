@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QSpinBox, QWidget
 
-from eli_ide.widgets.viewkit import named
+from eli_ide.widgets.accessibility import named
 from interp.viewing import Outline
 
 _LARGEST = 2**31 - 1

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu, QStackedLayout, QTabWidget, QWidget
 from eli_ide.link.messages import Snapshot
 from eli_ide.link.worker import Worker
 from eli_ide.widgets.actions import Actions
-from eli_ide.widgets.labels import Placeholder
+from eli_ide.widgets.labels import placeholder
 
 if TYPE_CHECKING:
     from eli_ide.viewer import DataViewer
@@ -42,7 +42,7 @@ class ViewerTabs(QWidget):
         self.tabs.tabCloseRequested.connect(self._close)
         self.tabs.currentChanged.connect(self._follow_tab)
         self._pages = QStackedLayout(self)
-        self._pages.addWidget(Placeholder("Open a variable in the Workspace panel to see it here."))
+        self._pages.addWidget(placeholder("Open a variable in the Workspace panel to see it here."))
         self._pages.addWidget(self.tabs)
         close = (QKeySequence.StandardKey.Close, "Ctrl+W")
         Actions(self).add(QMenu(self), "close_viewer", "&Close", self._close_current, *close)

@@ -7,9 +7,12 @@ from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QTreeView
 
+from eli_ide.link.queries import Ask
 from eli_ide.viewer.grid import CellEditor
 from eli_ide.viewer.grid_model import ENTRY, Index
-from eli_ide.widgets.viewkit import Ask, as_tooltip, named, style_cells
+from eli_ide.widgets.accessibility import named
+from eli_ide.widgets.cell_style import style_cells
+from eli_ide.widgets.formatting import tooltip
 from interp.viewing import Node, Place, Twig, branch
 
 _HEADINGS = ("Item", "Type", "Shape", "Value")
@@ -124,7 +127,7 @@ class Tree(QTreeView):
                 for column, text in enumerate(texts):
                     parent.child(row, column).setText(text)
                 parent.child(row, _VALUE).setData(node.cell.entry, ENTRY)
-                parent.child(row, _VALUE).setToolTip(as_tooltip(node.cell.text))
+                parent.child(row, _VALUE).setToolTip(tooltip(node.cell.text))
             if node.below is not None and node.below in branches:
                 self._fill(item, node.below, branches)
             elif item.rowCount():

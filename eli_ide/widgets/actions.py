@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QSize, Qt, QTimer
-from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QToolButton, QWidget
+from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QWidget
 
-from eli_ide.widgets import appearance
-from eli_ide.widgets.viewkit import key_text, new_action
+from eli_ide.widgets import resources
 
 Key = str | QKeySequence.StandardKey
 SEPARATOR = ""
@@ -26,8 +25,26 @@ def _sequences(keys: tuple[Key, ...]) -> list[QKeySequence]:
     return list({sequence.toString(): sequence for sequence in found}.values())
 
 
+def key_text(keys: QKeySequence | str) -> str:
+    """As this system writes it."""
+    return QKeySequence(keys).toString(QKeySequence.SequenceFormat.NativeText)
+
+
 def key_name(action: QAction) -> str:
     return key_text(action.shortcut())
+
+
+def new_action(
+    owner: QWidget, name: str, text: str, keys: list[QKeySequence], run: Callable[[], object]
+) -> QAction:
+    """Its tooltip names the first of its keys."""
+    action = QAction(text, owner)
+    action.setObjectName(name)
+    action.setShortcuts(keys)
+    key = key_text(action.shortcut())
+    action.setToolTip(action.iconText() + (f" ({key})" if key else ""))
+    action.triggered.connect(lambda: run())
+    return action
 
 
 class Actions:
@@ -56,10 +73,10 @@ class Actions:
         if not isinstance(self._owner, QMainWindow):
             action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
         if icon:
-            action.setIcon(appearance.icon(icon))
+            action.setIcon(resources.icon(icon))
         if icon and enabled:  # drawing the faded forms would hold up the window's first showing
             QTimer.singleShot(
-                _FADE_MS, action, lambda: action.setIcon(appearance.dimmable_icon(icon))
+                _FADE_MS, action, lambda: action.setIcon(resources.dimmable_icon(icon))
             )
         if checked is not None:
             action.setCheckable(True)
@@ -95,11 +112,37 @@ def add_menu(parent: QMainWindow | QMenu, title: str) -> QMenu:
     return menu
 
 
-def tool_button(action: QAction, *, size: int = 18) -> QToolButton:
-    """The keyboard reaches the action by its key or its menu, so the button takes no focus."""
-    button = QToolButton()
-    button.setDefaultAction(action)
-    button.setAccessibleName(action.iconText())
-    button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    button.setIconSize(QSize(size, size))
-    return button
+def add_action(
+    widget: QWidget, name: str, text: str, keys: str, run: Callable[[], object]
+) -> QAction:
+    """An action of a widget's own. `keys` are separated by semicolons."""
+    action = new_action(widget, name, text, QKeySequence.listFromString(keys) if keys else [], run)
+    action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+    share_action(widget, action)
+    return action
+
+
+def share_action(widget: QWidget, action: QAction) -> None:
+    widget.addAction(action)
+    if not widget.findChild(_ShortcutFilter, options=Qt.FindChildOption.FindDirectChildrenOnly):
+        widget.installEventFilter(_ShortcutFilter(widget))
+
+
+class _ShortcutFilter(QObject):
+    """Gives a focused widget's actions their keys. Qt would find one ambiguous with a menu's."""
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QKeyEvent) or event.type() == QEvent.Type.KeyRelease:
+            return False
+        assert isinstance(watched, QWidget)
+        modifiers = event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
+        if not Qt.Key.Key_A <= event.key() <= Qt.Key.Key_Z and event.key() < Qt.Key.Key_Escape:
+            modifiers &= ~Qt.KeyboardModifier.ShiftModifier  # some keyboards need it for + or 0
+        pressed = QKeySequence(modifiers.value | event.key())
+        for action in watched.actions():
+            if action.isEnabled() and pressed in action.shortcuts():
+                event.accept()
+                if event.type() == QEvent.Type.KeyPress:
+                    action.trigger()
+                return True
+        return False

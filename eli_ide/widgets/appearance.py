@@ -1,20 +1,12 @@
-"""Colours, the code font and icons."""
-
-import functools
-import json
-from pathlib import Path
-from string import Template
+"""The current theme and zoom, which it applies to the whole application."""
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPalette
+from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QApplication, QToolTip
 
 from eli_ide.shell.settings import Settings
-from eli_ide.widgets import viewkit
-
-_PACKAGE = Path(__file__).resolve().parents[1]
-# A wheel carries the resources inside the package; a checkout has them beside it.
-RESOURCES = (_PACKAGE if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent) / "resources"
+from eli_ide.widgets import fonts
+from eli_ide.widgets.resources import read_theme, style_sheet
 
 THEMES = {
     "system": Qt.ColorScheme.Unknown,
@@ -22,7 +14,6 @@ THEMES = {
     "dark": Qt.ColorScheme.Dark,
 }
 _ZOOM_RANGE = range(-4, 25)
-_BUTTON_SIZES = (16, 18, 20)
 _Role = QPalette.ColorRole
 _PALETTE = {
     "window": (_Role.Window,),
@@ -38,30 +29,6 @@ _PALETTE = {
 }
 
 
-@functools.cache
-def icon(name: str) -> QIcon:
-    """The icons are drawn in middle tones, which stand out in both themes."""
-    return QIcon(str(RESOURCES / "icons" / f"{name}.svg"))
-
-
-@functools.cache
-def dimmable_icon(name: str) -> QIcon:
-    """It fades when disabled. Qt would lighten it, which on a dark ground makes it stand out."""
-    result = QIcon(icon(name))
-    for size in _BUTTON_SIZES:
-        picture = icon(name).pixmap(size)
-        with QPainter(picture) as painter:
-            painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationIn)
-            painter.fillRect(picture.rect(), QColor(0, 0, 0, 90))
-        result.addPixmap(picture, QIcon.Mode.Disabled)
-    return result
-
-
-def read_theme(name: str) -> dict[str, str]:
-    colours: dict[str, str] = json.loads((RESOURCES / "themes" / f"{name}.json").read_bytes())
-    return colours
-
-
 class Appearance(QObject):
     changed = Signal()
 
@@ -71,7 +38,7 @@ class Appearance(QObject):
         self._colours: dict[str, str] = {}
         self._zoom = settings.number("zoom", 0)
         self.theme = settings.text("theme") if settings.text("theme") in THEMES else "system"
-        self._family = viewkit.code_font().family()
+        self._family = fonts.code_font().family()
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseStyleSheetPropagationInWidgetStyles)
         self._apply_choice()
         QApplication.styleHints().colorSchemeChanged.connect(self._apply_colours)
@@ -113,8 +80,7 @@ class Appearance(QObject):
                 palette.setColor(role, self.colour(colour))
         for role in _PALETTE["text"]:
             palette.setColor(QPalette.ColorGroup.Disabled, role, self.colour("disabled"))
-        template = Template((RESOURCES / "themes" / "widgets.qss").read_text(encoding="utf-8"))
-        sheet = template.substitute(self._colours, icons=(RESOURCES / "icons").as_posix())
+        sheet = style_sheet(self._colours)
         application = QApplication.instance()
         assert isinstance(application, QApplication)
         if application.styleSheet() != sheet:

@@ -15,8 +15,10 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication, QLineEdit, QMenu, QTreeView, QVBoxLayout
 
 from eli_ide.widgets.actions import Actions
-from eli_ide.widgets.appearance import Appearance, icon
-from eli_ide.widgets.labels import Placeholder, tooltip
+from eli_ide.widgets.appearance import Appearance
+from eli_ide.widgets.formatting import tooltip
+from eli_ide.widgets.labels import placeholder
+from eli_ide.widgets.resources import icon
 
 _KEY = Qt.ItemDataRole.UserRole
 _ORDER = Qt.ItemDataRole.UserRole + 1
@@ -84,7 +86,7 @@ class RowsView(QTreeView):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.header().setSectionsMovable(False)
         self.header().setMinimumSectionSize(24)
-        self.placeholder = Placeholder(empty)
+        self.placeholder = placeholder(empty)
         self.placeholder.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         QVBoxLayout(self).addWidget(self.placeholder)
         for at, column in enumerate(columns):

@@ -4,8 +4,9 @@ import pytest
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QWidget
 
-from eli_ide.widgets.appearance import read_theme
-from eli_ide.widgets.viewkit import Notice, muted, shade
+from eli_ide.widgets.colours import muted, shade
+from eli_ide.widgets.labels import Label
+from eli_ide.widgets.resources import read_theme, style_sheet
 
 
 def luminance(colour):
@@ -24,9 +25,10 @@ def test_muted_text_and_errors_can_be_read(qtbot, theme):
     for role in "Base", "Text", "Window":
         palette.setColor(getattr(QPalette.ColorRole, role), QColor(colours[role.lower()]))
     assert contrast(muted(palette), shade(palette, 0.07)) >= 4.5
-    holder, notice = QWidget(), Notice("notice", "Notice")
+    holder, notice = QWidget(), Label()
     qtbot.addWidget(holder)
     notice.setParent(holder)
-    notice.say("wrong", error=True)
-    holder.setPalette(palette)
+    notice.say("wrong", "error")
+    holder.setStyleSheet(style_sheet(colours))
+    notice.ensurePolished()
     assert contrast(notice.palette().windowText().color(), palette.window().color()) >= 4.5

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QTreeView,
 )
 
-from eli_ide.widgets.appearance import RESOURCES, icon, read_theme
+from eli_ide.widgets.resources import RESOURCES, icon, read_theme
 
 CODE = "text comment keyword builtin number string symbol primitive operator function global label"
 PAIRS = [

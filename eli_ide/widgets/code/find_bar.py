@@ -6,10 +6,12 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QFrame, QGridLayout, QLineEdit, QToolButton, QVBoxLayout, QWidget
 
-from eli_ide.widgets.appearance import icon
+from eli_ide.widgets.actions import new_action
+from eli_ide.widgets.buttons import tool_button
 from eli_ide.widgets.code.code_edit import ENTER_KEYS, CodeEdit
+from eli_ide.widgets.formatting import pluralize
 from eli_ide.widgets.labels import Label
-from eli_ide.widgets.viewkit import counted
+from eli_ide.widgets.resources import icon
 
 
 def _field(name: str) -> QLineEdit:
@@ -18,40 +20,29 @@ def _field(name: str) -> QLineEdit:
     return field
 
 
-def _button(text: str, tip: str, slot: Callable[[], object], picture: str = "") -> QToolButton:
-    button = QToolButton()
-    button.setText(text)
-    button.setToolTip(tip)
-    button.setAccessibleName(tip)
-    if picture:
-        button.setIcon(icon(picture))
-    button.clicked.connect(lambda: slot())
-    return button
-
-
 class FindBar(QFrame):
     def __init__(self, edit: CodeEdit) -> None:
         super().__init__()
         self._edit = edit
         self.wanted, self.replacement = _field("Find"), _field("Replace with")
         self.outcome = Label()
-        self.match_case = _button("Aa", "Match case", self._find_here)
-        self.whole_words = _button("Word", "Whole words", self._find_here)
-        self.match_case.setCheckable(True)
-        self.whole_words.setCheckable(True)
+        self.match_case = self._button("Aa", "Match case", self._find_here)
+        self.whole_words = self._button("Word", "Whole words", self._find_here)
+        for option in self.match_case, self.whole_words:
+            option.defaultAction().setCheckable(True)
         finding = [
             self.wanted,
-            _button("", "Find previous", lambda: self.find_next(backward=True), "up"),
-            _button("", "Find next", self.find_next, "down"),
+            self._button("", "Find previous", lambda: self.find_next(backward=True), "up"),
+            self._button("", "Find next", self.find_next, "down"),
             self.match_case,
             self.whole_words,
             self.outcome,
-            _button("", "Close", self.dismiss, "close"),
+            self._button("", "Close", self.dismiss, "close"),
         ]
         self._replacing = [
             self.replacement,
-            _button("Replace", "Replace this one", self.replace),
-            _button("Replace All", "Replace all", self.replace_all),
+            self._button("Replace", "Replace this one", self.replace),
+            self._button("Replace All", "Replace all", self.replace_all),
         ]
         grid = QGridLayout(self)
         grid.setContentsMargins(8, 6, 8, 6)
@@ -64,6 +55,14 @@ class FindBar(QFrame):
         grid.setColumnStretch(finding.index(self.outcome), 1)
         self.wanted.textEdited.connect(self._find_here)
         self.hide()
+
+    def _button(
+        self, label: str, text: str, run: Callable[[], object], icon_name: str = ""
+    ) -> QToolButton:
+        action = new_action(self, f"find_bar_{text.lower().replace(' ', '_')}", text, [], run)
+        if icon_name:
+            action.setIcon(icon(icon_name))
+        return tool_button(action, label=label, size=16, focusable=True)
 
     def under_text(self) -> QWidget:
         """One widget that holds the text, with this bar below it."""
@@ -148,7 +147,7 @@ class FindBar(QFrame):
             found.insertText(self.replacement.text())
             found, count = self._search(found), count + 1
         whole.endEditBlock()
-        self.outcome.say(counted(count, "replacement"), "muted")
+        self.outcome.say(pluralize(count, "replacement"), "muted")
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """While the bar is open, Esc in the text closes it too, and does nothing more."""
