@@ -43,7 +43,7 @@ class Console(PromptEdit):
         self.setObjectName("console")
         self.setAccessibleName("Console")
         self.setMouseTracking(True)
-        self._history = history
+        self.history = history
         self._recall: list[str] = []  # what Up and Down go through; the last is what was typed
         self._recalled = 0
         self.log.set_prompt(INDENT)
@@ -135,7 +135,7 @@ class Console(PromptEdit):
         self.moveCursor(QTextCursor.MoveOperation.End)
         self.worker.run(lines, origin)
         if len(lines) <= _LONGEST_PASTE_REMEMBERED and not self._takes_text():
-            self._history.add(lines)
+            self.history.add(lines)
 
     def take_paste(self, text: str) -> None:
         if not _LINE_END.search(text):
@@ -155,7 +155,7 @@ class Console(PromptEdit):
         typed = self.input()
         if not self._recall or typed != self._recall[self._recalled]:
             start = typed.lstrip()
-            past = (line for line in self._history.entries if line.startswith(start))
+            past = (line for line in self.history.entries if line.startswith(start))
             self._recall = [*(line for line in past if line != start), typed]
             self._recalled = len(self._recall) - 1
         self._recalled = min(max(self._recalled + step, 0), len(self._recall) - 1)
@@ -171,7 +171,7 @@ class Console(PromptEdit):
 
     def _past_lines(self) -> Completions:
         wanted = self.input().strip().casefold()
-        found = [line for line in reversed(self._history.entries) if wanted in line.casefold()]
+        found = [line for line in reversed(self.history.entries) if wanted in line.casefold()]
         start = len(self.log.prompt)
         return Completions(start, start + len(self.input()), found if self.in_input() else [])
 

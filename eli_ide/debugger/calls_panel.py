@@ -5,13 +5,13 @@ from itertools import pairwise
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSplitter, QVBoxLayout, QWidget
 
+from eli_ide.debugger.actions import STEPS
 from eli_ide.debugger.controller import DebugController
-from eli_ide.debugger.menus import STEPS
 from eli_ide.debugger.source_pane import SourcePane
 from eli_ide.debugger.watches import ValuesView, Watches, value_row
 from eli_ide.editor.function_editor import has_failed
+from eli_ide.link.calls import Call
 from eli_ide.link.queries import LatestQuery
-from eli_ide.viewer.tabs import Call
 from eli_ide.widgets import dialogs
 from eli_ide.widgets.actions import Actions
 from eli_ide.widgets.appearance import Appearance

@@ -32,11 +32,11 @@ class EditorManager(QObject):
     function_opened = Signal(object)  # FunctionWindow
     script_opened = Signal(object)  # ScriptWindow
 
-    def __init__(self, appearance: Appearance, worker: Worker, main_window: QWidget) -> None:
-        super().__init__(main_window)
+    def __init__(self, appearance: Appearance, worker: Worker, parent: QWidget) -> None:
+        super().__init__(parent)
         self._appearance = appearance
         self._worker = worker
-        self._main_window = main_window
+        self._parent = parent  # editors open over it
         self.functions: list[FunctionWindow] = []
         self.scripts: list[ScriptWindow] = []
         worker.edit_requested.connect(self.show_function)
@@ -66,7 +66,7 @@ class EditorManager(QObject):
         try:
             window = window or self._new_script(path, read_text(path) if path else Text(""))
         except EliError as error:
-            dialogs.show_message(self._main_window, f"Not opened: {error.message}.")
+            dialogs.show_message(self._parent, f"Not opened: {error.message}.")
         else:
             self._raise(window, line)
 
@@ -117,7 +117,7 @@ class EditorManager(QObject):
 
     def _adopt(self, window: _W, its_kind: list[_W], size: QSize) -> None:
         shift = _CASCADE * (len(self.windows) % 6)
-        place_near(window, self._main_window, size, shift)
+        place_near(window, self._parent, size, shift)
         its_kind.append(window)
         window.ended.connect(lambda: its_kind.remove(window))
 

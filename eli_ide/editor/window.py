@@ -82,7 +82,7 @@ class EditorWindow(QMainWindow):
 
     def add_edit_menu(self) -> QMenu:
         menu, add, editor = add_menu(self, "&Edit"), self.commands.add, self.editor
-        add_editing(self.commands, menu, self, self.find_bar)
+        add_editing(self.commands, menu, self.find_bar)
         add(
             menu,
             "replace",

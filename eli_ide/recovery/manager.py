@@ -25,9 +25,9 @@ class RecoveryManager(QObject):
     dropped = Signal()  # unsaved work was replaced, and its copy is kept
     _written = Signal(str)
 
-    def __init__(self, window: QWidget, worker: Worker) -> None:
-        super().__init__(window)
-        self._window = window
+    def __init__(self, parent: QWidget, worker: Worker) -> None:
+        super().__init__(parent)
+        self._parent = parent
         self._worker = worker
         self._writer = CopyWriter(self._written.emit)
         self._retention = RetentionPolicy(self._writer)
@@ -106,7 +106,7 @@ class RecoveryManager(QObject):
                 "There is nothing to recover. Unsaved work appears here after a crash, "
                 "or when )clear, )load or )fload drops it."
             )
-            dialogs.show_message(self._window, text, QMessageBox.Icon.Information)
+            dialogs.show_message(self._parent, text, QMessageBox.Icon.Information)
 
     def _offer(
         self, text: str, own: list[RecoveryFolder], abandoned: list[RecoveryFolder], guard: Guard
@@ -127,7 +127,7 @@ class RecoveryManager(QObject):
             if not own and any(folder is not chosen for folder in abandoned):
                 self.told.emit(f"Unsaved work is still kept under {MENU_ENTRY}.")
 
-        dialog = RecoveryDialog(self._window, text, own + abandoned)
+        dialog = RecoveryDialog(self._parent, text, own + abandoned)
         dialog.discarded.connect(discard)
         dialog.finished.connect(decided)
         dialogs.show(dialog)
@@ -137,7 +137,7 @@ class RecoveryManager(QObject):
             if folder not in self._retention.dropped:
                 folder.release()
             dialogs.show_message(
-                self._window, f"Nothing was restored: {report.message or report.kind}."
+                self._parent, f"Nothing was restored: {report.message or report.kind}."
             )
 
         if folder.claim():
@@ -147,4 +147,4 @@ class RecoveryManager(QObject):
                 failed,
             )
         else:
-            dialogs.show_message(self._window, "Another window has taken this copy.")
+            dialogs.show_message(self._parent, "Another window has taken this copy.")

@@ -1,40 +1,47 @@
 """Brings help to whichever text the user is in: F1, the manual and the symbol bar."""
 
+from typing import TYPE_CHECKING
+
 import shiboken6
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
-from eli_ide.shell.panels import Panels
+from eli_ide.shell.dock import Dock
+from eli_ide.shell.dock_layout import DockLayout
 from eli_ide.widgets.code.code_edit import CodeEdit
 from eli_ide.widgets.code.positions import column_of
 from eli_ide.widgets.placement import bring_forward
 
+if TYPE_CHECKING:
+    from eli_ide.help import HelpView
+
 
 class ContextHelp(QObject):
-    def __init__(self, panels: Panels, console: CodeEdit) -> None:
-        super().__init__(panels)
-        self._panels = panels
+    def __init__(self, docks: DockLayout, dock: "Dock[HelpView]", console: CodeEdit) -> None:
+        super().__init__(dock)
+        self._docks = docks
+        self._dock = dock
         self._console = self._asker = console
-        panels.help.escaped.connect(self._go_back)
+        dock.escaped.connect(self._go_back)
 
-    def explain(self, edit: CodeEdit) -> None:
+    def look_up(self, edit: CodeEdit) -> None:
         """The focus stays in the console, but an editor's window would hide the answer."""
-        cursor, dock = edit.textCursor(), self._panels.help
-        dock.content.look_up(cursor.block().text(), column_of(cursor))
+        cursor = edit.textCursor()
+        self._dock.content.look_up(cursor.block().text(), column_of(cursor))
         self._show_for(edit)
 
     def _show_for(self, edit: CodeEdit) -> None:
-        dock, self._asker = self._panels.help, edit
+        self._asker = edit
         if edit.window() is self._console.window():
-            self._panels.reveal(dock)
+            self._docks.reveal(self._dock)
         else:
             bring_forward(self._console.window())
-            self._panels.enter(dock)
+            self._docks.enter(self._dock)
 
     def show_page(self, name: str = "index") -> None:
         self._asker = self._console
-        self._panels.help.content.show_page(name)
-        self._panels.enter(self._panels.help)
+        self._dock.content.show_page(name)
+        self._docks.enter(self._dock)
 
     def _go_back(self) -> None:
         edit = self._asker if shiboken6.isValid(self._asker) else self._console
@@ -59,7 +66,7 @@ class ContextHelp(QObject):
         from eli_ide.help import SymbolBar
 
         def show_topic(word: str) -> None:
-            self._panels.help.content.show_topic(word)
+            self._dock.content.show_topic(word)
             self._show_for(edit)
 
         bar, column = SymbolBar(), holder.layout()

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from eli_ide.link.messages import Echo, Mode, Origin, Prompt, Snapshot
@@ -19,11 +19,13 @@ Then = Callable[[], object]
 
 
 class FileCommands(QObject):
+    told = Signal(str)  # something that the user should read
+
     def __init__(
-        self, window: QWidget, worker: Worker, settings: Settings, recovery: RecoveryManager
+        self, parent: QWidget, worker: Worker, settings: Settings, recovery: RecoveryManager
     ) -> None:
-        super().__init__(window)
-        self._window = window
+        super().__init__(parent)
+        self._parent = parent
         self._worker = worker
         self._settings = settings
         self._path: Path | None = None
@@ -37,6 +39,12 @@ class FileCommands(QObject):
     @property
     def folder(self) -> Path:
         return self._worker.snapshot.folder
+
+    def recent_files(self) -> list[Path]:
+        return self._settings.recent_files()
+
+    def add_recent_file(self, path: Path) -> None:
+        self._settings.add_recent_file(path)
 
     def _note_path(self, snapshot: Snapshot) -> None:
         if snapshot.path and snapshot.path != self._path:
@@ -67,7 +75,7 @@ class FileCommands(QObject):
         name = worker.snapshot.name
         text = f"Save the workspace{f' {name}' if name else ''} before {before}?"
         dialogs.question(
-            self._window,
+            self._parent,
             text + "\nThe line that is running will be stopped." * running,
             ("&Save", stopping(lambda: self.save(then))),
             ("&Don't Save", stopping(then)),
@@ -86,7 +94,7 @@ class FileCommands(QObject):
         self.after_saving(f"loading {path.name}", lambda: self._recovery.run_discarding(line))
 
     def choose_workspace(self) -> None:
-        dialogs.choose_file(self._window, "Load", self.folder, dialogs.WORKSPACES, self.load)
+        dialogs.choose_file(self._parent, "Load", self.folder, dialogs.WORKSPACES, self.load)
 
     def save(self, then: Then | None = None) -> None:
         if self._worker.snapshot.name:
@@ -96,7 +104,7 @@ class FileCommands(QObject):
 
     def save_as(self, then: Then | None = None) -> None:
         dialogs.choose_save_file(
-            self._window,
+            self._parent,
             "Save As",
             self._worker.snapshot.path or self._suggested(".eli"),
             dialogs.WORKSPACES,
@@ -131,7 +139,7 @@ class FileCommands(QObject):
             self.save_as(then)
 
         dialogs.question(
-            self._window,
+            self._parent,
             f"{path.name} has changed on disk since this workspace was loaded or saved.",
             ("Save &As…", keep_both),
             ("&Replace It", lambda: answer("y")),
@@ -149,7 +157,7 @@ class FileCommands(QObject):
     # Scripts
 
     def choose_script(self, title: str, then: Callable[[Path], object]) -> None:
-        dialogs.choose_file(self._window, title, self.folder, dialogs.SCRIPTS, then)
+        dialogs.choose_file(self._parent, title, self.folder, dialogs.SCRIPTS, then)
 
     def copy(self, path: Path) -> None:
         self._worker.run([self._command(")fcopy", path)])
@@ -161,7 +169,23 @@ class FileCommands(QObject):
             self._worker.run([f"{self._command(')out', path)} {name}".rstrip()])
 
         suggested = self._suggested(".esf", name)
-        dialogs.choose_save_file(self._window, "Write Script", suggested, dialogs.SCRIPTS, write)
+        dialogs.choose_save_file(self._parent, "Write Script", suggested, dialogs.SCRIPTS, write)
+
+    # Tables
+
+    def import_table(self, path: Path | None = None) -> None:
+        from eli_ide.datafiles import ImportDialog
+
+        dialog = ImportDialog(self._worker.ask, path, self._parent)
+        dialog.imported.connect(lambda name: self.told.emit(f"The table is in {name}."))
+        dialog.open()
+
+    def export_table(self, name: str = "") -> None:
+        from eli_ide.datafiles import ExportDialog
+
+        dialog = ExportDialog(self._worker.ask, name, self._parent)
+        dialog.exported.connect(lambda path: self.told.emit(f"The table is in {path}."))
+        dialog.open()
 
     # The rest
 
@@ -171,7 +195,7 @@ class FileCommands(QObject):
 
         suggested = self.folder / "session.log"
         dialogs.choose_save_file(
-            self._window, "Save the Log", suggested, "Text (*.log *.txt)", write
+            self._parent, "Save the Log", suggested, "Text (*.log *.txt)", write
         )
 
     def choose_folder(self) -> None:
@@ -182,10 +206,10 @@ class FileCommands(QObject):
             self._worker.ask(change, lambda _: None)
             self._write(chosen_folder_file(), f"{folder}\n", "The choice will not be remembered")
 
-        dialogs.choose_folder(self._window, "Workspace Folder", self.folder, adopt)
+        dialogs.choose_folder(self._parent, "Workspace Folder", self.folder, adopt)
 
     def _write(self, path: Path, text: str, otherwise: str) -> None:
         try:
             write_text(path, Text(text))
         except EliError as error:
-            dialogs.show_message(self._window, f"{otherwise}: {error.message}.")
+            dialogs.show_message(self._parent, f"{otherwise}: {error.message}.")

@@ -1,22 +1,28 @@
 """The main window's menus and toolbar: every action, with its key."""
 
 import sys
+from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QMenu, QMessageBox
+from PySide6.QtWidgets import QMenu, QMessageBox, QToolBar
 
-from eli_ide.debugger.menus import STEPS, add_debug_menu
+from eli_ide.console.console import Console
+from eli_ide.console.tour import Tour
+from eli_ide.debugger.actions import STEPS
+from eli_ide.editor.manager import EditorManager
 from eli_ide.shell import desktop
+from eli_ide.shell.context_help import ContextHelp
+from eli_ide.shell.dock_layout import DockLayout
+from eli_ide.shell.file_commands import FileCommands
+from eli_ide.shell.navigator import Navigator
+from eli_ide.shell.preferences import Preferences
 from eli_ide.widgets import dialogs
-from eli_ide.widgets.actions import SEPARATOR, add_menu
-from eli_ide.widgets.appearance import THEMES
+from eli_ide.widgets.actions import SEPARATOR, Actions, add_menu
+from eli_ide.widgets.appearance import THEMES, Appearance
 from eli_ide.widgets.code.common_actions import Standard, add_editing, add_stop, add_zooming
+from eli_ide.widgets.code.find_bar import FindBar
 from interp import __version__
-
-if TYPE_CHECKING:
-    from eli_ide.shell.main_window import MainWindow
 
 _TOOLBAR = (
     *("new", "load", "save", SEPARATOR),
@@ -27,29 +33,25 @@ _TOOLBAR = (
 _ABOUT = f"ELI {__version__}\n\nAn array language in ASCII, with lists, tables and queries."
 
 
-def add_menus(window: "MainWindow") -> None:
-    _file(window, add_menu(window, "&File"))
-    _edit(window, add_menu(window, "&Edit"))
-    view = add_menu(window, "&View")
-    _run(window, add_menu(window, "&Run"))
-    add_debug_menu(window, add_menu(window, "&Debug"))
-    _help(window, add_menu(window, "&Help"))
-    _view(window, view)
-    toolbar = window.commands.toolbar(*_TOOLBAR)
-    window.addToolBar(toolbar)
-    view.addAction(toolbar.toggleViewAction())
-
-
-def _file(window: "MainWindow", menu: QMenu) -> None:
-    add, filing = partial(window.commands.add, menu), window.filing
-    script, edit = filing.choose_script, window.editors.edit_script
-    add("new", "&New Workspace", filing.new, Standard.New, icon="new")
-    add("load", "&Load…", filing.choose_workspace, Standard.Open, icon="open")
-    add("save", "&Save", filing.save, Standard.Save, icon="save")
-    add("save_as", "Save &As…", filing.save_as, Standard.SaveAs, "Ctrl+Shift+S")
+def fill_file_menu(
+    actions: Actions,
+    menu: QMenu,
+    files: FileCommands,
+    editors: EditorManager,
+    navigator: Navigator,
+    *,
+    log_text: Callable[[], str],
+    quit: Callable[[], object],
+) -> None:
+    add = partial(actions.add, menu)
+    script, edit = files.choose_script, editors.edit_script
+    add("new", "&New Workspace", files.new, Standard.New, icon="new")
+    add("load", "&Load…", files.choose_workspace, Standard.Open, icon="open")
+    add("save", "&Save", files.save, Standard.Save, icon="save")
+    add("save_as", "Save &As…", files.save_as, Standard.SaveAs, "Ctrl+Shift+S")
     recent = add_menu(menu, "&Recent")
-    recent.aboutToShow.connect(lambda: _list_recent(window, recent))
-    add("recover", "Reco&ver a Workspace…", filing.recover)
+    recent.aboutToShow.connect(lambda: _list_recent(recent, files, navigator))
+    add("recover", "Reco&ver a Workspace…", files.recover)
     menu.addSeparator()
     add("new_script", "New Scri&pt", edit, "Ctrl+Shift+N")
     add(
@@ -59,46 +61,51 @@ def _file(window: "MainWindow", menu: QMenu) -> None:
         "Ctrl+Shift+O",
         icon="script",
     )
-    add("load_script", "L&oad Script…", lambda: script("Load Script", filing.load), "Ctrl+Shift+L")
-    add("copy_script", "&Copy Script…", lambda: script("Copy Script", filing.copy), "Ctrl+Shift+K")
-    add("write_script", "&Write Script…", filing.write_script, "Ctrl+Shift+W")
+    add("load_script", "L&oad Script…", lambda: script("Load Script", files.load), "Ctrl+Shift+L")
+    add("copy_script", "&Copy Script…", lambda: script("Copy Script", files.copy), "Ctrl+Shift+K")
+    add("write_script", "&Write Script…", files.write_script, "Ctrl+Shift+W")
     menu.addSeparator()
-    add("import_table", "&Import Table…", window.import_table, "Ctrl+I", icon="import")
-    add("export_table", "&Export Table…", window.export_table, "Ctrl+Shift+E", icon="export")
+    add("import_table", "&Import Table…", files.import_table, "Ctrl+I", icon="import")
+    add("export_table", "&Export Table…", files.export_table, "Ctrl+Shift+E", icon="export")
     menu.addSeparator()
-    add("save_log", "Save the Lo&g…", lambda: filing.save_log(window.console.text))
-    add("workspace_folder", "Workspace &Folder…", filing.choose_folder)
+    add("save_log", "Save the Lo&g…", lambda: files.save_log(log_text))
+    add("workspace_folder", "Workspace &Folder…", files.choose_folder)
     menu.addSeparator()
-    add("quit", "&Quit", window.close, Standard.Quit, "Ctrl+Q").setMenuRole(
-        QAction.MenuRole.QuitRole
-    )
+    add("quit", "&Quit", quit, Standard.Quit, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
 
 
-def _list_recent(window: "MainWindow", menu: QMenu) -> None:
+def _list_recent(menu: QMenu, files: FileCommands, navigator: Navigator) -> None:
     menu.clear()
-    for number, path in enumerate(window.settings.recent_files(), 1):
+    for number, path in enumerate(files.recent_files(), 1):
         action = menu.addAction(f"&{number % 10}  {str(path).replace('&', '&&')}")
         action.setObjectName(f"recent_{number}")
-        action.triggered.connect(lambda _=False, path=path: window.open_files([path]))
+        action.triggered.connect(lambda _=False, path=path: navigator.open_files([path]))
     if menu.isEmpty():
         menu.addAction("No file has been opened yet").setEnabled(False)
 
 
-def _edit(window: "MainWindow", menu: QMenu) -> None:
-    add, console = partial(window.commands.add, menu), window.console
-    add_editing(window.commands, menu, window, window.find_bar)
+def fill_edit_menu(
+    actions: Actions,
+    menu: QMenu,
+    console: Console,
+    find_bar: FindBar,
+    editors: EditorManager,
+    navigator: Navigator,
+) -> None:
+    add = partial(actions.add, menu)
+    add_editing(actions, menu, find_bar)
     menu.addSeparator()
     add(
         "new_function",
         "Ne&w Function",
-        window.editors.show_function,
+        editors.show_function,
         "Ctrl+Shift+D",
         icon="function",
     )
     add(
         "open_name",
         "&Open the Name at the Caret",
-        window.open_word,
+        navigator.open_word,
         "Shift+Return",
         "Shift+Enter",
         "F12",
@@ -106,39 +113,49 @@ def _edit(window: "MainWindow", menu: QMenu) -> None:
     menu.addSeparator()
     add("clear_log", "C&lear the Log", console.log.clear, "Ctrl+L")
     popup = QMenu(console)
-    popup.addActions([window.commands[name] for name in ("cut", "copy", "paste", "select_all")])
+    popup.addActions([actions[name] for name in ("cut", "copy", "paste", "select_all")])
     popup.addSeparator()
-    popup.addActions([window.commands[name] for name in ("open_name", "find", "clear_log")])
+    popup.addActions([actions[name] for name in ("open_name", "find", "clear_log")])
     console.set_context_menu(popup)
 
 
-def _view(window: "MainWindow", menu: QMenu) -> None:
-    actions, panels, appearance = window.commands, window.panels, window.appearance
-    actions.add(menu, "show_console", "&Console", window.focus_console, "Ctrl+1")
-    for number, dock in enumerate(panels.all, 2):
-        name, text = dock.objectName().removesuffix("_dock"), dock.windowTitle()
-        actions.add(menu, f"show_{name}", text, partial(panels.enter, dock), f"Ctrl+{number}")
-    add_menu(menu, "&Show or Hide").addActions([dock.toggleViewAction() for dock in panels.all])
-    actions.add(menu, "reset_layout", "&Default Layout", panels.arrange)
+def fill_view_menu(
+    actions: Actions,
+    menu: QMenu,
+    docks: DockLayout,
+    appearance: Appearance,
+    preferences: Preferences,
+    focus_console: Callable[[], None],
+) -> None:
+    actions.add(menu, "show_console", "&Console", focus_console, "Ctrl+1")
+    for dock in docks.all:
+        actions.add(
+            menu, f"show_{dock.name}", dock.windowTitle(), partial(docks.enter, dock), dock.key
+        )
+    add_menu(menu, "&Show or Hide").addActions([dock.toggleViewAction() for dock in docks.all])
+    actions.add(menu, "reset_layout", "&Default Layout", docks.reset)
     menu.addSeparator()
     add_zooming(actions, menu, appearance)
     menu.addSeparator()
-    themes, group = add_menu(menu, "The&me"), QActionGroup(window)
+    themes, group = add_menu(menu, "The&me"), QActionGroup(menu)
     for theme in THEMES:
         choose, chosen = partial(appearance.choose_theme, theme), theme == appearance.theme
         group.addAction(
             actions.add(themes, f"theme_{theme}", f"&{theme.title()}", choose, checked=chosen)
         )
-    wrapped = bool(window.settings.number("wrap", 1))
-    actions.add(menu, "wrap", "&Wrap Long Lines", window.apply_wrapping, checked=wrapped)
-    hinted = window.worker.snapshot.hints
-    actions.add(menu, "hints", "Hints on &Queries", window.apply_hints, checked=hinted)
+
+    def add_option(name: str, text: str, checked: bool, apply: Callable[[bool], None]) -> None:
+        actions.add(menu, name, text, lambda: apply(actions[name].isChecked()), checked=checked)
+
+    add_option("wrap", "&Wrap Long Lines", preferences.wrap, preferences.set_wrap)
+    add_option("hints", "Hints on &Queries", preferences.hints, preferences.set_hints)
+    preferences.hints_changed.connect(actions["hints"].setChecked)
 
 
-def _run(window: "MainWindow", menu: QMenu) -> None:
-    add, console = partial(window.commands.add, menu), window.console
+def fill_run_menu(actions: Actions, menu: QMenu, console: Console) -> None:
+    add = partial(actions.add, menu)
     add("run_line", "&Run the Line\tEnter", console.submit, icon="run")
-    add_stop(window.commands, menu, window.worker)
+    add_stop(actions, menu, console.worker)
     menu.addSeparator()
     add("recall_older", "&Older Input\tUp", lambda: console.recall(-1))
     add("recall_newer", "&Newer Input\tDown", lambda: console.recall(1))
@@ -157,29 +174,41 @@ def _run(window: "MainWindow", menu: QMenu) -> None:
     )
 
 
-def _help(window: "MainWindow", menu: QMenu) -> None:
-    add, guide = partial(window.commands.add, menu), window.guide
-    add("help", "&Help at the Caret", lambda: guide.explain(window.focused_text()), "F1")
-    add("manual", "&Manual", guide.show_page, "Shift+F1", icon="help")
-    add("keys", "The Window and Its &Keys", lambda: guide.show_page("window"))
+def fill_help_menu(
+    actions: Actions,
+    menu: QMenu,
+    context_help: ContextHelp,
+    tour: Tour,
+    console: Console,
+    navigator: Navigator,
+) -> None:
+    add = partial(actions.add, menu)
+    add("help", "&Help at the Caret", lambda: context_help.look_up(navigator.focused_text()), "F1")
+    add("manual", "&Manual", context_help.show_page, "Shift+F1", icon="help")
+    add("keys", "The Window and Its &Keys", lambda: context_help.show_page("window"))
     add(
         "symbols",
         "&Symbol Bar",
-        lambda: guide.toggle_symbols(window.console),
+        lambda: context_help.toggle_symbols(console),
         "Ctrl+T",
         icon="symbols",
     )
-    add("tour", "Take the &Tour", window.tour.start, "Ctrl+Shift+T")
+    add("tour", "Take the &Tour", tour.start, "Ctrl+Shift+T")
     menu.addSeparator()
     if sys.platform == "linux":
         add(
             "add_to_desktop",
             "Add to the A&pplications Menu",
-            lambda: window.console.note(desktop.install()),
+            lambda: console.note(desktop.install()),
         )
     about = add(
         "about",
         "&About ELI",
-        lambda: dialogs.show_message(window, _ABOUT, QMessageBox.Icon.Information),
+        lambda: dialogs.show_message(console.window(), _ABOUT, QMessageBox.Icon.Information),
     )
     about.setMenuRole(QAction.MenuRole.AboutRole)
+
+
+def main_toolbar(actions: Actions) -> QToolBar:
+    """Of actions that the menus have declared."""
+    return actions.toolbar(*_TOOLBAR)

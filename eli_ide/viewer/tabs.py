@@ -1,32 +1,14 @@
 """The Data dock: a tab for each variable that is open in the data viewer."""
 
-from typing import TYPE_CHECKING, NamedTuple
-
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMenu, QStackedLayout, QTabWidget, QWidget
 
-from eli_ide.link.messages import Snapshot
+from eli_ide.link.calls import Call
 from eli_ide.link.worker import Worker
+from eli_ide.viewer.data_viewer import DataViewer
 from eli_ide.widgets.actions import Actions
 from eli_ide.widgets.labels import placeholder
-
-if TYPE_CHECKING:
-    from eli_ide.viewer import DataViewer
-
-
-class Call(NamedTuple):
-    """Unlike its level, a call's height stays the same while newer calls come and go."""
-
-    function: str
-    height: int  # from 1, for the oldest
-
-    def level_in(self, snapshot: Snapshot) -> int:
-        """Once it has ended, a level that no call has."""
-        level = snapshot.depth - self.height
-        frame = dict(snapshot.stack).get(level)
-        ended = level < 0 or (frame and frame.function != self.function)
-        return snapshot.depth if ended else level
 
 
 class ViewerTabs(QWidget):
@@ -51,8 +33,6 @@ class ViewerTabs(QWidget):
 
     def open(self, name: str, call: Call | None = None) -> None:
         """With `call`, one of its locals."""
-        from eli_ide.viewer import DataViewer
-
         if (name, call) not in self.viewers:
             level = call.level_in(self._worker.snapshot) if call else None
             viewer = self.viewers[name, call] = DataViewer(self._worker.ask, name, level)

@@ -4,7 +4,6 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QApplication, QToolTip
 
-from eli_ide.shell.settings import Settings
 from eli_ide.widgets import fonts
 from eli_ide.widgets.resources import read_theme, style_sheet
 
@@ -31,13 +30,14 @@ _PALETTE = {
 
 class Appearance(QObject):
     changed = Signal()
+    theme_chosen = Signal(str)
+    zoomed = Signal(int)  # the steps from the usual size
 
-    def __init__(self, settings: Settings, parent: QObject | None = None) -> None:
+    def __init__(self, theme: str, zoom: int, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self._settings = settings
         self._colours: dict[str, str] = {}
-        self._zoom = settings.number("zoom", 0)
-        self.theme = settings.text("theme") if settings.text("theme") in THEMES else "system"
+        self._zoom = zoom
+        self.theme = theme if theme in THEMES else "system"
         self._family = fonts.code_font().family()
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseStyleSheetPropagationInWidgetStyles)
         self._apply_choice()
@@ -55,7 +55,7 @@ class Appearance(QObject):
 
     def choose_theme(self, theme: str) -> None:
         self.theme = theme
-        self._settings.set("theme", theme)
+        self.theme_chosen.emit(theme)
         self._apply_choice()
 
     def zoom(self, steps: int) -> None:
@@ -63,7 +63,7 @@ class Appearance(QObject):
         zoom = self._zoom + steps if steps else 0
         if zoom in _ZOOM_RANGE:
             self._zoom = zoom
-            self._settings.set("zoom", zoom)
+            self.zoomed.emit(zoom)
             self.changed.emit()
 
     def _apply_choice(self) -> None:

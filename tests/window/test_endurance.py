@@ -151,7 +151,7 @@ def test_a_big_value_is_described_once_and_viewed_by_the_page(user):
     assert user.enter("1+1", "x<-1") == ""
     assert all(a is b for a, b in zip(before, user.worker.snapshot.variables, strict=False))
     assert max(len(info.preview) for info in before) < 300
-    user.window.open_name("t")
+    user.window.navigator.open_name("t")
     user.settle()
     model = user.panels.data.content.tabs.currentWidget().grid.model()
     assert (model.rowCount(), model.index(2, 0).data()) == (1_000_000, "3")

@@ -115,7 +115,7 @@ def test_a_shipped_script_is_saved_as_a_copy(start, folder):
 
 
 def test_a_file_that_cannot_be_read_is_reported(user, folder):
-    user.window.open_files([folder / "<b>gone.esf"])
+    user.window.navigator.open_files([folder / "<b>gone.esf"])
     assert "<b>gone.esf" in user.answer("Return")
     assert not user.window.editors.windows
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QMenu
 
 from eli_ide.link.worker import Worker
 from eli_ide.widgets.actions import Actions
@@ -14,9 +14,9 @@ from interp.language import INDENT
 Standard = QKeySequence.StandardKey
 
 
-def add_editing(actions: Actions, menu: QMenu, window: QWidget, bar: FindBar) -> None:
+def add_editing(actions: Actions, menu: QMenu, bar: FindBar) -> None:
     def on_focus(method: str) -> Callable[[], object]:
-        return lambda: getattr(window.focusWidget(), method, lambda: None)()
+        return lambda: getattr(bar.window().focusWidget(), method, lambda: None)()
 
     add = actions.add
     add(menu, "undo", "&Undo", on_focus("undo"), Standard.Undo, icon="undo")

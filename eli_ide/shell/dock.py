@@ -5,7 +5,7 @@ from typing import Generic, TypeVar
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QKeyEvent, QPaintEvent
-from PySide6.QtWidgets import QDockWidget, QFrame, QHBoxLayout, QMainWindow, QWidget
+from PySide6.QtWidgets import QDockWidget, QFrame, QHBoxLayout, QWidget
 
 from eli_ide.widgets.buttons import tool_button
 from eli_ide.widgets.labels import Label
@@ -19,9 +19,13 @@ class Dock(QDockWidget, Generic[_W]):
 
     escaped = Signal()
 
-    def __init__(self, window: QMainWindow, name: str, title: str, make: Callable[[], _W]) -> None:
-        super().__init__(title, window)
-        self.setObjectName(f"{name}_dock")
+    def __init__(
+        self, parent: QWidget, name: str, title: str, key: str, make: Callable[[], _W]
+    ) -> None:
+        super().__init__(title, parent)
+        self.name = name
+        self.key = key  # the shortcut that goes to it
+        self.setObjectName(f"{name}_dock")  # the saved layout knows it by this
         self.setAccessibleName(title)
         self.toggleViewAction().setObjectName(f"toggle_{name}")
         self.setTitleBarWidget(self._title_bar())
