@@ -139,7 +139,7 @@ def complaint() -> str | None:
     """Why the window cannot open here, with the cure; None if it can."""
     if not has_display():
         display = os.environ.get("DISPLAY")
-        cause = f"the display {display} does not answer" if display else "there is no display"
+        cause = f"the display {display} does not respond" if display else "there is no display"
         return (
             f"The ELI window cannot open: {cause}.\n"
             "Start it from a desktop, or over ssh -X; or run eli, which works in this terminal."
@@ -149,5 +149,7 @@ def complaint() -> str | None:
         return None
     cure = " && ".join(f"sudo {shlex.join(command)}" for command in install_command(packages))
     return "The ELI window cannot open: Qt needs system packages that are missing. " + (
-        f"Run\n    {cure}" if cure else "Install those that hold\n    " + " ".join(packages)
+        f"Run\n    {cure}"
+        if cure
+        else "Install the packages that provide\n    " + " ".join(packages)
     )

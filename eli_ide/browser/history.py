@@ -19,7 +19,10 @@ class HistoryBrowser(QWidget):
         super().__init__()
         self._history = history
         self.lines = view = RowsView(
-            appearance, "Past input", [Column("Line", code=True)], "The lines you run appear here."
+            appearance,
+            "Input history",
+            [Column("Line", code=True)],
+            "The lines you run appear here.",
         )
         view.setHeaderHidden(True)
         view.sort_by(0, Qt.SortOrder.DescendingOrder)
@@ -27,10 +30,10 @@ class HistoryBrowser(QWidget):
         add = partial(view.commands.add, view.menu, enabled=view.current_key)
         buttons = [
             add("history_run", "&Run Again\tEnter", view.open_current, icon="run"),
-            add("history_insert", "&Put at the Prompt", self._insert, "F2", icon="edit"),
+            add("history_insert", "&Insert at the Prompt", self._insert, "F2", icon="edit"),
         ]
         add("history_copy", "&Copy", view.copy)
-        self.field = FilterField("Search past input", view)
+        self.field = FilterField("Search history", view)
         lay_out_browser(self, self.field, buttons, view)
         history.changed.connect(self._list)
         self._list()

@@ -31,7 +31,7 @@ class LibraryBrowser(QWidget):
         self.files = RowsView(
             appearance,
             "Library files",
-            [Column("File"), Column("Kind"), Column("Changed")],
+            [Column("File"), Column("Type"), Column("Modified")],
             "Saved workspaces and scripts appear here.",
         )
         self.files.sort_by(1, Qt.SortOrder.AscendingOrder)
@@ -90,7 +90,7 @@ class LibraryBrowser(QWidget):
         for path in library_files(folder):
             kind = SortableCell("workspace", 0) if is_workspace(path) else SortableCell("script", 1)
             if path.parent == SHIPPED != folder:
-                rows[str(path)] = path.name, SortableCell("shipped script", 2), SortableCell("", 0)
+                rows[str(path)] = path.name, SortableCell("built-in script", 2), SortableCell("", 0)
                 continue
             with contextlib.suppress(OSError):
                 changed = path.stat().st_mtime

@@ -17,7 +17,7 @@ STEPS = (
 )
 _LAST_WORD = (
     "That was the tour. Type @.name to write a longer function in an editor of its own.\n"
-    "F1 explains the symbol at the caret, and the Help menu has the manual."
+    "F1 explains the symbol at the cursor, and the Help menu has the manual."
 )
 
 
@@ -51,4 +51,4 @@ class Tour(QObject):
     def _leave(self) -> None:
         if self._step is not None:
             self._step = None
-            self._console.note("The tour is in the Help menu, should you want it again.")
+            self._console.note("The tour is in the Help menu, if you want it again.")

@@ -96,7 +96,7 @@ class ExportDialog(TableDialog):
         if self.busy:
             return
         if not self.file.text().strip():
-            self.notice.say("Give the file a name.", "error")
+            self.notice.say("Enter a file name.", "error")
             return
         if self.path.suffix.lower() not in _FORMATS:
             self._follow_format()
@@ -115,6 +115,6 @@ class ExportDialog(TableDialog):
             else:
                 self._may_replace = path
                 self.go.setText("Replace")
-                self.notice.say(f"{path} exists already.", "error")
+                self.notice.say(f"{path} already exists.", "error")
 
         self.work("Exporting…", write, done)

@@ -48,7 +48,7 @@ class ImportDialog(TableDialog):
         self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.table.horizontalHeader().setMaximumSectionSize(280)
         self.notes = named(Label(overflow="wrap"), "import_notes", "Notes")
-        self.line = named(Label(overflow="wrap"), "import_line", "The same as a line of ELI")
+        self.line = named(Label(overflow="wrap"), "import_line", "Equivalent ELI code")
         self.line.setFont(code_font())
         self.line.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._lay_out()
@@ -189,7 +189,7 @@ class ImportDialog(TableDialog):
             self.accept()
             return
         self._imported = True
-        self.notice.say(f"{name} is imported. The rest of the file brought these notes:")
+        self.notice.say(f"{name} is imported. Notes on the rest of the file:")
         self._show_notes(news)
         for widget in *self.options.fields.values(), self.name, self.file:
             widget.setEnabled(False)

@@ -33,7 +33,7 @@ class _HeaderRow(QSpinBox):
         super().__init__(minimum=-1, maximum=10**6, value=-1)
         self.setSpecialValueText("Detect")
         self.setKeyboardTracking(False)
-        self.setToolTip("The line that holds the columns' names, or 0 if there is none")
+        self.setToolTip("The line with the column names, or 0 if there is none")
 
 
 class ImportOptions(QObject):

@@ -52,7 +52,7 @@ def add_line_actions(
     def line() -> int:
         return editor().textCursor().blockNumber()
 
-    def run_to_caret() -> None:
+    def run_to_cursor() -> None:
         source_map = editor().source_map
         origins = source_map.origins if source_map.unchanged else origins_in(editor().text())
         if source_map.name:
@@ -63,7 +63,7 @@ def add_line_actions(
     add(
         "run_to_cursor",
         "Ru&n to Cursor",
-        run_to_caret,
+        run_to_cursor,
         "Ctrl+F10",
         icon="run-to",
         enabled=lambda: worker.snapshot.depth,

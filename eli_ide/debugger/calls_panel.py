@@ -134,7 +134,7 @@ class CallsPanel(QWidget):
                 dialogs.show_message(self, f"There is no such call. They run from 1 to {depth:,}.")
 
         label = f"Which call? The newest is 1, and the oldest {depth:,}."
-        dialogs.ask_text(self, "Folded Calls", label, str(int(key[len(_FOLD) :]) + 1), unfold)
+        dialogs.ask_text(self, "Go to Call", label, str(int(key[len(_FOLD) :]) + 1), unfold)
 
     def _open_local(self, name: str) -> None:
         if frame := self._controller.frame:

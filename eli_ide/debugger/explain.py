@@ -27,8 +27,8 @@ from interp.language import topics
 
 _EXAMPLE = "+/2*!3"
 _EMPTY = (
-    "ELI reads a line from right to left: each function takes all that stands on its right.\n"
-    f"Type a line above, such as  {_EXAMPLE}  and see it worked out one function at a time."
+    "ELI reads a line from right to left: each function takes everything to its right.\n"
+    f"Type a line above, such as  {_EXAMPLE}  and see it evaluated one function at a time."
 )
 
 

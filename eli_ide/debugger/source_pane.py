@@ -60,7 +60,7 @@ class SourcePane(QWidget):
         self._draft_window: FunctionWindow | None = None  # the one that is on show
         self._shown = ""
         editor = FunctionEditor(appearance, controller.worker)
-        self.editor = named(editor, "suspended_source", "Source of the chosen call")
+        self.editor = named(editor, "suspended_source", "Source of the selected call")
         self._checker = SyntaxChecker(editor, examine_function)
         controller.show_values_in(editor)
         self._define = add_action(editor, "define_edit", "Define", "Ctrl+S", self._commit)
@@ -144,7 +144,7 @@ class SourcePane(QWidget):
             button.setVisible(shown)
         self.editor.setTabChangesFocus(not editing)
         self.banner.setVisible(editing or outdated)
-        stuck = "This call could not follow the edit, and runs the old text."
+        stuck = "The edit could not be applied to this call, which still runs the old code."
         self.notice.say(stuck if outdated else "Edited, and not running yet.")
 
     # Editing

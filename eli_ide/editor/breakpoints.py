@@ -145,7 +145,7 @@ class Breakpoints(Column):
         dialogs.ask_text(
             self.edit.window(),
             "Breakpoint",
-            f"Stop at line [{line}] when this holds, such as i=5, or always if it is empty:",
+            f"Stop at line [{line}] when this is true, such as i=5. Leave it empty to always stop:",
             self.condition_at(line) or "",
             lambda condition: self._set(line, condition),
         )

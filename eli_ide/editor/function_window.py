@@ -103,7 +103,7 @@ class FunctionWindow(EditorWindow):
         return f"Esc defines and closes; {key_name(self.commands['define'])} defines and stays"
 
     def describe(self, remark: Remark) -> str:
-        cure = f"; {key_name(self.commands['localize'])} makes it so"
+        cure = f"; {key_name(self.commands['localize'])} makes it local"
         return super().describe(remark) + cure * (remark.tone == "warning")
 
     def go_to_definition(self) -> None:

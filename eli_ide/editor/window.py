@@ -112,7 +112,7 @@ class EditorWindow(QMainWindow):
 
     def add_help_menu(self) -> None:
         menu, add = add_menu(self, "&Help"), self.commands.add
-        add(menu, "help", "&Help at the Caret", self.help_requested.emit, "F1", icon="help")
+        add(menu, "help", "&Help at the Cursor", self.help_requested.emit, "F1", icon="help")
         add(menu, "symbols", "&Symbol Bar", self.symbols_requested.emit, "Ctrl+T", icon="symbols")
 
     def _refresh_commands(self) -> None:
@@ -179,7 +179,7 @@ class EditorWindow(QMainWindow):
         if not self.isWindowModified():
             self._draft_file.remove()
         elif not self._draft_file.write(self.draft()):
-            self.notice.say("No safety copy of this text could be written", "warning")
+            self.notice.say("No backup of this text could be written", "warning")
             return False
         return True
 

@@ -91,7 +91,7 @@ class SymbolBar(QWidget):
         self.symbols.itemClicked.connect(self._insert)
         self.symbols.itemEntered.connect(self._explain)
         self.symbols.currentItemChanged.connect(self._explain)
-        self.groups = named(QComboBox(), "symbol_groups", "Kind of symbol")
+        self.groups = named(QComboBox(), "symbol_groups", "Symbol category")
         self.groups.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.groups.addItems(list(_GROUPS))
         self.groups.currentTextChanged.connect(self._show_group)
@@ -131,7 +131,7 @@ class SymbolBar(QWidget):
             names = ", ".join(topic.entry.name for topic in meanings)
             item.setData(Qt.ItemDataRole.AccessibleTextRole, f"{spelling} {names}")
         self.symbols.fit()
-        self.meaning.setText("Point at a symbol to see what it means, and click to insert it.")
+        self.meaning.setText("Hover over a symbol to see what it means, and click to insert it.")
 
     def _current(self) -> QListWidgetItem:
         return self.symbols.currentItem() or self.symbols.item(0)

@@ -227,12 +227,12 @@ def _markdown(visit: _Visit, pages: dict[str, Page]) -> str:
             *map(_topic_result, known),
             *_sections_found(pages, subject, known)[:_MOST_RESULTS],
         ]
-        return "\n\n".join(found) or f"Nothing in the manual has {as_code(subject)}."
+        return "\n\n".join(found) or f"No results for {as_code(subject)}."
     if visit.kind == "topic":
         known = topics_on(subject)
         text = "\n\n".join(filter(None, (visit.own, topic_page(known))))
         mentions = [] if visit.own else _mentions(pages, subject, known)[:_MOST_MENTIONS]
-        text = text or f"{as_code(subject)} is not one of ELI's own symbols or names."
+        text = text or f"{as_code(subject)} is not a built-in symbol or name."
         return "\n\n".join([text, *["## In the manual"] * bool(mentions), *mentions])
     name = subject.partition("#")[0]
     if name in pages:

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 _MOST_KEPT = 20
 _MOST_POINTS_KEPT = 20_000_000
-_FORMATS = {"PNG image (*.png)": ".png", "SVG drawing (*.svg)": ".svg"}
+_FORMATS = {"PNG image (*.png)": ".png", "SVG image (*.svg)": ".svg"}
 _EMPTY = "Plots appear here.\n\nTry  []plot 1@0.1*!100"
 
 
@@ -45,12 +45,12 @@ class PlotView(QWidget):
         self._at = 0
         self.canvas: Canvas | None = None
         self.notice = named(Label(overflow="wrap"), "plots_notice", "Status")
-        self._style = named(QComboBox(), "plots_style", "Style of chart")
+        self._style = named(QComboBox(), "plots_style", "Chart type")
         self._style.addItems([style.capitalize() for style in STYLES])
         self._style.activated.connect(self._restyle)
         add = partial(add_action, self)
-        self._earlier = add("plots_earlier", "&Earlier", "PgUp", lambda: self._go(self._at - 1))
-        self._later = add("plots_later", "&Later", "PgDown", lambda: self._go(self._at + 1))
+        self._earlier = add("plots_earlier", "&Previous", "PgUp", lambda: self._go(self._at - 1))
+        self._later = add("plots_later", "&Next", "PgDown", lambda: self._go(self._at + 1))
         fit = add("plots_fit", "&Fit", "Home; 0", self._fit)
         add("plots_copy", "&Copy", "Ctrl+C", self._copy)
         save = add("plots_save", "&Save…", "Ctrl+S", self._choose_file)
@@ -135,7 +135,7 @@ class PlotView(QWidget):
     def _copy(self) -> None:
         if self.canvas:
             QGuiApplication.clipboard().setImage(self.canvas.image())
-            self.notice.say("Copied the picture.")
+            self.notice.say("Copied the image.")
 
     def _choose_file(self) -> None:
         if self.canvas is None:

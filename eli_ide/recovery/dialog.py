@@ -62,7 +62,7 @@ class RecoveryDialog(QDialog):
         return self._folders[self.copies.currentRow()]
 
     def _ask_to_discard(self) -> None:
-        text = "Discard this copy? It cannot be brought back."
+        text = "Discard this copy? This cannot be undone."
         dialogs.question(self, text, ("&Discard", self._discard))
 
     def _discard(self) -> None:

@@ -92,7 +92,7 @@ class RecoveryManager(QObject):
 
     def offer_abandoned(self, guard: Guard) -> None:
         if abandoned := claim_abandoned():
-            self._offer("ELI ended with unsaved work. Restore it?", [], abandoned, guard)
+            self._offer("ELI closed with unsaved work. Restore it?", [], abandoned, guard)
 
     def offer_all(self, guard: Guard) -> None:
         if any(map(self._writer.is_behind, self._retention.dropped)):
@@ -104,7 +104,7 @@ class RecoveryManager(QObject):
         else:
             text = (
                 "There is nothing to recover. Unsaved work appears here after a crash, "
-                "or when )clear, )load or )fload drops it."
+                "or when )clear, )load or )fload discards it."
             )
             dialogs.show_message(self._parent, text, QMessageBox.Icon.Information)
 
@@ -147,4 +147,4 @@ class RecoveryManager(QObject):
                 failed,
             )
         else:
-            dialogs.show_message(self._parent, "Another window has taken this copy.")
+            dialogs.show_message(self._parent, "Another window is using this copy.")

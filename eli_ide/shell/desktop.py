@@ -38,7 +38,7 @@ def install() -> str:
         _entry().write_text(text, encoding="utf-8")
     except OSError as error:
         return f"{_entry()} could not be written: {error.strerror}."
-    return f"ELI is now in the applications menu. Delete {_entry()} to take it out."
+    return f"ELI is now in the applications menu. Delete {_entry()} to remove it."
 
 
 def on_terminal_interrupt(owner: QObject, act: Callable[[], object]) -> None:

@@ -177,14 +177,14 @@ class FileCommands(QObject):
         from eli_ide.datafiles import ImportDialog
 
         dialog = ImportDialog(self._worker.ask, path, self._parent)
-        dialog.imported.connect(lambda name: self.told.emit(f"The table is in {name}."))
+        dialog.imported.connect(lambda name: self.told.emit(f"Imported the table as {name}."))
         dialog.open()
 
     def export_table(self, name: str = "") -> None:
         from eli_ide.datafiles import ExportDialog
 
         dialog = ExportDialog(self._worker.ask, name, self._parent)
-        dialog.exported.connect(lambda path: self.told.emit(f"The table is in {path}."))
+        dialog.exported.connect(lambda path: self.told.emit(f"Exported the table to {path}."))
         dialog.open()
 
     # The rest

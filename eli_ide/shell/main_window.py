@@ -119,7 +119,7 @@ class MainWindow(QMainWindow):
         self.files.told.connect(self.console.note)
         self.recovery.told.connect(self.console.note)
         self.recovery.dropped.connect(
-            lambda: self.status.hint.say(f"{MENU_ENTRY} brings back the unsaved work", "muted")
+            lambda: self.status.hint.say(f"{MENU_ENTRY} restores the unsaved work", "muted")
         )
         self.worker.activity_changed.connect(self._show_state)
         self.worker.off_requested.connect(self.close, Qt.ConnectionType.QueuedConnection)

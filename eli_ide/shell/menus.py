@@ -104,7 +104,7 @@ def fill_edit_menu(
     )
     add(
         "open_name",
-        "&Open the Name at the Caret",
+        "&Open the Name at the Cursor",
         navigator.open_word,
         "Shift+Return",
         "Shift+Enter",
@@ -133,7 +133,7 @@ def fill_view_menu(
             menu, f"show_{dock.name}", dock.windowTitle(), partial(docks.enter, dock), dock.key
         )
     add_menu(menu, "&Show or Hide").addActions([dock.toggleViewAction() for dock in docks.all])
-    actions.add(menu, "reset_layout", "&Default Layout", docks.reset)
+    actions.add(menu, "reset_layout", "Reset &Layout", docks.reset)
     menu.addSeparator()
     add_zooming(actions, menu, appearance)
     menu.addSeparator()
@@ -157,9 +157,9 @@ def fill_run_menu(actions: Actions, menu: QMenu, console: Console) -> None:
     add("run_line", "&Run the Line\tEnter", console.submit, icon="run")
     add_stop(actions, menu, console.worker)
     menu.addSeparator()
-    add("recall_older", "&Older Input\tUp", lambda: console.recall(-1))
-    add("recall_newer", "&Newer Input\tDown", lambda: console.recall(1))
-    add("search_history", "&Search Past Input", console.search_history, "Ctrl+R")
+    add("recall_older", "&Previous Input\tUp", lambda: console.recall(-1))
+    add("recall_newer", "&Next Input\tDown", lambda: console.recall(1))
+    add("search_history", "&Search History", console.search_history, "Ctrl+R")
     add(
         "line_above",
         "Go to the Input &Above",
@@ -183,9 +183,9 @@ def fill_help_menu(
     navigator: Navigator,
 ) -> None:
     add = partial(actions.add, menu)
-    add("help", "&Help at the Caret", lambda: context_help.look_up(navigator.focused_text()), "F1")
+    add("help", "&Help at the Cursor", lambda: context_help.look_up(navigator.focused_text()), "F1")
     add("manual", "&Manual", context_help.show_page, "Shift+F1", icon="help")
-    add("keys", "The Window and Its &Keys", lambda: context_help.show_page("window"))
+    add("keys", "&Keyboard Shortcuts", lambda: context_help.show_page("window"))
     add(
         "symbols",
         "&Symbol Bar",

@@ -69,7 +69,7 @@ class DataViewer(QWidget):
         grid, add = self.grid, partial(add_action, self.grid)
         copy = add("viewer_copy", "&Copy", "Ctrl+C; Ctrl+Ins", self._copy)
         headed = partial(self._copy, headings=True)
-        add("viewer_copy_headed", "Copy with &Headings", "Ctrl+Shift+C", headed)
+        add("viewer_copy_headed", "Copy with &Headers", "Ctrl+Shift+C", headed)
         paste = add("viewer_paste", "&Paste", "Ctrl+V; Shift+Ins", self._paste)
         add("viewer_select_column", "Select Co&lumn", "Ctrl+Space; Meta+Space", grid.select_columns)
         add("viewer_sort", "&Sort by This Column", "Alt+Down", self._sort_by_current)
@@ -267,7 +267,7 @@ class DataViewer(QWidget):
         if not (0 <= row < outline.rows and 0 <= column < outline.columns):
             first, rows, columns = outline.origin, outline.rows - 1, outline.columns - 1
             self.notice.say(
-                f"Give a row from {first} to {first + rows:,}, "
+                f"Enter a row from {first} to {first + rows:,}, "
                 f"or row;column with a column up to {first + columns:,}.",
                 "error",
             )
@@ -376,7 +376,7 @@ def _page_note(outline: Outline, top: int, left: int) -> str:
         for noun, first, page, count in axes
         if count > page
     ]
-    return f"{', '.join(parts)}; Go to row reaches the others" if parts else ""
+    return f"{', '.join(parts)}; use Go to row for the rest" if parts else ""
 
 
 def _description(outline: Outline) -> str:

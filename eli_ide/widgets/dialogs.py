@@ -134,7 +134,7 @@ def choose_save_file(
     def chosen(path: Path) -> None:
         target = path if path.suffix.lower() in suffixes else Path(f"{path}{suggested.suffix}")
         if target != path and target.exists():
-            text = f"{target.name} exists already. Replace it?"
+            text = f"{target.name} already exists. Replace it?"
             question(parent, text, ("&Replace", lambda: then(target)))
         else:
             then(target)

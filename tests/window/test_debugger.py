@@ -270,7 +270,7 @@ def test_a_call_that_cannot_follow_says_so_and_can_be_restarted(user, failed):
     user.type("z<-part k\nz<-k")
     do(user, "F5")
     assert failed.source.editor.text() == "z<-part i\nz<-100%i"
-    assert "could not follow" in failed.source.notice.text()
+    assert "could not be applied" in failed.source.notice.text()
     do(user, "Ctrl+Shift+F10")
     assert (values(failed.locals), failed.source.banner.isVisible()) == ({"k": "0"}, False)
     do(user, "F5")

@@ -76,7 +76,7 @@ def test_the_library_loads_copies_and_edits(user, folder):
     files = user.panels.library.content.files
     (folder / "later.esf").write_text("b<-2")
     user.wait(lambda: ["later.esf", "script"] in [row[:2] for row in files.texts()])
-    assert ["standard.esf", "shipped script", ""] in files.texts()
+    assert ["standard.esf", "built-in script", ""] in files.texts()
     user.type("first\n")
     user.settle()
     user.press("Ctrl+4", "Ctrl+A")

@@ -174,7 +174,7 @@ def test_a_home_that_cannot_be_written_does_not_either(start):
     assert user.enter("1+1") == "2"
     editor = user.edit("f")
     user.type("1")
-    user.wait(lambda: "No safety copy" in editor.notice.text())
+    user.wait(lambda: "No backup" in editor.notice.text())
     user.turn_to(user.window)
     user.press("Ctrl+Q")
     user.answer("Return")

@@ -95,7 +95,7 @@ def test_editor_text_comes_back_after_a_kill_and_until_it_is_discarded(start):
 
 
 @linux_only
-@pytest.mark.parametrize(("display", "cause"), [("", "no display"), ("none", "does not answer")])
+@pytest.mark.parametrize(("display", "cause"), [("", "no display"), ("none", "does not respond")])
 def test_a_missing_display_gives_one_message(display, cause):
     status, _, message = run("eli_ide", QT_QPA_PLATFORM="", WAYLAND_DISPLAY="", DISPLAY=display)
     assert (status, len(message.splitlines())) == (1, 2)

@@ -27,7 +27,7 @@ def add_editing(actions: Actions, menu: QMenu, bar: FindBar) -> None:
     add(menu, "paste", "&Paste", on_focus("paste"), Standard.Paste)
     add(menu, "select_all", "Select &All", on_focus("selectAll"), Standard.SelectAll)
     menu.addSeparator()
-    add(menu, "complete", "Co&mplete Name\tTab", on_focus("complete"))
+    add(menu, "complete", "Autoco&mplete\tTab", on_focus("complete"))
     add(menu, "find", "&Find…", bar.open, Standard.Find, icon="find")
     add(menu, "find_next", "Find &Next", bar.find_next, Standard.FindNext)
     add(
@@ -43,7 +43,7 @@ def add_zooming(actions: Actions, menu: QMenu, appearance: Appearance) -> None:
     add = actions.add
     add(menu, "zoom_in", "Zoom &In", lambda: appearance.zoom(1), Standard.ZoomIn, "Ctrl+=")
     add(menu, "zoom_out", "Zoom &Out", lambda: appearance.zoom(-1), Standard.ZoomOut)
-    add(menu, "zoom_reset", "&Usual Size", lambda: appearance.zoom(0), "Ctrl+0")
+    add(menu, "zoom_reset", "&Reset Zoom", lambda: appearance.zoom(0), "Ctrl+0")
 
 
 def add_stop(actions: Actions, menu: QMenu, worker: Worker) -> None:
