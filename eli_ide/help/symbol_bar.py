@@ -145,7 +145,7 @@ class SymbolBar(QWidget):
         self._insert(self._current())
 
     def _insert(self, item: QListWidgetItem) -> None:
-        """A word gets a blank after it, or it would join what is typed next."""
+        """A word gets a space after it, or it would join what is typed next."""
         spelling = item.text()
         self.inserted.emit(spelling + " " * spelling[-1].isalpha())
 

@@ -95,8 +95,8 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
             room = int(self._room) - 6 if self.orientation == "bottom" else _WIDEST_LABEL
             metrics, cut = QFontMetrics(self.font()), Qt.TextElideMode.ElideRight
             return [metrics.elidedText(self._labels[round(value)], cut, room) for value in values]
-        spell = {"clock": _clock, "date": _date}.get(self._scale, _number)
-        return [spell(value, spacing) for value in values]
+        to_text = {"clock": _clock, "date": _date}.get(self._scale, _number)
+        return [to_text(value, spacing) for value in values]
 
 
 def _decimal_step(least: float) -> float:

@@ -1,6 +1,7 @@
+"""Hosts one view without the main window."""
+
 from concurrent.futures import ThreadPoolExecutor
 
-import pytest
 from PySide6.QtCore import QObject, Qt, Signal
 
 from interp import Halt
@@ -63,11 +64,3 @@ class Desk(QObject):
 
 def _throw(fault):
     raise fault
-
-
-@pytest.fixture
-def desk(eli, qtbot):
-    desk = Desk(eli, qtbot)
-    yield desk
-    desk.settle()
-    desk.thread_pool.shutdown()

@@ -2,7 +2,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from eli_ide.widgets.code.positions import select
-from tests.window.user import marked
+from tests.eli_ide.user import marked
 
 
 def explain(user, line):

@@ -1,6 +1,6 @@
 """Runs the real `eli-ide` in a process of its own, and plays one scene in it.
 
-python -m tests.window.drive SCENE [ARGUMENT ...]
+python -m tests.eli_ide.drive SCENE [ARGUMENT ...]
 """
 
 import os

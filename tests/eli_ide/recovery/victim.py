@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 
 from eli_ide.app import main
 from eli_ide.shell.main_window import MainWindow
-from tests.window.drive import enter
+from tests.eli_ide.drive import enter
 
 
 def type_ahead():

@@ -9,8 +9,9 @@ import pytest
 from PySide6.QtWidgets import QLineEdit
 
 from interp.language import default_folder, user_folder
+from tests.support import SAMPLES
 
-SAMPLES = Path(__file__).parent.parent / "samples" / "window-1"
+SAMPLE = SAMPLES / "window-1"
 
 
 def test_a_query_runs_in_its_turn_and_replies_before_the_names_change(user):
@@ -152,7 +153,7 @@ def test_two_windows_spoil_neither_history_settings_nor_drafts(start):
 
 
 def test_the_files_of_version_1_still_open(start):
-    shutil.copytree(SAMPLES, user_folder("state").parent)
+    shutil.copytree(SAMPLE, user_folder("state").parent)
     user = start()
     assert user.window.history.entries == ["v<-!10", "+/v"]
     assert user.window.appearance.theme == "dark"
@@ -162,7 +163,7 @@ def test_the_files_of_version_1_still_open(start):
 
 
 def test_damaged_files_of_its_own_do_not_keep_the_window_shut(start):
-    shutil.copytree(SAMPLES, user_folder("state").parent)
+    shutil.copytree(SAMPLE, user_folder("state").parent)
     for path in user_folder("state").parent.rglob("*.*"):
         path.write_bytes(b"\xff\0[General]\nzoom=x\nlayout=1\n{")
     assert start().enter("1+1") == "2"

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 from eli_ide.console.tour import STEPS
 from eli_ide.link.messages import Mode
 from eli_ide.widgets.code.positions import select
-from tests.window.user import colour_at, marked
+from tests.eli_ide.user import colour_at, marked
 
 
 def test_input_is_indented_and_output_is_flush_left(user):

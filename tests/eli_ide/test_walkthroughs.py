@@ -1,7 +1,7 @@
 """Whole sittings, from the start of the window to the next day."""
 
 from eli_ide.link.messages import Mode
-from tests.window.user import marked
+from tests.eli_ide.user import marked
 
 
 def test_a_newcomer_computes_defines_fails_saves_and_comes_back(start, folder):

@@ -4,7 +4,6 @@ import shutil
 import subprocess
 import sys
 import threading
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -14,10 +13,10 @@ from eli_ide.recovery.dialog import RecoveryDialog
 from eli_ide.recovery.retention import MOST_DROPPED
 from interp import Session, recovery
 from interp.language import user_folder
-from tests.window.user import PATIENCE
+from tests.eli_ide.user import PATIENCE
+from tests.support import ROOT, SAMPLES
 
-ROOT = Path(__file__).parent.parent.parent
-SAMPLE = ROOT / "tests" / "samples" / "recovery-1"
+SAMPLE = SAMPLES / "recovery-1"
 
 
 def home():
@@ -54,7 +53,7 @@ def victim(qtbot, private_home):
     processes = []
 
     def started(names, *lines):
-        command = [sys.executable, "-m", "tests.window.victim"]
+        command = [sys.executable, "-m", "tests.eli_ide.recovery.victim"]
         processes.append(process := subprocess.Popen(command, cwd=ROOT, stdin=subprocess.PIPE))
         process.stdin.write("\n".join(lines).encode())
         process.stdin.close()

@@ -2,23 +2,7 @@
 
 import pytest
 
-from eli_ide.editor.analysis import with_local
 from interp.language import definition_line, join_continued, unit_around
-
-
-@pytest.mark.parametrize(
-    ("header", "toggled"),
-    [
-        ("f", "f;t"),
-        ("f;", "f;t"),
-        ("z<-f x;a // t", "z<-f x;a;t // t"),
-        ("f;a;t;b", "f;a;b"),
-        ("f;tt", "f;tt;t"),
-        ("f (a;t)", "f (a;t);t"),
-    ],
-)
-def test_a_name_is_toggled_among_the_locals(header, toggled):
-    assert with_local(header, "t") == toggled
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 from eli_ide.app import share_the_interpreter_lock
-from tests.window.user import User
+from tests.eli_ide.desk import Desk
+from tests.eli_ide.user import User
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -52,3 +53,11 @@ def gate(user):
     event = threading.Event()
     yield event
     event.set()
+
+
+@pytest.fixture
+def desk(eli, qtbot):
+    desk = Desk(eli, qtbot)
+    yield desk
+    desk.settle()
+    desk.thread_pool.shutdown()

@@ -5,13 +5,12 @@ import os
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 from eli_ide import preflight
+from tests.support import ROOT
 
-ROOT = Path(__file__).parent.parent.parent
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="the check is made on Linux alone")
 
 
@@ -58,14 +57,16 @@ def run(*arguments, cwd=ROOT, **environment):
     ],
 )
 def test_quitting_offers_to_save_and_ends_cleanly(platform, folder, line, answer):
-    status, printed, complaints = run("tests.window.drive", "quit_during", line, answer, **platform)
+    status, printed, complaints = run(
+        "tests.eli_ide.drive", "quit_during", line, answer, **platform
+    )
     assert (status, complaints) == (0, "")
     assert printed.startswith("Save the workspace work before quitting?")
     assert (folder / "work.eli").exists() == (answer == "&Save")
 
 
 def test_the_start_imports_the_language_first_and_no_heavy_library():
-    status, printed, _ = run("tests.window.imports", QT_QPA_PLATFORM="offscreen")
+    status, printed, _ = run("tests.eli_ide.startup_imports", QT_QPA_PLATFORM="offscreen")
     modules = printed.split()
     assert status == 0
     assert modules.index("interp.session") < modules.index("PySide6")
@@ -74,16 +75,16 @@ def test_the_start_imports_the_language_first_and_no_heavy_library():
 
 
 def test_off_with_nothing_to_save_just_ends(platform):
-    assert run("tests.window.drive", "off", **platform) == (0, "", "")
+    assert run("tests.eli_ide.drive", "off", **platform) == (0, "", "")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="there the window has no terminal")
 def test_ctrl_c_in_the_terminal_quits():
-    assert run("tests.window.drive", "terminal_interrupt") == (0, "", "")
+    assert run("tests.eli_ide.drive", "terminal_interrupt") == (0, "", "")
 
 
 def test_editor_text_comes_back_after_a_kill_and_until_it_is_discarded(start):
-    assert run("tests.window.drive", "crash")[0] == 9
+    assert run("tests.eli_ide.drive", "crash")[0] == 9
     for key in "Return", "Alt+D":
         user = start()
         (editor,) = user.window.editors.windows
@@ -133,4 +134,4 @@ def test_nothing_is_clipped(tmp_path, scale):
     screen = {"name": "one", "x": 0, "y": 0, "width": 1920, "height": 1080}
     (tmp_path / "screens.json").write_text(json.dumps({"screens": [screen]}))
     settings = {"QT_QPA_PLATFORM": "offscreen:configfile=screens.json", "QT_SCALE_FACTOR": scale}
-    assert run("tests.window.drive", "find_clipping", cwd=tmp_path, **settings) == (0, "", "")
+    assert run("tests.eli_ide.drive", "find_clipping", cwd=tmp_path, **settings) == (0, "", "")

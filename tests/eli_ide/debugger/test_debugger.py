@@ -1,4 +1,4 @@
-"""The `)SI` debugger: the stack, steps, breakpoints, mending, watches and the profile."""
+"""The `)SI` debugger: the stack, steps, breakpoints, editing, watches and the profile."""
 
 import pytest
 from PySide6.QtCore import QEvent, QPoint, Qt
@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QInputDialog, QToolTip
 
 from eli_ide.widgets.code.positions import select
-from tests.window.user import colour_at, marked
+from tests.eli_ide.user import colour_at, marked
 
 COUNT_DOWN = "@.z<-down n;half\nhalf<-n%2\nif (n=0) z<-1%n\nelse z<-1+down n-1\n@.\n"
 TOTAL = "@.z<-total v;i\nz<-0\nfor (i:v) {\n  z<-z+part i\n}\n@.\n@.z<-part i\nz<-100%i\n@.\n"
@@ -176,7 +176,7 @@ def test_a_short_functions_margin_follows_its_listing(user):
     assert user.worker.snapshot.breakpoints == {"f": {2: "", 3: ""}}
 
 
-def test_going_on_defines_what_was_mended(user, failed):
+def test_going_on_defines_what_was_edited(user, failed):
     user.press("Ctrl+3", "Return", "End", "Left")
     user.type("1~.")
     assert failed.source.banner.isVisible()
@@ -186,7 +186,7 @@ def test_going_on_defines_what_was_mended(user, failed):
     assert user.window.editors.windows == []
 
 
-def test_breakpoints_move_with_their_lines_in_a_mend(user, failed):
+def test_breakpoints_move_with_their_lines_in_an_edit(user, failed):
     do(user, "Ctrl+3", "Down", "F9", "Return", "Up", "Up", "End")
     user.type("\n// sums")
     do(user, "Up", "F9", "Ctrl+3", "Up", "Down")
@@ -196,7 +196,7 @@ def test_breakpoints_move_with_their_lines_in_a_mend(user, failed):
     assert calls(user) == ["part[1]", "total[4]"]
 
 
-def test_a_short_function_is_mended_as_it_was_written(user):
+def test_a_short_function_is_edited_as_it_was_written(user):
     user.paste("{f: a<-100;a%x}\n1+f 0\n")
     type_at_end_of_line(user, "+4")
     assert panel_of(user).source.editor.text() == "{f: a<-100;a%x+4}"
@@ -206,7 +206,7 @@ def test_a_short_function_is_mended_as_it_was_written(user):
     assert user.log[-1] == "26"
 
 
-def test_a_refused_mend_keeps_its_text_and_does_not_go_on(user, failed):
+def test_a_refused_edit_keeps_its_text_and_does_not_go_on(user, failed):
     type_at_end_of_line(user, "}")
     before = user.log
     do(user, "F5")
@@ -229,14 +229,14 @@ def test_discarded_edits_never_show_as_running_source(user, failed):
     assert not failed.source.banner.isVisible()
 
 
-def test_undoing_a_mend_shows_the_running_source_again(user, failed):
+def test_undoing_an_edit_shows_the_running_source_again(user, failed):
     type_at_end_of_line(user, "1")
     user.press("Ctrl+Z")
     assert (failed.source.banner.isVisible(), user.focus) == (False, failed.source.editor)
     assert user.window.editors.windows == []
 
 
-def test_an_unsaved_mend_outlives_another_choice_of_call_and_a_reset(user, failed):
+def test_an_unsaved_edit_outlives_another_choice_of_call_and_a_reset(user, failed):
     type_at_end_of_line(user, "+1")
     do(user, "Ctrl+3", "Down")
     assert failed.source.editor.text().startswith("z<-total")
@@ -247,7 +247,7 @@ def test_an_unsaved_mend_outlives_another_choice_of_call_and_a_reset(user, faile
     assert (window.isVisible(), window.editor.text()) == (True, "z<-part i\nz<-100%i+1")
 
 
-def test_an_unsaved_mend_is_there_at_the_next_start(user, failed, start):
+def test_an_unsaved_edit_is_there_at_the_next_start(user, failed, start):
     type_at_end_of_line(user, "+1")
     user.window.leave()
     assert start().window.editors.windows[0].editor.text().endswith("100%i+1")

@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QInputDialog
 
-from tests.window.test_debugger import calls, do, panel_of, values
-from tests.window.test_process import run
+from tests.eli_ide.debugger.test_debugger import calls, do, panel_of, values
+from tests.eli_ide.test_process import run
 
 PROGRAM = """@.z<-report v;i
 z<-0
@@ -21,7 +21,7 @@ z<-100%d
 """
 
 
-def test_mend_step_save_and_finish_in_a_new_process(user):
+def test_fix_step_save_and_finish_in_a_new_process(user):
     user.paste(PROGRAM)
     assert user.enter("1000+report 4 0 5 2 10").startswith("domain error")
     panel = panel_of(user)
@@ -47,5 +47,5 @@ def test_mend_step_save_and_finish_in_a_new_process(user):
     user.press("Ctrl+S")
     user.fill_in("halfway")
 
-    scene = ("tests.window.drive", "finish_suspended", "halfway")
+    scene = ("tests.eli_ide.drive", "finish_suspended", "halfway")
     assert run(*scene, QT_QPA_PLATFORM="offscreen") == (0, "report[3] * 2 i=2\n1415\n", "")

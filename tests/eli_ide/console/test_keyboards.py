@@ -6,7 +6,7 @@ from PySide6.QtGui import QAction, QInputMethodEvent, QKeyEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from tests.window.user import colour_at, marked
+from tests.eli_ide.user import colour_at, marked
 
 ALT_GR = {
     "Windows": Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier,
