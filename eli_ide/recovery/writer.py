@@ -22,9 +22,8 @@ class CopyWriter:
         """`done` is called on the writer's thread after each write: with why it failed, or ""."""
         self._done = done
         self._changed = threading.Condition()
-        self._wanted: dict[
-            RecoveryFolder, Copy | None
-        ] = {}  # only the last wish for each folder counts
+        # Only the last request for each folder counts. None removes it.
+        self._wanted: dict[RecoveryFolder, Copy | None] = {}
         self._serving: RecoveryFolder | None = None
         self._hurried = False
         self._thread: threading.Thread | None = None
