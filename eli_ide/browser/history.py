@@ -5,10 +5,10 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QWidget
 
-from eli_ide.appearance import Appearance
-from eli_ide.browser.panel import lay_out
+from eli_ide.browser.layout import lay_out_browser
 from eli_ide.console.history import History
-from eli_ide.rows_view import Column, FilterField, Ordered, RowsView
+from eli_ide.widgets.appearance import Appearance
+from eli_ide.widgets.rows_view import Column, FilterField, RowsView, SortableCell
 
 
 class HistoryBrowser(QWidget):
@@ -19,7 +19,10 @@ class HistoryBrowser(QWidget):
         super().__init__()
         self._history = history
         self.lines = view = RowsView(
-            appearance, "Past input", [Column("Line", code=True)], "The lines you run appear here."
+            appearance,
+            "Input history",
+            [Column("Line", code=True)],
+            "The lines you run appear here.",
         )
         view.setHeaderHidden(True)
         view.sort_by(0, Qt.SortOrder.DescendingOrder)
@@ -27,11 +30,11 @@ class HistoryBrowser(QWidget):
         add = partial(view.commands.add, view.menu, enabled=view.current_key)
         buttons = [
             add("history_run", "&Run Again\tEnter", view.open_current, icon="run"),
-            add("history_insert", "&Put at the Prompt", self._insert, "F2", icon="edit"),
+            add("history_insert", "&Insert at the Prompt", self._insert, "F2", icon="edit"),
         ]
         add("history_copy", "&Copy", view.copy)
-        self.field = FilterField("Search past input", view)
-        lay_out(self, self.field, buttons, view)
+        self.field = FilterField("Search history", view)
+        lay_out_browser(self, self.field, buttons, view)
         history.changed.connect(self._list)
         self._list()
 
@@ -40,4 +43,6 @@ class HistoryBrowser(QWidget):
 
     def _list(self) -> None:
         uses = self._history.uses
-        self.lines.set_rows({line: (Ordered(line, use),) for line, use in reversed(uses.items())})
+        self.lines.set_rows(
+            {line: (SortableCell(line, use),) for line, use in reversed(uses.items())}
+        )

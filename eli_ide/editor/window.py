@@ -6,16 +6,17 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QMainWindow, QMenu
 
-from eli_ide import dialogs
-from eli_ide.actions import Actions, add_menu
-from eli_ide.editor.checker import Checker, Examine
+from eli_ide.editor.analysis import Remark
 from eli_ide.editor.code_editor import CodeEditor
 from eli_ide.editor.drafts import Draft, DraftFile
-from eli_ide.editor.findings import Remark
-from eli_ide.labels import Caption, Label, title
-from eli_ide.text.find_bar import FindBar
-from eli_ide.text.menus import Standard, add_editing, add_zooming
-from eli_ide.text.positions import column_of
+from eli_ide.editor.syntax_checker import Examine, SyntaxChecker
+from eli_ide.widgets import dialogs
+from eli_ide.widgets.actions import Actions, add_menu
+from eli_ide.widgets.code.common_actions import Standard, add_editing, add_zooming
+from eli_ide.widgets.code.find_bar import FindBar
+from eli_ide.widgets.code.positions import column_of
+from eli_ide.widgets.formatting import window_title
+from eli_ide.widgets.labels import Label
 
 _DRAFT_DELAY_MS = 400
 
@@ -37,7 +38,7 @@ class EditorWindow(QMainWindow):
         self.worker = editor.worker
         self.commands = Actions(self)
         self.find_bar = FindBar(editor)
-        self.notice, self._position = Caption(), Label()
+        self.notice, self._position = Label(overflow="elide"), Label()
         self._committed = text  # what the workspace or the file has
         self._discarding = False
         self._draft_file = DraftFile()
@@ -51,7 +52,7 @@ class EditorWindow(QMainWindow):
         editor.setObjectName("editor")
         editor.setPlainText(text)
         editor.setFocus()
-        Checker(editor, examine)
+        SyntaxChecker(editor, examine)
         editor.edited.connect(self._note_edit)
         editor.examined.connect(self._show_remark)
         editor.cursorPositionChanged.connect(self._show_position)
@@ -81,7 +82,7 @@ class EditorWindow(QMainWindow):
 
     def add_edit_menu(self) -> QMenu:
         menu, add, editor = add_menu(self, "&Edit"), self.commands.add, self.editor
-        add_editing(self.commands, menu, self, self.find_bar)
+        add_editing(self.commands, menu, self.find_bar)
         add(
             menu,
             "replace",
@@ -111,7 +112,7 @@ class EditorWindow(QMainWindow):
 
     def add_help_menu(self) -> None:
         menu, add = add_menu(self, "&Help"), self.commands.add
-        add(menu, "help", "&Help at the Caret", self.help_requested.emit, "F1", icon="help")
+        add(menu, "help", "&Help at the Cursor", self.help_requested.emit, "F1", icon="help")
         add(menu, "symbols", "&Symbol Bar", self.symbols_requested.emit, "Ctrl+T", icon="symbols")
 
     def _refresh_commands(self) -> None:
@@ -149,7 +150,7 @@ class EditorWindow(QMainWindow):
 
     def set_committed(self, text: str) -> None:
         self._committed = text
-        self.setWindowTitle(title(self.subject()))
+        self.setWindowTitle(window_title(self.subject()))
         self.setAccessibleName(f"Editor of {self.subject()}")
         self.editor.setAccessibleName(f"Text of {self.subject()}")
         self._show_position()
@@ -178,11 +179,11 @@ class EditorWindow(QMainWindow):
         if not self.isWindowModified():
             self._draft_file.remove()
         elif not self._draft_file.write(self.draft()):
-            self.notice.say("No safety copy of this text could be written", "warning")
+            self.notice.say("No backup of this text could be written", "warning")
             return False
         return True
 
-    def set_aside(self) -> None:
+    def close_keeping_draft(self) -> None:
         """Close, and leave unsaved text for the next start."""
         self.write_draft()
         self._draft_file.release()

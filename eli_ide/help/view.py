@@ -17,10 +17,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from eli_ide.help.lookup import as_code, escaped, own_name_page, topic_page, word_at
 from eli_ide.help.manual import Page, anchor_of, docs_folder, read_pages, search
-from eli_ide.help.typeset import heading_at, typeset
-from eli_ide.viewkit import Ask, add_action, button_for, named, share_action, while_alive
+from eli_ide.help.markdown import heading_at, render_markdown
+from eli_ide.help.topics import as_code, escaped, topic_page, user_name_page, word_at
+from eli_ide.link.queries import Ask, while_alive
+from eli_ide.widgets.accessibility import named
+from eli_ide.widgets.actions import add_action, share_action
+from eli_ide.widgets.buttons import tool_button
 from interp.language import Topic, topics, topics_on
 
 _MOST_RESULTS = 40
@@ -88,8 +91,7 @@ class HelpView(QWidget):
         bar, column = QHBoxLayout(), QVBoxLayout(self)
         bar.setSpacing(4)
         for action, arrow in (self._back, "←"), (self._forward, "→"):
-            bar.addWidget(button_for(action))
-            action.setIconText(arrow)
+            bar.addWidget(tool_button(action, label=arrow, focusable=True))
             action.setEnabled(False)
         bar.addWidget(self._contents, 1)
         bar.addWidget(self.search_box, 1)
@@ -120,7 +122,7 @@ class HelpView(QWidget):
                 self._visits[self._at] = visit._replace(own=own)
                 self._render()
 
-        self._ask(lambda session: own_name_page(session, word), add_own)
+        self._ask(lambda session: user_name_page(session, word), add_own)
 
     def _begin_search(self) -> None:
         self.search_box.setFocus()
@@ -200,7 +202,7 @@ class HelpView(QWidget):
         for image, data in pages[name].images.items() if name in pages else ():
             kind = QTextDocument.ResourceType.ImageResource
             document.addResource(kind, QUrl(image), QImage.fromData(data))
-        self._examples = typeset(document, _markdown(visit, pages), self.palette())
+        self._examples = render_markdown(document, _markdown(visit, pages), self.palette())
         old = self.browser.document()
         if old.parent() is self.browser:
             old.deleteLater()
@@ -225,12 +227,12 @@ def _markdown(visit: _Visit, pages: dict[str, Page]) -> str:
             *map(_topic_result, known),
             *_sections_found(pages, subject, known)[:_MOST_RESULTS],
         ]
-        return "\n\n".join(found) or f"Nothing in the manual has {as_code(subject)}."
+        return "\n\n".join(found) or f"No results for {as_code(subject)}."
     if visit.kind == "topic":
         known = topics_on(subject)
         text = "\n\n".join(filter(None, (visit.own, topic_page(known))))
         mentions = [] if visit.own else _mentions(pages, subject, known)[:_MOST_MENTIONS]
-        text = text or f"{as_code(subject)} is not one of ELI's own symbols or names."
+        text = text or f"{as_code(subject)} is not a built-in symbol or name."
         return "\n\n".join([text, *["## In the manual"] * bool(mentions), *mentions])
     name = subject.partition("#")[0]
     if name in pages:

@@ -11,14 +11,17 @@ from PySide6.QtWidgets import (
     QComboBox,
     QFileDialog,
     QHBoxLayout,
-    QLabel,
     QStackedLayout,
     QVBoxLayout,
     QWidget,
 )
 
-from eli_ide.dialogs import file_dialog
-from eli_ide.viewkit import Ask, Notice, add_action, button_for, named, share_action, while_alive
+from eli_ide.link.queries import Ask, while_alive
+from eli_ide.widgets.accessibility import named
+from eli_ide.widgets.actions import add_action, share_action
+from eli_ide.widgets.buttons import tool_button
+from eli_ide.widgets.dialogs import file_dialog
+from eli_ide.widgets.labels import Label, placeholder
 from interp import Report, Session
 from interp.plotting import STYLES, Chart, Style, chart_of, restyled
 
@@ -27,7 +30,7 @@ if TYPE_CHECKING:
 
 _MOST_KEPT = 20
 _MOST_POINTS_KEPT = 20_000_000
-_FORMATS = {"PNG image (*.png)": ".png", "SVG drawing (*.svg)": ".svg"}
+_FORMATS = {"PNG image (*.png)": ".png", "SVG image (*.svg)": ".svg"}
 _EMPTY = "Plots appear here.\n\nTry  []plot 1@0.1*!100"
 
 
@@ -41,13 +44,13 @@ class PlotView(QWidget):
         self._charts: deque[Chart] = deque(maxlen=_MOST_KEPT)
         self._at = 0
         self.canvas: Canvas | None = None
-        self.notice = Notice("plots_notice", "Status")
-        self._style = named(QComboBox(), "plots_style", "Style of chart")
+        self.notice = named(Label(overflow="wrap"), "plots_notice", "Status")
+        self._style = named(QComboBox(), "plots_style", "Chart type")
         self._style.addItems([style.capitalize() for style in STYLES])
         self._style.activated.connect(self._restyle)
         add = partial(add_action, self)
-        self._earlier = add("plots_earlier", "&Earlier", "PgUp", lambda: self._go(self._at - 1))
-        self._later = add("plots_later", "&Later", "PgDown", lambda: self._go(self._at + 1))
+        self._earlier = add("plots_earlier", "&Previous", "PgUp", lambda: self._go(self._at - 1))
+        self._later = add("plots_later", "&Next", "PgDown", lambda: self._go(self._at + 1))
         fit = add("plots_fit", "&Fit", "Home; 0", self._fit)
         add("plots_copy", "&Copy", "Ctrl+C", self._copy)
         save = add("plots_save", "&Save…", "Ctrl+S", self._choose_file)
@@ -59,12 +62,9 @@ class PlotView(QWidget):
         bar.addWidget(self._style)
         bar.addStretch()
         for action in self._earlier, self._later, fit, save:
-            bar.addWidget(button_for(action))
+            bar.addWidget(tool_button(action, focusable=True))
         self._bar.hide()
-        empty = named(QLabel(_EMPTY), "plots_empty", "No plot yet")
-        empty.setTextFormat(Qt.TextFormat.PlainText)
-        empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        empty.setWordWrap(True)
+        empty = named(placeholder(_EMPTY), "plots_empty", "No plot yet")
         column, self._pages = QVBoxLayout(self), QStackedLayout()
         column.setContentsMargins(6, 4, 6, 4)
         column.setSpacing(4)
@@ -82,7 +82,7 @@ class PlotView(QWidget):
             return chart_of(session.workspace, None, session.value(name), style, name)
 
         def failed(report: Report) -> None:
-            self.notice.fail(report._replace(kind=f"Cannot plot {name}"))
+            self.notice.show_error(report._replace(kind=f"Cannot plot {name}"))
             self.drawn.emit()
 
         self._ask(make, self.show_chart, failed)
@@ -124,7 +124,7 @@ class PlotView(QWidget):
 
         def failed(report: Report) -> None:
             self._go(self._at)
-            self.notice.fail(report)
+            self.notice.show_error(report)
 
         self._ask(lambda session: restyled(chart, style), done, failed)
 
@@ -135,7 +135,7 @@ class PlotView(QWidget):
     def _copy(self) -> None:
         if self.canvas:
             QGuiApplication.clipboard().setImage(self.canvas.image())
-            self.notice.say("Copied the picture.")
+            self.notice.say("Copied the image.")
 
     def _choose_file(self) -> None:
         if self.canvas is None:
@@ -154,7 +154,7 @@ class PlotView(QWidget):
         """Write what is in view, as PNG or SVG by the suffix. A failure keeps the old file."""
         suffix = path.suffix.lower()
         if self.canvas is None or suffix not in _FORMATS.values():
-            self.notice.say("A plot is saved as a .png or .svg file.", error=True)
+            self.notice.say("A plot is saved as a .png or .svg file.", "error")
             return
         file = QSaveFile(str(path))
         if file.open(QIODevice.OpenModeFlag.WriteOnly):
@@ -162,4 +162,4 @@ class PlotView(QWidget):
             if file.commit():
                 self.notice.say(f"Saved {path}")
                 return
-        self.notice.say(f"Cannot write {path}: {file.errorString()}", error=True)
+        self.notice.say(f"Cannot write {path}: {file.errorString()}", "error")
