@@ -38,8 +38,8 @@ def reference():
     lines = [
         "# Reference",
         "",
-        "`x` is the right argument, `y` the left, and `f` and `g` are functions. `)help` and",
-        "a symbol or a word gives the same at the prompt.",
+        "`x` is the right argument, `y` the left, and `f` and `g` are functions. To see an",
+        "entry at the prompt, type `)help` followed by a symbol or a word.",
     ]
     host = Recorder()
     session = Session(host)
@@ -69,11 +69,11 @@ def standard():
     lines = [
         "# The standard script",
         "",
-        "`)fcopy standard` brings in these functions, which are written in ELI and work in either",
+        "`)fcopy standard` defines these functions. They are written in ELI and work in either",
         "index origin. `x` is the right argument and `y` the left.",
         "",
-        "A statistic of no values, or of values with `0n` among them, is `0n`. To leave the",
-        "missing values out, write `avg x less 0n`.",
+        "A statistic is `0n` if its argument is empty or contains a missing value. To skip",
+        "missing values, write `avg x less 0n`.",
     ]
     reader = Reader(script=True)
     for unit in filter(None, map(reader.feed, read_text(SHIPPED / "standard.esf").lines)):
@@ -84,7 +84,7 @@ def standard():
             comment = text.partition("// ")[2].partition("\n")[0].rstrip(".")
             lines.append(f"| `{usage}` | {prose(comment[0].lower() + comment[1:])} |")
         elif text.startswith("// ") and not text.endswith("."):
-            lines += ["", f"## {text[3:]}", "", "| Function | Gives |", "|---|---|"]
+            lines += ["", f"## {text[3:]}", "", "| Function | Result |", "|---|---|"]
     return "\n".join(lines) + "\n"
 
 
