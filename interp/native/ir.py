@@ -9,12 +9,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeAlias
 
-from interp.values.kinds import BOOL, CHAR, FLOAT, INT, SYMBOL, DType
+from interp.values.kinds import BOOL, CHAR, COMPLEX, FLOAT, INT, SYMBOL, TEMPORAL, DType
 
 BIT, BYTE, HALF, WORD, DOUBLE, POINTER, VOID = "i1", "i8", "i32", "i64", "double", "ptr", "void"
+PAIR = "<2 x double>"  # a complex number
 TYPES: dict[DType, str] = {BOOL: BIT, INT: WORD, FLOAT: DOUBLE, CHAR: HALF, SYMBOL: HALF}
+TYPES |= {COMPLEX: PAIR} | dict.fromkeys(TEMPORAL, WORD)
 NUMBERS: dict[str, DType] = {BIT: BOOL, WORD: INT, DOUBLE: FLOAT}
-SIZES = {BIT: 1, BYTE: 1, HALF: 4, WORD: 8, DOUBLE: 8, POINTER: 8}
+SIZES = {BIT: 1, BYTE: 1, HALF: 4, WORD: 8, DOUBLE: 8, POINTER: 8, PAIR: 16}
 
 Operand: TypeAlias = "Term | bool | int | float"
 
@@ -293,6 +295,12 @@ class Routine:
         self._allocations.append(f"%t{self._count} = alloca [{size} x i8], align 16")
         return Term(self, POINTER, f"%t{self._count}")
 
+    def null_pointer(self) -> Term:
+        """The address of a word on the stack that is null when the routine starts."""
+        address = self.room(8)
+        self._allocations.append(f"store ptr null, {address}")
+        return address
+
     def variable(self, first: Operand, lanes: int = 1) -> Variable:
         first = self.term(first, WORD)
         lanes = max(lanes, first.lanes)
@@ -301,12 +309,17 @@ class Routine:
         return variable
 
     def call(
-        self, result: str, callee: str | int, *arguments: Operand, lanes: int = 1, traits: str = ""
+        self,
+        result: str,
+        callee: str | int | Term,
+        *arguments: Operand,
+        lanes: int = 1,
+        traits: str = "",
     ) -> Term:
         """`callee` is an address, or the name of a routine or of an intrinsic."""
         terms = [self.term(argument, WORD) for argument in arguments]
         returned = _spelled(result, lanes)
-        target = self.constant(POINTER, callee).text if isinstance(callee, int) else f"@{callee}"
+        target = f"@{callee}" if isinstance(callee, str) else self.term(callee, POINTER).text
         if target.startswith("@llvm."):
             types = ", ".join(_spelled(term.type, term.lanes) for term in terms)
             self.declarations[target] = f"declare {returned} {target}({types})"
@@ -351,6 +364,15 @@ class Routine:
 
     def leave(self, result: Operand) -> None:
         self.do(f"ret {self.term(result, self.result)}")
+
+    def give(self, result: "Operand | None" = None) -> None:
+        """Return from the middle of a block."""
+        self.do("ret void") if result is None else self.leave(result)
+        self.begin(self.label())
+
+    def give_if(self, condition: Term, result: "Operand | None" = None) -> None:
+        with self.when(condition):
+            self.give(result)
 
     @contextmanager
     def when(self, condition: Term, *, rarely: bool = False) -> Iterator[None]:

@@ -31,15 +31,16 @@ _HOLDS = {bool: (BOOL, INT, FLOAT), int: (INT, FLOAT), float: (FLOAT,)}
 
 def owns(holder: object, field: str) -> bool:
     """Whether only this field can see its value and its items, though not a collection's parts."""
-    return getrefcount(getattr(holder, field)) == _ALONE and _is_private(getattr(holder, field))
+    return getrefcount(getattr(holder, field)) == _ALONE and is_private(getattr(holder, field))
 
 
 def owns_item(items: Array | tuple[Value, ...], at: int) -> bool:
     """The same for an item of a list or a column of a table, which must be owned itself."""
-    return getrefcount(items[at]) == _ALONE and _is_private(items[at])
+    return getrefcount(items[at]) == _ALONE and is_private(items[at])
 
 
-def _is_private(value: object) -> bool:
+def is_private(value: object) -> bool:
+    """Whether the items of a value can be seen only through it."""
     if type(value) is np.ndarray:
         if value.base is None:
             return value.flags.writeable

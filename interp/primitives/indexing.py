@@ -28,6 +28,7 @@ from interp.values.model import (
     items_of,
     make_list,
     shape_of,
+    simplified,
     type_name,
 )
 from interp.values.symbols import symbol
@@ -105,7 +106,7 @@ def amend_path(
         is_mine = owned and _owns_part(env, value, step)
         part = attribute(env, value, step) if isinstance(step, str) else index(env, value, step)
         new = amend_path(env, part, inner, new, owned=is_mine)
-        if is_mine and new is part:
+        if is_mine and new is part and (not isinstance(value, Tabular) or simplified(new) is new):
             return value
     if isinstance(step, str):
         return amend_attribute(env, value, step, new, owned=owned)

@@ -70,5 +70,6 @@ def compile_statement(ws: Workspace, statement: Statement, kind: type[Emitter] =
                 return compile_statement(ws, statement, kind)(frame)
         return run(frame)
 
+    run = emitter.each_run(run)
     statement.run = emitter.entry(checked if watched else run)
     return run

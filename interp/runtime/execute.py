@@ -1,13 +1,20 @@
 """Text as code: the execute function and the reply to `[]`."""
 
+import re
+
+import numpy as np
+
 from interp.errors import EliError, Span
 from interp.primitives.table import Call, Task, monadic
 from interp.runtime.frames import Code, Inline, Kind
 from interp.runtime.workspace import Workspace
 from interp.syntax.blocks import Body, Instruction, Op
 from interp.values import coerce
-from interp.values.model import Value
+from interp.values.kinds import CHAR
+from interp.values.model import Value, text_of
+from interp.values.numerals import constant, read_numbers
 
+_NUMERAL = re.compile(r" *_?[0-9]{1,18}(\.[0-9]+)? *")
 _MOST_REMEMBERED = 256
 _LONGEST_REMEMBERED = 1000
 
@@ -28,8 +35,20 @@ def executable(ws: Workspace, value: Value) -> Code:
     return code
 
 
+def number_in(value: Value) -> Value | None:
+    """The number that a string is, if it is just one and is plainly written."""
+    text = (
+        text_of(value)
+        if type(value) is np.ndarray and value.dtype == CHAR and value.ndim == 1
+        else ""
+    )
+    return constant(read_numbers(text.replace("_", "-"))) if _NUMERAL.fullmatch(text) else None
+
+
 @monadic("!.", "execute", "⍎", "Runs a string as a line of ELI.", "!.'2+3'", direct=False)
 def execute(ws: Workspace, right: Value) -> Task:
+    if (number := number_in(right)) is not None:
+        return number
     return (yield Call(Inline(executable(ws, right)), None, None))
 
 

@@ -133,6 +133,10 @@ class Emitter:
         """The closure for an operand that is to wait on the frame's stack."""
         return evaluate
 
+    def each_run(self, run: Run) -> Run:
+        """What the statement runs on every pass."""
+        return run
+
     def entry(self, run: Run) -> Run:
         """What the statement runs from its second pass on."""
         return run

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 from weakref import WeakSet
 
 from interp.errors import Span
@@ -32,13 +32,14 @@ class Step:
 class Statement(Step):
     """The first step of an instruction. It compiles itself when it first runs."""
 
-    __slots__ = ("__weakref__", "code", "following", "instruction")
+    __slots__ = ("__weakref__", "code", "following", "instruction", "notes")
 
     def __init__(self, code: "Code", instruction: Instruction) -> None:
         super().__init__(self._compile_and_run, self)
         self.code = code
         self.instruction = instruction
         self.following: Statement = self
+        self.notes: Any = None  # the optimizer's
 
     @property
     def line(self) -> int:

@@ -19,6 +19,7 @@ from interp.syntax import tree
 from interp.syntax.blocks import Op
 from interp.syntax.definitions import read_definition
 from interp.values import coerce
+from interp.values.context import Context
 from interp.values.kinds import BOOL, INT, NUMERIC
 from interp.values.model import Value, as_array, item_of, shape_of
 from interp.values.tables import Dictionary, Table, Tabular, decoded, unkeyed
@@ -124,7 +125,7 @@ def _case(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
     return run
 
 
-def _items_to_visit(ws: Workspace, value: Value) -> Value:
+def items_to_visit(ws: Context, value: Value) -> Value:
     """As each does, a loop sees the records of a table and the values of a dictionary."""
     if isinstance(value, Tabular):
         return unkeyed(value)
@@ -138,7 +139,7 @@ def _for(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
     def run(frame: Frame) -> Step:
         bounds = [operand(frame) for operand in operands]
         if len(bounds) == 1:
-            items = _items_to_visit(ws, bounds[0])
+            items = items_to_visit(ws, bounds[0])
             loop = Loop(items, None, shape_of(items)[0])
         else:
             loop = counting.start(*bounds)

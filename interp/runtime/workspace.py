@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 from interp.display.text import display
 from interp.errors import EliError, Span, did_you_mean
@@ -19,8 +19,8 @@ from interp.syntax.blocks import lower
 from interp.syntax.definitions import Definition
 from interp.syntax.lexer import tokenize
 from interp.values import coerce
-from interp.values.context import Context
-from interp.values.model import Value
+from interp.values.context import Context, Numbers
+from interp.values.model import List, Value
 
 _WHOLE_SETTINGS = {"[]IO": (0, 1), "[]PP": (1, 17), "[]RL": (1, MODULUS - 1)}
 _LINES_PER_WRITE = 2000
@@ -64,6 +64,7 @@ class Workspace(Context):
         self.folders = folders
         self.compiler = compiler
         self.monitor = monitor(self)
+        self.native_each: Callable[..., List | Numbers | None] | None = None  # the optimizer's
         self.hints = Hints()
         self.names = Names()
         self.frames: list[Frame] = []
@@ -105,6 +106,9 @@ class Workspace(Context):
 
     def compile(self, statement: Statement) -> Run:
         return self.compiler(self, statement)
+
+    def each_natively(self, function: Any, sides: list[Value], to_do: int) -> List | Numbers | None:
+        return self.native_each(function, sides, to_do) if self.native_each else None
 
     @property
     def wants_hints(self) -> bool:

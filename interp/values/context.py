@@ -29,7 +29,7 @@ class Context:
     def __init__(self) -> None:
         self.interrupted = False
         self.boxed = False  # whether all lists are drawn in boxes
-        # A weak reference to the dictionary that `key` was last asked of, for `k?key d`.
+        # A weak reference to what `key` was last asked of, for `k?key d`.
         self.last_keyed: Callable[[], object] = lambda: None
         self.reset_settings()
 
@@ -52,7 +52,8 @@ class Context:
     def each_natively(self, function: Any, sides: list[Value], to_do: int) -> List | Numbers | None:
         """The results of a function on the items of vectors, if native code can give them now.
 
-        `to_do` is how many items there are still to do, these included.
+        `to_do` is how many items there are still to do, these included. The list is empty if the
+        function gives no results.
         """
         return None
 

@@ -15,8 +15,8 @@ from interp.values.model import List, Packed, Value, items_of, shape_of, simplif
 _EXACT = frozenset({BOOL, INT, CHAR, SYMBOL, *TEMPORAL})
 _SCANS = 4  # look-ups among many keys that go by a scan, before an index is likely to pay
 _FEW = 64  # keys
-_MOST_TOLERANCE = 2.0**-41  # with more, floats that are equal may lie in buckets far apart
-_WHOLE_FLOATS = 2.0**40  # below this, whole floats differ by more than that tolerance
+MOST_TOLERANCE = 2.0**-41  # with more, floats that are equal may lie in buckets far apart
+WHOLE_FLOATS = 2.0**40  # below this, whole floats differ by more than that tolerance
 _BUCKET_BITS = 16
 _REACH = 1 << 14  # steps from one float to the next, within which those equal to it lie
 
@@ -31,7 +31,7 @@ def _hashable(value: Value) -> Hashable:
         return value.tobytes()
     if isinstance(value, int):
         return value
-    if isinstance(value, float) and value.is_integer() and abs(value) < _WHOLE_FLOATS:
+    if isinstance(value, float) and value.is_integer() and abs(value) < WHOLE_FLOATS:
         return int(value)
     if isinstance(value, np.generic) and value.dtype in _EXACT:
         return value.dtype, value.tobytes()
@@ -42,7 +42,7 @@ def _hashable(value: Value) -> Hashable:
     if isinstance(value, np.ndarray):
         if not value.size:
             return value.shape
-        if value.dtype == FLOAT and (np.abs(value) < _WHOLE_FLOATS).all():
+        if value.dtype == FLOAT and (np.abs(value) < WHOLE_FLOATS).all():
             value = whole if ((whole := value.astype(INT)) == value).all() else value
         if value.dtype in _EXACT:
             items = value.astype(INT, copy=False) if value.dtype in WHOLE else value
@@ -91,7 +91,7 @@ class KeyIndex:
         """The offset of a key, or the number of keys if it is absent; None if a scan must tell."""
         first = columns[0]
         size = len(first) if type(first) is np.ndarray else shape_of(first)[0]
-        if self._filed < 0 or tolerance > _MOST_TOLERANCE:
+        if self._filed < 0 or tolerance > MOST_TOLERANCE:
             return None
         if not self._filed and size > _FEW and self._asked < _SCANS:
             self._asked += 1
@@ -132,8 +132,3 @@ class KeyIndex:
                 if abs(known - sought) <= tolerance * max(abs(known), abs(sought)):
                     found = min(found, at)
         return found
-
-    def forget_beyond(self, size: int) -> None:
-        """Keys that were added have been taken back."""
-        if self._filed > size:
-            self._filed, self._places, self._buckets = 0, {}, {}

@@ -72,6 +72,12 @@ class Table(Collection):
     code = 16
     names: tuple[str, ...]
     columns: tuple[Value, ...]
+    name_codes: Array | None = None  # the names as symbols, once `heading` has been asked
+
+    def heading(self) -> Array:
+        if self.name_codes is None:
+            self.name_codes = symbols(self.names)
+        return self.name_codes
 
     @property
     def shape(self) -> Shape:
@@ -81,7 +87,7 @@ class Table(Collection):
         return symbols(self.names), *self.columns
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, weakref_slot=True)
 class KeyedTable(Collection):
     """A table of distinct key rows, mapped to a table of as many value rows."""
 

@@ -29,17 +29,17 @@ PER_DAY: dict[DType, int] = {MINUTE: 1440, SECOND: 86_400, TIME: 86_400_000}
 _FIRST = np.datetime64("0000-01-01T00:00:00.000")
 _LAST = np.datetime64("9999-12-31T23:59:59.999")
 _MIDNIGHT = "1970-01-01T"
-_CLOCK_FIELDS = {
+CLOCK_FIELDS = {
     "hour": (3_600_000, 24),
     "minute": (60_000, 60),
     "second": (1000, 60),
     "millisecond": (1, 1000),
 }
-_FIELDS: dict[DType, tuple[str, ...]] = {
+FIELDS: dict[DType, tuple[str, ...]] = {
     MONTH: ("year", "month"),
     DATE: ("year", "month", "day", "weekday", "date"),
-    DATETIME: ("year", "month", "day", "weekday", "date", "time", *_CLOCK_FIELDS),
-    **dict.fromkeys(PER_DAY, ("time", *_CLOCK_FIELDS)),
+    DATETIME: ("year", "month", "day", "weekday", "date", "time", *CLOCK_FIELDS),
+    **dict.fromkeys(PER_DAY, ("time", *CLOCK_FIELDS)),
 }
 
 
@@ -53,12 +53,13 @@ def from_ticks(ticks: Array, dtype: DType, missing: Array) -> Array:
     return result
 
 
+def ends_of(dtype: DType) -> Array:
+    """The first value of a kind, and the last."""
+    return np.array([0, PER_DAY[dtype] - 1] if dtype in PER_DAY else [_FIRST, _LAST]).astype(dtype)
+
+
 def in_range(array: Array) -> bool:
-    dtype = array.dtype
-    if dtype in PER_DAY:
-        first, last = np.array([0, PER_DAY[dtype] - 1]).astype(dtype)
-    else:
-        first, last = _FIRST.astype(dtype), _LAST.astype(dtype)
+    first, last = ends_of(array.dtype)
     return not ((array < first) | (array > last)).any()
 
 
@@ -89,17 +90,17 @@ def spell(array: Array) -> Array:
 
 def field(array: Array, name: str) -> Array:
     """A part of each value, as in `d.year`. A missing value gives a missing part."""
-    known = _FIELDS[array.dtype]
+    known = FIELDS[array.dtype]
     if name not in known:
         kind = KINDS[array.dtype].name
         raise EliError("domain error", f"a {kind} has no {name}; it has {', '.join(known)}")
     if name == "date":
         return array.astype(DATE)
-    if name == "time" or name in _CLOCK_FIELDS:
+    if name == "time" or name in CLOCK_FIELDS:
         clock = (array - array.astype(DATE) if array.dtype == DATETIME else array).astype(TIME)
         if name == "time":
             return np.asarray(clock)
-        unit, count = _CLOCK_FIELDS[name]
+        unit, count = CLOCK_FIELDS[name]
         part = clock.astype(INT) // unit % count
     elif name == "weekday":
         part = (array.astype(DATE).astype(INT) + 3) % 7 + 1  # day 0 was a Thursday

@@ -51,6 +51,7 @@ class Facts:
     reads: set[str] = field(default_factory=set)
     assigns: set[str] = field(default_factory=set)
     amends: set[str] = field(default_factory=set)
+    appends: set[str] = field(default_factory=set)
     calls: set[Defined] = field(default_factory=set)
     lines: list[int] = field(default_factory=list)  # that a branch is expected to go to
 
@@ -61,6 +62,7 @@ class Analysis:
     def __init__(self, ws: Workspace) -> None:
         self.ws = ws
         self.functions: dict[str, Defined | None] = {}
+        self.builtins: set[str] = set()  # the names that have been taken to be built-in functions
         self._facts: dict[Statement, Facts] = {}
         self._reach: dict[Defined, set[str]] = {}
 
@@ -78,11 +80,16 @@ class Analysis:
         return self._facts[statement]
 
     def _role(self, statement: Statement, name: str) -> Role:
-        """A built-in name counts as a variable, which is then found to have no value."""
         definition = statement.code.definition
         function = self._look_up(name)
         if function is None:
-            return Role.VARIABLE
+            cell = self.ws.names[name]
+            is_local = definition is not None and name in definition.local_names
+            is_hidden = cell.value is not None and not (definition and definition.short)
+            if is_local or is_hidden or not cell.builtin:
+                return Role.VARIABLE
+            self.builtins.add(name)
+            return Role.BUILTIN
         if definition and name in definition.local_names:
             raise EliError("syntax error", "the name may or may not be a function when this runs")
         return Role.NILADIC if function.niladic else Role.FUNCTION
@@ -104,14 +111,19 @@ class Analysis:
                     facts.assigns.add(name)
                 case tree.Assign(target=list(targets)):
                     facts.assigns.update(target.name for target in targets)
-                case tree.Amend(variable=variable) | tree.Append(variable=variable):
-                    facts.reads.add(variable.name)
-                    facts.amends.add(variable.name)
+                case tree.Amend() | tree.Append() | tree.Select():
+                    facts.reads.add(node.variable.name)
+                    facts.amends.add(node.variable.name)
+                    if not isinstance(node, tree.Amend):
+                        facts.appends.add(node.variable.name)
                 case tree.Apply(verb=verb):
                     self._study_verb(facts, verb)
                 case tree.Constant(value=value) if op is Op.BRANCH:
                     if isinstance(value, int | np.ndarray) and as_array(value).dtype in WHOLE:
                         numbers.update(map(int, np.ravel(value)[:64]))
+        # A variable would hide a built-in, so its name is looked at as a variable's is.
+        words = {token.text for tokens in statement.instruction.expressions for token in tokens}
+        facts.reads |= words & self.builtins
         if op is Op.FOR:
             facts.assigns.update(loop_name(statement.following, part) for part in LOOP_PARTS)
         elif op is Op.NEXT:
@@ -132,6 +144,8 @@ class Analysis:
         elif isinstance(verb, tree.DerivedVerb):
             for part in verb.parts:
                 self._study_verb(facts, part)
+        elif isinstance(verb, tree.AxisVerb):
+            self._study_verb(facts, verb.verb)
         elif spelling_of(verb) == "?.":
             facts.reads.add(SEED)
             facts.assigns.add(SEED)
@@ -168,11 +182,24 @@ class Analysis:
     def reach(self, function: Defined) -> set[str]:
         """The names of its callers' that a call can see or change, or can call."""
         if function not in self._reach:
-            family = _closure(
-                function, lambda each: (f for facts in self._all(each.code) for f in facts.calls)
-            )
+            family = self._family(function)
             self._reach[function] = {name for each in family for name in self._free(each)}
         return self._reach[function]
+
+    def replaced(self, function: Defined) -> set[str]:
+        """Those of them that it may give a whole new value, or a longer one."""
+        return {
+            name
+            for each in self._family(function)
+            for facts in self._all(each.code)
+            for name in (facts.assigns | facts.appends) - {cell.name for cell in each.cells}
+            if " " not in name
+        }
+
+    def _family(self, function: Defined) -> set[Defined]:
+        return _closure(
+            function, lambda each: (f for facts in self._all(each.code) for f in facts.calls)
+        )
 
     def _all(self, code: Code) -> Iterator[Facts]:
         return map(self.facts, self.reachable(code.entry))

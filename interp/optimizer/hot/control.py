@@ -2,23 +2,31 @@
 
 from collections.abc import Callable
 
-from interp.native.ir import DOUBLE, Unsupported
-from interp.optimizer.hot import numbers, structural
+from interp.native.ir import DOUBLE, Term, Unsupported
+from interp.optimizer.hot import itemwise, numbers, searching, structural
 from interp.optimizer.hot.analysis import Facts, bounds_of, loop_name
-from interp.optimizer.hot.expressions import Evaluation, Ways, held
-from interp.optimizer.hot.values import Item, Items, item, number
+from interp.optimizer.hot.expressions import Evaluation
+from interp.optimizer.hot.forms import Form
+from interp.optimizer.hot.objects import layout, reading, views
+from interp.optimizer.hot.scope import Ways
+from interp.optimizer.hot.values import Given, Item, Items, Ref, held, item, number
 from interp.optimizer.hot.writer import Writer
 from interp.runtime.frames import Kind, Statement
 from interp.runtime.loops import Counting
+from interp.runtime.statements import items_to_visit
 from interp.syntax import tree
 from interp.syntax.blocks import Op
-from interp.values.kinds import REAL
+from interp.values.kinds import REAL, TEMPORAL, WHOLE
+from interp.values.tables import Table
 
 ENDED = -1  # the count of a `for` that is no longer under way
 
 
 def _single(e: Evaluation, root: tree.Node) -> Item:
-    return e.w.single(held(e.evaluate(root)))
+    value = e.evaluate(root)
+    if isinstance(value, Ref):
+        value = e.narrowed(e.viewed([value]), Form(WHOLE, 0, False))
+    return e.w.single(held(value))
 
 
 def _evaluate(e: Evaluation, statement: Statement, facts: Facts, root: tree.Node) -> Ways:
@@ -42,7 +50,7 @@ def _case(e: Evaluation, statement: Statement, facts: Facts, *roots: tree.Node) 
     key = item(w.integer(key)) if key.kind in REAL else key
     ways: Ways = []
     for root, arm in zip(roots[1:], statement.instruction.arms, strict=True):
-        found = structural.member(w, key, held(e.evaluate(root)))
+        found = searching.member(w, key, held(e.evaluate(root)))
         ways.append((w.single(found).term, statement.code.at(arm)))
     return [*ways, (None, statement.target)]
 
@@ -55,7 +63,7 @@ class _Counting(Counting[Item]):
         return item(self.w.word(value))
 
     def apply(self, spelling: str, left: Item, right: Item) -> Item:
-        return numbers.apply(self.w, spelling, left, right)
+        return itemwise.apply_to_singles(self.w, spelling, left, right)
 
     def require_a_step(self, step: Item) -> None:
         self.w.require(step.term.differs(0))
@@ -71,17 +79,31 @@ class _Counting(Counting[Item]):
         return item(multiple / step.term)
 
 
+def _items_to_visit(e: Evaluation, value: "Given | None") -> Given:
+    if not isinstance(value, Ref | tuple):
+        return structural.ravel(e.w, held(value))
+    whole = e.boxed(value)
+
+    def quick(out: Term) -> Term:
+        views.look(e.code, whole.pointer, out)
+        return (views.length(e.code, whole.pointer) >= 0) | layout.is_a(whole.pointer, Table)
+
+    return Ref(views.object_in(e.attempt(quick, items_to_visit, [whole])))
+
+
 def _for(e: Evaluation, statement: Statement, facts: Facts, *roots: tree.Node) -> Ways:
     w, head = e.w, statement.following
     step = item(w.word(1))
     if len(roots) == 1:
-        source = e.assign(
-            loop_name(head, "source"), structural.ravel(w, held(e.evaluate(roots[0])))
-        )
-        count = source.size if isinstance(source, Items) else w.word(1)
+        source = e.assign(loop_name(head, "source"), _items_to_visit(e, e.evaluate(roots[0])))
+        if isinstance(source, Ref):
+            w.require((count := reading.count_of(e.code, source.pointer)) >= 0)
+        else:
+            count = source.size if isinstance(source, Items) else w.word(1)
     else:
         first, last, step = [*(_single(e, root) for root in roots), step][:3]
-        first, step = numbers.apply(w, "+", first), numbers.apply(w, "+", step)
+        first = first if first.kind in TEMPORAL else numbers.apply(w, "+", first)
+        step = numbers.apply(w, "+", step)
         count = _Counting(w).passes(first, last, step).term
         e.assign(loop_name(head, "source"), first)
     for part, value in ("step", step), ("count", item(count)), ("done", item(w.word(0))):
@@ -91,7 +113,9 @@ def _for(e: Evaluation, statement: Statement, facts: Facts, *roots: tree.Node) -
 
 def _next(e: Evaluation, statement: Statement, facts: Facts) -> Ways:
     w, bounds = e.w, bounds_of(statement)
-    done, count = (w.integer(e.read(loop_name(statement, part))) for part in ("done", "count"))
+    done, count = (
+        w.integer(held(e.read(loop_name(statement, part)))) for part in ("done", "count")
+    )
     source, more, ended = e.read(loop_name(statement, "source")), w.code.label(), w.code.label()
     w.code.branch(done < count, more, ended)
     w.code.begin(ended)
@@ -99,12 +123,16 @@ def _next(e: Evaluation, statement: Statement, facts: Facts) -> Ways:
     ending.assign(loop_name(statement, "count"), item(w.word(ENDED)))
     e.unit.go_on(ending, [(None, statement.target)])
     w.code.begin(more)
-    if bounds == 1:
+    name = statement.instruction.name
+    if isinstance(source, Ref):
+        w.require(reading.nth(e.code, source.pointer, done, view := e.new_view(), e.holder()))
+        e.assign(name, e.received(view, e.unit.seen(name)))
+    elif bounds == 1:
         value = item(source.get([done]), source.kind) if isinstance(source, Items) else source
+        e.assign(name, value.at_rank(0))
     else:
-        step = w.single(e.read(loop_name(statement, "step"))) if bounds == 3 else None
-        value = _Counting(w).value(w.single(source), step, item(done))
-    e.assign(statement.instruction.name, value.at_rank(0))
+        step = w.single(held(e.read(loop_name(statement, "step")))) if bounds == 3 else None
+        e.assign(name, _Counting(w).value(w.single(source), step, item(done)).at_rank(0))
     e.assign(loop_name(statement, "done"), item(done + 1))
     return [(None, statement.following)]
 

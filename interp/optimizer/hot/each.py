@@ -1,66 +1,92 @@
-"""`f"v` for a defined function on many simple items, as one loop in native code."""
+"""`f"v` on a run of items, as one loop in native code."""
 
 import numpy as np
 
+from interp.errors import Span
 from interp.native.jit import POLICY
+from interp.optimizer.hot.feedback import notes_on
+from interp.optimizer.hot.forms import EachOfRun
 from interp.optimizer.hot.hotspots import HotSpot
-from interp.primitives.table import Function, Task
-from interp.runtime.expressions import Request
-from interp.runtime.frames import Cell, Frame, Kind
+from interp.primitives.operators.each import Each
+from interp.primitives.operators.reduction import Reduce, Scan
+from interp.primitives.table import FUNCTIONS, OPERATORS, Function
+from interp.runtime.frames import Cell, Defined, Frame, Kind
 from interp.runtime.workspace import Workspace
 from interp.syntax import tree
-from interp.values.context import Context
-from interp.values.model import Value
+from interp.values.context import Numbers
+from interp.values.model import List, Packed, Value, as_array, shape_of
 
-_SECONDS_PER_CALL = 4e-6  # at least, in the interpreter
-_LEFT, _RIGHT, _RESULT = "the left", "the right", "the result"  # names that nobody can type
-
-
-class _Done(Function):
-    """Stands for a call whose result is known already."""
-
-    direct = False
-
-    def __init__(self, result: Value) -> None:
-        self.result = result
-
-    def task(self, env: Context, left: Value | None, right: Value) -> Task:
-        yield from ()
-        return self.result
+_SECONDS_PER_CALL = 3e-6  # at least, in the interpreter
+_SIDES = "the left", "the right"  # names that nobody can type
+_LEAST_RUN = 8  # items
+_NOWHERE = Span(0, 0, 0)
 
 
-def native_each(ws: Workspace, node: tree.Apply, request: Request) -> Request:
-    """The request, changed to try native code first if the node is each of a defined function."""
-    verb, span = node.verb, node.span
-    if not (
-        POLICY.enabled and isinstance(verb, tree.DerivedVerb) and verb.operator.spelling == '"'
-    ):
-        return request
-    if not isinstance(verb.parts[0], tree.NamedVerb):
-        return request
-    # Native code starts at statements, so the application is made one of its own.
-    code = ws.code(Kind.PROMPT, [verb.parts[0].name])
-    spot = HotSpot(ws, code.entry, whole=True)
-    spot.private = cells = {name: Cell(name) for name in (_LEFT, _RIGHT, _RESULT)}
-    applied = tree.Apply(
-        span, verb, tree.Variable(span, _LEFT) if node.left else None, tree.Variable(span, _RIGHT)
-    )
-    spot.trees = [tree.Assign(span, tree.Variable(span, _RESULT), applied)]
+class NativeEach:
+    def __init__(self, ws: Workspace) -> None:
+        self.ws = ws
+        self._spots: dict[tuple[str, int], HotSpot] = {}
 
-    def native_request(frame: Frame) -> tuple[Function, Value | None, Value | None]:
-        function, left, right = request(frame)
-        count = max(side.size if type(side) is np.ndarray else 0 for side in (left, right))
-        spot.heat += count * _SECONDS_PER_CALL
+    def run(self, function: Function, sides: list[Value], to_do: int) -> List | Numbers | None:
+        count = max(shape_of(side)[0] for side in sides)
+        if count < (2 if POLICY.strict else _LEAST_RUN) or self.ws.observed or not POLICY.enabled:
+            return None
+        if (verb := self._verb(function)) is None:
+            return None
+        key = function.spelling, len(sides)
+        if key not in self._spots:
+            self._spots[key] = self._new_spot(verb, len(sides))
+            if POLICY.hot:
+                return None  # the interpreter sees some items first
+        spot = self._spots[key]
+        spot.heat += (
+            to_do if to_do * _SECONDS_PER_CALL > POLICY.hot else count
+        ) * _SECONDS_PER_CALL
         spot.rest -= count
-        if count < 2 or spot.heat < POLICY.hot or spot.rest > 0 or ws.observed:
-            return function, left, right
-        cells[_LEFT].value, cells[_RIGHT].value = left, right
-        try:
-            spot.visit(Frame(code))
-            result = cells[_RESULT].value
-        finally:
-            for cell in cells.values():
-                cell.value = None
-        return function if result is None else _Done(result), left, right
+        if spot.heat < POLICY.hot or spot.rest > 0:
+            return None
+        return _visit(spot, sides)
 
-    return native_request
+    def _verb(self, function: Function) -> tree.Verb | None:
+        """The function as it would be written, if that means it now."""
+        spelling = function.spelling
+        if isinstance(function, Defined):
+            is_current = self.ws.names[spelling].function is function
+            return tree.NamedVerb(_NOWHERE, spelling) if is_current else None
+        if function is (primitive := FUNCTIONS.get(spelling)) and primitive:
+            return tree.PrimitiveVerb(_NOWHERE, primitive)
+        if isinstance(function, Each | Reduce | Scan) and function.axis is None:
+            operator = OPERATORS[spelling.removeprefix(function.operand.spelling)]
+            operand = self._verb(function.operand)
+            return operand and tree.DerivedVerb(_NOWHERE, operator, (operand,))
+        return None
+
+    def _new_spot(self, verb: tree.Verb, valence: int) -> HotSpot:
+        """Native code starts at statements, so the application is made one of its own."""
+        code = self.ws.code(Kind.PROMPT, ["each"])
+        spot = HotSpot(self.ws, code.entry, whole=True)
+        spot.private = {name: Cell(name) for name in (*_SIDES, EachOfRun.RESULTS, EachOfRun.KINDS)}
+        left, right = (tree.Variable(_NOWHERE, name) for name in _SIDES)
+        each = tree.DerivedVerb(_NOWHERE, OPERATORS['"'], (verb,))
+        applied = EachOfRun(_NOWHERE, each, left if valence == 2 else None, right)
+        spot.trees = [tree.Assign(_NOWHERE, tree.Variable(_NOWHERE, EachOfRun.RESULTS), applied)]
+        return spot
+
+
+def _visit(spot: HotSpot, sides: list[Value]) -> List | Numbers | None:
+    cells, notes = spot.private, notes_on(spot.statement)
+    for name, side in zip(_SIDES[::-1], sides[::-1], strict=False):
+        cells[name].value = side.data if type(side) is Packed and side.offsets is None else side
+        notes.note(name, cells[name].value)
+    try:
+        spot.visit(Frame(spot.statement.code))
+        results, kinds = cells[EachOfRun.RESULTS].value, cells[EachOfRun.KINDS].value
+    finally:
+        for cell in cells.values():
+            cell.value = None
+    if isinstance(results, np.ndarray):
+        return (
+            Packed(results) if kinds is None else Numbers(results, np.minimum(as_array(kinds), 2))
+        )
+    assert results is None or isinstance(results, List)
+    return results

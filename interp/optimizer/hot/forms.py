@@ -5,11 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interp.values.kinds import BOOL, CHAR, FLOAT, INT, REAL, SYMBOL, WHOLE, DType
-from interp.values.model import Value
+from interp.syntax import tree
+from interp.values.kinds import (
+    BOOL,
+    CHAR,
+    COMPLEX,
+    FLOAT,
+    INT,
+    OBJECT,
+    REAL,
+    SYMBOL,
+    TEMPORAL,
+    WHOLE,
+    DType,
+)
 
 ROUND = np.dtype(np.float32)  # stands for a float that is whole, and is held as an integer
-KINDS = (BOOL, INT, ROUND, FLOAT, CHAR, SYMBOL)  # each number holds those before it
+# Each real number holds those before it. OBJECT is any value that stays a Python object.
+KINDS = (BOOL, INT, ROUND, FLOAT, CHAR, SYMBOL, COMPLEX, *sorted(TEMPORAL, key=str), OBJECT)
 CODES = {kind: code for code, kind in enumerate(KINDS)}
 MAX_RANK = 3
 ORIGIN, SEED = "[]IO", "[]RL"
@@ -24,7 +37,8 @@ class Field(IntEnum):
     REAL = 3
     DATA = 4
     WRITABLE = 5
-    LENGTHS = 6
+    SLOT = 6  # the address of the cell's own reference, where a Python object is kept
+    LENGTHS = 7
 
 
 RECORD = Field.LENGTHS + MAX_RANK
@@ -43,7 +57,8 @@ class Header(IntEnum):
     ARENA = 7
     FREE = 8  # the offset of the arena's unused part
     LOGGED = 9  # the number of entries in the undo log
-    RESULT = 10  # a record
+    KEPT = 10  # about how many bytes the log keeps alive
+    RESULT = 11  # a record
 
 
 HEADER = Header.RESULT + RECORD
@@ -52,10 +67,11 @@ HEADER = Header.RESULT + RECORD
 STORES = 4096
 STORE_BYTES = 16
 LOG_START = STORES * STORE_BYTES
-LOG_ENTRIES = 1 << 19
-LOG_ENTRY_BYTES = 24
-HEAP_START = LOG_START + LOG_ENTRIES * LOG_ENTRY_BYTES
-ARENA_BYTES = HEAP_START + (48 << 20)
+LOG_ENTRIES = 1 << 20
+LOG_SPARE = 1 << 12  # entries, for a change that has started
+LOG_ENTRY_BYTES = 24  # an address, a number of bytes or else 0 for a reference, and what was there
+HEAP_START = LOG_START + (LOG_ENTRIES + LOG_SPARE) * LOG_ENTRY_BYTES
+ARENA_BYTES = HEAP_START + (224 << 20)
 
 
 class Form(NamedTuple):
@@ -79,7 +95,12 @@ class Form(NamedTuple):
         return self._replace(kinds=self.kinds | other.kinds)
 
     def admits(self, other: "Form | None") -> bool:
-        return other is not None and other[1:] == self[1:] and other.kinds <= self.kinds
+        """An array in memory may have just one item."""
+        if other is None or other.rank != self.rank or other.is_array > self.is_array:
+            return False
+        return other.kinds <= self.kinds and (
+            other.is_array == self.is_array or len(other.kinds) == 1
+        )
 
     def loosened(self) -> "Form":
         """0 and 1 are booleans, so where one whole number has been seen, expect either kind."""
@@ -96,17 +117,30 @@ _FORMS = {
     for rank in range(MAX_RANK + 1)
     for is_array in (False, True)
 }
+ANY = _FORMS[OBJECT, 0, False]
 _SCALARS: dict[type, Form] = {
-    python: _FORMS[np.dtype(python), 0, False] for python in (bool, int, float, np.uint32, np.int32)
+    python: _FORMS[np.dtype(python), 0, False]
+    for python in (bool, int, float, complex, np.uint32, np.int32)
 }
 
 
-def form_of(value: Value | None) -> Form | None:
-    """None if native code cannot hold the value."""
+def form_of(value: object) -> Form | None:
+    """None if there is no value."""
     if type(value) is np.ndarray:
-        return _FORMS.get((value.dtype, value.ndim, value.shape != (1,)))
-    return _SCALARS.get(type(value))
+        return _FORMS.get((value.dtype, value.ndim, value.shape != (1,)), ANY)
+    if isinstance(value, np.datetime64 | np.timedelta64):
+        return _FORMS.get((value.dtype, 0, False), ANY)
+    return None if value is None else _SCALARS.get(type(value), ANY)
 
 
 def widest(kinds: frozenset[DType]) -> DType:
     return max(kinds, key=CODES.__getitem__)
+
+
+class EachOfRun(tree.Apply):
+    """Each on some of the items, for the operator itself, which must know every result's kind.
+
+    It gives a list; or a simple vector of scalars, with the codes of real numbers' kinds in KINDS.
+    """
+
+    RESULTS, KINDS = "the results", "their kinds"  # names that nobody can type

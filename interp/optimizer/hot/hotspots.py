@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 from interp.native import jit
+from interp.optimizer.hot.feedback import notes_on
 from interp.runtime.faults import log
 from interp.runtime.frames import Cell, Code, Frame, Kind, Run, Statement, Step
 from interp.runtime.workspace import Workspace
@@ -19,11 +20,12 @@ _BATCH = 32  # passes between two looks at the clock
 _LONGEST_PASS = 100e-6  # seconds; any more is likely to have gone to other code
 _URGENT = 20  # times the usual heat, at which code is written even with no budget left
 _SECONDS_SAVED = 5e-7  # on each statement, at least
-_MOST_PROGRAMS = 8  # that are written for one place
+_MOST_PROGRAMS = 12  # that are written for one place
 _LONGEST_REST = 1 << 16  # passes
 _MOST_BALANCE = 1000  # statements gained, which later visits that do not pay may use up
-# Types often of_one_kind within the first passes, so a new program is written only after this many.
+# Types often settle within the first passes, so a new program is written only after this many.
 _MOST_MISSES = 64
+_MISSES_WITHOUT_BUDGET = 12
 _LEAST_BODY = 5  # instructions in a function that calls none, for it to gain by itself
 
 
@@ -46,6 +48,10 @@ def _loop_heads(code: Code) -> set[Instruction]:
     return _HEADS[code]
 
 
+def may_get_hot(code: Code) -> bool:
+    return jit.POLICY.enabled and (code.kind is Kind.FUNCTION or bool(_loop_heads(code)))
+
+
 def _is_worth_entering(ws: Workspace, code: Code) -> bool:
     instructions = code.body.instructions
     tokens = (token for each in instructions for tokens in each.expressions for token in tokens)
@@ -61,7 +67,8 @@ def counting_passes(ws: Workspace, statement: Statement, plain: Run) -> Run:
     whole = code.kind is Kind.FUNCTION and statement is code.entry and _is_worth_entering(ws, code)
     if not (whole or statement.instruction in _loop_heads(code)):
         return plain
-    spot = HotSpot(ws, statement, whole=whole)
+    notes = notes_on(statement)
+    spot = notes.spot = notes.spot or HotSpot(ws, statement, whole=whole)
 
     def run(frame: Frame) -> Step | None:
         spot.rest -= 1
@@ -113,6 +120,10 @@ class HotSpot:
             return None
         self._misses = max(0, self._misses - 8)
         outcome: Visit = native.run(frame)
+        if native.has_learned(outcome):
+            self._programs.remove(native)
+            self._misses, self._balance = _MOST_MISSES + _MISSES_WITHOUT_BUDGET, 0
+            return outcome.next
         if outcome.work > _MOST_BALANCE:
             jit.spend(-outcome.work * _SECONDS_SAVED)
         self._balance = min(self._balance + outcome.work - outcome.cost, _MOST_BALANCE)
@@ -145,7 +156,7 @@ class HotSpot:
         if self._programs and not self._programs[0].is_current():
             self._programs, self._written = [], self._written // 2
         # Past the usual number, each miss is followed by twice the rest.
-        misses = _MOST_MISSES + (0 if jit.has_budget() else 12)
+        misses = _MOST_MISSES + (0 if jit.has_budget() else _MISSES_WITHOUT_BUDGET)
         if self._programs and self._misses < misses and jit.POLICY.hot:
             return None
         if self._written >= _MOST_PROGRAMS or not jit.POLICY.enabled:

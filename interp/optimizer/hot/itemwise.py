@@ -8,7 +8,7 @@ from interp.native.ir import DOUBLE, TYPES, Term, Unsupported
 from interp.native.scalars import ASSOCIATIVE, RULES, Argument, outcome
 from interp.native.sums import LONGEST_SUM, sum_of
 from interp.native.ufuncs import call_loop, call_matmul
-from interp.optimizer.hot import numbers
+from interp.optimizer.hot import complex_numbers, numbers, times
 from interp.optimizer.hot.forms import ARENA_BYTES, CODES, MAX_RANK
 from interp.optimizer.hot.structural import require_short
 from interp.optimizer.hot.values import (
@@ -25,7 +25,7 @@ from interp.optimizer.hot.values import (
 )
 from interp.optimizer.hot.writer import Writer
 from interp.primitives.scalar.folds import SHORT
-from interp.values.kinds import BOOL, FLOAT, INT, REAL, WHOLE, DType
+from interp.values.kinds import BOOL, COMPLEX, FLOAT, INT, REAL, TEMPORAL, WHOLE, DType
 
 
 def common_shape(w: Writer, arguments: Sequence[Held]) -> tuple[Term, ...]:
@@ -39,10 +39,19 @@ def common_shape(w: Writer, arguments: Sequence[Held]) -> tuple[Term, ...]:
     return shape
 
 
+def apply_to_singles(w: Writer, spelling: str, *singles: Item) -> Item:
+    kinds, rank = {each.kind for each in singles}, max(each.rank for each in singles)
+    if COMPLEX in kinds:
+        return complex_numbers.apply(w, spelling, *singles).at_rank(rank)
+    if not kinds.isdisjoint(TEMPORAL):
+        return times.apply(w, spelling, *singles).at_rank(rank)
+    return numbers.apply(w, spelling, *singles)
+
+
 def apply(w: Writer, spelling: str, *arguments: Held) -> Held:
     singles = [each for each in arguments if isinstance(each, Item)]
     if len(singles) == len(arguments):
-        return numbers.apply(w, spelling, *singles)
+        return apply_to_singles(w, spelling, *singles)
     if singles and spelling in ("+", "-", "*") and (moved := _moved(w, spelling, *arguments)):
         return moved
     shape = common_shape(w, arguments)
@@ -174,6 +183,11 @@ def reduce(w: Writer, spelling: str, b: Held, axis: int) -> Held:
     w.limit(b.shape)
     if b.rank == 1 and spelling == "+" and (b.often_empty or b.kind == BOOL):
         return _sum(w, b, kind)
+    if b.rank == 1 and spelling in ("^", "&") and b.kind == BOOL:
+        total = w.code.variable(w.bit(spelling == "^"))
+        with w.places(b.shape) as place:
+            total.set(w.apply(spelling, total.get(), b.get(place)))
+        return item(total.get())
     _require_plain_fold(w, spelling, length, kind == b.kind)
     w.require(b.size > 0)
 

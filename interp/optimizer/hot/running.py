@@ -5,6 +5,7 @@ import ctypes
 import operator
 import sys
 import threading
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -16,21 +17,24 @@ from interp.native.jobs import as_word
 from interp.optimizer.hot import forms
 from interp.optimizer.hot.analysis import LOOP_PARTS, Analysis, bounds_of
 from interp.optimizer.hot.control import ENDED
-from interp.optimizer.hot.forms import CODES, KINDS, ROUND, SEED, Field, Form, Header, form_of
-from interp.optimizer.hot.routines import Program, TooLarge
+from interp.optimizer.hot.feedback import RUNS_WATCHED
+from interp.optimizer.hot.forms import ANY, CODES, KINDS, ROUND, SEED, Field, Form, Header, form_of
+from interp.optimizer.hot.objects import layout, library
+from interp.optimizer.hot.program import Program, TooLarge
 from interp.primitives.in_place import owns
 from interp.runtime.calls import MAX_DEPTH
 from interp.runtime.frames import Cell, Frame, Statement
 from interp.runtime.loops import Loop
 from interp.runtime.workspace import Workspace
-from interp.values.kinds import BOOL, FLOAT, INT, NUMERIC, Array
-from interp.values.model import Value
+from interp.values.kinds import BOOL, COMPLEX, FLOAT, INT, NUMERIC, OBJECT, TEMPORAL, Array
+from interp.values.model import Value, item_at
 
 # It keeps the interpreter's lock, as the interpreter would, and so can raise a Python exception.
 _Entry = ctypes.PYFUNCTYPE(None, ctypes.c_void_p)
 _LEAST_STATEMENTS = 5  # that are worth going into native code for, if they hold no loop or call
 _BYTES_PER_STATEMENT = 4000  # that are copied in the time that the interpreter takes over one
 _LONGEST_OPTIMIZED = 5000, 1500  # lines of IR, for each further level of effort
+_CALLS_BORNE, _EXITS_BORNE = 3, 200  # that are given up, before the code is written again
 _STACK_KEPT = 1 << 18  # bytes, for Python's use during a poll
 _FUNCTION = operator.attrgetter("function")
 _THREAD = threading.local()
@@ -52,6 +56,11 @@ class Variables:
         self.ws = ws
         self.statements = start.code.statements
         self.private = private
+        self.holders: defaultdict[str, Cell] = defaultdict(lambda: Cell(""))  # for loops' objects
+
+    def slot(self, name: str) -> int:
+        """The address of the reference to a variable's value."""
+        return id(self.cell(name) or self.holders[name]) + 8 * layout.place_of(Cell, "value")
 
     def cell(self, name: str) -> Cell | None:
         if name in self.private:
@@ -126,6 +135,10 @@ class Native:
         )
         self._poll = ws.poll
         self._blank[Header.POLL], self._blank[Header.FREE] = id(self._poll), forms.HEAP_START
+        for name, place in program.places.items():
+            self._blank[place + Field.SLOT] = variables.slot(name)
+        self._needs = library.Needs(self.text)
+        self._setbacks = 0
 
     def is_current(self) -> bool:
         return list(map(_FUNCTION, self._cells)) == self._functions
@@ -135,25 +148,42 @@ class Native:
             return False
         for _, read, form, _ in self._inputs:
             found = form_of(read(frame))
-            if found is not form and not (form and form.admits(found)):
+            if found is not form and not (form and found and (form == ANY or form.admits(found))):
                 return False
         return True
 
     @property
     def is_on_its_way(self) -> bool:
-        return self.entry is None and jit.is_compiling(self.text)
+        return self.entry is None and (jit.is_compiling(self.text) or self._needs.are_on_their_way)
 
     def is_ready(self) -> bool:
-        if self.entry is None and self.text:
+        if self.entry is None and self.text and self._needs.are_met(self.ws):
             level = sum(self.text.count("\n") < lines for lines in _LONGEST_OPTIMIZED)
             address = jit.address(self.ws, self.text, lambda: self.text, level)
             self.entry = _Entry(address) if address else None
         return self.entry is not None
 
+    def has_learned(self, visit: Visit) -> bool:
+        """Whether it keeps giving up, and the interpreter has seen values that it did not expect.
+
+        Now and then the interpreter is asked to watch the statements that it may have given up in.
+        """
+        consulted = self.program.consulted
+        if not (visit.abandoned_call or visit.next.notes in consulted):
+            return False
+        self._setbacks += 1
+        if self._setbacks.bit_count() == 1:
+            for notes in consulted if visit.abandoned_call else [visit.next.notes]:
+                notes.watch(RUNS_WATCHED * self._setbacks if visit.abandoned_call else RUNS_WATCHED)
+        borne = 0 if not jit.POLICY.hot else _CALLS_BORNE if visit.abandoned_call else _EXITS_BORNE
+        return self._setbacks > borne and any(
+            each.version != old for each, old in consulted.items()
+        )
+
     def run(self, frame: Frame) -> Visit:
         ws, state, arena = self.ws, self._blank[:], _arena()
         kept = [
-            self._put(state, place, name, read, frame)
+            self._put(state, place, name, form, read, frame)
             for name, read, form, place in self._inputs
             if form and place
         ]
@@ -177,14 +207,19 @@ class Native:
         state: "array.array[int]",
         place: int,
         name: str,
+        form: Form,
         read: Callable[[Frame], Any],
         frame: Frame,
     ) -> int:
         """Fill a variable's record. Gives the number of bytes that had to be copied."""
         cell = self.variables.cell(name)
+        if cell is None:
+            self.variables.holders[name].value = read(frame)
+        if form == ANY:
+            return 0
         writable = cell is not None and name in self._changed and owns(cell, "value")
         value, copied = read(frame), 0
-        if type(value) is np.ndarray and value.shape != (1,):
+        if form.is_array:
             if not (value.flags.c_contiguous and value.flags.aligned):
                 value, writable = value.copy(), False
                 copied = value.nbytes
@@ -193,6 +228,10 @@ class Native:
             for axis, length in enumerate(value.shape, place + Field.LENGTHS):
                 state[axis] = length
             return copied
+        if not form.kinds.isdisjoint(_BY_THEIR_BITS):
+            bits = np.array(value, ndmin=1).view(INT).tolist()
+            state[place + Field.WHOLE : place + Field.WHOLE + len(bits)] = array.array("q", bits)
+            return 0
         if not isinstance(value, int | float):
             value = value.item()
         state[place + Field.KIND] = _KIND_CODES[type(value)]
@@ -207,12 +246,13 @@ class Native:
             head, part = self.variables.part(name)
             assert frame.loops
             setattr(frame.loops[head], part, value)
+            self.variables.holders[name].value = value
 
     def _write_back(self, state: "array.array[int]", frame: Frame) -> int:
         copied, loops = 0, dict[Statement, dict[str, Value]]()
         definition = frame.code.definition
         for name in self._changed:
-            value = _value(state, self.program.places[name])
+            value = _value(state, self.program.places[name], self.variables.holders.get(name))
             copied += value.nbytes if type(value) is np.ndarray else 0
             if cell := self.variables.cell(name):
                 cell.value = cell.value if value is None else value
@@ -224,9 +264,12 @@ class Native:
                 loops.setdefault(head, {})[part] = value
         for head, parts in loops.items():
             _update_loop(frame, head, parts)
+        for holder in self.variables.holders.values():
+            holder.value = None
         return copied
 
 
+_BY_THEIR_BITS = TEMPORAL | {COMPLEX}
 _KIND_CODES = {bool: CODES[BOOL], int: CODES[INT], float: CODES[FLOAT]}
 
 
@@ -241,18 +284,23 @@ def _update_loop(frame: Frame, head: Statement, parts: dict[str, Value]) -> None
         frame.loops[head] = loop
 
 
-def _value(state: "array.array[int]", place: int) -> Value | None:
-    """What native code has assigned to a variable, if anything."""
+def _value(state: "array.array[int]", place: int, holder: Cell | None) -> Value | None:
+    """What native code has assigned to a variable, if anything. An object is in its cell."""
     if not state[place + Field.LAYOUT]:
         return None
     rank, is_array = divmod(state[place + Field.LAYOUT] - 1, 2)
     kind = KINDS[state[place + Field.KIND]]
+    if kind == OBJECT:
+        return holder.value if holder else None
     if is_array:
         shape = tuple(state[place + Field.LENGTHS : place + Field.LENGTHS + rank])
         # They are in the arena, or in the array that the variable still has.
         items = np.empty(shape, kind)
         ctypes.memmove(as_word(items), state[place + Field.DATA], items.nbytes)
         return items
+    if kind in _BY_THEIR_BITS:
+        single = np.frombuffer(state, kind, 1, 8 * (place + Field.WHOLE)).copy()
+        return single if rank else item_at(single, 0)
     number: Any = state[place + Field.WHOLE]
     if kind == ROUND:
         kind, number = FLOAT, float(number)

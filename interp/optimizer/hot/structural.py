@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from interp.native.ir import DOUBLE, TYPES, WORD, Term, Unsupported
-from interp.optimizer.hot import numbers
+from interp.native.ir import DOUBLE, HALF, PAIR, TYPES, WORD, Term, Unsupported
 from interp.optimizer.hot.forms import CODES, MAX_RANK, widest
+from interp.optimizer.hot.objects import vectors
 from interp.optimizer.hot.values import (
     Held,
     Item,
@@ -20,9 +20,20 @@ from interp.optimizer.hot.values import (
     number,
     product,
 )
-from interp.optimizer.hot.writer import LONGEST_RUN, SMALL, Writer
+from interp.optimizer.hot.writer import LONGEST_RUN, MOST, Writer
 from interp.values.gaps import LONG
-from interp.values.kinds import BOOL, FLOAT, INT, REAL, WHOLE, DType, typical
+from interp.values.kinds import (
+    CHAR,
+    COMPLEX,
+    FLOAT,
+    INT,
+    MIN_INT,
+    REAL,
+    TEMPORAL,
+    WHOLE,
+    DType,
+    typical,
+)
 
 _MOST_LISTED = 8
 
@@ -49,7 +60,7 @@ def _integers(w: Writer, value: Held, count: int | None = None) -> list[Term]:
     return terms
 
 
-def _vector(w: Writer, value: Held) -> Items:
+def as_vector(w: Writer, value: Held) -> Items:
     if value.rank > 1:
         raise Unsupported
     return w.array(value)
@@ -88,13 +99,21 @@ def first(w: Writer, b: Held) -> Held:
     if isinstance(b, Item):
         return b.at_rank(0)
     b = w.solid(b)
-    w.require(b.size > 0)
-    return item(b.get([w.word(0)] * b.rank), b.kind)
+    found = w.code.variable(_padding(w, b.kind))
+    with w.code.when(b.size > 0):
+        found.set(b.get([w.word(0)] * b.rank))
+    return item(found.get(), b.kind)
+
+
+def _padding(w: Writer, kind: DType) -> Term:
+    if kind == COMPLEX:
+        return Term(w.code, PAIR, "zeroinitializer")
+    return w.code.constant(TYPES[kind], MIN_INT if kind in TEMPORAL else typical(kind).item())
 
 
 def reshape(w: Writer, a: Held, b: Held) -> Held:
     lengths = tuple(map(w.length, _integers(w, a)))
-    w.require(product(lengths) <= 256 * SMALL)
+    w.require(product(lengths) <= MOST)
     if isinstance(b, Item):
         term = w.of_one_kind(b).term
         return w.simplest(Items(b.kind, lengths, lambda place: term))
@@ -165,7 +184,7 @@ def catenate(w: Writer, a: Held, b: Held, axis: int = -1) -> Held:
     left, right = sides
     kind = shared_kind(w, left, right)
     lengths = tuple(_with(left.shape, axis, left.shape[axis] + right.shape[axis]))
-    if rank == 1 and (lengths[0].known or SMALL) <= _MOST_LISTED:
+    if rank == 1 and (lengths[0].known or MOST) <= _MOST_LISTED:
         terms = [*(_terms(w, left) or ()), *(_terms(w, right) or ())]
         return listed(kind, [term.to(TYPES[kind]) for term in terms])
     for at in range(rank):
@@ -194,9 +213,13 @@ def take(w: Writer, a: Held, b: Held) -> Held:
         w.length(abs(count) if count.known is None else w.word(abs(count.known)))
         for count in counts
     )
-    w.require((b.size > 0) & (product(lengths) <= 256 * SMALL))
+    w.require(product(lengths) <= MOST)
+    if b.data is None:
+        w.require(b.size > 0)
+    else:  # padding reads the first item, so there must be something to read
+        b = in_memory(b.kind, b.shape, (b.size > 0).choose(b.data, w.state))
     starts = [(n < 0).choose(old + n, 0) for n, old in zip(counts, b.shape, strict=True)]
-    padding = w.code.constant(TYPES[b.kind], typical(b.kind).item())
+    padding = _padding(w, b.kind)
 
     def get(place: Place) -> Term:
         inside, sources = w.bit(True), []
@@ -251,14 +274,14 @@ def transpose(w: Writer, b: Held) -> Held:
 
 
 def compress(w: Writer, a: Held, b: Held) -> Held:
-    items = _vector(w, b)
+    items = as_vector(w, b)
     if isinstance(a, Item) and isinstance(b, Item):
         return replace(items, shape=(w.length(w.integer(a)),), often_empty=True)
     if isinstance(a, Item):
         items = w.solid(items)
         kept = w.truth(w.integer(a)).choose(items.shape[0], 0)
         return replace(items, shape=(kept,), often_empty=True)
-    mask = _vector(w, number(a))
+    mask = as_vector(w, number(a))
     if isinstance(b, Items):
         w.require(mask.shape[0].equals(items.shape[0]))
     w.limit(mask.shape)
@@ -270,90 +293,14 @@ def compress(w: Writer, a: Held, b: Held) -> Held:
 
 
 def where(w: Writer, b: Held) -> Held:
-    mask, origin = _vector(w, b), w.origin
+    mask, origin = as_vector(w, b), w.origin
     return compress(w, mask, Items(INT, mask.shape, lambda place: place[0] + origin))
-
-
-def _search(w: Writer, haystack: Items, needles: Held, answer: Callable[[Term], Term]) -> Held:
-    """`answer` is given the offset of a needle's first match, or the haystack's length."""
-    code, haystack = w.code, w.solid(haystack)
-    kinds = haystack.kind, needles.kind
-
-    def find(needle: Term) -> Term:
-        at = code.variable(0)
-        with code.repeat() as done:
-            code.proceed_if(at.get() < haystack.size, done)
-            code.proceed_if(~w.on_terms("=", kinds, haystack.get([at.get()]), needle), done)
-            at.set(at.get() + 1)
-        return answer(at.get())
-
-    w.limit([haystack.size, *(needles.shape if isinstance(needles, Items) else ())], 4 * SMALL)
-    if isinstance(needles, Item):
-        term = needles.term if needles.whole is None else w.of_one_kind(needles, haystack.kind).term
-        return item(find(term)).at_rank(needles.rank)
-    kind = BOOL if answer(w.word(0)).type == TYPES[BOOL] else INT
-    return Items(kind, needles.shape, lambda place: find(needles.get(place)), computed=True)
-
-
-def index_of(w: Writer, a: Held, b: Held) -> Held:
-    if a.rank != 1:
-        raise Unsupported
-    origin = w.origin
-    return _search(w, w.array(a), b, lambda at: at + origin)
-
-
-def member(w: Writer, a: Held, b: Held) -> Held:
-    haystack = w.array(ravel(w, b))
-    return _search(w, haystack, a, lambda at: at < haystack.size)
-
-
-def match(w: Writer, a: Held, b: Held) -> Held:
-    if a.rank != b.rank:
-        raise Unsupported
-    if isinstance(a, Item) and isinstance(b, Item):
-        return numbers.apply(w, "=", a, b).at_rank(0)
-    left, right = w.solid(w.array(a)), w.solid(w.array(b))
-    w.require((left.size > 0) | (right.size > 0))
-    same = w.code.variable(w.bit(True))
-    for mine, theirs in zip(left.shape, right.shape, strict=True):
-        same.set(same.get() & mine.equals(theirs))
-    with w.code.when(same.get()):
-        w.limit(left.shape)
-        with w.places(left.shape) as place:
-            pair = left.get(place), right.get(place)
-            same.set(same.get() & w.on_terms("=", (a.kind, b.kind), *pair))
-    return item(same.get())
-
-
-def grade(w: Writer, b: Held, *, descending: bool = False) -> Held:
-    """By insertion, which is stable, and quick on the few items that it is used for."""
-    if b.rank != 1:
-        raise Unsupported
-    code, keys = w.code, w.solid(w.array(number(b)))
-    w.limit([keys.size, keys.size], 4 * SMALL)
-    order = w.allocate(INT, keys.shape)
-
-    def key(at: Term) -> Term:
-        return keys.get([at]).to(WORD if keys.kind == BOOL else TYPES[keys.kind])
-
-    with w.places(keys.shape) as (new,):
-        gap, mine = code.variable(new), key(new)
-        w.require(mine.equals(mine))
-        with code.repeat() as done:
-            code.proceed_if(gap.get() > 0, done)
-            before = order.get([gap.get() - 1])
-            theirs = key(before - w.origin)
-            code.proceed_if(theirs < mine if descending else theirs > mine, done)
-            w.put(order, [gap.get()], before)
-            gap.set(gap.get() - 1)
-        w.put(order, [gap.get()], new + w.origin)
-    return order
 
 
 def _whole_vector(w: Writer, value: Held) -> Items:
     if value.kind not in WHOLE:
         raise Unsupported
-    return w.solid(w.array(value, INT) if isinstance(value, Item) else _vector(w, value))
+    return w.solid(w.array(value, INT) if isinstance(value, Item) else as_vector(w, value))
 
 
 def encode(w: Writer, a: Held, b: Held) -> Held:
@@ -386,104 +333,39 @@ def decode(w: Writer, a: Held, b: Held) -> Held:
     return item(total.get())
 
 
-def unique(w: Writer, b: Held) -> Held:
-    items = w.solid(_vector(w, b))
-    firsts = w.array(_search(w, items, items, lambda at: at))
-    leads = Items(
-        BOOL, items.shape, lambda place: firsts.get(place).equals(place[0]), computed=True
-    )
-    return compress(w, leads, items)
+def partition_count(w: Writer, b: Held) -> Held:
+    marks = w.solid(as_vector(w, number(b)))
+    with w.code.when(marks.size > 0):
+        w.require(w.truth(marks.get([w.word(0)])))
+    starts = w.array(where(w, marks))
+
+    def get(place: Place) -> Term:
+        end = (place[0] + 1 < starts.size).choose(starts.get([place[0] + 1]), marks.size + w.origin)
+        return end - starts.get(place)
+
+    return Items(INT, starts.shape, get)
 
 
-class Selection:
-    """The places in an array that some subscripts select. All have been checked."""
+def code_points(w: Writer, b: Held) -> Held:
+    def converted(given: Item) -> Item:
+        if given.kind == CHAR:
+            return item(given.term.to(WORD))
+        w.require((point := w.integer(given)).below(0x110000))
+        return item(point.to(HALF), CHAR)
 
-    def __init__(self, w: Writer, array: Items, subscripts: Sequence[Held | None]) -> None:
-        if len(subscripts) != array.rank:
-            raise Unsupported
-        self.shape: list[Term] = []
-        self._parts: list[Term | Items] = []
-        for subscript, length in zip(subscripts, array.shape, strict=True):
-            if subscript is None:
-                part: Term | Items = Items(INT, (length,), lambda place: place[0])
-            elif isinstance(subscript, Item):
-                part = _offset(w, subscript, length)
-                if subscript.rank:
-                    part = w.array(item(part))
-            elif subscript.spacing:
-                first, step = subscript.spacing
-                part = evenly(subscript.size, first - w.origin, step)
-                ends = [part.get([at]).below(length) for at in (w.word(0), part.size - 1)]
-                w.require(part.size.equals(0) | (ends[0] & ends[1]))
-            else:
-                get = partial(_offset_at, w, subscript, length)
-                part = w.copy(Items(INT, subscript.shape, get))
-            self._parts.append(part)
-            self.shape += part.shape if isinstance(part, Items) else ()
-        if len(self.shape) > MAX_RANK:
-            raise Unsupported
-        if len(self.shape) > 1:
-            w.limit(self.shape)
-
-    def source(self, place: Place) -> Place:
-        offsets, rest = [], list(place)
-        for part in self._parts:
-            if isinstance(part, Items):
-                offsets.append(part.get(rest[: part.rank]))
-                del rest[: part.rank]
-            else:
-                offsets.append(part)
-        return offsets
+    if isinstance(b, Item):
+        return converted(b).at_rank(b.rank)
+    kind = INT if b.kind == CHAR else CHAR
+    return Items(kind, b.shape, lambda at: converted(item(b.get(at), b.kind)).term, computed=True)
 
 
-def _offset(w: Writer, subscript: Item, length: Term) -> Term:
-    at = w.integer(subscript) - w.origin
-    w.require(at.below(length))
-    return at
-
-
-def _offset_at(w: Writer, subscripts: Items, length: Term, place: Place) -> Term:
-    return _offset(w, item(subscripts.get(place), subscripts.kind), length)
-
-
-def index(w: Writer, value: Held, subscripts: Sequence[Held | None]) -> Held:
-    if value.rank == 0:
+def format_value(w: Writer, b: Held) -> Held:
+    """Of characters, or of one whole number."""
+    if b.kind == CHAR:
+        return b
+    if not isinstance(b, Item) or not b.kinds <= WHOLE:
         raise Unsupported
-    array = w.solid(w.array(value))
-    chosen = Selection(w, array, subscripts)
-    if not chosen.shape:
-        return item(array.get(chosen.source([])), array.kind)
-    shape = tuple(chosen.shape)
-    return w.simplest(Items(array.kind, shape, lambda place: array.get(chosen.source(place))))
-
-
-# By spelling and valence. Those that work along an axis take it last.
-STRUCTURAL: dict[tuple[str, int], Callable[..., Held]] = {
-    ("#", 1): shape,
-    ("^", 1): count,
-    ("!", 1): interval,
-    (",", 1): ravel,
-    ("^.", 1): first,
-    ("$", 1): reverse,
-    ("$.", 1): partial(reverse, axis=0),
-    ("&.", 1): transpose,
-    ("?", 1): where,
-    ("<", 1): grade,
-    (">", 1): partial(grade, descending=True),
-    ("#", 2): reshape,
-    (",", 2): catenate,
-    (",.", 2): partial(catenate, axis=0),
-    ("^.", 2): take,
-    ("!.", 2): drop,
-    ("$", 2): rotate,
-    ("$.", 2): partial(rotate, axis=0),
-    ("/", 2): compress,
-    ("/.", 2): compress,
-    ("!", 2): index_of,
-    ("?", 2): member,
-    ("~", 2): match,
-    ("=", 1): unique,
-    ("<.", 2): encode,
-    (">.", 2): decode,
-}
-ALONG_AN_AXIS = frozenset({("$", 1), ("$.", 1), ("$", 2), ("$.", 2), (",", 2), (",.", 2)})
+    room = w.allocate(CHAR, [w.word(vectors.NUMERAL_ROOM)]).data
+    assert room is not None
+    start = vectors.spell_integer(w.code, w.integer(b), end := room.at(vectors.NUMERAL_ROOM, HALF))
+    return in_memory(CHAR, [end.distance(start) >> 2], start)

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
-from interp.native.ir import DOUBLE, HALF, NUMBERS, POINTER, TYPES, WORD, Term, Unsupported
-from interp.optimizer.hot.forms import CODES, ROUND, Field, Form, widest
-from interp.values.kinds import FLOAT, INT, DType
+from interp.native.ir import DOUBLE, NUMBERS, PAIR, POINTER, TYPES, WORD, Term, Unsupported
+from interp.optimizer.hot.forms import ANY, CODES, ROUND, Field, Form, widest
+from interp.values.kinds import COMPLEX, FLOAT, INT, REAL, DType
 
 Place: TypeAlias = Sequence[Term]  # an offset along each axis
 
@@ -80,7 +80,28 @@ class Items:
         return product(self.shape)
 
 
+@dataclass(frozen=True)
+class Ref:
+    """Any value as a Python object, which something keeps alive until the statement ends."""
+
+    pointer: Term
+    items: Form | None = None  # what its items are expected to be, if it is a list
+
+    @property
+    def form(self) -> Form:
+        return ANY
+
+
 Held: TypeAlias = Item | Items
+# A tuple is a list that is written out, and has not been made yet.
+Given: TypeAlias = "Held | Ref | tuple[Given, ...]"
+Result: TypeAlias = "Given | None"  # None is no result
+
+
+def held(result: Result) -> Held:
+    if not isinstance(result, Item | Items):
+        raise Unsupported
+    return result
 
 
 def product(lengths: Sequence[Term]) -> Term:
@@ -128,6 +149,10 @@ def fields(form: Form) -> list[tuple[int, str]]:
     """The words of a record that a value of this form is read from, with their types."""
     if form.is_array:
         return [(Field.DATA, POINTER), *((Field.LENGTHS + n, WORD) for n in range(form.rank))]
+    if form == ANY:
+        return [(Field.DATA, POINTER)]
+    if COMPLEX in form.kinds:
+        return [(Field.WHOLE, PAIR)]  # which takes the next word too
     wanted = [(Field.KIND, WORD)] * (len(form.kinds) > 1)
     wanted += [(Field.WHOLE, WORD)] * bool(form.kinds - {FLOAT})
     return [*wanted, *[(Field.REAL, DOUBLE)] * (FLOAT in form.kinds)]
@@ -157,7 +182,7 @@ def words_of(value: Held) -> Iterator[tuple[int, Term]]:
         return
     yield Field.KIND, value.code
     if value.term.type != DOUBLE:
-        yield Field.WHOLE, value.term.to(WORD)
+        yield Field.WHOLE, value.term if value.term.type == PAIR else value.term.to(WORD)
         return
     yield Field.REAL, value.term
     if value.whole is not None:
@@ -175,6 +200,6 @@ def save(record: Term, value: Held) -> None:
 
 
 def number(value: Held) -> Held:
-    if TYPES[value.kind] == HALF:
+    if value.kind not in REAL:
         raise Unsupported
     return value

@@ -1,6 +1,5 @@
 """What the code for every statement needs: leaving, loops over items, memory, and conversions."""
 
-import ctypes
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -22,6 +21,8 @@ from interp.native.ir import (
 from interp.native.scalars import Scalars, as_integer
 from interp.optimizer.hot import forms
 from interp.optimizer.hot.forms import CODES, Header
+from interp.optimizer.hot.objects.changing import add_to_log, log_entry
+from interp.optimizer.hot.objects.layout import address_of
 from interp.optimizer.hot.values import (
     Held,
     Item,
@@ -36,7 +37,8 @@ from interp.optimizer.hot.values import (
 )
 from interp.values.kinds import BOOL, FLOAT, REAL, DType
 
-SMALL = 1 << 12  # items; on more, NumPy and the fused kernels are faster than these plain loops
+MOST = 1 << 20  # items; on more, leaving for the fused kernels costs nothing beside the work
+MOST_PAIRS = 1 << 14  # that a search compares one by one
 LONGEST_RUN = 1 << 25  # of evenly spaced indices, which are assigned to between two polls
 _LONGEST = 1 << 20  # of an axis that is made here, so that no product of lengths overflows
 _MOST_SPARE = 1 << 20  # bytes; a larger store grows by an eighth, and does not double
@@ -75,9 +77,9 @@ class Writer(Scalars):
         with code.when(self.work.get() > due.get(), rarely=True):
             due.set(self.work.get() + _WORK_BETWEEN_POLLS)
             function = self.header(Header.POLL, POINTER).get()
-            result = code.call(POINTER, _python("PyObject_CallNoArgs"), function, traits=_UNSEEN)
+            result = code.call(POINTER, address_of("PyObject_CallNoArgs"), function, traits=_UNSEEN)
             self.require(result.differs(0))
-            code.call(VOID, _python("Py_DecRef"), result, traits=_UNSEEN)
+            code.call(VOID, address_of("Py_DecRef"), result, traits=_UNSEEN)
 
     # Single items
 
@@ -130,8 +132,8 @@ class Writer(Scalars):
             return self.single(value).at_rank(1)
         return value
 
-    def limit(self, shape: Sequence[Term], most: int = SMALL) -> None:
-        """Require that work on this many items is small, and count it."""
+    def limit(self, shape: Sequence[Term], most: int = MOST) -> None:
+        """Require that work on this many items is soon over, and count it."""
         size = product(shape)
         for length in (*shape, size) if len(shape) > 1 else shape:
             self.require(length <= most)
@@ -174,7 +176,7 @@ class Writer(Scalars):
         """The items in memory of their own."""
         kind = value.kind if kind is None else kind
         plain = value.data is not None and kind == value.kind
-        self.limit(value.shape, 8 * SMALL if plain else SMALL)
+        self.limit(value.shape)
         result = self.allocate(kind, value.shape, store)
         if value.data is not None and result.data is not None and plain:
             self.code.copy(result.data, value.data, value.size * kind.itemsize)
@@ -202,27 +204,18 @@ class Writer(Scalars):
     # Changes that a call makes outside itself are logged, to be undone if it is abandoned.
 
     def log(self, address: Term, kind: str) -> None:
-        logged = self.header(Header.LOGGED)
-        self.require(logged.get() < forms.LOG_ENTRIES)
-        entry = self._entry(logged.get())
-        entry.field(0, POINTER).set(address)
-        entry.field(1).set(SIZES[kind])
-        self.code.copy(entry.at(16), address, self.word(SIZES[kind]))
-        logged.set(logged.get() + 1)
+        self.require(self.header(Header.LOGGED).get() < forms.LOG_ENTRIES)
+        size = min(SIZES[kind], 8)
+        for start in range(0, SIZES[kind], size):
+            part = address.at(start)
+            self.code.copy(add_to_log(self.state, part, size), part, self.word(size))
 
     def undo(self) -> None:
+        """For a log that has no references in it."""
         count = self.header(Header.LOGGED).get()
         with self.code.loop(0, count) as back:
-            entry = self._entry(count - back - 1)
+            entry = log_entry(self.state, count - back - 1)
             self.code.copy(entry.field(0, POINTER).get(), entry.at(16), entry.field(1).get())
-
-    def _entry(self, number: Term) -> Term:
-        arena = self.header(Header.ARENA, POINTER).get()
-        return arena.at(number * forms.LOG_ENTRY_BYTES + forms.LOG_START)
 
     def bit(self, value: bool) -> Term:
         return self.code.constant(BIT, value)
-
-
-def _python(name: str) -> int:
-    return ctypes.cast(getattr(ctypes.pythonapi, name), ctypes.c_void_p).value or 0

@@ -83,7 +83,9 @@ class Each(Derived):
         while done < count:
             stop = min(count, done + turn)
             if part := env.each_natively(function, _runs(sides, done, stop), count - done):
-                parts.append(part)
+                gave_none = isinstance(part, List) and shape_of(part) == (0,)
+                parts += [] if gave_none else [part]
+                is_silent |= gave_none
                 done, turn = stop, min(4 * turn, _MOST_TURN)
                 continue
             if not done:

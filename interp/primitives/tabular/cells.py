@@ -104,12 +104,12 @@ def _cell(env: Context, table: Tabular, subscripts: Subscripts) -> tuple[Table, 
 
 
 def owns_column(table: Tabular, name: str) -> bool:
-    """Whether a simple column that is no key may be changed in place. The table must be owned."""
+    """Whether a column that is no key may be changed in place. The table must be owned."""
     if isinstance(table, KeyedTable):
         return owns(table, "values") and owns_column(table.values, name)
     at = table.names.index(name) if name in table.names else -1
-    is_simple = at >= 0 and type(table.columns[at]) is np.ndarray
-    return is_simple and owns(table, "columns") and owns_item(table.columns, at)
+    is_plain = at >= 0 and type(table.columns[at]) in (np.ndarray, List)
+    return is_plain and owns(table, "columns") and owns_item(table.columns, at)
 
 
 def index_table(env: Context, table: Tabular, subscripts: Subscripts) -> Value:

@@ -9,6 +9,7 @@ from interp.primitives.structural.searching import comparable, locate
 from interp.primitives.table import FUNCTIONS, on_collections
 from interp.primitives.tabular.columns import rows_or_missing
 from interp.primitives.tabular.dictionaries import is_one_key, items_or_unknown, sought
+from interp.primitives.tabular.joins import offset_of_key
 from interp.primitives.tabular.records import as_rows, record_at
 from interp.primitives.tabular.rows import first_equal_rows, grade_rows, locate_rows
 from interp.values.context import Context
@@ -39,7 +40,10 @@ from interp.values.tables import (
 def _find_rows(env: Context, table: Table, value: Value) -> Array:
     """The offsets of rows in a table, at rank 0 for a single one."""
     rows, single = as_rows(env, table, value)
-    found = locate_rows(env, table.columns, rows.columns)
+    keyed = env.last_keyed()
+    is_indexed = isinstance(keyed, KeyedTable) and keyed.keys is table
+    at = offset_of_key(env, keyed, rows) if is_indexed else None  # type: ignore[arg-type]
+    found = locate_rows(env, table.columns, rows.columns) if at is None else np.array([at])
     return found.reshape(()) if single else found
 
 

@@ -128,8 +128,7 @@ def key(env: Context, right: Value) -> Value:
         return symbol(right.domain)
     if not isinstance(right, Dictionary | KeyedTable):
         raise _refused("key", "a dictionary, a keyed table or an enumeration", right)
-    if isinstance(right, Dictionary):
-        env.last_keyed = weakref.ref(right)
+    env.last_keyed = weakref.ref(right)
     return right.keys
 
 

@@ -23,7 +23,6 @@ from interp.values.model import (
     make_list,
     shape_of,
 )
-from interp.values.symbols import symbols
 from interp.values.tables import Dictionary, Enumeration, Table, Tabular, cell_at, decoded, unkeyed
 
 
@@ -34,7 +33,7 @@ def gathered(items: Sequence[Value]) -> Value:
 
 
 def record_at(table: Table, row: int) -> Dictionary:
-    return Dictionary(symbols(table.names), gathered([cell_at(c, row) for c in table.columns]))
+    return Dictionary(table.heading(), gathered([cell_at(c, row) for c in table.columns]))
 
 
 def records_of(env: Context, table: Table) -> Value:

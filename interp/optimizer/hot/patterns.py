@@ -1,0 +1,70 @@
+"""The phrases that native code treats as one, and what else it asks of a tree."""
+
+from interp.errors import EliError
+from interp.primitives.table import Function
+from interp.runtime.verbs import fixed
+from interp.syntax import tree
+from interp.syntax.tree import spelling_of
+
+
+class Addition(tree.Amend):
+    """`v[i]<-v[i],x`. Its value is `x`."""
+
+
+def as_addition(node: tree.Amend) -> tree.Amend:
+    """The same assignment, as an `Addition` if it is one."""
+    joined = node.value
+    if not (isinstance(joined, tree.Apply) and spelling_of(joined.verb) == "," and joined.right):
+        return node
+    part = joined.left
+    for step in reversed(node.path):
+        if isinstance(part, tree.Index) and isinstance(step, tree.Index):
+            if len(part.subscripts) != 1 or len(step.subscripts) != 1:
+                return node
+            if not _are_same(part.subscripts[0], step.subscripts[0]):
+                return node
+            part = part.array
+        elif isinstance(part, tree.Attribute) and isinstance(step, tree.Attribute):
+            part = part.owner if part.name == step.name else None
+        else:
+            return node
+    is_same = _are_same(part, node.variable)
+    return Addition(node.span, node.variable, node.path, joined.right) if is_same else node
+
+
+def _are_same(a: tree.Node | None, b: tree.Node | None) -> bool:
+    """Whether both are sure to have one value, when one is evaluated right after the other."""
+    match a, b:
+        case tree.Variable(name=mine), tree.Variable(name=theirs):
+            return mine == theirs
+        case tree.Constant(value=int(one)), tree.Constant(value=int(other)):
+            return one == other
+        case tree.Index(array=array, subscripts=[at]), tree.Index(array=same, subscripts=[there]):
+            return _are_same(array, same) and _are_same(at, there)
+    return False
+
+
+def keys_searched(node: tree.Node) -> tree.Node | None:
+    """The `key d` of `k?key d` or of `(key d)!k`."""
+    if not isinstance(node, tree.Apply) or node.left is None:
+        return None
+    side = {"?": node.right, "!": node.left}.get(spelling_of(node.verb))
+    is_keys = isinstance(side, tree.Apply) and spelling_of(side.verb) == "key" and not side.left
+    return side if is_keys else None
+
+
+def constant_function(verb: tree.Verb) -> Function | None:
+    """The function, if it is made of primitives and a constant axis alone."""
+    if isinstance(verb, tree.AxisVerb) and isinstance(verb.axis, tree.Constant):
+        function = fixed(verb.verb)
+        try:
+            return function and function.with_axis(verb.axis.value)
+        except EliError:
+            return None
+    return fixed(verb)
+
+
+def named_in(verb: tree.Verb | tree.Node) -> list[tree.NamedVerb]:
+    if isinstance(verb, tree.DerivedVerb):
+        return [each for part in verb.parts for each in named_in(part)]
+    return [verb] if isinstance(verb, tree.NamedVerb) else []
