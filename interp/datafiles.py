@@ -63,7 +63,7 @@ def _reading(env: Context, path: Path, choices: Choices, limit: int | None = Non
 def _halting() -> Iterator[None]:
     try:
         yield
-    except Exception as error:
+    except BaseException as error:  # a reader's panic is no Exception
         raise as_halt(error) from None
 
 
@@ -97,7 +97,7 @@ def import_table(
     session: Session, name: str, path: Path, choices: Choices = _DETECT
 ) -> tuple[str, ...]:
     """Assign the file's table to a variable, and give the notes on it."""
-    with session.running() as ws:
+    with session.action(f"Import of {name}"), session.running() as ws:
         if not is_name(name):
             raise EliError("syntax error", f"{name!r} is not a name")
         reading = _reading(ws, ws.folders.find(str(path)), choices)

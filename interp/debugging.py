@@ -46,6 +46,10 @@ class Debugger:
         stops = {stoppable_line(function, line): text.strip() for line, text in conditions.items()}
         self._ws.set_stops(function, stops)
 
+    @property
+    def can_step_back(self) -> bool:
+        return debugger_of(self._ws).history.can_step_back
+
     def peek(self, name: str, level: int = 0) -> VariableInfo | None:
         """The variable that a name means at one line of `)SI`, if any. No function is run."""
         with self._session.running() as ws, scopes.exposed(ws, level):
@@ -78,7 +82,7 @@ class Debugger:
         notes: list[Application] = []
         failure = None
         try:
-            with self._session.running() as ws:
+            with self._session.action(line), self._session.running() as ws:
                 explain.explain(ws, line, notes)
         except Halt as halt:
             failure = halt.report

@@ -125,7 +125,7 @@ def restore(session: Session, folder: Path) -> None:
     from interp.storage.image import MALFORMED, damaged
     from interp.storage.recovery_folder import read_mirror
 
-    with session.running() as ws:
+    with session.action("Recovery"), session.running() as ws:
         if ws.running:
             raise EliError("domain error", "a line is still running")
         image = read_mirror(folder, ws.poll)

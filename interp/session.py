@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from interp import inspection
-from interp.debugger.stepping import Debugger
+from interp.debugger.stepping import Debugger, debugger_of
 from interp.errors import EliError, Halt, Span
 from interp.inspection import FrameInfo, FunctionInfo, VariableInfo
 from interp.native.jit import POLICY
@@ -23,6 +23,7 @@ from interp.syntax.definitions import read_definition, renamed
 from interp.syntax.lexer import is_name
 from interp.syntax.reader import Reader, Unit, UnitKind
 from interp.system import workspaces
+from interp.undo.history import Action
 from interp.values.foreign import from_python, to_python
 from interp.values.model import Value
 
@@ -39,6 +40,7 @@ class Session:
         """`host` takes the output and gives the input; `folder` is the workspace folder."""
         folders = Folders(Path(folder) if folder else None)
         self._ws = Workspace(host or Host(), folders, _compiler(), Debugger)
+        self._history = debugger_of(self._ws).history
         self._reader = Reader()
         self._described: dict[str, tuple[tuple[int, int], VariableInfo]] = {}
 
@@ -49,10 +51,37 @@ class Session:
         try:
             with machine.float_checks():
                 yield self._ws
-        except (Exception, KeyboardInterrupt) as error:
+        except (Halt, SystemExit, GeneratorExit):
+            raise
+        except BaseException as error:  # a library's panic is no Exception
             raise as_halt(error) from None
         finally:
             self._ws.interrupted = False
+
+    def action(self, label: str) -> contextlib.AbstractContextManager[Action]:
+        """All that changes inside this is one step for `)undo`, if the host is interactive."""
+        return self._history.action(label)
+
+    @property
+    def undo_label(self) -> str:
+        """What `)undo` would take back; empty if there is nothing."""
+        return self._history.undo_label
+
+    @property
+    def redo_label(self) -> str:
+        return self._history.redo_label
+
+    @contextlib.contextmanager
+    def trying_out(self) -> Iterator[None]:
+        """Code that runs inside this sees a temporary folder, and none of the user's files."""
+        ws = self._ws
+        files, ws.files = ws.files, {}
+        try:
+            with ws.folders.confined():
+                yield
+        finally:
+            ws.close_files()
+            ws.files = files
 
     @property
     def workspace(self) -> Workspace:
@@ -66,9 +95,9 @@ class Session:
 
         An error is raised as `EliError`, and leaves no function suspended.
         """
-        for name, value in variables.items():
-            self[name] = value
-        with self.running() as ws:
+        with self.action(text), self.running() as ws:
+            for name, value in variables.items():
+                ws.assign(_checked_name(name), from_python(ws, value))
             reader, answer = Reader(script=True), None
             units = [unit for line in text.splitlines() if (unit := reader.feed(line))]
             reader.finish()
@@ -86,12 +115,13 @@ class Session:
         """
         with self._reporting() as outcome, self.running() as ws:
             if unit := self._reader.feed(line):
-                run_unit(ws, unit)
+                with self.action(_label(unit)):
+                    run_unit(ws, unit)
         return not outcome
 
     def run_script(self, path: str | os.PathLike[str]) -> bool:
         """Run a script in this workspace, as `)fcopy` does. Gives False if it failed."""
-        with self._reporting() as outcome, self.running() as ws:
+        with self._reporting() as outcome, self.action(f")fcopy {path}"), self.running() as ws:
             workspaces.fcopy(ws, os.fspath(path))
         return not outcome
 
@@ -138,7 +168,7 @@ class Session:
             return to_python(ws, self.value(name))
 
     def __setitem__(self, name: str, value: object) -> None:
-        with self.running() as ws:
+        with self.action(f"Assignment to {name}"), self.running() as ws:
             ws.assign(_checked_name(name), from_python(ws, value))
 
     def value(self, name: str) -> Value:
@@ -150,8 +180,9 @@ class Session:
 
     def define(self, text: str) -> str:
         """Define a function from its header and lines, or from `{name: ...}`, and give its name."""
-        with self.running() as ws:
+        with self.action("Definition") as action, self.running() as ws:
             definition = read_definition(text)
+            action.label = f"Definition of {definition.name}"
             try:
                 ws.define(definition)
             except EliError as error:
@@ -173,11 +204,12 @@ class Session:
         ws = self._ws
         if ws.lookup(_checked_name(new)) is not None or ws.names[new].function:
             raise EliError("domain error", f"{new} is in use already")
-        if function := ws.names[old].function:
-            ws.define(renamed(function.definition, new))
-        else:
-            ws.assign(new, self.value(old))
-        ws.erase(old)
+        with self.action(f"Rename of {old} to {new}"):
+            if function := ws.names[old].function:
+                ws.define(renamed(function.definition, new))
+            else:
+                ws.assign(new, self.value(old))
+            ws.erase(old)
 
     def variables(self) -> tuple[VariableInfo, ...]:
         """The visible variables, by name."""
@@ -271,6 +303,11 @@ def _compiler() -> Callable[[Workspace, Statement], Run]:
     from interp.optimizer import emitter
 
     return emitter.compile_statement
+
+
+def _label(unit: Unit) -> str:
+    text = "\n".join(unit.lines)
+    return f"@.{text}" if unit.kind is UnitKind.FUNCTION else text
 
 
 def _checked_name(name: str) -> str:

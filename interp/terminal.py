@@ -58,7 +58,7 @@ def _history() -> History:
 
 
 class _Terminal(Host, Completer):
-    interactive = shows_hints = True
+    interactive = shows_hints = offers_reload = True
 
     def __init__(self, folder: str | None) -> None:
         self.session = Session(self, folder)

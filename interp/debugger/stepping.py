@@ -1,4 +1,4 @@
-"""The slow loop, for stepping, breakpoints and profiles. With none of them it does not run."""
+"""The slow loop, for a profile and for the frames in which a step or a breakpoint may stop."""
 
 from dataclasses import dataclass
 from time import perf_counter_ns
@@ -10,6 +10,7 @@ from interp.runtime.frames import CallSite, Code, Defined, Frame, Statement, Ste
 from interp.runtime.statements import truth
 from interp.runtime.workspace import Monitor, Workspace
 from interp.syntax.blocks import Op
+from interp.undo.history import History
 from interp.values import coerce
 
 
@@ -28,6 +29,7 @@ class Debugger(Monitor):
         super().__init__(ws)
         self.profile: Profile | None = None  # while one is being taken
         self.last_profile = Profile()
+        self.history = History(ws)
         self._asked: Stepping | None = None  # for the run that is about to start
         self._runs: list[Stepping | None] = [None]
 
@@ -47,15 +49,25 @@ class Debugger(Monitor):
         self._runs.append(self._asked)
         self._asked = None
 
+    def resuming(self) -> None:
+        self.history.note_step()
+
     def end_run(self) -> None:
         self._runs.pop()
 
     def run_step(self, *, may_pause: bool) -> None:
-        _run_step(self.ws, self._runs[-1] if may_pause else None, self.profile, may_pause)
+        ws, stepping = self.ws, self._runs[-1] if may_pause else None
+        function, depth = ws.frames[-1].function, stepping.depth if stepping else ws.floor
+        anywhere = self.profile or (stepping and (stepping.into or stepping.target))
+        if anywhere or len(ws.frames) <= depth or (function and function.stops):
+            _run_step(ws, stepping, self.profile, may_pause)
+        else:
+            _run_unobserved(ws, max(depth, ws.floor))
 
     def follow_edits(self, edits: dict[str, Defined | None]) -> None:
         from interp.debugger import edit_and_continue
 
+        self.history.note_edit()
         edit_and_continue.follow_edits(self.ws, edits)
 
 
@@ -72,6 +84,25 @@ def stoppable_line(function: Defined, line: int) -> int:
     raise EliError(
         "index error", f"{function.spelling} has nothing to run at line {coerce.spell(line)}"
     )
+
+
+def _run_unobserved(ws: Workspace, depth: int) -> None:
+    """Run the frames above `depth` at full speed, until one with a breakpoint comes to the top."""
+    frames, record = ws.frames, ws.trace.append
+    ws.observed, ws.resumed = False, None
+    try:
+        while len(frames) > depth and not ws.observed:
+            frame = frames[-1]
+            if frame.function and frame.function.stops:
+                break
+            step: Step | None = frame.step
+            while step is not None:
+                record(step)
+                frame.step = step
+                step = step.run(frame)
+            frame.previous = frame.step.statement
+    finally:
+        ws.observe()
 
 
 def _run_step(

@@ -3,6 +3,9 @@
 A program waits for the compiler only while the allowance lasts. After that it goes on in the
 interpreter, and finds the code ready on a later try. So compiling never holds up a first run for
 long, nor a Stop at all. The time that native code saves goes back into the allowance.
+
+Machine code is freed once nothing holds its address: neither a caller, nor the cache of the code
+that was used last. So keep the very object that `address` gives, or call it through `bind`.
 """
 
 import functools
@@ -25,6 +28,7 @@ _PRICE_UNWAITED = 0.02  # seconds that a program loses to a compilation that run
 _POLL_SECONDS = 0.02
 _LONGEST_QUEUE = 3  # of compilations, which the process finishes before it ends
 _MOST_REMEMBERED = 2000
+_MOST_CACHED = 300  # pieces of machine code
 
 
 class Policy:
@@ -41,9 +45,29 @@ class Policy:
 POLICY = Policy()
 
 
+class _Address(int):
+    """It keeps the code that it points to."""
+
+    engine: Any
+    retired: list[Any]
+
+    def __del__(self) -> None:
+        # LLVM has one lock, for which only the compiler's thread should have to wait.
+        self.retired.append(self.engine)
+
+
+def bind(prototype: Callable[[int], Any], address: int) -> Any:
+    """The ctypes function at an address. Its code lasts as long as it does."""
+    function = prototype(address)
+    function.address = address
+    return function
+
+
 class _Compiler:
     def __init__(self) -> None:
-        self.jobs: dict[Hashable, Future[int]] = {}
+        self.jobs: dict[Hashable, Future[int]] = {}  # the one used last at the end
+        self.permanent: dict[Hashable, Future[int]] = {}
+        self.retired: list[Any] = []  # the engines of code that nothing can call
         self.queue: list[Future[int]] = []
         self.wanted: dict[Hashable, int] = {}
         self.requests = 0  # for kernels, so far
@@ -60,6 +84,7 @@ class _Compiler:
         """A forked process has none of its parent's threads."""
         vars(self).pop("thread", None)
         self.jobs, self.queue = {key: job for key, job in self.jobs.items() if job.done()}, []
+        self.permanent = {key: job for key, job in self.permanent.items() if job.done()}
 
 
 _compiler = _Compiler()
@@ -88,7 +113,8 @@ def kernels_wanted() -> int:
 
 
 def is_compiling(key: Hashable) -> bool:
-    return key in _compiler.jobs and not _compiler.jobs[key].done()
+    job = _compiler.jobs.get(key) or _compiler.permanent.get(key)
+    return job is not None and not job.done()
 
 
 def kernel(env: Context, key: Hashable, write: Callable[[], str], items: int) -> int:
@@ -110,10 +136,22 @@ def kernel(env: Context, key: Hashable, write: Callable[[], str], items: int) ->
 
 
 def address(
-    env: Context, key: Hashable, write: Callable[[], str], level: int = 0, *, insist: bool = False
+    env: Context,
+    key: Hashable,
+    write: Callable[[], str],
+    level: int = 0,
+    *,
+    insist: bool = False,
+    permanent: bool = False,
 ) -> int:
-    """As `kernel`, whatever the size of the work. `level` is how hard LLVM is to optimize."""
-    job = _compiler.jobs.get(key)
+    """As `kernel`, whatever the size of the work. `level` is how hard LLVM is to optimize.
+
+    `permanent` code is never freed, so its address may be written into other code.
+    """
+    jobs = _compiler.permanent if permanent else _compiler.jobs
+    job = jobs.get(key) if permanent else jobs.pop(key, None)
+    if job:
+        jobs[key] = job
     if job and job.done():
         return job.result()
     from concurrent.futures import wait
@@ -123,9 +161,9 @@ def address(
         _compiler.queue = [each for each in _compiler.queue if not each.done()]
         if len(_compiler.queue) >= _LONGEST_QUEUE and not insist:
             return 0
-        if len(_compiler.jobs) > _MOST_REMEMBERED:
-            _compiler.jobs.clear()
-        job = _compiler.jobs[key] = _compiler.thread.submit(_compile, write, level)
+        for unused in list(_compiler.jobs)[:-_MOST_CACHED]:
+            _compiler.jobs.pop(unused, None)
+        job = jobs[key] = _compiler.thread.submit(_compile, write, level)
         _compiler.queue.append(job)
     while not job.done() and (insist or has_budget()):
         env.poll()
@@ -138,29 +176,38 @@ def address(
 
 
 @functools.cache
-def _engine() -> tuple[Any, Any, Any]:
+def _target() -> tuple[Any, Any]:
     import llvmlite.binding as llvm
 
     if llvm.llvm_version_info < (20,):
         raise ImportError("the IR that is written here needs LLVM 20")
+    llvm.check_jit_execution()  # where it is forbidden, the first call would end the process
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    machine = llvm.Target.from_default_triple().create_target_machine(
+    return llvm, llvm.Target.from_default_triple().create_target_machine(
         llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten(), opt=1, jit=True
     )
-    return llvm, machine, llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
 
 
 def _compile(write: Callable[[], str], level: int) -> int:
     try:
-        llvm, machine, engine = _engine()
+        llvm, machine = _target()
     except (ImportError, OSError, RuntimeError):
         POLICY.enabled = False
         return 0
+    while _compiler.retired:
+        _compiler.retired.pop().close()
     name = f"eli{next(_serial)}"
-    module = llvm.parse_assembly(write().replace(f"@{ENTRY}(", f"@{name}(", 1))
-    module.triple, module.data_layout = machine.triple, str(machine.target_data)
-    module.verify()
+    text = write().replace(f"@{ENTRY}(", f"@{name}(", 1)
+    # The shared context would keep every constant that it has seen.
+    with llvm.create_context() as context, llvm.parse_assembly(text, context) as module:
+        module.triple, module.data_layout = machine.triple, str(machine.target_data)
+        module.verify()
+        _optimize(llvm, machine, module, level)
+        return _load(llvm, machine.emit_object(module), name)
+
+
+def _optimize(llvm: Any, machine: Any, module: Any, level: int) -> None:
     tuning = llvm.create_pipeline_tuning_options(level)
     tuning.loop_unrolling = tuning.loop_vectorization = tuning.slp_vectorization = False
     builder = llvm.create_pass_builder(machine, tuning)
@@ -172,8 +219,17 @@ def _compile(write: Callable[[], str], level: int) -> int:
         passes.add_instruction_combine_pass()
         passes.add_simplify_cfg_pass()
     passes.run(module, builder)
-    engine.add_module(module)
+    # llvmlite's own `close` finds the empty `_dispose` of a base class first, and frees nothing.
+    llvm.newpassmanagers.NewPassManager._dispose(passes)
+    passes.detach()
+
+
+def _load(llvm: Any, code: bytes, name: str) -> int:
+    """An engine frees all its code or none, so each piece has its own. It owns its machine."""
+    machine = llvm.Target.from_default_triple().create_target_machine(opt=0, jit=True)
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
-    found: int = engine.get_function_address(name)
-    engine.remove_module(module)  # the machine code stays
+    found = _Address(engine.get_function_address(name))
+    found.engine, found.retired = engine, _compiler.retired
     return found

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from interp.native.ir import POINTER, WORD, Routine, Term, Variable
-from interp.native.jit import ENTRY, POLICY, spend
+from interp.native.jit import ENTRY, POLICY, bind, spend
 from interp.values.context import Context
 from interp.values.kinds import Array
 
@@ -107,7 +107,7 @@ def pieces_of(items: int) -> int:
 
 class Job:
     def __init__(self, address: int, pieces: int, *parameters: "Array | float") -> None:
-        self._entry: Any = _Entry(address)
+        self._entry: Any = bind(_Entry, address)
         self._kept = parameters  # no array may go while a thread can reach it
         self._words = array.array("q", [0, pieces, 0, *map(as_word, parameters)])
 

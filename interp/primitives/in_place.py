@@ -9,7 +9,7 @@ from sys import getrefcount
 import numpy as np
 
 from interp.native.buffers import is_pooled
-from interp.values import gaps
+from interp.values import gaps, spare
 from interp.values.kinds import BOOL, FLOAT, INT, OBJECT, Array
 from interp.values.limits import reserve
 from interp.values.model import (
@@ -31,7 +31,9 @@ _HOLDS = {bool: (BOOL, INT, FLOAT), int: (INT, FLOAT), float: (FLOAT,)}
 
 def owns(holder: object, field: str) -> bool:
     """Whether only this field can see its value and its items, though not a collection's parts."""
-    return getrefcount(getattr(holder, field)) == _ALONE and _is_private(getattr(holder, field))
+    if getrefcount(getattr(holder, field)) != _ALONE:
+        return spare.surrender(id(getattr(holder, field))) and owns(holder, field)
+    return _is_private(getattr(holder, field))
 
 
 def owns_item(items: Array | tuple[Value, ...], at: int) -> bool:

@@ -45,6 +45,7 @@ def branch(ws: Workspace, destination: Value) -> None:
 
 def resume(ws: Workspace, line: int) -> None:
     """Go on in the suspended function on top. On its own line, what has run is not run again."""
+    ws.monitor.resuming()
     frame = ws.frames[-1]
     if line == frame.line:
         frame.site = frame.suspension = None

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from interp.errors import EliError, Halt, Interrupt, Span
 from interp.storage.folders import user_folder
+from interp.values import spare
 
 
 def as_halt(error: BaseException, span: Span | None = None) -> Halt:
@@ -22,6 +23,7 @@ def _translate(error: BaseException) -> Halt:
             return EliError("domain error", "the result would be infinite")
         return EliError("domain error", "the result is beyond the largest number, about 1.8e308")
     if isinstance(error, MemoryError):
+        spare.release(spare.spare_bytes())  # the system refused unforeseen; a second try may fit
         return EliError("memory error", "there is not enough memory for this result")
     if isinstance(error, RecursionError):
         return EliError("limit error", "a list or an expression is nested too deeply")

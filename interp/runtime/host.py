@@ -12,6 +12,7 @@ class Host:
     # Whether a person reads the output as it comes, so that a huge result should be cut short.
     interactive = False
     shows_hints = False  # whether `show_hint` is called
+    offers_reload = False  # whether a file that has changed on disk is asked about by `ask`
 
     def write(self, text: str) -> None:
         sys.stdout.write(text)
@@ -40,8 +41,15 @@ class Host:
         """Ask before something is lost. With nobody to ask, the answer is yes."""
         if not self.interactive:
             return True
-        self.write(f"{question} (y/n) ")
-        return (self.read(evaluated=False) or "").strip().lower() in ("y", "yes")
+        return self.ask(f"{question} (y/n)") in ("y", "yes")
+
+    def ask(self, question: str) -> str:
+        """The answer, in lower case."""
+        self.write(f"{question} ")
+        return (self.read(evaluated=False) or "").strip().lower()
+
+    def echo(self, line: str) -> None:
+        """Tell of a change that was not typed, as the line that would make it."""
 
     def edit(self, name: str, text: str) -> None:
         """Open an editor on the text of a function."""

@@ -71,7 +71,9 @@ def _run_to_halt(ws: Workspace, may_pause: bool) -> Halt | None:
                 ws.monitor.run_step(may_pause=may_pause)
             else:
                 run_frames(ws)
-    except (Exception, Halt, KeyboardInterrupt) as error:
+    except SystemExit:
+        raise
+    except BaseException as error:  # a library's panic is no Exception
         # A traceback would keep the failed function's temporaries alive, and they may be huge.
         halt = as_halt(error).with_traceback(None)
         halt.__context__ = None

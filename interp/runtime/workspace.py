@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import TextIO
+from typing import TextIO, TypeAlias
 
 from interp.display.text import display
 from interp.errors import EliError, Span, did_you_mean
@@ -26,6 +26,8 @@ _WHOLE_SETTINGS = {"[]IO": (0, 1), "[]PP": (1, 17), "[]RL": (1, MODULUS - 1)}
 _LINES_PER_WRITE = 2000
 _STEPS_TRACED = 2000
 
+Stamped: TypeAlias = tuple[Path, tuple[int, int] | None]  # a file, with its time and size
+
 
 class Monitor:
     """Where a debugger attaches to the machine. This one wants to see nothing."""
@@ -40,6 +42,9 @@ class Monitor:
 
     def start_run(self) -> None:
         """A line starts, or a suspended function goes on. Runs nest."""
+
+    def resuming(self) -> None:
+        """The suspended function on top is about to go on."""
 
     def end_run(self) -> None:
         """The newest run has ended or stopped."""
@@ -76,10 +81,13 @@ class Workspace(Context):
         # What each name was, until edits are followed.
         self.redefined: dict[str, Defined | None] = {}
         self._with_stops: set[str] = set()
+        self.stops_version = 0  # native code is written for one
         self.floor = 0  # the frames below it are suspended
         self.name = ""  # empty in a clear workspace
         self.path: Path | None = None  # where it was last loaded from or saved to
         self.stamp: tuple[int, int] | None = None  # the time and size that `path` had then
+        self.origin: Stamped | None = None  # the workspace file or the script that it came from
+        self.last_script: Stamped | None = None  # the one that `)out` last wrote
         self.files: dict[int, TextIO] = {}
         self.else_runs: bool | None = None  # after a typed if, whether an else typed next is to run
         self.answer: Value | None = None  # the value of the last query
@@ -161,6 +169,7 @@ class Workspace(Context):
         )
 
     def set_stops(self, function: Defined, stops: dict[int, str]) -> None:
+        self.stops_version += bool(function.stops) != bool(stops)
         function.stops = stops
         self._with_stops.add(function.spelling)
         self.observe()
@@ -210,6 +219,7 @@ class Workspace(Context):
         self.trace_at_halt, self.localized = [], set()
         self.reset_settings()
         self.name, self.path, self.floor = "", None, 0
+        self.origin = self.last_script = None
         self.modified = False
 
     def close_files(self) -> None:

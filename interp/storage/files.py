@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import errno
 import os
 import re
 import stat
@@ -202,6 +203,15 @@ def _rename(draft: Path, target: Path) -> None:
     draft.replace(target)
 
 
+def _sync(file: BinaryIO) -> None:
+    """Some shares have no way to sync. Any other failure means that the data may be lost."""
+    try:
+        os.fsync(file.fileno())
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP):
+            raise
+
+
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A new file to fill, which takes the place of `path` only once it is whole and on the disk."""
@@ -213,8 +223,8 @@ def replacing(path: Path) -> Iterator[Path]:
         try:
             yield draft
             with draft.open("r+b") as file:
-                os.fsync(file.fileno())
-            if target.exists():
+                _sync(file)
+            with contextlib.suppress(OSError):  # the file may be new, or on a share with no modes
                 draft.chmod(stat.S_IMODE(target.stat().st_mode))
             _rename(draft, target)
         finally:

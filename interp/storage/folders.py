@@ -1,10 +1,12 @@
 """Where files are looked for, and where they are written."""
 
+import contextlib
 import functools
 import os
 import re
 import sys
-from collections.abc import Sequence
+import weakref
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Literal
 
@@ -51,6 +53,30 @@ class Folders:
     def __init__(self, folder: Path | None = None) -> None:
         self._folder = folder.expanduser().absolute() if folder else None
         self.scripts: list[Path] = []  # those now running, the innermost last
+        self.is_confined = False
+
+    @contextlib.contextmanager
+    def confined(self) -> Iterator[None]:
+        """Every name, even a path, means a file in a temporary folder or a shipped one."""
+        was, self.is_confined = self.is_confined, True
+        try:
+            yield
+        finally:
+            self.is_confined = was
+
+    @functools.cached_property
+    def _scratch(self) -> Path:
+        import shutil
+        import tempfile
+
+        path = tempfile.mkdtemp(prefix="eli-examples-")
+        weakref.finalize(self, shutil.rmtree, path, ignore_errors=True)
+        return Path(path)
+
+    def _located(self, name: str) -> tuple[Path, Path]:
+        """The folder that a name is relative to, and the name as a path."""
+        given = _as_path(name)
+        return (self._scratch, Path(given.name)) if self.is_confined else (self.folder, given)
 
     @property
     def folder(self) -> Path:
@@ -65,8 +91,8 @@ class Folders:
 
     def find(self, name: str, suffixes: Sequence[str] = ()) -> Path:
         """An existing file. Letter case counts only where two files differ in nothing else."""
-        given = _as_path(name)
-        places = [self.folder, *(script.parent for script in self.scripts[-1:]), SHIPPED]
+        folder, given = self._located(name)
+        places = [folder, *(script.parent for script in self.scripts[-1:]), SHIPPED]
         has_suffix = given.suffix.lower() in suffixes
         names = [given.name] if has_suffix else [*(given.name + s for s in suffixes), given.name]
         for place in places:
@@ -76,24 +102,22 @@ class Folders:
                     return found
         if os.sep == "/" and "\\" in name:  # a script that was written on Windows
             return self.find(name.replace("\\", "/"), suffixes)
-        where = given.parent if given.is_absolute() else (self.folder / given).parent
+        where = given.parent if given.is_absolute() else (folder / given).parent
         raise EliError("file error", f"there is no file {names[0]} in {where}")
 
     def place(self, name: str, suffixes: Sequence[str] = ()) -> Path:
         """Where a file is to be written. It gets the first suffix unless it has one of them."""
-        given = _as_path(name)
+        folder, given = self._located(name)
         if sys.platform == "win32" and _WINDOWS_REFUSES.match(given.name):
             raise EliError("file error", f"Windows allows no file to be named {given.name}")
         if suffixes and given.suffix.lower() not in suffixes:
             given = given.with_name(given.name + suffixes[0])
         if not given.is_absolute():
             try:
-                self.folder.mkdir(parents=True, exist_ok=True)
+                folder.mkdir(parents=True, exist_ok=True)
             except OSError as error:
-                raise EliError(
-                    "file error", f"cannot make {self.folder}: {error.strerror}"
-                ) from None
-        return self.folder / given
+                raise EliError("file error", f"cannot make {folder}: {error.strerror}") from None
+        return folder / given
 
     def listing(self) -> list[str]:
         """The workspaces and scripts in the workspace folder."""

@@ -11,6 +11,7 @@ from interp.runtime.calls import unwind
 from interp.runtime.commands import command
 from interp.runtime.frames import Frame, Kind
 from interp.runtime.workspace import Workspace
+from interp.system.undoing import step_back
 from interp.values import coerce
 from interp.values.kinds import CHAR, INT
 from interp.values.model import List, Value, as_array, items_of
@@ -64,14 +65,17 @@ def go_on(ws: Workspace) -> None:
 
 
 @command(
-    ")step [over|into|out]",
-    "Runs one line of the suspended function (over), steps into the function it calls (into), or "
-    "runs to its end (out).",
+    ")step [over|into|out|back]",
+    "Runs one line of the suspended function (over), steps into the function it calls (into), "
+    "runs to its end (out), or takes back the last step (back).",
     replaces=True,
 )
 def step(ws: Workspace, how: str = "over") -> None:
+    if how.lower() == "back":
+        step_back(ws)
+        return
     if how.lower() not in ("over", "into", "out"):
-        raise EliError("syntax error", "write )step, )step into or )step out")
+        raise EliError("syntax error", "write )step, )step into, )step out or )step back")
     _suspended(ws)
     debugger_of(ws).go_on(Stepping(len(ws.frames), how.lower() == "into", how.lower() == "out"))
 
@@ -115,6 +119,7 @@ def restart(ws: Workspace) -> None:
     current = ws.function_named(function.spelling)
     while frames[depth - 1].code.kind in (Kind.TASK, Kind.EXECUTE):
         depth -= 1
+    ws.monitor.resuming()
     unwind(ws, depth)
     frames[-1].go_to(frames[-1].step.statement)
     debugger_of(ws).go_on(Stepping(depth, target=(current, current.code.entry.line)))

@@ -11,6 +11,7 @@ from interp.saving import scripts
 from interp.storage.folders import SCRIPT_SUFFIXES, WORKSPACE_SUFFIXES
 from interp.syntax.definitions import read_definition
 from interp.syntax.reader import opening_del
+from interp.system.replacing import consent_to_replace, note_written, stamp_of
 
 CLEAR = "CLEAR WS"
 _MOST_FRAMES_SHOWN = 200
@@ -45,13 +46,14 @@ def save(ws: Workspace, name: str = "") -> None:
 
     if not name and not ws.name:
         raise EliError("file error", "this workspace has no name yet; write )save and a name")
-    path = (
-        ws.path if ws.path and not name else ws.folders.place(name or ws.name, WORKSPACE_SUFFIXES)
-    )
-    if path == ws.path and _stamp(path) not in (None, ws.stamp):
-        question = f"{path.name} has changed on disk since this workspace was loaded or saved."
-        if not ws.host.confirm(f"{question} Replace it?"):
-            raise Stop("not saved; )save with another name keeps both")
+    own = None if name or ws.folders.is_confined else ws.path
+    path = own or ws.folders.place(name or ws.name, WORKSPACE_SUFFIXES)
+    consent = consent_to_replace(ws, path)
+    if consent == "reload":
+        load(ws, str(path))
+        return
+    if consent == "keep":
+        raise Stop("not saved; )save with another name keeps both")
     time = image.write_image(path, snapshot.capture(ws), ws.poll)
     _adopt(ws, path)
     _say(ws, ["saved", time])
@@ -68,19 +70,15 @@ def load(ws: Workspace, name: str) -> None:
     found = image.read_image(path, ws.poll)
     snapshot.restore(ws, found, path)
     _adopt(ws, path)
+    ws.origin = path, ws.stamp
     _say(ws, ["saved", found.manifest["saved"]])
 
 
 def _adopt(ws: Workspace, path: Path) -> None:
-    ws.name, ws.path, ws.stamp, ws.modified = path.stem, path, _stamp(path), False
-
-
-def _stamp(path: Path) -> tuple[int, int] | None:
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_mtime_ns, status.st_size
+    if ws.folders.is_confined:  # the file will not last, so the work does not count as saved
+        ws.name, ws.path, ws.modified = path.stem, None, True
+    else:
+        ws.name, ws.path, ws.stamp, ws.modified = path.stem, path, note_written(ws, path), False
 
 
 def _script(ws: Workspace, name: str) -> Path:
@@ -97,6 +95,7 @@ def fload(ws: Workspace, name: str) -> None:
     ws.clear()
     scripts.run_script(ws, path, units)
     ws.modified = False
+    ws.origin = path, stamp_of(path)
 
 
 @command(")in file [names...]", "The same as )fcopy.")
@@ -112,7 +111,14 @@ def fcopy(ws: Workspace, name: str, *names: str) -> None:
 @command(")out file [names...]", "Writes all names, or those given, as a .esf script.")
 def out(ws: Workspace, name: str, *names: str) -> None:
     path = ws.folders.place(name, SCRIPT_SUFFIXES)
+    consent = consent_to_replace(ws, path)
+    if consent == "reload":
+        fload(ws, str(path))
+        return
+    if consent == "keep":
+        raise Stop("not written; )out with another name keeps both")
     scripts.write_script(ws, path, names)
+    ws.last_script = path, note_written(ws, path)
     _say(ws, ["written", path.name])
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from interp.errors import EliError
+from interp.values import spare
 
 MAX_RANK = 32
 LARGE = 1 << 22  # items; smaller arrays are not worth a look at the free memory
@@ -21,13 +22,21 @@ def reserve(shape: Sequence[int], itemsize: int = 8) -> None:
     if count == 0 and math.prod(length or 1 for length in shape) >= 2**58:
         raise EliError("limit error", "the axes of this empty array are too long")
     if count * itemsize > LARGE * 8:
-        room = int(free_memory() * _SHARE_OF_FREE_MEMORY)
+        room = _room_for(count * itemsize)
         if count * itemsize > room:
             raise EliError(
                 "memory error",
                 f"{count:,} items need {in_units(count * itemsize)}, "
                 f"and there is room for {in_units(room)}",
             )
+
+
+def _room_for(size: int) -> int:
+    """Spare memory is given back if need be, but not for a size that could never fit."""
+    needed, free = int(size / _SHARE_OF_FREE_MEMORY), free_memory()
+    while free < needed <= free + spare.spare_bytes() and spare.release(needed - free):
+        free = free_memory()
+    return int(free * _SHARE_OF_FREE_MEMORY)
 
 
 def free_memory() -> int:

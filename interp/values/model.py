@@ -12,7 +12,7 @@ from typing import ClassVar, TypeAlias
 import numpy as np
 
 from interp.errors import EliError
-from interp.values import gaps
+from interp.values import freeing, gaps
 from interp.values.kinds import (
     CHAR,
     FLOAT,
@@ -41,6 +41,10 @@ class List:
 
     def __repr__(self) -> str:
         return f"List({self.items.tolist()!r})"
+
+
+if freeing.IS_NEEDED:
+    freeing.free_in_turn(List)
 
 
 class Packed(List):

@@ -327,7 +327,7 @@ class Evaluation:
 
     def _function(self, verb: tree.NamedVerb) -> Defined:
         function = self.unit.analysis.functions.get(verb.name)
-        if function is None:
+        if function is None or function.stops:
             raise Unsupported
         return function
 

@@ -96,6 +96,7 @@ class Native:
     ) -> None:
         ws = self.ws = analysis.ws
         self.settings = ws.io, ws.ct
+        self._stops_version = ws.stops_version
         self.variables = variables
         self.known = known
         self.text = ""
@@ -128,7 +129,8 @@ class Native:
         self._blank[Header.POLL], self._blank[Header.FREE] = id(self._poll), forms.HEAP_START
 
     def is_current(self) -> bool:
-        return list(map(_FUNCTION, self._cells)) == self._functions
+        same_stops = self._stops_version == self.ws.stops_version
+        return same_stops and list(map(_FUNCTION, self._cells)) == self._functions
 
     def fits(self, frame: Frame) -> bool:
         if self.settings != (self.ws.io, self.ws.ct):
@@ -147,7 +149,7 @@ class Native:
         if self.entry is None and self.text:
             level = sum(self.text.count("\n") < lines for lines in _LONGEST_OPTIMIZED)
             address = jit.address(self.ws, self.text, lambda: self.text, level)
-            self.entry = _Entry(address) if address else None
+            self.entry = jit.bind(_Entry, address) if address else None
         return self.entry is not None
 
     def run(self, frame: Frame) -> Visit:

@@ -1,0 +1,1 @@
+"""Earlier states of a workspace, for `)undo`, `)redo` and `)step back`."""
