@@ -75,13 +75,15 @@ class Session:
     def trying_out(self) -> Iterator[None]:
         """Code that runs inside this sees a temporary folder, and none of the user's files."""
         ws = self._ws
-        files, ws.files = ws.files, {}
+        files, ws.files, writes = ws.files, {}, ws.folders.confined_writes
         try:
             with ws.folders.confined():
                 yield
         finally:
             ws.close_files()
             ws.files = files
+            if ws.folders.confined_writes > writes:
+                ws.host.note("an example writes to a temporary folder, and never to your files")
 
     @property
     def workspace(self) -> Workspace:

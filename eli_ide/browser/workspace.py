@@ -142,7 +142,7 @@ class WorkspaceBrowser(QWidget):
 
     def _erase(self, name: str) -> None:
         erase = ("&Erase", lambda: self._worker.run([f")erase {name}"]))
-        dialogs.question(self, f"Erase {name}? This cannot be undone.", erase)
+        dialogs.question(self, f"Erase {name}? Edit > Undo brings it back.", erase)
 
     def _copy_text(self, name: str) -> None:
         self._worker.ask(

@@ -31,6 +31,7 @@ _HISTORY_STEPS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
 class Console(PromptEdit):
     link_followed = Signal(object)  # Link
     escaped = Signal()
+    undo_requested = Signal(str)  # "undo" or "redo", with no typing for it to act on
 
     def __init__(
         self,
@@ -113,6 +114,7 @@ class Console(PromptEdit):
         if block == self.log.input_block:
             line = self.input()
             self.set_input("")
+            self.document().clearUndoRedoStacks()
             self.run([line])
         elif old := self.old_input():
             self.run([old])
@@ -221,11 +223,20 @@ class Console(PromptEdit):
             self._escape()
         elif key in _HISTORY_STEPS and plain and self.in_input():
             self.recall(_HISTORY_STEPS[key])
+        elif (verb := _undo_verb(event)) and not self.has_typing_to(verb):
+            if not event.isAutoRepeat():  # a held key stops once the typing is gone
+                self.undo_requested.emit(verb)
         elif _is_control_c(event) and not self.textCursor().hasSelection():
             self.worker.interrupt()
         else:
             return super().take_key(event)
         return True
+
+    def has_typing_to(self, verb: str) -> bool:
+        """A line that was typed before the last output has no history, but is still in hand."""
+        document = self.document()
+        available = document.isUndoAvailable() if verb == "undo" else document.isRedoAvailable()
+        return available or bool(self.input())
 
     def _escape(self) -> None:
         if self.in_input():
@@ -252,6 +263,11 @@ class Console(PromptEdit):
         if clicked and link and not self.textCursor().hasSelection():
             self.moveCursor(QTextCursor.MoveOperation.End)
             self.link_followed.emit(link)
+
+
+def _undo_verb(event: QKeyEvent) -> str:
+    keys = QKeySequence.StandardKey
+    return "undo" if event.matches(keys.Undo) else "redo" if event.matches(keys.Redo) else ""
 
 
 def _is_control_c(event: QKeyEvent) -> bool:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from eli_ide.editor.function_editor import FunctionEditor
     from eli_ide.editor.function_window import FunctionWindow
 
-STEPS = ("continue", "step_over", "step_into", "step_out")
+STEPS = ("continue", "step_over", "step_into", "step_out", "step_back")
 
 
 def add_step_actions(
@@ -34,6 +34,14 @@ def add_step_actions(
     add("step_over", "Step &Over", lambda: go(")step"), "F10", icon="step-over")
     add("step_into", "Step &Into", lambda: go(")step into"), "F11", "Ctrl+F11", icon="step-into")
     add("step_out", "Step O&ut", lambda: go(")step out"), "Shift+F11", icon="step-out")
+    add(
+        "step_back",
+        "Step Bac&k",
+        lambda: go(")step back"),
+        *("Ctrl+Shift+Backspace", "Ctrl+Shift+F11"),
+        icon="step-back",
+        enabled=lambda: controller.worker.snapshot.can_step_back,
+    )
     add("restart", "Re&start the Call", lambda: go(")restart"), "Ctrl+Shift+F10")
     add("drop", "&Drop a Level", lambda: run(["->"]), "Shift+F5", icon="drop")
     add("reset", "&Reset", lambda: run([")reset"]), "Ctrl+Shift+F5", icon="reset")

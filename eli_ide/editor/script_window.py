@@ -114,8 +114,14 @@ class ScriptWindow(EditorWindow):
         if path is None or path.parent == SHIPPED:
             self.save_as(then)
         elif _stamp(path) not in (None, self._stamp):
-            text = f"{path.name} has changed on disk since it was opened. Replace it?"
-            dialogs.question(self, text, ("&Replace", lambda: self._write(path, self._file, then)))
+            text = f"{path.name} has changed on disk since it was opened."
+            dialogs.question(
+                self,
+                f"{text}\nReload shows that version, and Undo then brings yours back.",
+                ("Save &As…", lambda: self.save_as(then)),
+                ("Re&load", lambda: self._reload(path)),
+                ("&Replace It", lambda: self._write(path, self._file, then)),
+            )
         else:
             self._write(path, self._file, then)
 
@@ -158,12 +164,17 @@ class ScriptWindow(EditorWindow):
         """Show what another program wrote, unless that would lose the user's changes."""
         stamp = _stamp(self.path)
         if self.path and stamp not in (None, self._stamp) and not self.modified:
-            try:
-                self._file, self._stamp = read_text(self.path), stamp
-            except EliError:
-                return
-            self.editor.replace_text(self._file.text)
-            self.set_committed(self.editor.text())
+            self._reload(self.path)
+
+    def _reload(self, path: Path) -> None:
+        stamp = _stamp(path)
+        try:
+            self._file, self._stamp = read_text(path), stamp
+        except EliError as error:
+            self.notice.say(f"Not reloaded: {error.message}", "error")
+            return
+        self.editor.replace_text(self._file.text)
+        self.set_committed(self.editor.text())
 
     # Running
 

@@ -20,7 +20,7 @@ _POLL_MS = 20
 def _run_check(result: SimpleQueue[Analysis], examine: Examine, case: _Case) -> None:
     try:
         result.put(examine(*case))
-    except Exception as error:
+    except BaseException as error:
         result.put(Analysis([Remark(Span(0, 0, 1), as_halt(error).message)], None))
 
 

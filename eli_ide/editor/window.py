@@ -12,7 +12,7 @@ from eli_ide.editor.drafts import Draft, DraftFile
 from eli_ide.editor.syntax_checker import Examine, SyntaxChecker
 from eli_ide.widgets import dialogs
 from eli_ide.widgets.actions import Actions, add_menu
-from eli_ide.widgets.code.common_actions import Standard, add_editing, add_zooming
+from eli_ide.widgets.code.common_actions import Standard, add_editing, add_text_undo, add_zooming
 from eli_ide.widgets.code.find_bar import FindBar
 from eli_ide.widgets.code.positions import column_of
 from eli_ide.widgets.formatting import window_title
@@ -82,6 +82,7 @@ class EditorWindow(QMainWindow):
 
     def add_edit_menu(self) -> QMenu:
         menu, add, editor = add_menu(self, "&Edit"), self.commands.add, self.editor
+        add_text_undo(self.commands, menu, self.find_bar)
         add_editing(self.commands, menu, self.find_bar)
         add(
             menu,

@@ -3,6 +3,7 @@
 import time
 from collections import deque
 from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,7 @@ from eli_ide.link.messages import (
     Run,
     Snapshot,
 )
-from interp import Halt, Host, Interrupt, Report, Session
+from interp import Host, Interrupt, Report, Session
 from interp.debugging import Debugger
 from interp.language import INDENT, as_halt, join_continued, opening_del
 
@@ -41,7 +42,7 @@ def _cut(line: str, room: int = LONGEST_LINE) -> str:
 
 
 class Engine(Host):
-    interactive = shows_hints = True
+    interactive = shows_hints = offers_reload = True
 
     def __init__(self, channel: Channel, folder: Path | None, *, hints: bool = True) -> None:
         self._channel = channel
@@ -52,6 +53,7 @@ class Engine(Host):
         self._off = False
         self._column = 0  # how much of an unfinished line of output has been written
         self._lines: deque[str] = deque()  # the rest of the `Run` being served
+        self._confirmed = False
 
     def serve(self) -> None:
         while (request := self._channel.take()) is not None:
@@ -59,10 +61,11 @@ class Engine(Host):
             if self._channel.stopping:
                 self.session.interrupt()
             self._channel.post(Prompt(Mode.BUSY, self._prompt()))
-            if isinstance(request, Run):
-                self._run(request)
-            else:
-                self._answer(request)
+            with self._surviving():
+                if isinstance(request, Run):
+                    self._run(request)
+                else:
+                    self._answer(request)
             del request  # it may hold a large value, which could then not be changed in place
             self._column = 0
             mode = Mode.SUSPENDED if self.snapshot.depth else Mode.READY
@@ -70,6 +73,16 @@ class Engine(Host):
             if self._off:  # only now, so that the window finds nothing running
                 self._off = False
                 self._channel.post(Off())
+
+    @contextmanager
+    def _surviving(self) -> Iterator[None]:
+        """Nothing may end this thread, and a library's panic is no `Exception`."""
+        try:
+            yield
+        except SystemExit:
+            self._off = True
+        except BaseException as error:
+            self.report(as_halt(error).report)
 
     def _prompt(self) -> str:
         pending = self.session.pending
@@ -82,8 +95,13 @@ class Engine(Host):
         if not run.origin.is_input:
             self.session.cancel_input()
         self._lines = deque(run.lines if run.origin is Origin.TYPED else join_continued(run.lines))
-        while self._lines and succeeded:
-            succeeded = not self._channel.stopping and self._feed(self._lines.popleft(), run.origin)
+        self._confirmed = run.origin is Origin.CONFIRMED
+        is_example = run.origin is Origin.EXAMPLE
+        with self._surviving(), self.session.trying_out() if is_example else nullcontext():
+            while self._lines and succeeded:
+                succeeded = False  # unless the line comes to its end
+                if not self._channel.stopping:
+                    succeeded = self._feed(self._lines.popleft(), run.origin)
         self._lines.clear()
         finished = Finished(succeeded, time.perf_counter() - start)
         self._publish()
@@ -95,31 +113,24 @@ class Engine(Host):
         self._echo(self._prompt(), line)
         typed = origin is Origin.TYPED and self.session.pending is None
         header = opening_del(line) if typed else None
-        try:
-            if origin is Origin.EXPLAINED:
-                explanation = self._debugger.explain(line)
-                self._channel.post(explanation)
-                return explanation.failure is None
-            if header is None:
-                return self.session.feed(line)
-            self.edit(*(self.session.editable(header) if header else ("", "")))
-        except SystemExit:
-            self._off = True
-            return False
-        except (Halt, Exception) as error:
-            self.report(as_halt(error).report)
-            return False
+        if origin is Origin.EXPLAINED:
+            explanation = self._debugger.explain(line)
+            self._channel.post(explanation)
+            return explanation.failure is None
+        if header is None:
+            return self.session.feed(line)
+        self.edit(*(self.session.editable(header) if header else ("", "")))
         return True
 
     def _answer(self, query: Query) -> None:
         self.shows_hints = False  # they are for lines in the console, not for what a panel asks
         try:
             self._channel.post(Reply(query.reply, query.query(self.session)))
-        except (Halt, Exception) as error:
-            report = as_halt(error).report
-            self._channel.post(Reply(query.failed, report) if query.failed else report)
         except SystemExit:
             self._off = True
+        except BaseException as error:
+            report = as_halt(error).report
+            self._channel.post(Reply(query.failed, report) if query.failed else report)
         self.shows_hints = True
         self._publish()
 
@@ -130,7 +141,7 @@ class Engine(Host):
         except Interrupt:
             self._publish()
             return
-        except (Halt, Exception) as error:
+        except BaseException as error:
             self.report(as_halt(error).report)
             return
         if snapshot != self.snapshot:
@@ -157,6 +168,9 @@ class Engine(Host):
             self._debugger.all_breakpoints(),
             self._debugger.profile(),
             session.hints,
+            session.undo_label,
+            session.redo_label,
+            self._debugger.can_step_back,
         )
 
     def _echo(self, prompt: str, line: str) -> None:
@@ -189,6 +203,12 @@ class Engine(Host):
     def report(self, report: Report) -> None:
         self._column = 0
         self._channel.post(report._replace(kind=_cut(report.kind), message=_cut(report.message)))
+
+    def echo(self, line: str) -> None:
+        self._echo(INDENT, line)
+
+    def confirm(self, question: str) -> bool:
+        return self._confirmed or super().confirm(question)
 
     def show_hint(self, text: str) -> None:
         self._column = 0

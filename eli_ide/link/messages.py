@@ -16,6 +16,8 @@ class Origin(Enum):
     PASTED = "pasted"  # definitions come whole, and a line may answer `[]`
     COMMAND = "command"  # from a menu or an editor, so it never answers `[]`
     EXPLAINED = "explained"  # a command whose steps come back as an `Explanation`
+    EXAMPLE = "example"  # from the manual, so it sees none of the user's files
+    CONFIRMED = "confirmed"  # a command whose file a chooser has already asked about
 
     @property
     def is_input(self) -> bool:
@@ -90,6 +92,9 @@ class Snapshot(NamedTuple):
     breakpoints: Mapping[str, Mapping[int, str]] = MappingProxyType({})  # with their conditions
     profile: tuple[ProfileLine, ...] = ()
     hints: bool = True
+    undo: str = ""  # what `)undo` would take back
+    redo: str = ""
+    can_step_back: bool = False
 
 
 class Edit(NamedTuple):

@@ -95,6 +95,6 @@ class CopyWriter:
             copy.write(folder.path, poll)
         except _Unwanted:
             return None
-        except Exception as error:
+        except BaseException as error:
             return as_halt(error).report.message
         return ""

@@ -54,6 +54,10 @@ class Dock(QDockWidget, Generic[_W]):
             self._content.show()
         return self._content
 
+    @property
+    def is_on_show(self) -> bool:
+        return self._content is not None and not self._content.visibleRegion().isEmpty()
+
     def _fill(self) -> None:
         self.content.show()
 

@@ -31,6 +31,7 @@ class FileCommands(QObject):
         self._path: Path | None = None
         self._recovery = recovery
         self._saving: tuple[str, Then | None] | None = None  # the last `)save` that a menu gave
+        self._reloading = False  # in place of that save
         self._running_line = ""
         worker.changed.connect(self._note_path)
         worker.echoed.connect(self._note_line)
@@ -108,17 +109,17 @@ class FileCommands(QObject):
             "Save As",
             self._worker.snapshot.path or self._suggested(".eli"),
             dialogs.WORKSPACES,
-            lambda path: self._save(self._command(")save", path), then),
+            lambda path: self._save(self._command(")save", path), then, Origin.CONFIRMED),
         )
 
-    def _save(self, line: str, then: Then | None) -> None:
+    def _save(self, line: str, then: Then | None, origin: Origin = Origin.COMMAND) -> None:
         def done(saved: bool) -> None:
             self._saving = None
-            if saved and then:
+            if saved and then and not self._reloading:
                 then()
 
-        self._saving = line, then
-        self._worker.run([line], done=done)
+        self._saving, self._reloading = (line, then), False
+        self._worker.run([line], origin, done)
 
     def _note_line(self, echo: Echo) -> None:
         self._running_line = echo.line
@@ -127,8 +128,8 @@ class FileCommands(QObject):
         """`)save` asks in the console, where someone who used a menu is not looking."""
         if not (self._saving and prompt.mode is Mode.INPUT):
             return
-        (line, then), path = self._saving, self._worker.snapshot.path
-        if line != self._running_line or path is None:
+        (line, then), snapshot = self._saving, self._worker.snapshot
+        if line != self._running_line:
             return
 
         def answer(letter: str) -> None:
@@ -138,13 +139,20 @@ class FileCommands(QObject):
             answer("n")
             self.save_as(then)
 
-        dialogs.question(
-            self._parent,
-            f"{path.name} has changed on disk since this workspace was loaded or saved.",
-            ("Save &As…", keep_both),
-            ("&Replace It", lambda: answer("y")),
-            lambda: answer("n"),
-        )
+        def reload() -> None:
+            self._reloading = True
+            answer("reload")
+
+        choices: list[dialogs.Choice] = [("&Replace It", lambda: answer("y"))]
+        text = f"There is already a workspace file named {Path(snapshot.name).name}."
+        if snapshot.path:
+            choices.insert(0, ("Re&load", reload))
+            text = (
+                f"{snapshot.path.name} has changed on disk since this workspace was loaded or "
+                "saved.\nReload loads that version, and Undo then brings yours back."
+            )
+        safe = "Save &As…", keep_both
+        dialogs.question(self._parent, text, safe, *choices, cancelled=lambda: answer("n"))
 
     def recover(self) -> None:
         self._recovery.offer_all(self.after_saving)
@@ -166,7 +174,7 @@ class FileCommands(QObject):
         """Of one name, or else of the whole workspace."""
 
         def write(path: Path) -> None:
-            self._worker.run([f"{self._command(')out', path)} {name}".rstrip()])
+            self._worker.run([f"{self._command(')out', path)} {name}".rstrip()], Origin.CONFIRMED)
 
         suggested = self._suggested(".esf", name)
         dialogs.choose_save_file(self._parent, "Write Script", suggested, dialogs.SCRIPTS, write)

@@ -93,7 +93,14 @@ class MainWindow(QMainWindow):
         titles = "&File", "&Edit", "&View", "&Run", "&Debug", "&Help"
         file, edit, view, run, debug, help = (add_menu(self, title) for title in titles)
         menus.fill_file_menu(
-            actions, file, self.files, editors, navigator, log_text=console.text, quit=self.close
+            actions,
+            file,
+            self.files,
+            editors,
+            navigator,
+            selected_table=self.panels.selected_table,
+            log_text=console.text,
+            quit=self.close,
         )
         menus.fill_edit_menu(actions, edit, console, self.find_bar, editors, navigator)
         menus.fill_view_menu(

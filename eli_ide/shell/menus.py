@@ -17,6 +17,7 @@ from eli_ide.shell.dock_layout import DockLayout
 from eli_ide.shell.file_commands import FileCommands
 from eli_ide.shell.navigator import Navigator
 from eli_ide.shell.preferences import Preferences
+from eli_ide.shell.undo_commands import UndoCommands
 from eli_ide.widgets import dialogs
 from eli_ide.widgets.actions import SEPARATOR, Actions, add_menu
 from eli_ide.widgets.appearance import THEMES, Appearance
@@ -40,6 +41,7 @@ def fill_file_menu(
     editors: EditorManager,
     navigator: Navigator,
     *,
+    selected_table: Callable[[], str],
     log_text: Callable[[], str],
     quit: Callable[[], object],
 ) -> None:
@@ -66,7 +68,13 @@ def fill_file_menu(
     add("write_script", "&Write Script…", files.write_script, "Ctrl+Shift+W")
     menu.addSeparator()
     add("import_table", "&Import Table…", files.import_table, "Ctrl+I", icon="import")
-    add("export_table", "&Export Table…", files.export_table, "Ctrl+Shift+E", icon="export")
+    add(
+        "export_table",
+        "&Export Table…",
+        lambda: files.export_table(selected_table()),
+        "Ctrl+Shift+E",
+        icon="export",
+    )
     menu.addSeparator()
     add("save_log", "Save the Lo&g…", lambda: files.save_log(log_text))
     add("workspace_folder", "Workspace &Folder…", files.choose_folder)
@@ -93,6 +101,7 @@ def fill_edit_menu(
     navigator: Navigator,
 ) -> None:
     add = partial(actions.add, menu)
+    UndoCommands(actions, menu, console)
     add_editing(actions, menu, find_bar)
     menu.addSeparator()
     add(

@@ -76,6 +76,18 @@ class Panels(QObject):
         self._worker.explained.connect(self._show_explanation)
         self._worker.plot_requested.connect(self._show_chart)
 
+    def selected_table(self) -> str:
+        """The one in the Workspace panel or on the Data tab, whichever has the focus, or none."""
+        names = (
+            [self.workspace.content.variables.current_key()] if self.workspace.is_on_show else []
+        )
+        if self.data.is_on_show:
+            focus = self._console.window().focusWidget()
+            in_viewer = focus is not None and self.data.isAncestorOf(focus)
+            names.insert(0 if in_viewer else len(names), self.data.content.current_name)
+        tables = {info.name for info in self._worker.snapshot.variables if "table" in info.type}
+        return next((name for name in names if name in tables), "")
+
     # Bringing one forward
 
     def show_calls(self) -> "CallsPanel":
@@ -163,7 +175,7 @@ class Panels(QObject):
         from eli_ide.help import HelpView
 
         view = HelpView(self._worker.ask)
-        view.run_requested.connect(lambda lines: self._console.run(lines, Origin.PASTED))
+        view.run_requested.connect(lambda lines: self._console.run(lines, Origin.EXAMPLE))
         return view
 
     def _make_explain(self) -> "ExplainView":

@@ -29,6 +29,7 @@ class ViewerTabs(QWidget):
         close = (QKeySequence.StandardKey.Close, "Ctrl+W")
         Actions(self).add(QMenu(self), "close_viewer", "&Close", self._close_current, *close)
         worker.changed.connect(self._refresh)
+        worker.finished.connect(self._clear_notices)
         worker.finished.connect(self._refresh)
 
     def open(self, name: str, call: Call | None = None) -> None:
@@ -39,6 +40,16 @@ class ViewerTabs(QWidget):
             viewer.plot_requested.connect(self.plot_requested)
             self.tabs.addTab(viewer, f"{name} in {call.function}" if call else name)
         self.tabs.setCurrentWidget(self.viewers[name, call])
+
+    @property
+    def current_name(self) -> str:
+        viewer = self.tabs.currentWidget()
+        return viewer.name if isinstance(viewer, DataViewer) else ""
+
+    def _clear_notices(self) -> None:
+        """A line may have undone what they tell of."""
+        for viewer in self.viewers.values():
+            viewer.notice.say("")
 
     def _follow_tab(self) -> None:
         self._pages.setCurrentIndex(bool(self.tabs.count()))

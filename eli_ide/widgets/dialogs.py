@@ -40,24 +40,20 @@ def show_message(
 def question(
     parent: QWidget,
     text: str,
-    accept: Choice,
-    destroy: Choice | None = None,
+    accept: Choice | None,
+    *destroy: Choice,
     cancelled: Callable[[], object] = lambda: None,
 ) -> None:
-    """Enter takes `accept`, and Esc cancels."""
+    """Enter takes `accept`, or cancels if there is none. Esc cancels."""
     box = _message_box(parent, QMessageBox.Icon.Question, text)
-    default = box.addButton(accept[0], QMessageBox.ButtonRole.AcceptRole)
-    other = box.addButton(destroy[0], QMessageBox.ButtonRole.DestructiveRole) if destroy else None
-    box.addButton(QMessageBox.StandardButton.Cancel)
-    box.setDefaultButton(default)
+    role = QMessageBox.ButtonRole
+    buttons = [(box.addButton(accept[0], role.AcceptRole), accept[1])] if accept else []
+    buttons += [(box.addButton(label, role.DestructiveRole), then) for label, then in destroy]
+    cancel = box.addButton(QMessageBox.StandardButton.Cancel)
+    box.setDefaultButton(buttons[0][0] if accept else cancel)
 
     def answered() -> None:
-        if box.clickedButton() is default:
-            accept[1]()
-        elif destroy and box.clickedButton() is other:
-            destroy[1]()
-        else:
-            cancelled()
+        next((then for button, then in buttons if button is box.clickedButton()), cancelled)()
 
     box.finished.connect(answered)
     show(box)
@@ -135,7 +131,7 @@ def choose_save_file(
         target = path if path.suffix.lower() in suffixes else Path(f"{path}{suggested.suffix}")
         if target != path and target.exists():
             text = f"{target.name} already exists. Replace it?"
-            question(parent, text, ("&Replace", lambda: then(target)))
+            question(parent, text, None, ("&Replace", lambda: then(target)))
         else:
             then(target)
 

@@ -54,6 +54,7 @@ class Folders:
         self._folder = folder.expanduser().absolute() if folder else None
         self.scripts: list[Path] = []  # those now running, the innermost last
         self.is_confined = False
+        self.confined_writes = 0
 
     @contextlib.contextmanager
     def confined(self) -> Iterator[None]:
@@ -108,6 +109,7 @@ class Folders:
     def place(self, name: str, suffixes: Sequence[str] = ()) -> Path:
         """Where a file is to be written. It gets the first suffix unless it has one of them."""
         folder, given = self._located(name)
+        self.confined_writes += self.is_confined
         if sys.platform == "win32" and _WINDOWS_REFUSES.match(given.name):
             raise EliError("file error", f"Windows allows no file to be named {given.name}")
         if suffixes and given.suffix.lower() not in suffixes:

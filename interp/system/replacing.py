@@ -35,12 +35,13 @@ def consent_to_replace(ws: Workspace, path: Path) -> Consent:
     changed = f"{path.name} has changed on disk since this workspace was loaded or saved."
     if not ws.host.interactive or ws.folders.scripts or ws.running:  # a program knows its files
         return _confirmed(ws, changed) if path == ws.path and stamp != ws.stamp else "replace"
-    own = filter(None, (ws.path and (ws.path, ws.stamp), ws.origin, ws.last_script))
+    own = filter(None, [(ws.path, ws.stamp) if ws.path else None, ws.origin, ws.last_script])
     stamps = [known for each, known in own if _are_one(each, path)]
     if not stamps:
         return _confirmed(ws, f"{path.name} already exists.")
     if stamp not in stamps:
-        return _resolved(ws, changed) if ws.host.offers_reload else _confirmed(ws, changed)
+        is_whole = path.suffix.lower() not in SCRIPT_SUFFIXES  # `)fload` would run the script
+        return (_resolved if is_whole and ws.host.offers_reload else _confirmed)(ws, changed)
     is_last_written = ws.last_script is not None and ws.last_script[1] == stamp
     if path.suffix.lower() in SCRIPT_SUFFIXES and not is_last_written and _has_notes(ws, path):
         return _confirmed(ws, f"{path.name} has comments that would be lost.")
@@ -68,5 +69,5 @@ def _confirmed(ws: Workspace, reason: str) -> Consent:
 
 
 def _resolved(ws: Workspace, reason: str) -> Consent:
-    answer = ws.host.ask(f"{reason}\nReplace it? (y/n, or reload)")
+    answer = ws.host.ask(f"{reason}\nType reload to load that version. Replace it? (y/n)")
     return "replace" if answer in ("y", "yes") else "reload" if answer == "reload" else "keep"

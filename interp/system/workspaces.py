@@ -111,11 +111,7 @@ def fcopy(ws: Workspace, name: str, *names: str) -> None:
 @command(")out file [names...]", "Writes all names, or those given, as a .esf script.")
 def out(ws: Workspace, name: str, *names: str) -> None:
     path = ws.folders.place(name, SCRIPT_SUFFIXES)
-    consent = consent_to_replace(ws, path)
-    if consent == "reload":
-        fload(ws, str(path))
-        return
-    if consent == "keep":
+    if consent_to_replace(ws, path) != "replace":
         raise Stop("not written; )out with another name keeps both")
     scripts.write_script(ws, path, names)
     ws.last_script = path, note_written(ws, path)

@@ -10,7 +10,9 @@ _BYTES_PER_NAME, _BYTES_PER_FRAME = 100, 500
 def changed_variables(a: Checkpoint, b: Checkpoint) -> set[str]:
     cells = a.variables.keys() - b.variables.keys()
     before = a.variables.get
-    cells.update(c for c, v in b.variables.items() if v is not (u := before(c)) and not is_same(u, v))
+    cells.update(
+        c for c, v in b.variables.items() if v is not (u := before(c)) and not is_same(u, v)
+    )
     return {cell.name for cell in cells}
 
 

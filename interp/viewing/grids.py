@@ -45,6 +45,10 @@ class Grid:
 
     def subscript(self, row: int, column: int) -> str:
         """What follows the value's name to select one cell."""
+        return self.subscript_of(str(row + self.env.io), column)
+
+    def subscript_of(self, rows: str, column: int) -> str:
+        """The same for rows that are spelled already."""
         raise NotImplementedError
 
     def amended(self, rows: Array, new: Mapping[int, Array], *, owned: bool) -> Value:
@@ -90,9 +94,11 @@ class ArrayGrid(Grid):
             return [column if self._across else row]
         return [*self.plane, row, column] if self._array.ndim else []
 
-    def subscript(self, row: int, column: int) -> str:
-        index = ";".join(str(at + self.env.io) for at in self._index(row, column))
-        return f"[{index}]" if index else ""
+    def subscript_of(self, rows: str, column: int) -> str:
+        index = [str(at + self.env.io) for at in self._index(0, column)]
+        if index and not self._across:
+            index[len(self.plane)] = rows
+        return f"[{';'.join(index)}]" if index else ""
 
     def amended(self, rows: Array, new: Mapping[int, Array], *, owned: bool) -> Value:
         env, value = self.env, self.value
@@ -133,7 +139,10 @@ class FieldGrid(Grid):
     def subscript(self, row: int, column: int) -> str:
         if isinstance(self.value, Dictionary):
             return f"[{preview(self.env, item_in(self.env, self.value.keys, row))}]"
-        return f".{self._names[column]}[{row + self.env.io}]"
+        return super().subscript(row, column)
+
+    def subscript_of(self, rows: str, column: int) -> str:
+        return f".{self._names[column]}[{rows}]"
 
     def amended(self, rows: Array, new: Mapping[int, Array], *, owned: bool) -> Value:
         env, changes = self.env, {self._names[n]: from_array(items) for n, items in new.items()}

@@ -16,6 +16,7 @@ from interp.values.kinds import CHAR, GAPPED, KINDS, NUMBERS, REAL, Array, Shape
 from interp.values.model import Value, as_array, from_array, shape_of, simplified, type_name
 from interp.values.tables import Enumeration, KeyedTable, Table
 from interp.viewing import cell_text
+from interp.viewing.assignments import assignment
 from interp.viewing.cell_text import Cell
 from interp.viewing.grids import Grid, Layout, grid_of
 from interp.viewing.places import Place, assign, find
@@ -130,7 +131,9 @@ class Sheet:
     def edit(self, session: Session, row: int, column: int, text: str) -> str:
         """Assign what was typed in a cell, and give the target of that assignment."""
         picked, old, target = self._cell(session, row, column)
-        self._assign(session, picked, {column: cell_text.typed(session.workspace, text, old)})
+        with session.action(f"Edit of {target}") as action:  # what was typed may assign too
+            new = {column: cell_text.typed(session.workspace, text, old)}
+            action.label = self._assign(session, picked, new)
         return target
 
     def _cell(self, session: Session, row: int, column: int) -> tuple[Array, Array, str]:
@@ -147,7 +150,8 @@ class Sheet:
         One cell fills the selection. If any cell does not fit, nothing changes.
         """
         picked, new = self._pasted(session, rows, across, text)
-        self._assign(session, picked, new)
+        with session.action("Paste") as action:
+            action.label = self._assign(session, picked, new)
         return len(picked) * len(new)
 
     def _pasted(
@@ -171,11 +175,17 @@ class Sheet:
             for number, texts in zip(across, zip(*lines, strict=True), strict=True)
         }
 
-    def _assign(self, session: Session, rows: Array, new: dict[int, Array]) -> None:
-        """The caller holds no part of the value, so that it can change in place."""
+    def _assign(self, session: Session, rows: Array, new: dict[int, Array]) -> str:
+        """Gives the line that does the same.
+
+        The caller holds no part of the value, so that it can change in place.
+        """
+        line = assignment(session.workspace, *self._grid(session), rows, new)
         assign(session, self.place, self.plane, rows, new)
         # As in a spreadsheet, an edited row stays where it is until the next sort.
         self._sorted_at = self._stamp(session, self._grid(session)[0])
+        session.workspace.host.echo(line)
+        return line
 
     def copy(
         self, session: Session, rows: Sequence[range], across: Sequence[range], *, headings: bool

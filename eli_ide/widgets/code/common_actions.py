@@ -1,6 +1,7 @@
 """The menu entries that the main window and the editors have in common."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMenu
@@ -14,13 +15,17 @@ from interp.language import INDENT
 Standard = QKeySequence.StandardKey
 
 
-def add_editing(actions: Actions, menu: QMenu, bar: FindBar) -> None:
-    def on_focus(method: str) -> Callable[[], object]:
-        return lambda: getattr(bar.window().focusWidget(), method, lambda: None)()
+def _on_focus(bar: FindBar, method: str) -> Callable[[], object]:
+    return lambda: getattr(bar.window().focusWidget(), method, lambda: None)()
 
-    add = actions.add
-    add(menu, "undo", "&Undo", on_focus("undo"), Standard.Undo, icon="undo")
-    add(menu, "redo", "&Redo", on_focus("redo"), Standard.Redo, icon="redo")
+
+def add_text_undo(actions: Actions, menu: QMenu, bar: FindBar) -> None:
+    actions.add(menu, "undo", "&Undo", _on_focus(bar, "undo"), Standard.Undo, icon="undo")
+    actions.add(menu, "redo", "&Redo", _on_focus(bar, "redo"), Standard.Redo, icon="redo")
+
+
+def add_editing(actions: Actions, menu: QMenu, bar: FindBar) -> None:
+    add, on_focus = actions.add, partial(_on_focus, bar)
     menu.addSeparator()
     add(menu, "cut", "Cu&t", on_focus("cut"), Standard.Cut)
     add(menu, "copy", "&Copy", on_focus("copy"), Standard.Copy)

@@ -17,6 +17,7 @@ from interp.errors import EliError
 from interp.values.context import Context
 from interp.values.kinds import FLOAT, INT, MIN_INT, Array
 from interp.values.limits import free_memory, in_units
+from interp.values.spare import spare_bytes
 from interp.values.texts import BYTE, Texts
 
 _SHARE_OF_FREE_MEMORY = 0.4  # the columns that are taken out of it need as much again
@@ -47,7 +48,7 @@ class Engine:
                 tempfile.TemporaryDirectory(prefix="eli-", ignore_cleanup_errors=True)
             )
         )
-        self._room = int(free_memory() * _SHARE_OF_FREE_MEMORY)
+        self._room = int((free_memory() + spare_bytes()) * _SHARE_OF_FREE_MEMORY)
         settings: dict[str, str | bool | int | float | list[str]] = {
             "autoinstall_known_extensions": False,
             "autoload_known_extensions": False,
