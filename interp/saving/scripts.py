@@ -1,12 +1,11 @@
 """Reading, running and writing `.esf` scripts."""
 
-import contextlib
-import gc
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from interp.display.cells import EXACT, cells
 from interp.errors import EliError, Halt
+from interp.runtime.collecting import collecting_seldom
 from interp.runtime.host import Silent
 from interp.runtime.scopes import global_scope
 from interp.runtime.units import is_skipped, run_unit
@@ -31,18 +30,7 @@ def read_script(path: Path) -> list[Unit]:
     return units
 
 
-@contextlib.contextmanager
-def _collecting_seldom() -> Iterator[None]:
-    """Definitions stay alive, so at Python's usual pace half the time goes to looking at them."""
-    usual = gc.get_threshold()
-    gc.set_threshold(usual[0] and 100_000, *usual[1:])
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
-
-
-@_collecting_seldom()
+@collecting_seldom()
 def run_script(ws: Workspace, path: Path, units: Sequence[Unit]) -> None:
     if len(ws.folders.scripts) >= _MAX_NESTED_SCRIPTS:
         raise EliError(

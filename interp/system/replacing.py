@@ -30,7 +30,7 @@ def note_written(ws: Workspace, path: Path) -> tuple[int, int] | None:
 
 def consent_to_replace(ws: Workspace, path: Path) -> Consent:
     stamp = stamp_of(path)
-    if stamp is None or ws.folders.is_confined:
+    if stamp is None or path.is_dir() or ws.folders.is_confined:
         return "replace"
     changed = f"{path.name} has changed on disk since this workspace was loaded or saved."
     if not ws.host.interactive or ws.folders.scripts or ws.running:  # a program knows its files

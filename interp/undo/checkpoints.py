@@ -1,13 +1,13 @@
 """The state of a workspace between two lines, which shares its values and can be put back."""
 
 import dataclasses
-from collections.abc import Iterable
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeAlias
 from weakref import WeakValueDictionary
 
 import numpy as np
 
+from interp.runtime.collecting import collecting_seldom
 from interp.runtime.frames import Cell, Defined, Frame
 from interp.runtime.workspace import Workspace
 from interp.undo.kept import Kept
@@ -19,6 +19,7 @@ Held: TypeAlias = Kept | Value | None  # a scalar stands for itself
 _NOT_SCALAR = (np.ndarray, List, Collection)
 # A frame's other fields hold no values. They are copied by name, so a new one needs no code here.
 _PLAIN = tuple(name for name in Frame.__slots__ if name not in ("saved", "stack", "loops"))
+_MUTABLE = frozenset({list, dict, set})
 _plain_fields = attrgetter(*_PLAIN)
 _IDENTITY = ("name", "path", "stamp", "origin", "last_script")
 _identity = attrgetter(*_IDENTITY)
@@ -99,13 +100,19 @@ class Recorder:
         frames, same = self._ws.frames, min(len(self._frames), len(self._ws.frames))
         while same and frames[same - 1] is not self._frames[same - 1]:
             same -= 1
+        if not (frames or self._states):
+            return
         same = max(0, same - 1)
-        while self._in_frames and next(reversed(self._in_frames.values())) >= same:
-            self._in_frames.popitem()
-        fresh = tuple(self._state(frames[depth], depth) for depth in range(same, len(frames)))
+        self._forget_from(same)
+        with collecting_seldom():
+            fresh = tuple(map(self._state, frames[same:], range(same, len(frames))))
         self._frames[same:] = frames[same:]
         if len(self._states) != len(frames) or not all(map(_same, fresh, self._states[same:])):
             self._states = self._states[:same] + fresh
+
+    def _forget_from(self, depth: int) -> None:
+        while self._in_frames and next(reversed(self._in_frames.values())) >= depth:
+            self._in_frames.popitem()
 
     def _state(self, frame: Frame, depth: int) -> FrameState:
         if frame.task is not None and not isinstance(frame.task, Tape):
@@ -118,7 +125,7 @@ class Recorder:
         return FrameState(
             _copied(_plain_fields(frame)),
             self._all_held(frame.saved, depth),
-            self._all_held(frame.stack, depth),
+            self._all_held(frame.stack, depth) if frame.stack else (),
             loops,
             frame.task.position if isinstance(frame.task, Tape) else 0,
         )
@@ -133,12 +140,17 @@ class Recorder:
         return tuple(held)
 
     def put_back(self, state: Checkpoint, *, with_identity: bool) -> None:
-        """All that may fail comes first, so a failure changes nothing."""
+        """From the last checkpoint taken. What may fail comes first, and so changes nothing."""
         ws = self._ws
         for kept in state.kept:
             self._by_id[id(kept.value())] = kept
-        frames = [_frame(each) for each in state.frames]
-        ws.frames[:] = frames
+        same = min(len(self._states), len(state.frames))
+        while same and self._states[same - 1] is not state.frames[same - 1]:
+            same -= 1
+        with collecting_seldom():
+            ws.frames[same:] = list(map(_frame, state.frames[same:]))
+        self._forget_from(same)
+        self._frames[same:], self._states = [], state.frames[:same]
         for cell in ws.names.values():
             value, function = _value(state.variables.get(cell)), state.functions.get(cell)
             if cell.value is not value:
@@ -154,11 +166,12 @@ class Recorder:
         ws.else_runs, self.edition = None, state.edition
         ws.note_locals()
         ws.modified = state.modified or state.identity != _identity(ws)
-        self.forget()
 
 
-def _copied(fields: Iterable[Any]) -> tuple[Any, ...]:
-    return tuple([each.copy() if type(each) in (list, dict) else each for each in fields])
+def _copied(fields: tuple[Any, ...]) -> tuple[Any, ...]:
+    if _MUTABLE.isdisjoint(map(type, fields)):
+        return fields
+    return tuple(each.copy() if type(each) in _MUTABLE else each for each in fields)
 
 
 def _value(held: Held) -> Value | None:
