@@ -1,6 +1,8 @@
 """An edit of a grid, spelled as the line that would make it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+
+import numpy as np
 
 from interp.display.cells import EXACT, cells
 from interp.display.items import items_in
@@ -18,38 +20,64 @@ from interp.values.model import (
     shape_of,
     text_of,
 )
+from interp.values.nesting import unified
 from interp.values.symbols import spellings_of
 from interp.values.tables import Dictionary
-from interp.viewing.grids import FieldGrid, Grid
+from interp.viewing.grids import ArrayGrid, FieldGrid, Grid
 
-_MOST_ITEMS = 20
-_MOST_COLUMNS = 6
+_MOST_ITEMS = 12
+_LONG_LINE = 60
 _LONGEST_TEXT = 200
 _CUT = "…"  # no line can have it, so one that is cut short cannot be run by mistake
 
 
 def assignment(env: Context, grid: Grid, label: str, rows: Array, new: Mapping[int, Array]) -> str:
     """A large one is cut short."""
-    parts = [
-        _of_column(env, label, grid, rows, *each) for each in list(new.items())[:_MOST_COLUMNS]
-    ]
-    line = ";".join(parts + [_CUT] * (len(new) > _MOST_COLUMNS))
+    line = ""
+    for part in _statements(env, grid, label, rows, new):
+        if len(line) > _LONG_LINE:
+            line += f";{_CUT}"
+            break
+        line += f";{part}" if line else part
     if isinstance(grid, FieldGrid) and isinstance(grid.value, Dictionary) and 0 in new:
         line = f"// {line}"  # no assignment changes a key
-    is_cut = len(rows) > _MOST_ITEMS or len(new) > _MOST_COLUMNS
-    return line + f" // {len(rows) * len(new):,} cells" * is_cut
+    count = len(rows) * len(new)
+    return line + f" // {count:,} cells" * (count > _MOST_ITEMS)
 
 
-def _of_column(env: Context, label: str, grid: Grid, rows: Array, column: int, items: Array) -> str:
-    def spelled(array: Array) -> str:
-        return _literal(env, item_at(array, 0) if len(rows) == 1 else from_array(array))
+def _statements(
+    env: Context, grid: Grid, label: str, rows: Array, new: Mapping[int, Array]
+) -> Iterator[str]:
+    down = _indices(env, rows)
+    if isinstance(grid, ArrayGrid) and len(new) > 1:
+        block = np.stack(unified(list(new.values())), axis=1)
+        target = label + grid.subscript_of_block(down, _indices(env, np.array(list(new))))
+        shape = f"{len(rows)} {len(new)}#" * (len(rows) > 1 and not _is_uniform(block))
+        yield f"{target}<-{shape}{_items(env, block.reshape(-1))}"
+        return
+    for column, items in new.items():
+        if not (isinstance(grid, FieldGrid) and isinstance(grid.value, Dictionary)):
+            target = label + grid.subscript_of(down, column)
+        elif column:
+            keys = items_in(env, grid.value.keys, rows[: _MOST_ITEMS + 1])
+            target = f"{label}[{_items(env, keys)}]"
+        else:
+            target = f"(key {label})[{down}]"
+        yield f"{target}<-{_items(env, items)}"
 
-    if isinstance(grid, FieldGrid) and isinstance(grid.value, Dictionary):
-        if column == 0:
-            return f"(key {label})[{spelled(rows + env.io)}]<-{spelled(items)}"
-        keys = items_in(env, grid.value.keys, rows[: _MOST_ITEMS + 1])
-        return f"{label}[{spelled(keys)}]<-{spelled(items)}"
-    return f"{label}{grid.subscript_of(spelled(rows + env.io), column)}<-{spelled(items)}"
+
+def _indices(env: Context, offsets: Array) -> str:
+    if len(offsets) > 3 and (np.diff(offsets) == 1).all():
+        return f"{offsets[0]}+" * bool(offsets[0]) + f"!{len(offsets)}"
+    return _items(env, offsets + env.io)
+
+
+def _is_uniform(items: Array) -> bool:
+    return items.size == 1 or (items.dtype != OBJECT and bool((items == items.flat[0]).all()))
+
+
+def _items(env: Context, items: Array) -> str:
+    return _literal(env, item_at(items, 0) if _is_uniform(items) else from_array(items))
 
 
 def _literal(env: Context, value: Value, depth: int = 3) -> str:

@@ -95,9 +95,11 @@ class ArrayGrid(Grid):
         return [*self.plane, row, column] if self._array.ndim else []
 
     def subscript_of(self, rows: str, column: int) -> str:
-        index = [str(at + self.env.io) for at in self._index(0, column)]
-        if index and not self._across:
-            index[len(self.plane)] = rows
+        return self.subscript_of_block(rows, str(column + self.env.io))
+
+    def subscript_of_block(self, rows: str, columns: str) -> str:
+        index = [*(str(at + self.env.io) for at in self.plane), rows, columns][: self._array.ndim]
+        index = [columns] if self._across else index
         return f"[{';'.join(index)}]" if index else ""
 
     def amended(self, rows: Array, new: Mapping[int, Array], *, owned: bool) -> Value:

@@ -150,8 +150,8 @@ class Sheet:
         One cell fills the selection. If any cell does not fit, nothing changes.
         """
         picked, new = self._pasted(session, rows, across, text)
-        with session.action("Paste") as action:
-            action.label = self._assign(session, picked, new)
+        with session.action(f"Paste into {self.place.name}"):
+            self._assign(session, picked, new)
         return len(picked) * len(new)
 
     def _pasted(

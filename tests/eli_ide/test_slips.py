@@ -103,7 +103,7 @@ def test_a_paste_over_thousands_of_cells(user):
     user.enter("m<-100 50#1")
     open_grid(user, "m")
     user.paste(("\t".join(["7"] * 50) + "\n") * 100)
-    assert user.log[-1].endswith("// 5,000 cells")
+    assert user.log[-1] == "      m[!100;!50]<-7 // 5,000 cells"
     press(user, "Ctrl+Z")
     assert total(user, "m") == "5000"
     press(user, "Ctrl+Shift+Z")
