@@ -7,13 +7,13 @@ from interp import Host, Session
 
 BIG = "v<-0.5+!50000000"
 MANY = ";".join(f"n{number}<-!{number}" for number in range(1000))
-LOOP = "for (i:1;5000000) v[i]<-i+{}"
+LOOP = "for (i:1;5000000) v[i]<-i"
 CASES = [
     ("a<-1 beside 50 million items", BIG, "a<-{}", 300),
     ("a<-1 beside 1,000 variables", MANY, "a<-{}", 300),
     ("v[1]<-0 in 1 million items", "v<-0.5+!1000000", "v[1]<-{}", 50),
     ("v[1]<-0 in 50 million items", BIG, "v[1]<-{}", 5),
-    ("5 million passes of v[i]<-x", "v<-0.5+!5000000", LOOP, 5),
+    ("5 million passes of v[i]<-x", "v<-0.5+!5000000", LOOP, 9),
 ]
 
 

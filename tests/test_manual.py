@@ -23,6 +23,7 @@ PAGES = [
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
 def test_examples(eli, page):
+    eli.host.interactive = page.name == "undo.md"
     for block in EXAMPLE.findall(page.read_text(encoding="utf-8")):
         lines = re.sub(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d", "<time>", block).splitlines()
         while lines:
