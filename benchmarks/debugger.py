@@ -1,8 +1,8 @@
 """What the debugger costs a scalar loop. Run it as `python benchmarks/debugger.py`.
 
-The idle debugger is timed against a machine loop with the debugger's two lines taken out: the look at whether
-anything is being observed, and the record that `)trace` reads. Then the loop is timed with a
-breakpoint in a function that it does not call, against the same with none.
+The idle debugger is timed against a machine loop with the debugger's two lines taken out: the look
+at whether anything is being observed, and the record that `)trace` reads. Then the loop is timed
+with a breakpoint in a function that it does not call, against the same with none.
 """
 
 import operator

@@ -123,7 +123,7 @@ class History:
     def _end(self, action: Action) -> None:
         before, dropped, self._dropped = self._present, self._dropped, 0
         cost = self._move_on()
-        after, note = self._present, self._ws.host.note
+        after, note = self._present, self._note
         if action.lost or not (before and after):
             note("this change is too large to undo, and earlier ones are forgotten")
             return
@@ -148,9 +148,11 @@ class History:
         self._trim()
         if not self._done:
             size = limits.in_units(change.cost)
-            self._ws.host.note(
-                f"this change is too large to undo ({size}), and earlier ones are forgotten"
-            )
+            self._note(f"this change is too large to undo ({size}), and earlier ones are forgotten")
+
+    def _note(self, text: str) -> None:
+        if self._ws.host.interactive:
+            self._ws.host.note(text)
 
     # Going back and forth
 
@@ -177,7 +179,8 @@ class History:
             self._action.label = ""  # going back is no change of its own
         words = in_words(left, self._present or left)
         self._trim()
-        return f"{verb}: {change.label}" + f"\n{words}" * bool(words)
+        gone = "" if target else "this change is too large to keep, so there is no going back"
+        return "\n".join(filter(None, (f"{verb}: {change.label}", words, gone)))
 
     def step_back(self) -> list[str]:
         """Go back to before the last step. Gives the labels of other changes that went with it.
@@ -224,8 +227,8 @@ class History:
             self._drop_one()
 
     def _drop_one(self) -> int:
-        """The oldest change, or else the one that is furthest from being redone."""
-        cost = (self._done or self._undone).popleft().cost
+        """The change that is furthest from being redone, or else the oldest."""
+        cost = (self._undone or self._done).popleft().cost
         self._cost -= cost
         return cost
 
@@ -258,8 +261,8 @@ class History:
     def release(self, size: int) -> bool:
         if self._done or self._undone:
             while size > 0 and (self._done or self._undone):
+                self._dropped += not self._undone
                 size -= self._drop_one()
-                self._dropped += 1
         elif self._replaced_bytes():
             self._give_up()
         else:
@@ -279,15 +282,11 @@ def _is_change(label: str, before: Checkpoint, after: Checkpoint) -> bool:
         names.discard("[]RL")
     name, path, *_ = after.identity
     renamed = name != before.identity[0] and path is None
-    return bool(names) or renamed or not _same_stack(before, after)
-
-
-def _same_stack(a: Checkpoint, b: Checkpoint) -> bool:
-    return len(a.frames) == len(b.frames)
+    return bool(names) or renamed or len(before.frames) != len(after.frames)
 
 
 def _kind_of(before: Checkpoint, after: Checkpoint) -> _Kind:
-    if before.identity != after.identity or not _same_stack(before, after):
+    if before.identity != after.identity or len(before.frames) != len(after.frames):
         return _Kind.OTHER
     return _Kind.ASIDE if before.frames or not changed_variables(before, after) else _Kind.OTHER
 

@@ -177,3 +177,9 @@ def test_a_change_that_is_too_large_is_made_and_told(eli, machine, line):
     assert tracemalloc.get_traced_memory()[1] < 200_000_000
     assert eli.error(")undo") == "value error"
     assert eli("a<-1", ")undo") == "undone: a<-1\nremoved a"
+
+
+def test_undoing_a_huge_value_keeps_the_earlier_changes(eli, machine):
+    eli("a<-1", "v<-!20000000")
+    assert eli(")undo").endswith("too large to keep, so there is no going back")
+    assert eli(")undo") == "undone: a<-1\nremoved a"
