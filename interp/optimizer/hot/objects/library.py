@@ -71,7 +71,9 @@ class Needs:
 
     def are_met(self, env: Context) -> bool:
         if self._missing:
-            address = jit.address(env, (_write, self._missing), partial(_write, self._missing), 1)
+            address = jit.address(
+                env, (_write, self._missing), partial(_write, self._missing), 1, permanent=True
+            )
             if not address:
                 return False
             ctypes.CFUNCTYPE(None, ctypes.c_void_p)(address)(_ADDRESSES)
