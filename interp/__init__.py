@@ -6,7 +6,7 @@ import gc
 _collecting = gc.isenabled()
 gc.disable()
 try:
-    from interp.errors import EliError, Halt, Interrupt, Pause, Report, Span, Stop
+    from interp.errors import EliError, Exit, Halt, Interrupt, Pause, Report, Span, Stop
     from interp.inspection import FrameInfo, FunctionInfo, VariableInfo
     from interp.runtime.host import Host
     from interp.session import Session
@@ -18,6 +18,7 @@ __version__ = "1.0.0"
 
 __all__ = [
     "EliError",
+    "Exit",
     "FrameInfo",
     "FunctionInfo",
     "Halt",

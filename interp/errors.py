@@ -16,6 +16,9 @@ ErrorClass = Literal[
     "file error",
     "memory error",
     "limit error",
+    "user error",
+    "assertion error",
+    "python error",
     "internal error",
     "left argument missing",
 ]
@@ -83,6 +86,8 @@ class Halt(BaseException):
         self.function: str | None = None
         self.file: str | None = None
         self.file_line: int | None = None
+        self.place: str | None = None  # such as f[3], once a catch has been chosen for it
+        self.calls: list[tuple[str, int]] = []  # the functions and lines it ended, newest first
 
     def point_at(self, span: Span) -> None:
         """Name the place, unless a more exact one is known already."""
@@ -141,6 +146,10 @@ class Pause(Halt):
 
     def __init__(self, kind: Literal["breakpoint", "step"], message: str = "") -> None:
         super().__init__(kind, message)
+
+
+class Exit(SystemExit):
+    """The program ended itself with `[]exit`. `code` is its status."""
 
 
 def plural(count: int, noun: str, nouns: str = "") -> str:

@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby, islice
 from pathlib import Path
 from typing import Any
@@ -34,10 +34,17 @@ class Session:
     """
 
     def __init__(
-        self, host: Host | None = None, folder: str | os.PathLike[str] | None = None
+        self,
+        host: Host | None = None,
+        folder: str | os.PathLike[str] | None = None,
+        arguments: Sequence[str] = (),
     ) -> None:
-        """`host` takes the output and gives the input; `folder` is the workspace folder."""
+        """`host` takes the output and gives the input; `folder` is the workspace folder.
+
+        `arguments` are those of a command line, which the program has as `[]ARGS`.
+        """
         folders = Folders(Path(folder) if folder else None)
+        folders.arguments = tuple(arguments)
         self._ws = Workspace(host or Host(), folders, _compiler(), Debugger)
         self._reader = Reader()
         self._described: dict[str, tuple[tuple[int, int], VariableInfo]] = {}
@@ -82,7 +89,7 @@ class Session:
         """Take a line as if it were typed. Gives False if it failed, which the host has been told.
 
         A line that opens a definition or a brace runs when the line that closes it is fed.
-        `)off` raises `SystemExit`.
+        `)off` raises `SystemExit`, and `[]exit` its subclass `Exit`.
         """
         with self._reporting() as outcome, self.running() as ws:
             if unit := self._reader.feed(line):

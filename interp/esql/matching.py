@@ -62,7 +62,7 @@ def comparable(
 
 
 def _differ_in_form(spelling: str, a: Array, b: Array) -> bool:
-    if a.dtype in TEMPORAL:  # = refuses these for itself
+    if a.dtype in TEMPORAL:  # = brings these to one unit itself
         return spelling == "?" and a.dtype != b.dtype and are_alike_in_time(a.dtype, b.dtype)
     are_alike = a.dtype == b.dtype != OBJECT and a.ndim == b.ndim == 1
     return not are_alike and holds_text(a) and holds_text(b)

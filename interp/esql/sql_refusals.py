@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 
 from interp.errors import EliError, Span
-from interp.esql.words import Roles, Tokens, fail, spelled, touches, word
+from interp.esql.words import CLAUSES, Roles, Tokens, fail, spelled, touches, word
 from interp.syntax.lexer import Token
 from interp.syntax.parser import Role, UndefinedName
 
@@ -72,15 +72,26 @@ _SYMBOLS = {
 def refuse_sql(tokens: Tokens, roles: Roles) -> None:
     """`roles` must know the columns, once they are known."""
     assigned = {token.text for token, after in pairwise(tokens) if after.kind == "<-"}
-    for token, after in zip(tokens, [*tokens[1:], None], strict=True):
+    for at, (token, after) in enumerate(zip(tokens, [*tokens[1:], None], strict=True)):
         spelling = _spelling_for(token, after) if token.kind == "name" else None
-        if spelling and token.text not in assigned and roles(token.text) is Role.UNDEFINED:
+        if spelling and token.text not in assigned and _is_sql(tokens, at, roles):
             raise fail(f"esql has no {word(token)}; {spelling}", token.span)
     for token, after in pairwise(tokens):
         if token.text + after.text in ("!=", "<>") and token.end == after.start:
             raise fail("not equal is written ~=", token.span)
         if token.kind == "(" and word(after) == "SELECT" and roles(after.text) is Role.UNDEFINED:
             raise fail("run an inner query with do, as in p IN do 'EXEC p FROM u'", after.span)
+
+
+def _is_sql(tokens: Tokens, at: int, roles: Roles) -> bool:
+    """`join` and `extract` are ELI's words too, but not among the tables or before `(year FROM`."""
+    role = roles(tokens[at].text)
+    if role is not Role.BUILTIN:
+        return role is Role.UNDEFINED
+    if word(tokens[at]) != "JOIN":
+        return "FROM" in map(word, tokens[at + 3 : at + 4])
+    clauses = [word(token) for token in tokens[:at] if word(token) in (*CLAUSES, "SELECT", "EXEC")]
+    return clauses[-1:] in ([], ["FROM"]) and word(tokens[0]) not in ("UPDATE", "DELETE")
 
 
 def _spelling_for(token: Token, after: Token | None) -> str | None:

@@ -80,6 +80,20 @@ NOTATION.update(
         "while": Entry(
             "while", ":While", "Loops while the condition is 1.", "n<-1;while (n<99) n<-2*n;n"
         ),
+        "try": Entry(
+            "try",
+            ":Trap",
+            "Runs the statements in braces. If one fails, the calls that failed are abandoned and "
+            "the catch runs.",
+            "try {1%0} catch (e) {e.message}",
+        ),
+        "catch": Entry(
+            "catch error",
+            ":Else",
+            "Handles the error of a try. The name gets a dictionary with the error's kind, message "
+            "and place.",
+            "try {1 2+1 2 3} catch (e) {e.kind}",
+        ),
         "break": Entry(
             "break", ":Leave", "Exits the innermost loop.", "for (i:1;9) if (i>2) break else i"
         ),

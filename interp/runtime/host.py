@@ -36,6 +36,16 @@ class Host:
         line = sys.stdin.readline()
         return line.rstrip("\r\n") if line else None
 
+    def read_lines(self) -> list[str]:
+        """All that is left of standard input, for `[]get '-'`."""
+        if self.interactive:
+            raise EliError(
+                "file error",
+                "there is no standard input at the prompt; run eli SCRIPT < FILE in a shell, "
+                "or ask for a line with [)",
+            )
+        return list(iter(lambda: self.read(evaluated=False), None))
+
     def confirm(self, question: str) -> bool:
         """Ask before something is lost. With nobody to ask, the answer is yes."""
         if not self.interactive:

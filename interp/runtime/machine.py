@@ -1,13 +1,12 @@
 """The loop that runs the top frame, and what happens when a step fails."""
 
-from functools import partial
-
 import numpy as np
 
-from interp.errors import EliError, Halt, Pause
+from interp.errors import Exit, Halt, Pause
 from interp.runtime import purity  # noqa: F401 - it tells the operators about defined functions
 from interp.runtime.branching import resume
-from interp.runtime.calls import advance, unwind
+from interp.runtime.calls import unwind
+from interp.runtime.catching import hand_over
 from interp.runtime.faults import as_halt
 from interp.runtime.frames import Code, Frame, Kind, Step, Suspension
 from interp.runtime.workspace import Workspace
@@ -50,11 +49,15 @@ def _proceed(ws: Workspace, outer_floor: int, *, may_suspend: bool) -> None:
     ws.observe()
     try:
         with float_checks():
-            while (halt := _run_to_halt(ws, may_suspend)) and _caught(ws, halt):
-                pass
+            while halt := _run_to_halt(ws, may_suspend):
+                if halt := hand_over(ws, halt, may_pause=may_suspend):
+                    break
         if halt:
             _suspend(ws, halt, may_suspend)
             raise halt
+    except Exit:
+        unwind(ws, ws.floor)
+        raise
     finally:
         ws.floor, ws.resumed = outer_floor, None
         ws.monitor.end_run()
@@ -91,25 +94,6 @@ def run_frames(ws: Workspace) -> None:
             step = step.run(frame)
 
 
-def _caught(ws: Workspace, halt: Halt) -> bool:
-    """Hand an error to the nearest task that made a guarded call, if there is one."""
-    if not isinstance(halt, EliError):
-        return False
-    for depth in range(len(ws.frames) - 1, ws.floor, -1):
-        frame = ws.frames[depth]
-        if frame.guarded:
-            unwind(ws, depth + 1)
-            frame.guarded = False
-            frame.step = Step(partial(_throw, ws, halt, frame.step), frame.step.statement)
-            return True
-    return False
-
-
-def _throw(ws: Workspace, halt: Halt, then: Step, frame: Frame) -> None:
-    frame.step = then
-    advance(ws, frame, halt)
-
-
 def _suspend(ws: Workspace, halt: Halt, may_suspend: bool) -> None:
     """Give the error its source line, and stop in the nearest function, or drop the line."""
     if may_suspend:
@@ -128,4 +112,6 @@ def _suspend(ws: Workspace, halt: Halt, may_suspend: bool) -> None:
                 frame.go_to(frame.step.statement)
             frame.suspension = Suspension(halt.kind, halt.message, span)
             return
+        if frame.function:
+            halt.calls.append((frame.function.spelling, frame.line))
     unwind(ws, ws.floor)

@@ -75,7 +75,7 @@ class _Reader:
             case Op.LINK:
                 target = instruction.target
                 allowed = target > at or self.definition.body.instructions[target].op is Op.NEXT
-            case Op.NEXT:
+            case Op.NEXT | Op.CATCH:
                 allowed = instruction.name in self.definition.local_names
             case op:
                 allowed = op in _QUIET

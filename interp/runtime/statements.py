@@ -189,6 +189,12 @@ def _leave(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run
     return lambda frame: target
 
 
+def _catch(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
+    instruction, following = statement.instruction, statement.following
+    target_cell(ws, statement.code, tree.Variable(instruction.span, instruction.name))  # may refuse
+    return lambda frame: following
+
+
 def _branch(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
     if not operands:
         return lambda frame: drop_suspension(ws)
@@ -265,6 +271,7 @@ _CONTROL: dict[Op, Callable[[Workspace, Statement, list[Evaluate]], Run]] = {
     Op.NEXT: _next,
     Op.LEAVE: _leave,
     Op.BRANCH: _branch,
+    Op.CATCH: _catch,
     Op.DEFINE: _action(_define),
     Op.LIST: _action(_list),
     Op.COMMAND: _action(_command),

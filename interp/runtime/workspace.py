@@ -32,6 +32,7 @@ class Monitor:
 
     def __init__(self, ws: "Workspace") -> None:
         self.ws = ws
+        self.stops_at_caught = False  # whether an error pauses its function before a catch takes it
 
     @property
     def is_watching(self) -> bool:

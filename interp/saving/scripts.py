@@ -13,7 +13,7 @@ from interp.runtime.units import is_skipped, run_unit
 from interp.runtime.workspace import Workspace
 from interp.storage.blocks import block_lines
 from interp.storage.files import atomic, read_text
-from interp.syntax.reader import Reader, Unit, UnitKind
+from interp.syntax.reader import Unit, UnitKind, read_units
 from interp.values.model import as_array
 
 _MAX_NESTED_SCRIPTS = 50
@@ -21,13 +21,10 @@ _MAX_NESTED_SCRIPTS = 50
 
 def read_script(path: Path) -> list[Unit]:
     """All of it is read before any of it runs, so that a broken script changes nothing."""
-    reader = Reader(script=True)
-    units = [unit for line in read_text(path).lines if (unit := reader.feed(line))]
-    try:
-        reader.finish()
-    except EliError as error:
+    units, error = read_units(read_text(path).lines)
+    if error:
         error.file = path.name
-        raise
+        raise error
     return units
 
 

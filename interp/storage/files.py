@@ -160,6 +160,10 @@ def read_text(path: Path, encoding: str = "") -> Text:
     with file_errors("read", path):
         reserve((path.stat().st_size,))
         data = path.read_bytes()
+    return decode_text(data, path, encoding)
+
+
+def decode_text(data: bytes, path: Path | str, encoding: str = "") -> Text:
     detected, mark = detect_encoding(data)
     encoding = detected if mark else encoding or detected
     try:

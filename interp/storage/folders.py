@@ -51,6 +51,8 @@ class Folders:
     def __init__(self, folder: Path | None = None) -> None:
         self._folder = folder.expanduser().absolute() if folder else None
         self.scripts: list[Path] = []  # those now running, the innermost last
+        # Those of the command line. A file that is named there is where the shell would have it.
+        self.arguments: Sequence[str] = ()
 
     @property
     def folder(self) -> Path:
@@ -63,9 +65,12 @@ class Folders:
     def folder(self, folder: Path) -> None:
         self._folder = folder.expanduser().absolute()
 
+    def _given(self, name: str) -> Path:
+        return _as_path(name).absolute() if name in self.arguments else _as_path(name)
+
     def find(self, name: str, suffixes: Sequence[str] = ()) -> Path:
         """An existing file. Letter case counts only where two files differ in nothing else."""
-        given = _as_path(name)
+        given = self._given(name)
         places = [self.folder, *(script.parent for script in self.scripts[-1:]), SHIPPED]
         has_suffix = given.suffix.lower() in suffixes
         names = [given.name] if has_suffix else [*(given.name + s for s in suffixes), given.name]
@@ -81,7 +86,7 @@ class Folders:
 
     def place(self, name: str, suffixes: Sequence[str] = ()) -> Path:
         """Where a file is to be written. It gets the first suffix unless it has one of them."""
-        given = _as_path(name)
+        given = self._given(name)
         if sys.platform == "win32" and _WINDOWS_REFUSES.match(given.name):
             raise EliError("file error", f"Windows allows no file to be named {given.name}")
         if suffixes and given.suffix.lower() not in suffixes:

@@ -24,6 +24,7 @@ class Op(Enum):
     FOR = "for"  # sets a loop up
     NEXT = "next"  # steps the loop, or goes to `target` at its end
     LEAVE = "leave"  # break or continue
+    CATCH = "catch"  # starts a handler. The machine comes here, with the error assigned to `name`
     LINK = "link"  # a jump that the user did not write
     DEFINE = "define"
     LIST = "list"
@@ -40,6 +41,7 @@ class Instruction:
     arms: list[int] = field(default_factory=list)  # of CASE: a target for each label
     name: str = ""
     end: Span | None = None  # of DEFINE: its closing brace
+    handler: int = -1  # the CATCH of the innermost try around it
 
 
 @dataclass(slots=True)
@@ -159,6 +161,8 @@ class _Lowering:
                 self.loop()
             case "case":
                 self.case()
+            case "name" if token.text == "try" and self.opens_try():
+                self.attempt()
             case "break" | "continue":
                 self.leave()
             case "{":
@@ -178,6 +182,8 @@ class _Lowering:
         while (kind := self.peek().kind) not in _ENDS and (kind != ";" or depth > 0):
             depth += (kind in _OPENERS) - (kind in _CLOSERS)
             self.at += 1
+        if kind == "{" and self.tokens[start].text == "catch":
+            raise _fail("this catch follows no try", self.tokens[start])
         if kind == "{":
             raise _fail("a { must start a statement", self.peek())
         return self.tokens[start : self.at]
@@ -257,6 +263,45 @@ class _Lowering:
         self.link(start)
         for instruction in exits:
             instruction.target = len(self.code)
+
+    def opens_try(self) -> bool:
+        """The word is a name like any other, except where no name could stand."""
+        if self.peek(1).kind != "newline":
+            return self.peek(1).kind == "{"
+        start = self.at
+        self.take()
+        self.skip("newline")
+        depth = int(self.take().kind == "{")
+        has_block = bool(depth)
+        while depth and (kind := self.peek().kind) != "end":
+            depth += (kind == "{") - (kind == "}")
+            self.take()
+        self.skip("newline")
+        found = has_block and (self.peek().text, self.peek(1).kind) == ("catch", "(")
+        self.at = start
+        return found
+
+    def attempt(self) -> None:
+        """A try costs nothing until something fails: its instructions just know their handler."""
+        keyword, start = self.take(), len(self.code)
+        self.skip("newline")
+        self.braces(standalone=False)
+        guarded, over = self.code[start:], self.link()
+        self.skip("newline", ";")
+        if self.peek().kind == "end":
+            raise Unfinished("this try has no catch", keyword.span)
+        catch = self.take()
+        if catch.text != "catch":
+            raise _fail("this try has no catch", keyword)
+        if [self.peek(ahead).kind for ahead in range(3)] != ["(", "name", ")"]:
+            raise _fail("write catch (e), with a name for the error", catch)
+        (name,) = self.heading(catch)
+        for instruction in guarded:
+            if instruction.handler < 0:
+                instruction.handler = len(self.code)
+        self.emit(Op.CATCH, name).name = name.text
+        self.governed(catch)
+        over.target = len(self.code)
 
     def leave(self) -> None:
         keyword = self.take()

@@ -107,7 +107,7 @@ def assigned_names(body: Body) -> list[Token]:
     """The names that a body gives a whole new value."""
     found = []
     for instruction in body.instructions:
-        if instruction.op is Op.NEXT:
+        if instruction.op in (Op.NEXT, Op.CATCH):
             found.append(Token("name", instruction.name, *instruction.span))
         for tokens in instruction.expressions:
             found += _targets(tokens)

@@ -8,6 +8,8 @@ from interp.errors import Span
 from interp.primitives.table import FUNCTIONS, OPERATORS
 
 KEYWORDS = frozenset({"if", "else", "case", "for", "while", "break", "continue"})
+# These are keywords where a brace follows, and names anywhere else.
+SOFT_KEYWORDS = frozenset({"try", "catch"})
 
 NAME = r"[^\W\d_](?:\w*[^\W_])?"
 # A string that opens with a straight quote may hold curly ones.

@@ -1,5 +1,6 @@
 """The tokens of one expression to a tree. How they parse depends on which names are functions."""
 
+import re
 from collections.abc import Callable, Sequence
 from enum import Enum
 
@@ -17,6 +18,12 @@ MAX_NESTING = 100
 _CLOSERS = frozenset({")", "]", ";", "end"})
 # After these, a colon before a function that is not scalar is the type function: `0=:^.x`.
 _TESTS = frozenset({"=", "~=", "<", "<=", ">", ">=", "?", "~", "!"})
+
+# `([]split)` was a table with a column `split` before these words were built in, and still is.
+_COLUMNS_FIRST = re.compile(
+    r"(?i:split|join|search|replace|matches|extract|rewrite|cast|signal|assert|env|exit|py"
+    r"|upper|lower|trim)|(?!ARGS)(?i:args)"
+)
 
 
 class Role(Enum):
@@ -392,7 +399,7 @@ class _Parser:
             return spelling not in SETTINGS
         if self.peek(1).kind not in (";", ")"):
             return False
-        if spelling is None:
+        if spelling is None or _COLUMNS_FIRST.fullmatch(token.text[2:]):
             return True
         # A column may be named as a built-in function is, where no function could stand.
         is_value = spelling in SETTINGS or (

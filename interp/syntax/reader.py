@@ -1,6 +1,7 @@
 """Gathers typed lines, or those of a script, into units that can be run."""
 
 import re
+from collections.abc import Sequence
 from enum import Enum
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ _BLOCK_START = re.compile(rf"\s*&\s*{NAME}\s+[A-Za-z]\s+\d")
 _DEL = re.compile(r"\s*(?:@\.(?!:)|∇)")
 _CLOSING_DEL = re.compile(r"\s*(?:@\.|∇)\s*(?://.*)?")
 _BLOCK_END = re.compile(r"\s*&\s*(?://.*)?")
+_SHEBANG = re.compile(r"#!(?!\s*[\d(.])")  # `#!5` is a shape
 _MAY_RUN_ON = re.compile(r"[{}\\]|\b(?:if|else|for|while|case)\b")
 
 
@@ -36,6 +38,24 @@ def opening_del(line: str) -> str | None:
 
 def is_closing_del(line: str) -> bool:
     return _CLOSING_DEL.fullmatch(line) is not None
+
+
+def is_shebang(line: str) -> bool:
+    """Whether a script's first line is for the shell."""
+    return _SHEBANG.match(line) is not None
+
+
+def read_units(lines: Sequence[str]) -> tuple[list[Unit], EliError | None]:
+    """The units of a whole script, and the error if it ends inside one."""
+    reader = Reader(script=True)
+    if lines and is_shebang(lines[0]):
+        lines = ["", *lines[1:]]
+    units = [unit for line in lines if (unit := reader.feed(line))]
+    try:
+        reader.finish()
+    except EliError as error:
+        return units, error
+    return units, None
 
 
 class Reader:

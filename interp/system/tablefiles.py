@@ -5,6 +5,7 @@ from pathlib import PurePath
 from interp.errors import EliError
 from interp.primitives.table import Task, dyadic, monadic
 from interp.runtime.workspace import Workspace
+from interp.system.textfiles import are_lines, write_lines
 from interp.values import coerce
 from interp.values.model import Value, chars
 
@@ -57,12 +58,16 @@ def write_by_name(ws: Workspace, right: Value) -> Task:
     "[]write",
     "write",
     "",
-    "Writes the table on the left to a .csv, .tsv, .xlsx, .parquet, .json, .xml or .txt file.",
+    "Writes the table on the left to a .csv, .tsv, .xlsx, .parquet, .json, .xml or .txt file. "
+    "A list of strings is written as the lines of a text file, or to standard output for '-'.",
     "",
     direct=False,
 )
 def write(ws: Workspace, left: Value, right: Value) -> Task:
     """It is a task, though it calls nothing, because only a task can end without a result."""
+    if are_lines(left):
+        write_lines(ws, left, coerce.text(right, "a file name"))
+        return None
     from interp.storage.data.formats import write_table
 
     write_table(ws, left, ws.folders.place(coerce.text(right, "a file name")))

@@ -1,17 +1,22 @@
 """The system functions for plain text files."""
 
+import os
 from itertools import count
+from pathlib import Path
 
 from interp.display.text import display
 from interp.errors import EliError
 from interp.primitives.table import dyadic, monadic
 from interp.runtime.workspace import Workspace
-from interp.storage.files import file_errors, open_for_append, read_text
+from interp.storage.files import Text, file_errors, open_for_append, read_text, write_text
 from interp.values import coerce
-from interp.values.model import Value
+from interp.values.kinds import CHAR, OBJECT, SYMBOL
+from interp.values.model import Collection, Value, kind_of, shape_of
 from interp.values.packed import list_of_texts
 
 _FIRST_HANDLE = 1000
+_LINES_PER_WRITE = 2000
+_NOT_TEXT = (".xlsx", ".parquet", ".eli")
 
 
 @monadic("[]open", "open", "", "Opens a text file for appending, and returns its handle.", "")
@@ -55,7 +60,39 @@ def close(ws: Workspace, right: Value) -> Value:
     return int(file is None)
 
 
-@monadic("[]get", "get", "", "Reads the lines of a text file as a list of strings.", "")
+@monadic(
+    "[]get",
+    "get",
+    "",
+    "Reads the lines of a text file as a list of strings. '-' is standard input.",
+    "",
+)
 def get(ws: Workspace, right: Value) -> Value:
-    lines = read_text(ws.folders.find(coerce.text(right, "a file name"))).lines
+    name = coerce.text(right, "a file name")
+    lines = ws.host.read_lines() if name == "-" else read_text(ws.folders.find(name)).lines
     return list_of_texts(lines)
+
+
+def are_lines(value: Value) -> bool:
+    """Whether `[]write` takes a value for lines of text, and not for a table."""
+    if isinstance(value, Collection):
+        return False
+    kind, rank = kind_of(value), len(shape_of(value))
+    return rank <= 2 if kind == CHAR else rank <= 1 and kind in (OBJECT, SYMBOL)
+
+
+def write_lines(ws: Workspace, value: Value, name: str) -> None:
+    lines = coerce.texts(value, "each line")
+    if name == "-":
+        for start in range(0, len(lines), _LINES_PER_WRITE):
+            ws.host.write("\n".join(lines[start : start + _LINES_PER_WRITE]) + "\n")
+            ws.poll()
+        return
+    path, text = ws.folders.place(name), "\n".join([*lines, ""])
+    if path.suffix.lower() in _NOT_TEXT:
+        raise EliError("file error", f"{path.name} cannot hold lines of text; write a table to it")
+    if path.parent == Path("/dev") or path.is_fifo():  # a stream must not be replaced by a file
+        with file_errors("write", path), path.open("a", encoding="utf-8") as stream:
+            stream.write(text)
+    else:
+        write_text(path, Text(text, newline=os.linesep))

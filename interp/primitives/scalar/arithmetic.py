@@ -25,6 +25,8 @@ from interp.values.gaps import GAP, from_marked
 from interp.values.kinds import (
     BOOL,
     COMPLEX,
+    DATE,
+    DATETIME,
     FLOAT,
     INT,
     MAX_FLOAT,
@@ -32,6 +34,7 @@ from interp.values.kinds import (
     MIN_INT,
     NUMERIC,
     TEMPORAL,
+    TIME,
     WHOLE,
     Array,
     nouns,
@@ -86,7 +89,9 @@ def _checked(s: Scalars, name: str, a: Term, b: Term) -> Term:
 def _shift(env: Context, times: Array, steps: Array, sign: int) -> Array:
     """Move temporal values by whole steps of their own unit."""
     if steps.dtype in TEMPORAL:
-        if steps.dtype != times.dtype or times.dtype not in temporal.PER_DAY:
+        if steps.dtype in temporal.PER_DAY and times.dtype in (DATE, DATETIME):
+            times, steps = times.astype(DATETIME), steps.astype(TIME)
+        elif steps.dtype != times.dtype or times.dtype not in temporal.PER_DAY:
             kinds = f"{nouns(times.dtype)} and {nouns(steps.dtype)}"
             raise EliError("domain error", f"{kinds} cannot be combined in this way")
         gaps, steps = np.isnat(steps), steps.astype(INT)
@@ -111,7 +116,7 @@ def _conjugate_code(s: Scalars, b: Term) -> Term:
 
 @scalar_dyadic("+", "add", "+", "The sum.", "1 2 3+10", False, _in_range(operator.add))
 def add(env: Context, a: Array, b: Array) -> Array:
-    if a.dtype in TEMPORAL:
+    if a.dtype in TEMPORAL and b.dtype not in (DATE, DATETIME):
         return _shift(env, a, b, 1)
     if b.dtype in TEMPORAL:
         return _shift(env, b, a, 1)

@@ -67,9 +67,14 @@ def _is_plain_bound(env: Context, many: Array, one: Array) -> bool:
     return env.ct < 0.1 and math.isfinite(one.item())
 
 
-def _same_temporal_kind(a: Array, b: Array) -> None:
-    if a.dtype != b.dtype and a.dtype in TEMPORAL and b.dtype in TEMPORAL:
+def in_one_unit(a: Array, b: Array) -> tuple[Array, Array]:
+    """Temporal values of two kinds in the finer one, where a month or a day is its first moment."""
+    if a.dtype == b.dtype or a.dtype not in TEMPORAL or b.dtype not in TEMPORAL:
+        return a, b
+    if a.dtype.kind != b.dtype.kind:
         raise EliError("domain error", f"{nouns(a.dtype)} cannot be compared with {nouns(b.dtype)}")
+    finer = np.promote_types(a.dtype, b.dtype)
+    return a.astype(finer, copy=False), b.astype(finer, copy=False)
 
 
 def same(a: Array, b: Array, tolerance: float) -> Array:
@@ -104,7 +109,7 @@ def _ordering(exact: Callable[[float, float], bool]) -> Shortcut:
 def equal(env: Context, a: Array, b: Array) -> Array:
     if a.dtype == b.dtype and a.dtype in EXACT:
         return np.asarray(a == b)
-    _same_temporal_kind(a, b)
+    a, b = in_one_unit(a, b)
     for many, one in (a, b), (b, a):
         if _is_plain_bound(env, many, one):
             low, high = (_edge(float(one), env.ct, direction) for direction in (-1, 1))
@@ -153,6 +158,8 @@ def _below(env: Context, a: Array, b: Array, *, or_equal: bool) -> Array:
             return np.asarray(compare(a, _edge(float(b), env.ct, 1 if or_equal else -1)))
         if _is_plain_bound(env, b, a):
             return np.asarray(compare(_edge(float(a), env.ct, -1 if or_equal else 1), b))
+    elif a.dtype in TEMPORAL and b.dtype in TEMPORAL:
+        a, b = in_one_unit(a, b)
     elif a.dtype != b.dtype:
         raise EliError("domain error", f"{nouns(a.dtype)} cannot be compared with {nouns(b.dtype)}")
     elif a.dtype != CHAR and a.dtype not in TEMPORAL:

@@ -8,6 +8,7 @@ import numpy as np
 from interp.native.ir import DOUBLE, WORD, Term
 from interp.native.scalars import Scalars, as_integer, machine_code, promoted
 from interp.primitives.scalar.arithmetic import negate, numeric, whole_if_possible
+from interp.primitives.scalar.comparison import in_one_unit
 from interp.primitives.scalar.dispatch import (
     ARGUMENTS,
     Shortcut,
@@ -159,7 +160,9 @@ def _ceiling_code(s: Scalars, b: Term) -> Term:
 
 
 def _extreme(env: Context, ufunc: np.ufunc, a: Array, b: Array) -> Array:
-    if a.dtype != b.dtype or (a.dtype not in TEMPORAL and a.dtype not in (FLOAT, INT)):
+    if a.dtype in TEMPORAL and b.dtype in TEMPORAL:
+        a, b = in_one_unit(a, b)
+    elif a.dtype != b.dtype or a.dtype not in (FLOAT, INT):
         a, b = numeric(reals(env, a, ARGUMENTS)), numeric(reals(env, b, ARGUMENTS))
     result: Array = ufunc(a, b)
     return result

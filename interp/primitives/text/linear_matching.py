@@ -1,0 +1,250 @@
+"""Regular expressions on many strings at once, by the RE2 library inside DuckDB.
+
+RE2 needs no time limit, and no Python string for each text. It is given only patterns and texts
+for which it finds just what Python finds. Other texts go one by one, and other patterns decline.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from interp.primitives.text.at_once import grouped
+from interp.primitives.text.strings import Result, as_value, each_result
+from interp.values import coerce
+from interp.values.context import Context
+from interp.values.kinds import BOOL, CHAR, INT, OBJECT, Array
+from interp.values.limits import reserve
+from interp.values.model import List, Packed, Value, chars, enclosed, items_of, text_of
+from interp.values.packed import (
+    Ragged,
+    chained,
+    gathered_runs,
+    list_of_texts,
+    offsets_of,
+    taken,
+)
+
+
+class Matching:
+    """When RE2 is used. Tests change this, to compare both ways."""
+
+    least = 20_000  # strings; fewer are done before DuckDB has been imported
+
+
+_BLOCK = 1 << 22  # characters between two looks for an interrupt
+_MEMBER = r"(?:\\[dwst]|\\[^\w\s]|[^][\\&|~-](?:-[^][\\&|~-])?|[&|~])"
+_PIECE = (
+    rf"(?P<atom>\\[dwsDWSt]|\\[ -/:-@\[-`{{-~]|\[\^?-?{_MEMBER}+-?\]|[^][(){{}}\\|*+?^$])"
+    r"|(?P<edge>[$^]|\\b)|(?P<open>\((?:\?:|(?!\?)))|(?P<close>\))|(?P<bar>\|)"
+    r"|(?P<count>(?:[*+?]|\{\d{1,2}(?:,\d{0,2})?\})(?!\+)\??)|(?P<other>.)"
+)
+_PLAIN_REPLACEMENT = r"(?:[^\\]|\\\\|\\\d(?!\d))*"
+
+
+def _least_length(pattern: str) -> int | None:
+    """Of a match; None unless the two libraries read the pattern alike.
+
+    They part where something that may match nothing is repeated.
+    """
+    groups: list[list[list[int]]] = [[[]]]  # the open groups, their branches, their pieces' lengths
+    for found in re.finditer(_PIECE, pattern.removeprefix("(?i)"), re.DOTALL):
+        kind, pieces = found.lastgroup, groups[-1][-1]
+        if kind == "other" or (kind == "count" and not (pieces and pieces[-1])):
+            return None
+        if kind == "count":
+            pieces[-1] *= not re.match(r"[*?]|\{0", found[0])
+        elif kind == "open":
+            groups.append([[]])
+        elif kind == "bar":
+            groups[-1].append([])
+        elif kind == "close":
+            least = min(map(sum, groups.pop()))
+            groups[-1][-1].append(least)
+        else:
+            pieces.append(kind == "atom")
+    return min(map(sum, groups[0]))
+
+
+@cache
+def _database() -> Any:
+    import duckdb
+
+    settings = (
+        "autoinstall_known_extensions",
+        "autoload_known_extensions",
+        "enable_external_access",
+    )
+    connection = duckdb.connect(config={**dict.fromkeys(settings, False), "threads": 1})
+    return connection.execute("SET GLOBAL arrow_large_buffer_size = true")
+
+
+def _column(strings: Ragged) -> Any:
+    """An Arrow table with the strings as `s`."""
+    import nanoarrow
+
+    data, offsets = strings
+    if data.max(initial=0) < 128:
+        raw = data.astype(np.uint8)
+    else:
+        raw = np.frombuffer(text_of(data).encode(), np.uint8)
+        offsets = np.append(np.flatnonzero(raw & 0xC0 != 0x80), raw.size)[offsets]
+    kind, count = nanoarrow.large_string(), offsets.size - 1
+    column = nanoarrow.c_array_from_buffers(kind, count, [None, offsets, raw])
+    table = nanoarrow.struct({"s": kind})
+    return nanoarrow.Array(nanoarrow.c_array_from_buffers(table, count, [None], children=[column]))
+
+
+def _decoded(column: Any) -> Packed:
+    view = column.view()
+    _, bounds, buffer = view.buffers
+    offsets = np.frombuffer(bounds, INT)[view.offset : view.offset + len(view) + 1]
+    raw = np.frombuffer(buffer, np.uint8)[offsets[0] : offsets[-1]]
+    if raw.max(initial=0) < 128:
+        return Packed(raw.copy(), offsets - offsets[0])
+    starts = np.flatnonzero(raw & 0xC0 != 0x80)
+    return Packed(chars(raw.tobytes().decode()), np.searchsorted(starts, offsets - offsets[0]))
+
+
+def _bits(column: Any) -> Array:
+    view = column.view()
+    return np.frombuffer(view.buffers[1], np.uint8)[view.offset : view.offset + len(view)] > 0
+
+
+def _batches(env: Context, strings: Ragged, query: str, **texts: str) -> Iterator[Any]:
+    """The rows of the answer. The texts are bound to variables, never pasted into the query."""
+    import nanoarrow
+
+    data, offsets = strings
+    firsts = np.searchsorted(offsets, np.arange(_BLOCK, data.size, _BLOCK)).tolist()
+    with _database().cursor() as cursor:
+        for name, text in texts.items():
+            cursor.execute(f"SET VARIABLE {name} = $1", [text]).fetchall()
+        for first, last in pairwise(sorted({0, *firsts, offsets.size - 1})):
+            env.poll()
+            part = Ragged.of(Packed(data, offsets[first : last + 1]))
+            cursor.register("texts", _column(part))
+            yield from nanoarrow.c_array_stream(cursor.sql(f"SELECT {query} FROM texts"))
+
+
+class _Division(NamedTuple):
+    """The strings that RE2 is given, and the results for the others."""
+
+    plain: Ragged
+    is_other: Array
+    others: list[Result]
+
+
+def _divided(
+    env: Context, pattern: str, one: Callable[[str], Result], strings: Ragged, least: int = 0
+) -> _Division | None:
+    """RE2 has only ASCII in its classes, and other views of line ends and control characters."""
+    data, offsets = strings
+    if offsets.size <= Matching.least or not pattern.isprintable():
+        return None
+    if (length := _least_length(pattern)) is None or length < least or not _is_taken(pattern):
+        return None
+    needs_ascii = re.search(r"\\[dwsbDWS]|^\(\?i", pattern)
+    if pattern.startswith("(?i") and not pattern.isascii():
+        return None
+    is_other, end = np.zeros(offsets.size - 1, BOOL), 127 if needs_ascii else 0xD800
+    if data.size and (data.min() < 32 or data.max() >= end):
+        odd = np.flatnonzero((data >= end) | ((data < 32) & (data != 9)))
+        is_other = np.diff(np.searchsorted(odd, offsets)) > 0
+    if not is_other.any():
+        return _Division(strings, is_other, [])
+    if is_other.all():
+        return None
+    plain, others = (
+        gathered_runs(data, strings.starts[rows], strings.lengths[rows])
+        for rows in (~is_other, is_other)
+    )
+    return _Division(Ragged.of(plain), is_other, each_result(env, one, coerce.texts(others, "")))
+
+
+def _is_taken(pattern: str) -> bool:
+    try:
+        import duckdb
+        import nanoarrow  # noqa: F401 - some Pythons have no wheel of it
+    except ImportError:
+        return False
+    with _database().cursor() as cursor:
+        try:
+            cursor.execute("SELECT regexp_matches('', $1)", [pattern]).fetchall()
+        except duckdb.Error:
+            return False
+    return True
+
+
+def _whole(parts: list[Packed]) -> Packed:
+    """Parts in ASCII stay bytes until now, which saves a copy four times as large."""
+    reserve((sum(part.data.size for part in parts),), CHAR.itemsize)
+    lengths = np.concatenate([Ragged.of(part).lengths for part in parts])
+    return Packed(np.concatenate([part.data for part in parts], dtype=CHAR), offsets_of(lengths))
+
+
+_FOUND = "regexp_matches(s, getvariable('pattern'))::UTINYINT"
+
+
+def matches(
+    env: Context, pattern: str, one: Callable[[str], Result], strings: Ragged
+) -> Value | None:
+    if (division := _divided(env, pattern, one, strings)) is None:
+        return None
+    batches = _batches(env, division.plain, _FOUND, pattern=pattern)
+    result = np.empty(division.is_other.size, BOOL)
+    result[~division.is_other] = np.concatenate([_bits(batch.child(0)) for batch in batches])
+    result[division.is_other] = division.others
+    return result
+
+
+def rewrite(
+    env: Context, pattern: str, new: str, one: Callable[[str], Result], strings: Ragged
+) -> Value | None:
+    """The libraries also part over an empty match that follows another match."""
+    if not (new.isprintable() and re.fullmatch(_PLAIN_REPLACEMENT, new) and len(new) < 100):
+        return None
+    if (division := _divided(env, pattern, one, strings, least=1)) is None:
+        return None
+    query = "regexp_replace(s, getvariable('pattern'), getvariable('new'), 'g')"
+    batches = _batches(env, division.plain, query, pattern=pattern, new=new)
+    result = _whole([_decoded(batch.child(0)) for batch in batches])
+    if not division.others:
+        return result
+    texts = list(map(str, division.others))
+    others = Packed(chars("".join(texts)), offsets_of(np.array(list(map(len, texts)))))
+    order = np.argsort(np.argsort(division.is_other, kind="stable"))
+    return taken(chained([result, others]), order)
+
+
+def extract(
+    env: Context, pattern: str, groups: int, one: Callable[[str], Result], strings: Ragged
+) -> Value | None:
+    if (division := _divided(env, pattern, one, strings)) is None:
+        return None
+    if groups:
+        names = [f"g{number}" for number in range(groups)]
+        query = f"{_FOUND}, unnest(regexp_extract(s, getvariable('pattern'), {names}))"
+    else:
+        query = f"{_FOUND}, regexp_extract(s, getvariable('pattern'))"
+    marks, parts = [], []
+    for batch in _batches(env, division.plain, query, pattern=pattern):
+        marks.append(_bits(batch.child(0)))
+        columns = Ragged.of(_whole([_decoded(each) for each in list(batch.children)[1:]]))
+        rows = np.flatnonzero(marks[-1])
+        order = (rows[:, None] + np.arange(max(groups, 1)) * marks[-1].size).ravel()
+        parts.append(gathered_runs(columns.data, columns.starts[order], columns.lengths[order]))
+    found, counts = _whole(parts), np.zeros(division.is_other.size, INT)
+    counts[~division.is_other] = np.concatenate(marks)
+    if groups:
+        items = grouped(Ragged.of(found), counts * groups).items
+    elif counts.all():
+        return found
+    else:
+        items = enclosed(list_of_texts([])).repeat(counts.size)
+        items[counts > 0] = np.fromiter(items_of(found), OBJECT, found.count)
+    items[division.is_other] = np.fromiter(map(as_value, division.others), OBJECT)
+    return List(items)

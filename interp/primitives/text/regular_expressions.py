@@ -1,0 +1,151 @@
+"""`matches`, `extract` and `rewrite`. The patterns are Python's, run by the `regex` package."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
+from typing import Any, TypeVar
+
+from interp.errors import EliError
+from interp.primitives.table import dyadic
+from interp.primitives.text import linear_matching
+from interp.primitives.text.strings import Rule, over_text, pair_of_texts, text_argument
+from interp.values.context import Context
+from interp.values.limits import LARGE, reserve
+from interp.values.model import Value
+
+_T = TypeVar("_T")
+
+# Seconds for each try at one string. A search cannot be resumed, so Stop is seen between tries.
+TIME_LIMITS = (0.2, 0.5, 1.0, 2.0)
+_SECONDS_PER_CHARACTER = 2e-6  # more, so that a long text is no cause to give up
+_MOST_REPEATS = 100_000  # the package writes out each counted repeat as it compiles
+_COUNTS = re.compile(r"\\.|\[\^?\]?(?:\\.|[^]])*\]|\{\s*(\d+)|.", re.DOTALL)
+_REFERENCE = re.compile(r"\\(?:([1-9]\d?)|g<([^>]*)>|.)", re.DOTALL)
+
+
+@lru_cache(256)
+def _compiled(pattern: str) -> Any:
+    import regex
+
+    if _written_out(pattern) > _MOST_REPEATS + len(pattern):
+        raise EliError("domain error", f"a pattern's counts multiply to at most {_MOST_REPEATS:,}")
+    try:
+        return regex.compile(pattern)
+    except (regex.error, ValueError, OverflowError, KeyError) as error:
+        place = getattr(error, "pos", None)
+        where = "" if place is None else f", at character {min(place + 1, len(pattern))}"
+        why = getattr(error, "msg", error)
+        raise EliError("domain error", f"the pattern is not valid: {why}{where}") from None
+
+
+def _written_out(pattern: str) -> int:
+    """About how long the pattern would be without its counts."""
+    sizes, last = [0], 0
+    for found in _COUNTS.finditer(pattern):
+        if found[1]:
+            count = int(found[1][:12])
+            sizes[-1] += last * max(count - 1, 0)
+            last *= count
+        elif found[0] == "(":
+            sizes.append(0)
+        else:
+            last = sizes.pop() if found[0] == ")" and len(sizes) > 1 else 1
+            sizes[-1] += last
+    return sum(sizes)
+
+
+def _in_time(env: Context, run: Callable[..., _T], text: str) -> _T:
+    if env.interrupted:
+        env.poll()
+    for seconds in TIME_LIMITS:
+        try:
+            return run(text, timeout=seconds + len(text) * _SECONDS_PER_CHARACTER)
+        except TimeoutError:
+            env.poll()
+    raise EliError(
+        "limit error",
+        "the pattern takes too long on this text; a repeat within a repeat, as in (a+)+, can "
+        "match in too many ways",
+    )
+
+
+@dyadic(
+    "matches",
+    "matches regex",
+    "",
+    "1 where the regular expression on the right is found in a text.",
+    r"`a7 `bc matches '\d'",
+)
+def matches(env: Context, left: Value, right: Value) -> Value:
+    pattern = text_argument(right, "the pattern")
+    search = _compiled(pattern).search
+
+    def one(text: str) -> bool:
+        return _in_time(env, search, text) is not None
+
+    at_once = partial(linear_matching.matches, env, pattern, one)
+    return over_text(env, Rule("matches", one, at_once, is_test=True), left)
+
+
+@dyadic(
+    "extract",
+    "extract regex groups",
+    "",
+    "The list of groups in the first match of a regular expression, or the match itself if there "
+    "are no groups. With no match, an empty list.",
+    r"'(\d+)x(\d+)' extract 'a 640x480 image'",
+)
+def extract(env: Context, left: Value, right: Value) -> Value:
+    pattern = text_argument(left, "the pattern")
+    compiled = _compiled(pattern)
+
+    def one(text: str) -> str | Sequence[str]:
+        found = _in_time(env, compiled.search, text)
+        return () if found is None else found.groups("") or found[0]
+
+    at_once = partial(linear_matching.extract, env, pattern, compiled.groups, one)
+    return over_text(env, Rule("extract", one, at_once), right)
+
+
+@dyadic(
+    "rewrite",
+    "rewrite regex matches",
+    "",
+    r"With (pattern;new) on the left, replaces every match of a regular expression. In new, \1 is "
+    r"the first group and \0 the whole match.",
+    r"('(\w+), (\w+)';'\2 \1') rewrite 'Lovelace, Ada'",
+)
+def rewrite(env: Context, left: Value, right: Value) -> Value:
+    pattern, new = pair_of_texts(left, "('pattern';'new') rewrite text")
+    substitute = _substitution(pattern, new)
+
+    def one(text: str) -> str:
+        if len(text) * len(new) > LARGE:
+            reserve((len(text) * (1 + len(new)),), 1)
+        return _in_time(env, substitute, text)
+
+    at_once = partial(linear_matching.rewrite, env, pattern, new, one)
+    return over_text(env, Rule("rewrite", one, at_once), right)
+
+
+@lru_cache(256)
+def _substitution(pattern: str, new: str) -> Callable[..., str]:
+    """The replacement is checked now, since the package would wait for the first match."""
+    compiled = _compiled(pattern)
+    if _REFERENCE.sub("", new).endswith("\\"):
+        raise EliError("domain error", r"the replacement ends in \; write \\ for a backslash")
+
+    def checked(found: re.Match[str]) -> str:
+        group = found[1] or found[2]
+        if group is None and found[0][1] not in "0\\nt":
+            raise EliError(
+                "domain error", rf"{found[0]} means nothing in a replacement; \\ is a backslash"
+            )
+        if group is None:
+            return r"\g<0>" if found[0] == r"\0" else found[0]
+        is_number = group.isascii() and group.isdecimal() and len(group) < 9
+        if not (int(group) <= compiled.groups if is_number else group in compiled.groupindex):
+            raise EliError("domain error", f"the pattern has no group {group}")
+        return rf"\g<{group}>"
+
+    return partial(compiled.sub, _REFERENCE.sub(checked, new))
