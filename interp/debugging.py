@@ -7,7 +7,7 @@ from interp.debugger import explain
 from interp.debugger.explain import Application, Glimpse
 from interp.debugger.profiler import ProfileLine
 from interp.debugger.stepping import debugger_of, stoppable_line
-from interp.errors import Halt, Report
+from interp.errors import Exit, Halt, Report
 from interp.inspection import VariableInfo, describe_variable
 from interp.runtime import machine, scopes
 from interp.runtime.host import Silent
@@ -46,6 +46,15 @@ class Debugger:
         stops = {stoppable_line(function, line): text.strip() for line, text in conditions.items()}
         self._ws.set_stops(function, stops)
 
+    @property
+    def stops_at_caught(self) -> bool:
+        """Whether a function pauses at an error that a catch is about to take."""
+        return self._ws.monitor.stops_at_caught
+
+    @stops_at_caught.setter
+    def stops_at_caught(self, stops: bool) -> None:
+        self._ws.monitor.stops_at_caught = stops
+
     def peek(self, name: str, level: int = 0) -> VariableInfo | None:
         """The variable that a name means at one line of `)SI`, if any. No function is run."""
         with self._session.running() as ws, scopes.exposed(ws, level):
@@ -68,6 +77,8 @@ class Debugger:
                 return describe_variable(ws, expression, value)
         except Halt as halt:
             return halt.report
+        except Exit:
+            return Report("domain error", "a watch cannot end the program")
         finally:
             ws.host, ws.localized = host, localized
             ws.trace.clear()

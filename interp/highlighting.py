@@ -19,9 +19,10 @@ from pygments.token import (
 )
 
 from interp.primitives.table import FUNCTIONS, OPERATORS
-from interp.syntax.lexer import KEYWORDS, LITERAL_KINDS, Token, scan
+from interp.syntax.lexer import KEYWORDS, LITERAL_KINDS, SOFT_KEYWORDS, Token, scan
 
 _COMMAND = re.compile(r"(\s*\)\s*\S*)(.*?)(\s//.*)?")
+_AFTER_SOFT_KEYWORD = re.compile(r"\s*\{|(?<=catch)\s*\(\s*\w+\s*\)\s*(?:\{|$)")
 _BY_KIND = {
     **dict.fromkeys(LITERAL_KINDS, Literal.Date),
     **dict.fromkeys((*KEYWORDS, "->", "@."), Keyword),
@@ -37,8 +38,10 @@ _BY_KIND = {
 }
 
 
-def _token_type(token: Token, previous: Token | None) -> _TokenType:
+def _token_type(token: Token, previous: Token | None, line: str) -> _TokenType:
     if token.kind == "name":
+        if token.text in SOFT_KEYWORDS and _AFTER_SOFT_KEYWORD.match(line, token.end):
+            return Keyword
         return Name.Builtin if token.text in FUNCTIONS or token.text in OPERATORS else Name
     if token.kind == "glyph":
         after_function = previous is not None and previous.kind == "glyph"
@@ -57,6 +60,9 @@ class EliLexer(Lexer):
     def get_tokens_unprocessed(self, text: str) -> Iterator[tuple[int, _TokenType, str]]:
         for line in re.finditer(r"(.*)\n?", text):
             start, at, previous = line.start(), 0, None
+            if not start and line[1].startswith("#!/"):
+                yield start, Comment.Single, line[0]
+                continue
             if command := _COMMAND.fullmatch(line[1]):
                 for group, kind in enumerate((Keyword.Namespace, Text, Comment.Single), 1):
                     if command[group]:
@@ -67,7 +73,7 @@ class EliLexer(Lexer):
                     yield start + at, Text.Whitespace, line[0][at : token.start]
                 yield (
                     start + token.start,
-                    _token_type(token, previous),
+                    _token_type(token, previous, line[1]),
                     line[0][token.start : token.end],
                 )
                 at, previous = token.end, token

@@ -22,11 +22,20 @@ from interp.storage.folders import (
     user_folder,
 )
 from interp.syntax.blocks import Body, lower
-from interp.syntax.definitions import Definition, assigned_names, read_definition
-from interp.syntax.lexer import KEYWORDS, Token, code_tokens, is_continued, is_name, scan, tokenize
+from interp.syntax.definitions import Definition, assigned_names, read_definition, written_body
+from interp.syntax.lexer import (
+    KEYWORDS,
+    SOFT_KEYWORDS,
+    Token,
+    code_tokens,
+    is_continued,
+    is_name,
+    scan,
+    tokenize,
+)
 from interp.syntax.literals import quoted, symbol_literal
 from interp.syntax.parser import Role, UndefinedName, parse
-from interp.syntax.reader import Reader, Unit, UnitKind, is_closing_del, opening_del
+from interp.syntax.reader import Reader, Unit, UnitKind, is_closing_del, opening_del, read_units
 from interp.system.help import Topic, topics, topics_on
 
 __all__ = [
@@ -80,7 +89,7 @@ class Problem(NamedTuple):
 def builtin_words() -> list[str]:
     """All that can be completed apart from the user's names: keywords, built-ins and commands."""
     spellings = (word for word in (*FUNCTIONS, *OPERATORS) if word[-1].isalpha())
-    return sorted({*KEYWORDS, *spellings, *SETTINGS, *COMMANDS})
+    return sorted({*KEYWORDS, *SOFT_KEYWORDS, *spellings, *SETTINGS, *COMMANDS})
 
 
 def name_at(line: str, column: int) -> str:
@@ -93,6 +102,8 @@ def join_continued(script: Iterable[str]) -> list[str]:
     """The lines of a script as they would be typed: one that ends in `\\` is joined to the next."""
     reader, lines, joins = Reader(script=True), list[str](), False
     for line in script:
+        if not lines and line.startswith("#!/"):  # `#!n` may be a line from anywhere
+            line = ""
         if joins:
             lines[-1] = lines[-1][: code_tokens(lines[-1])[-1].start] + " " + line
         else:
@@ -139,20 +150,15 @@ def function_problems(
     except EliError as error:
         return [_problem(error)]
     known = {**functions, definition.name: definition.right is None}
-    if definition.short:  # its body is numbered by the listing, not by the text
-        tokens = tokenize(text.split("\n"))
-        kinds = [token.kind for token in tokens]
-        body = lower(tokens[kinds.index("{") + 3 : len(kinds) - 1 - kinds[::-1].index("}")])
-        return _body_problems(body, known, definition.local_names, variables)
-    return _body_problems(definition.body, known, definition.local_names, variables)
+    body = written_body(definition, text.split("\n"))
+    return _body_problems(body, known, definition.local_names, variables)
 
 
 def script_problems(
     text: str, functions: Mapping[str, bool], variables: Collection[str] = ()
 ) -> list[Problem]:
     """The syntax errors in a script, apart from the data in its blocks."""
-    reader, problems = Reader(script=True), []
-    units = [unit for line in text.split("\n") if (unit := reader.feed(line))]
+    (units, unfinished), problems = read_units(text.split("\n")), []
     variables = {*variables, *(name for unit in units for name in _globals_of(unit))}
     for unit in units:
         source, found = "\n".join(unit.lines), []
@@ -166,11 +172,9 @@ def script_problems(
                 found = [_problem(error)]
         for span, message in found:
             problems.append(Problem(span._replace(line=span.line + unit.first_line - 1), message))
-    try:
-        reader.finish()
-    except EliError as error:
-        span, message = _problem(error)
-        problems.append(Problem(span._replace(line=(error.file_line or 1) - 1), message))
+    if unfinished:
+        span, message = _problem(unfinished)
+        problems.append(Problem(span._replace(line=(unfinished.file_line or 1) - 1), message))
     return problems
 
 

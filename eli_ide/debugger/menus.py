@@ -11,8 +11,11 @@ from eli_ide.console.console import Console
 from eli_ide.debugger.actions import STEPS, add_line_actions, add_step_actions
 from eli_ide.debugger.controller import DebugController
 from eli_ide.link.messages import Origin
+from eli_ide.link.worker import Worker
 from eli_ide.widgets.actions import Actions, add_menu
 from eli_ide.widgets.code.code_edit import CodeEdit
+from interp import Session
+from interp.debugging import Debugger
 
 if TYPE_CHECKING:
     from eli_ide.debugger.calls_panel import CallsPanel
@@ -47,9 +50,23 @@ def fill_debug_menu(
     menu.addSeparator()
     add_step_actions(actions, menu, controller, None, ("F5", "F6"))
     add_line_actions(actions, menu, controller, None, lambda: show_calls().source.editor, suspended)
+    _add_caught_errors(actions, menu, controller.worker)
     add = partial(actions.add, menu, enabled=suspended)
     add("add_watch", "Add a &Watch", add_watch, "Ctrl+Shift+A")
     add("edit_suspended", "&Edit the Suspended Function", edit, "F4", icon="edit")
+
+
+def _add_caught_errors(actions: Actions, menu: QMenu, worker: Worker) -> None:
+    def choose() -> None:
+        stops = action.isChecked()
+
+        def apply(session: Session) -> None:
+            Debugger(session).stops_at_caught = stops
+
+        worker.ask(apply, lambda _: None)
+
+    action = actions.add(menu, "stop_at_caught", "Stop at Cau&ght Errors", choose, checked=False)
+    worker.changed.connect(lambda snapshot: action.setChecked(snapshot.stops_at_caught))
 
 
 def add_editor_debug_menus(controller: DebugController) -> None:

@@ -23,7 +23,7 @@ from eli_ide.link.messages import (
     Run,
     Snapshot,
 )
-from interp import Halt, Host, Interrupt, Report, Session
+from interp import Exit, Halt, Host, Interrupt, Report, Session
 from interp.debugging import Debugger
 from interp.language import INDENT, as_halt, join_continued, opening_del
 
@@ -103,6 +103,10 @@ class Engine(Host):
             if header is None:
                 return self.session.feed(line)
             self.edit(*(self.session.editable(header) if header else ("", "")))
+        except Exit as ended:
+            self.note(f"the program ended with exit status {ended.code}")
+            self._lines.clear()
+            return not ended.code
         except SystemExit:
             self._off = True
             return False
@@ -118,8 +122,8 @@ class Engine(Host):
         except (Halt, Exception) as error:
             report = as_halt(error).report
             self._channel.post(Reply(query.failed, report) if query.failed else report)
-        except SystemExit:
-            self._off = True
+        except SystemExit as ended:
+            self._off = not isinstance(ended, Exit)
         self.shows_hints = True
         self._publish()
 
@@ -157,6 +161,7 @@ class Engine(Host):
             self._debugger.all_breakpoints(),
             self._debugger.profile(),
             session.hints,
+            self._debugger.stops_at_caught,
         )
 
     def _echo(self, prompt: str, line: str) -> None:

@@ -90,6 +90,7 @@ class Snapshot(NamedTuple):
     breakpoints: Mapping[str, Mapping[int, str]] = MappingProxyType({})  # with their conditions
     profile: tuple[ProfileLine, ...] = ()
     hints: bool = True
+    stops_at_caught: bool = False
 
 
 class Edit(NamedTuple):

@@ -49,7 +49,15 @@ def run_command(ws: Workspace, line: str) -> None:
         raise
 
 
-def _dispatch(ws: Workspace, name: str, rest: str) -> None:
+def command_words(line: str) -> tuple[str, list[str]]:
+    """The name of the command on a line, and the arguments that it would be given."""
+    match = _LINE.fullmatch(line)
+    assert match
+    found = _command(")" + match[1].lower())
+    return found.name, _words(found, match[2])
+
+
+def _command(name: str) -> Command:
     found = COMMANDS.get(name)
     if name == ")copy":
         raise EliError(
@@ -58,10 +66,19 @@ def _dispatch(ws: Workspace, name: str, rest: str) -> None:
     if found is None:
         hint = did_you_mean(name, COMMANDS) or "; )help lists them"
         raise EliError("syntax error", f"there is no command {name}{hint}")
+    return found
+
+
+def _dispatch(ws: Workspace, name: str, rest: str) -> None:
+    found = _command(name)
     if found.replaces and ws.running:
         raise EliError(
             "domain error", f"{name} cannot be given to execute; type it, or put it in a script"
         )
+    found.body(ws, *_words(found, rest))
+
+
+def _words(found: Command, rest: str) -> list[str]:
     expected = found.arguments.split()
     if expected in (["expr"], ["header"]):
         words = [rest] if rest.strip() else []
@@ -80,5 +97,5 @@ def _dispatch(ws: Workspace, name: str, rest: str) -> None:
             if len(words) > least and "file" in found.arguments
             else ""
         )
-        raise EliError("syntax error", f"write {name} {found.arguments}".rstrip() + hint)
-    found.body(ws, *words)
+        raise EliError("syntax error", f"write {found.name} {found.arguments}".rstrip() + hint)
+    return words

@@ -28,7 +28,25 @@ def roles_in(ws: Workspace, statement: Statement) -> dict[str, Role]:
     names = [
         token.text for tokens in instruction.expressions for token in tokens if token.kind == "name"
     ]
-    return {name: role_of(ws, statement.code, name) for name in (*names, instruction.name) if name}
+    roles = {name: role_of(ws, statement.code, name) for name in (*names, instruction.name) if name}
+    for at, name in enumerate(names):
+        if roles[name] is Role.BUILTIN and _may_assign(ws, names[at + 1 :], name):
+            roles[name] = Role.UNDEFINED
+    return roles
+
+
+def _may_assign(ws: Workspace, callees: list[str], name: str) -> bool:
+    """Whether calls that run first may hide a built-in, as `f` does in `split+f 1`."""
+    waiting, seen = list(callees), set(callees)
+    while waiting:
+        function = ws.names[waiting.pop()].function
+        if function and name not in function.definition.local_names:
+            assigned, used = function.definition.outer_names
+            if name in assigned:
+                return True
+            waiting += used - seen
+            seen |= used
+    return False
 
 
 def trees_of(ws: Workspace, statement: Statement, roles: dict[str, Role]) -> list[tree.Node]:

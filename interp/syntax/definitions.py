@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from interp.errors import EliError, Span
 from interp.primitives.table import SETTINGS
@@ -11,7 +12,7 @@ from interp.syntax.lexer import Token, tokenize
 _HEADER_FORMS = "a header is name, name x or y name x, after z<- if there is a result"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Definition:
     name: str
     text: str  # as it was entered
@@ -27,6 +28,14 @@ class Definition:
     # A short function sees no variable of its callers, but may call functions of these names.
     borrowed: tuple[str, ...] = ()
 
+    @cached_property
+    def outer_names(self) -> tuple[set[str], set[str]]:
+        """Of the names that are not its own: those that it assigns, and all that it mentions."""
+        runs = [tokens for each in self.body.instructions for tokens in each.expressions]
+        used = {token.text for tokens in runs for token in tokens if token.kind == "name"}
+        assigned = {token.text for token in assigned_names(self.body)}
+        return assigned.difference(self.local_names), used.difference(self.local_names)
+
 
 def read_definition(text: str) -> Definition:
     """`text` is a header and its lines, without the `@.`, or `{name: ...}`."""
@@ -38,6 +47,15 @@ def read_definition(text: str) -> Definition:
     except EliError as error:
         error.quote(lines)
         raise
+
+
+def written_body(definition: Definition, lines: Sequence[str]) -> Body:
+    """With its spans in the text's `lines`. A short function's own are in its listing."""
+    if not definition.short:
+        return definition.body
+    tokens = tokenize(lines)
+    code = [at for at, token in enumerate(tokens) if token.kind != "newline"]
+    return lower(tokens[code[2] + 1 : code[-1]])
 
 
 def _fail(message: str, span: Span) -> EliError:
@@ -103,22 +121,34 @@ def _signature(
     return result, words[0] if len(words) == 2 else None, words[-1], right
 
 
-def assigned_names(body: Body) -> list[Token]:
-    """The names that a body gives a whole new value."""
+def assigned_names(body: Body, *, columns: bool = False) -> list[Token]:
+    """The names that a body gives a whole new value; with `columns`, those in `([] a<-1)` too."""
     found = []
     for instruction in body.instructions:
         if instruction.op in (Op.NEXT, Op.CATCH):
             found.append(Token("name", instruction.name, *instruction.span))
         for tokens in instruction.expressions:
-            found += _targets(tokens)
+            found += _targets(tokens, columns)
     return found
 
 
-def _targets(tokens: list[Token]) -> list[Token]:
+def _opens_table(start: list[Token]) -> bool:
+    kinds = [token.kind for token in start]
+    is_joined = kinds == ["system", "<-"] and start[0].text.upper() not in SETTINGS
+    return is_joined or kinds in (["[", "name"], ["[", "]"], ["[]", "name"])
+
+
+def _targets(tokens: list[Token], columns: bool) -> list[Token]:
     found: list[Token] = []
+    in_table = [False]  # for each open parenthesis
     for at, token in enumerate(tokens):
-        if token.kind == "<-" and at and tokens[at - 1].kind == "name":
-            found.append(tokens[at - 1])
+        if token.kind == "(":
+            in_table.append(_opens_table(tokens[at + 1 : at + 3]))
+        elif token.kind == ")" and len(in_table) > 1:
+            in_table.pop()
+        elif token.kind == "<-" and at and tokens[at - 1].kind == "name":
+            is_column = in_table[-1] and tokens[at - 2].kind in ("[]", "[", "]", ";")
+            found += [tokens[at - 1]] * (columns or not is_column)
         elif token.kind == "<-" and at and tokens[at - 1].kind == ")":
             start = at - 2
             while start >= 0 and tokens[start].kind in ("name", ";"):
@@ -136,7 +166,7 @@ def _short(lines: Sequence[str], tokens: list[Token]) -> Definition:
         raise _fail("a short function is written {name: statements}", tokens[code[0]].span)
     name, inside = outline[0].name, tokens[code[2] + 1 : code[-1]]
     body = lower(inside)
-    targets = [token.text for token in assigned_names(body)]
+    targets = [token.text for token in assigned_names(body, columns=True)]
     words = [token.text for token in inside if token.kind == "name"]
     last = next((token for token in reversed(inside) if token.kind != "newline"), None)
     results = [] if last is None or last.kind == ";" else _tails(body, "z" in words)

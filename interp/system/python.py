@@ -1,6 +1,6 @@
 """`[]py`, which calls a Python function."""
 
-from collections.abc import Iterator, MappingView, Set
+from collections.abc import Iterator, Set, ValuesView
 from functools import partial
 from typing import Any
 
@@ -87,6 +87,6 @@ def _passed(given: Any, *, as_lists: bool) -> Any:
 
 def _gathered(result: object) -> object:
     """Taking an iterator's items runs Python code too, so it is done as part of the call."""
-    if isinstance(result, Iterator | Set | MappingView):
-        return [item for item in result]  # type: ignore[attr-defined]  # noqa: C416 - it can be stopped
+    if isinstance(result, Iterator | Set | ValuesView):
+        return [item for item in result]  # noqa: C416 - unlike list(), it can be stopped
     return result

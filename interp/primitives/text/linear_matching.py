@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from interp.primitives.text.at_once import grouped
+from interp.primitives.text.at_once import BLOCK, grouped
 from interp.primitives.text.strings import Result, as_value, each_result
 from interp.values import coerce
 from interp.values.context import Context
@@ -35,10 +35,10 @@ class Matching:
     least = 20_000  # strings; fewer are done before DuckDB has been imported
 
 
-_BLOCK = 1 << 22  # characters between two looks for an interrupt
+_BATCH = 1 << 22  # characters between two looks for an interrupt
 _MEMBER = r"(?:\\[dwst]|\\[^\w\s]|[^][\\&|~-](?:-[^][\\&|~-])?|[&|~])"
 _PIECE = (
-    rf"(?P<atom>\\[dwsDWSt]|\\[ -/:-@\[-`{{-~]|\[\^?-?{_MEMBER}+-?\]|[^][(){{}}\\|*+?^$])"
+    rf"(?P<atom>\\[dwsDWSt]|\\[ -/:-@\[-`{{-~]|\[\^?(?:-(?!-))?{_MEMBER}+-?\]|[^][(){{}}\\|*+?^$])"
     r"|(?P<edge>[$^]|\\b)|(?P<open>\((?:\?:|(?!\?)))|(?P<close>\))|(?P<bar>\|)"
     r"|(?P<count>(?:[*+?]|\{\d{1,2}(?:,\d{0,2})?\})(?!\+)\??)|(?P<other>.)"
 )
@@ -111,7 +111,8 @@ def _decoded(column: Any) -> Packed:
 
 def _bits(column: Any) -> Array:
     view = column.view()
-    return np.frombuffer(view.buffers[1], np.uint8)[view.offset : view.offset + len(view)] > 0
+    _, buffer = view.buffers
+    return np.frombuffer(buffer, np.uint8)[view.offset : view.offset + len(view)] > 0
 
 
 def _batches(env: Context, strings: Ragged, query: str, **texts: str) -> Iterator[Any]:
@@ -119,7 +120,7 @@ def _batches(env: Context, strings: Ragged, query: str, **texts: str) -> Iterato
     import nanoarrow
 
     data, offsets = strings
-    firsts = np.searchsorted(offsets, np.arange(_BLOCK, data.size, _BLOCK)).tolist()
+    firsts = np.searchsorted(offsets, np.arange(_BATCH, data.size, _BATCH)).tolist()
     with _database().cursor() as cursor:
         for name, text in texts.items():
             cursor.execute(f"SET VARIABLE {name} = $1", [text]).fetchall()
@@ -133,6 +134,7 @@ def _batches(env: Context, strings: Ragged, query: str, **texts: str) -> Iterato
 class _Division(NamedTuple):
     """The strings that RE2 is given, and the results for the others."""
 
+    pattern: str  # as RE2 is to have it
     plain: Ragged
     is_other: Array
     others: list[Result]
@@ -145,24 +147,55 @@ def _divided(
     data, offsets = strings
     if offsets.size <= Matching.least or not pattern.isprintable():
         return None
-    if (length := _least_length(pattern)) is None or length < least or not _is_taken(pattern):
+    if (length := _least_length(pattern)) is None or length < least:
         return None
-    needs_ascii = re.search(r"\\[dwsbDWS]|^\(\?i", pattern)
+    needs_ascii, top = re.search(r"\\b|^\(\?i", pattern), data.max(initial=0)
     if pattern.startswith("(?i") and not pattern.isascii():
         return None
+    if top >= 127 and not needs_ascii:
+        pattern = _with_wider_classes(pattern, data)
+    if not _is_taken(pattern):
+        return None
     is_other, end = np.zeros(offsets.size - 1, BOOL), 127 if needs_ascii else 0xD800
-    if data.size and (data.min() < 32 or data.max() >= end):
+    if data.size and (data.min() < 32 or top >= end):
         odd = np.flatnonzero((data >= end) | ((data < 32) & (data != 9)))
         is_other = np.diff(np.searchsorted(odd, offsets)) > 0
     if not is_other.any():
-        return _Division(strings, is_other, [])
+        return _Division(pattern, strings, is_other, [])
     if is_other.all():
         return None
     plain, others = (
         gathered_runs(data, strings.starts[rows], strings.lengths[rows])
         for rows in (~is_other, is_other)
     )
-    return _Division(Ragged.of(plain), is_other, each_result(env, one, coerce.texts(others, "")))
+    results = each_result(env, one, coerce.texts(others, "the text"))
+    return _Division(pattern, Ragged.of(plain), is_other, results)
+
+
+def _with_wider_classes(pattern: str, data: Array) -> str:
+    """Each class such as \\w is written out, with those of its members that are in the texts."""
+    import regex
+
+    if not re.search(r"\\[dwsDWS]", pattern):
+        return pattern
+    is_present = np.zeros(0xD800, BOOL)
+    for start in range(0, data.size, BLOCK):
+        block = data[start : start + BLOCK]
+        is_present.put(block[block >= 127], True, mode="clip")
+    alphabet = text_of(np.flatnonzero(is_present).astype(CHAR))
+
+    def members(escape: re.Match[str]) -> str:
+        if escape[0][1] not in "dwsDWS":
+            return escape[0]
+        return escape[0].lower() + "".join(regex.findall(escape[0].lower(), alphabet))
+
+    def widened(piece: re.Match[str]) -> str:
+        text = re.sub(r"\\.", members, piece[0])
+        if piece[0][0] == "\\" and piece[0][1] in "dwsDWS":
+            return f"[{'^' * piece[0].isupper()}{text}]"
+        return text
+
+    return re.sub(_PIECE, widened, pattern, flags=re.DOTALL)
 
 
 def _is_taken(pattern: str) -> bool:
@@ -194,7 +227,7 @@ def matches(
 ) -> Value | None:
     if (division := _divided(env, pattern, one, strings)) is None:
         return None
-    batches = _batches(env, division.plain, _FOUND, pattern=pattern)
+    batches = _batches(env, division.plain, _FOUND, pattern=division.pattern)
     result = np.empty(division.is_other.size, BOOL)
     result[~division.is_other] = np.concatenate([_bits(batch.child(0)) for batch in batches])
     result[division.is_other] = division.others
@@ -210,7 +243,7 @@ def rewrite(
     if (division := _divided(env, pattern, one, strings, least=1)) is None:
         return None
     query = "regexp_replace(s, getvariable('pattern'), getvariable('new'), 'g')"
-    batches = _batches(env, division.plain, query, pattern=pattern, new=new)
+    batches = _batches(env, division.plain, query, pattern=division.pattern, new=new)
     result = _whole([_decoded(batch.child(0)) for batch in batches])
     if not division.others:
         return result
@@ -231,7 +264,7 @@ def extract(
     else:
         query = f"{_FOUND}, regexp_extract(s, getvariable('pattern'))"
     marks, parts = [], []
-    for batch in _batches(env, division.plain, query, pattern=pattern):
+    for batch in _batches(env, division.plain, query, pattern=division.pattern):
         marks.append(_bits(batch.child(0)))
         columns = Ragged.of(_whole([_decoded(each) for each in list(batch.children)[1:]]))
         rows = np.flatnonzero(marks[-1])
