@@ -14,6 +14,8 @@ from interp.values.packed import list_of_texts
 
 PAIR, ENDING, AHEAD = (re.compile(each) for each in (r"(\w+)=(\d+)", r"[0-9]+$", r"\d+(?=,size)"))
 
+PART = re.compile("size")
+
 # A name, the ELI line, the strings that it has as s, and the same in Python.
 CASES = [
     ("split", "',' split s", "rows", lambda s: [x.split(",") for x in s]),
@@ -24,7 +26,7 @@ CASES = [
         "search",
         "'size' search s",
         "rows",
-        lambda s: [[m.end() + 1 for m in find(x)] for find in [START.finditer] for x in s],
+        lambda s: [[m.start() + 1 for m in PART.finditer(x)] for x in s],
     ),
     (
         "replace",
@@ -64,7 +66,6 @@ CASES = [
     ("cast integer", "`integer cast s", "counts", lambda s: [int(x) for x in s]),
     ("cast date", "`date cast s", "days", lambda s: [datetime.date.fromisoformat(x) for x in s]),
 ]
-START = re.compile("(?=size)")
 
 
 def strings(kind, count):

@@ -22,7 +22,7 @@ def report_tests(paths: Sequence[Path], folder: Path | None, write: Callable[[st
             if outcome.failure:
                 write(_failure_text(outcome))
     if not counts:
-        write("no function is named test_ and something more\n")
+        write("no tests were found; a test is a function whose name starts with test_\n")
     write(f"{counts[True]} passed, {counts[False]} failed\n")
     return int(counts[False] > 0)
 

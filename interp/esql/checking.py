@@ -1,7 +1,7 @@
 """The errors and hints of a statement that is not run, so that its table's columns are unknown."""
 
+import contextlib
 from collections.abc import Collection, Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
 from interp.errors import EliError, Span
@@ -40,7 +40,7 @@ def _query_remarks(statement: Statement, known: Collection[str]) -> Iterator[Rem
     roles, source = statement.roles, {token.text for token in statement.source_tokens()}
     tokens = statement.tokens[1:]
     names = [token.text for token in with_keywords(tokens, roles) if token.kind == "name"]
-    names += [after.text[1:] for _, after in pairwise(tokens) if after.kind == "attribute"]
+    names += [token.text[1:] for token in tokens if token.kind == "attribute"]
     written = {token.text.lstrip(".") for token in tokens} - source
     columns = [
         name
@@ -51,12 +51,11 @@ def _query_remarks(statement: Statement, known: Collection[str]) -> Iterator[Rem
         query = statement.query(columns)
     except EliError as error:
         # A column may be named as a keyword or a function is.
-        for doubtful in {token.text for token in tokens if word(token)} - {*columns}:
-            if roles(doubtful) is Role.BUILTIN or not doubtful.isupper():
-                try:
-                    statement.query([*columns, doubtful])
-                except EliError:
-                    continue
+        words = sorted({token.text for token in tokens if word(token)} - {*columns, *source})
+        doubtful = [name for name in words if not name.isupper()]
+        for more in doubtful, *([name] for name in doubtful):
+            with contextlib.suppress(EliError):
+                statement.query([*columns, *more])
                 return
         refuse_sql(statement.tokens, roles)
         raise error from None

@@ -4,6 +4,7 @@ What does not parse is missing. As in a file's column, one text that shows the d
 the order of day and month, speaks for the others.
 """
 
+import contextlib
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -26,6 +27,7 @@ _T = TypeVar("_T")
 _MARKS = ("point", "comma")
 CHOICES = {"f": _MARKS, "i": _MARKS, "M": ("dmy", "mdy", "ymd")}  # by NumPy's letter for the kind
 _PLAIN = re.compile(r"-?\d{1,15}(\.\d+)?", re.ASCII)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d:[0-5]\d)?", re.ASCII)
 _ELI_MONTH = re.compile(r"(\d{4})\.(\d\d)m")
 _ROWS = 1 << 14
 _WIDEST = 24  # characters of a number that is read with the others
@@ -35,12 +37,15 @@ _STAMP = "0000-00-00T00:00:00"
 
 def parsed(env: Context, texts: Sequence[str], dtype: DType, choice: str) -> Array:
     if dtype in TEMPORAL:
+        if len(texts) == 1 and dtype.kind == "M" and _ISO.fullmatch(texts[0]):
+            with contextlib.suppress(ValueError):
+                return np.array(texts, DATETIME).astype(dtype)
         return _times(env, texts, dtype, choice)
     plain = _PLAIN.fullmatch(texts[0]) if len(texts) == 1 and choice != "comma" else None
     if plain and (dtype == FLOAT or not plain[1]):
         return np.array([float(texts[0]) if dtype == FLOAT else int(texts[0])], dtype)
     found = _each_once(env, _numeral, texts)
-    values = _numbers(found, dtype, choice or _mark_of(found))
+    values = _numbers(found, dtype, choice or _mark_of(found, texts))
     return values if dtype == FLOAT else _with_gaps(values)
 
 
@@ -59,8 +64,22 @@ def _numeral(text: str) -> Numeral | None:
     return None if found is None or found.is_measure else found
 
 
-def _mark_of(found: list[Numeral | None]) -> str:
-    return "comma" if proven_marks(found) == {"comma"} else "point"
+def _has_commas(found: list[Numeral | None]) -> bool:
+    return proven_marks(found) == {"comma"}
+
+
+def _mark_of(found: list[Numeral | None], texts: Sequence[str]) -> str:
+    """One stray 1,5 must not make a thousand times as much of every 1.250."""
+    if not _has_commas(found):
+        return "point"
+    for each, text in zip(found, texts, strict=True):
+        if each and each.point and each.point != each.comma and "." in text:
+            raise EliError(
+                "domain error",
+                f"some of the numbers have a decimal comma, so '{text}' may be {each.point} or "
+                f"{each.comma}; choose as in `float `point or `float `comma cast",
+            )
+    return "comma"
 
 
 def _numbers(found: list[Numeral | None], dtype: DType, mark: str) -> Array:
@@ -146,9 +165,8 @@ def parsed_at_once(env: Context, strings: Ragged, dtype: DType, choice: str) -> 
         values[rest] = _times(env, texts_at(rest), dtype, choice)
         return values
     found = _each_once(env, _numeral, texts_at(rest))
-    if not choice and _mark_of(found) == "comma":
+    if not choice and _has_commas(found):
         return parsed(env, texts_at(slice(None)), dtype, choice)
-    # A plain number may be what shows that the mark is a point, but that is the default anyway.
     values[rest] = _numbers(found, dtype, "point")
     return values if dtype == FLOAT else _with_gaps(values)
 

@@ -77,3 +77,51 @@ def test_it_ends_quietly_when_its_reader_leaves():
         assert eli.stdout.read(5) == b"1 2 3"
         eli.stdout.close()
         assert (eli.wait(), eli.stderr.read()) == (1, b"")
+
+
+def test_a_script_has_arguments_an_environment_and_a_status(eli, tmp_path, monkeypatch):
+    monkeypatch.setenv("GREETING", "héj")
+    script = "#!/usr/bin/env eli\n'|' join []ARGS\n[]ENV 'GREETING'\n[]exit 4\n'unseen'"
+    (tmp_path / "job").write_text(script)
+    printed = "a b|-x|--help||-e\nhéj\n"
+    assert eli("job", "a b", "-x", "--ws", "w", "--help", "", "--", "-e") == (4, printed, "")
+
+
+def test_a_line_still_runs_after_a_script(eli, tmp_path):
+    (tmp_path / "a.esf").write_text("#!3")
+    assert eli("a.esf", "-e", "^[]ARGS") == (0, "3\n0\n", "")
+
+
+def test_a_file_named_on_the_command_line_is_in_the_current_folder(eli, tmp_path):
+    (tmp_path / "w").mkdir()
+    (tmp_path / "w" / "in.txt").write_text("wrong")
+    (tmp_path / "in.txt").write_text("one\ntwo\n")
+    (tmp_path / "tac.esf").write_text("($[]get []ARGS[1]) []write []ARGS[2]")
+    assert eli("--ws", "w", "tac.esf", "in.txt", "out.txt") == (0, "", "")
+    assert (tmp_path / "out.txt").read_text() == "two\none\n"
+
+
+def test_the_word_count_is_a_filter(eli):
+    text = "\ufeffIt's the end;\r\nthe 'End' of Łódź, the\n"
+    counts = "3 the\n2 end\n1 it's\n1 of\n1 łódź\n"
+    assert eli(str(ROOT / "ws" / "wordcount.esf"), typed=text) == (0, counts, "")
+
+
+def test_the_log_parser_skips_and_reports_bad_rows(eli, tmp_path):
+    rows = ["2025-01-01 10:00:00 INFO /a 5ms", "", "1%0", "2025-01-01 10:00:01 WARN /a 7.5ms"]
+    (tmp_path / "x.log").write_text("\n".join(rows))
+    status, output, _ = eli(str(ROOT / "ws" / "logs.esf"), "x.log")
+    skipped, _, _, summary = output.splitlines()
+    assert (status, skipped[:15], summary.split()) == (
+        0,
+        "skipped line 3:",
+        ["/a", "|", "2", "7.5"],
+    )
+
+
+def test_the_tools_tell_by_their_status(eli, tmp_path):
+    (tmp_path / "a.esf").write_text("{test_a: []assert nope}")
+    assert eli("--check", "a.esf") == (1, "a.esf:1:19: nope is not defined anywhere\n", "")
+    status, output, _ = eli("--test", ".")
+    assert (status, output.splitlines()[-1]) == (1, "0 passed, 1 failed")
+    assert eli("--test", "b.esf") == (2, "", "eli: there is no file or folder b.esf\n")

@@ -119,6 +119,7 @@ def disagreement(program, counts=None):
         counts["with compiled statements"] += tally.statements > 0
         ways["stepping"] = by_interpreter(program, counts, stepping=True)
     counts["compared"] += 1
+    counts["with caught errors"] += any("e" in seen.after for seen in expected)
     counts["with errors"] += any(seen.error for seen in expected)
     for way, found in ways.items():
         for line, mine, right, plain in zip(

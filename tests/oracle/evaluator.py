@@ -19,7 +19,9 @@ from interp.syntax.lexer import tokenize
 from interp.syntax.parser import Role, parse
 from interp.values import coerce
 from interp.values.context import Context
-from interp.values.model import as_array, items_of, make_list
+from interp.values.model import as_array, chars, items_of, make_list
+from interp.values.symbols import symbol, symbols
+from interp.values.tables import Dictionary
 
 
 class Undecided(BaseException):
@@ -44,6 +46,13 @@ def _tried_on_a_filler(function: Defined, env, valence):
 def failure(kind):
     """Only the primitives' messages are compared."""
     return EliError(kind, "")
+
+
+def caught(error):
+    """A handler first drops the message, since not every message is known here."""
+    kind = symbol(error.kind.removesuffix(" error"))
+    values = make_list([kind, chars(error.message), chars(error.place or "")])
+    return Dictionary(symbols(["kind", "message", "place"]), values)
 
 
 def spread(value, count):
@@ -89,7 +98,26 @@ class Oracle(Context):
                 error.point_at(instruction.span)
                 error.quote(lines, definition and definition.name)
                 self.at_error = self.at_error or (dict(self.variables), self.settings())
-                raise
+                if definition and error.place is None:
+                    error.place = f"{definition.name}[{instruction.span.line}]"
+                at = self.handler(body, instruction, lines)
+                if at is None:
+                    raise
+                self.at_error = None
+                self.variables[body.instructions[at].name] = caught(error)
+
+    def handler(self, body, instruction, lines):
+        """The catch of the innermost try around an instruction, by the braces in the text."""
+        opened, around, tokens = [], None, tokenize(lines)
+        for at, token in enumerate(tokens):
+            if token.kind == "{":
+                opened.append((at > 0 and tokens[at - 1].text == "try", token.span))
+            elif token.kind == "}":
+                is_try, start = opened.pop()
+                if is_try and not around and start < instruction.span < token.span:
+                    around = token.span
+        catches = (n for n, each in enumerate(body.instructions) if each.op is Op.CATCH)
+        return around and next(n for n in catches if body.instructions[n].span > around)
 
     def step(self, body, at, loops, definition):
         """Runs one instruction, and gives the place of the next."""
@@ -125,6 +153,8 @@ class Oracle(Context):
                     n for n, each in enumerate(body.instructions) if each.span.line >= line > 0
                 )
                 return next(later, len(body.instructions))
+            case Op.CATCH:
+                return at + 1
             case Op.LINK | Op.LEAVE:
                 return instruction.target
         raise Undecided

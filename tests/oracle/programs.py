@@ -42,6 +42,8 @@ LIBRARY = {
     "two": "z<-two(x;y)\nz<-x-+/y",
     "mute": "mute x\nb<-b+1",
     "zero": "z<-zero x;[]IO\n[]IO<-0\nz<-x++/!3",
+    "risky": "z<-risky x;a;[]IO\n[]IO<-0\na<-b<-b+1\nz<-x%2|_.x",
+    "wary": "z<-wary x;e\ntry {\nz<-1%2|_.x\n->0\n}\ncatch (e) {e<-0;c<-c+1}\nz<-_1",
     "peek": "z<-peek x\nz<-x+^.s1",
 }
 
@@ -245,6 +247,18 @@ BLOCKS = [
     "if (<s><<s>) <block> else <block>",
     "case (3|_.<s>) <open>0: <do>; 1,5: <do>; else <do><close>",
 ]
+CATCH = "catch (e) <open>e<-(e.kind;e.place);<do><close>"
+TRIES = [
+    f"try <block> {CATCH}",
+    f"try <open><do>;a<-a+1%{{0 2|i 3|a}};<do><close> {CATCH}",
+    f"try <open>b<-<s>+{{fussy risky wary}} <s>;<do><close> {CATCH}",
+    f'try <open>u<-{{fussy risky wary}}"<v><close> {CATCH}',
+    f"try <open>c<-u[{{i+2 a 9}}]+!.'{{1 1%0 risky(a)}}'<close> {CATCH}",
+    f"try <open>if (<s><<s>) {{`odd 'range'}} []signal 'no';<do><close> {CATCH}",
+    f"try <open>try <open>a<-risky <s><close> {CATCH};for (j:1;2) b<-b%j-2<close> {CATCH}",
+    "try <open>try <open>w<-w%k<close> catch (e) <open>e<-e.kind;<do>;risky 0<close><close> "
+    + CATCH,
+]
 LOOPS = [
     *["for (i:{1;3 1;4 3;1;_1 0.5;2 u v}) <block>"] * 3,
     "for (i:<at>;<at>+1) <block>",
@@ -252,6 +266,7 @@ LOOPS = [
     "for (j:1;2) for (i:{u[1]<-u[1]+1 a<-a+1 bump(1)};<s>;{1 2 b}) <block>",
     "for (i:1;4) <open>if (<s><<s>) {break continue};<do><close>",
     "for (i:1;2) for (j:1;2) <block>",
+    "for (i:1;4) try <open>if (i=3) {break continue};a<-a+1%i-2;<do><close> " + CATCH,
     "n<-0;while (3>=n<-n+1) <block>",
 ]
 _HOLE = re.compile(r"<([a-z]+)>|\{([^{}]*)\}")
@@ -302,6 +317,8 @@ class Author:
         return f"({self.fill(random.choice(self.templates[kind]), depth - 1)})"
 
     def statement(self, depth):
+        if depth and self.random.random() < 0.06:
+            return "{" + self.fill(self.random.choice(TRIES), depth - 1) + "}"
         if depth and self.random.random() < 0.12:
             return "{" + self.fill(self.random.choice(BLOCKS), depth - 1) + "}"
         return self.fill(self.random.choice(self.templates["do"]), depth)

@@ -17,6 +17,7 @@ def test_random_programs(first):
         found = disagreement(program(seed), counts)
         assert found is None, f"seed {seed}\n{program(seed)}\n{found}"
     assert counts["compared"] > 90
+    assert counts["with caught errors"]
     for what in "with kernels", "with compiled statements", "with errors", "steps":
         assert counts[what] >= 5, what
 

@@ -16,6 +16,7 @@ from interp.values.model import List, Packed, Value, chars, enclosed, text_of
 from interp.values.packed import Ragged, list_of_runs, list_of_texts, offsets_of, runs_from
 
 BLOCK = 1 << 17  # characters
+_SHORT_RUN = 4
 
 
 def blocks(strings: Ragged) -> Iterator[tuple[int, Ragged]]:
@@ -246,7 +247,12 @@ def shortened(strings: Ragged, cuts: Callable[[Ragged], tuple[Array | int, Array
             kept = np.ones(data.size, BOOL)
             for starts, lengths in (offsets[:-1], heads), (offsets[1:] - tails, tails):
                 rows = np.flatnonzero(lengths)
-                kept[runs_from(starts[rows], offsets_of(lengths[rows]))] = False
-            data = data[kept]
+                if lengths.max() > _SHORT_RUN:
+                    kept[runs_from(starts[rows], offsets_of(lengths[rows]))] = False
+                    continue
+                firsts, lasts = starts[rows], lengths[rows] - 1
+                for at in range(lengths.max()):
+                    kept[firsts + np.minimum(at, lasts)] = False
+            data = narrowed(data)[kept]
         result.add(data, offsets[1:] - np.cumsum(heads + tails))
     return result.finished()

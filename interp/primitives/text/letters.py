@@ -90,18 +90,23 @@ def _space_table() -> Array:
     return table
 
 
+def _are_spaces(data: Array) -> Array:
+    is_plain = data.max() < 0xA0
+    return np.asarray(data == ord(" ") if is_plain else _space_table().take(data, mode="clip"))
+
+
 def _spaces_from(data: Array, places: Array, room: Array, step: int) -> Array:
     """For each place, how many spaces follow one another from there, within its room."""
-    counts, table = np.zeros(places.size, INT), _space_table()
+    counts = np.zeros(places.size, INT)
     if not data.size:
         return counts
-    rows = np.flatnonzero(table.take(data.take(places, mode="clip"), mode="clip") & (room > 0))
+    rows = np.flatnonzero(_are_spaces(data.take(places, mode="clip")) & (room > 0))
     for count in range(1, _LONGEST_RUN):
         if not rows.size:
             return counts
         counts[rows] = count
         following = data.take(places[rows] + step * count, mode="clip")
-        rows = rows[table.take(following, mode="clip") & (room[rows] > count)]
+        rows = rows[_are_spaces(following) & (room[rows] > count)]
     for row in rows.tolist():
         run = text_of(data[places[row] :: step][: room[row]])
         counts[row] = len(run) - len(run.lstrip(_SPACES))

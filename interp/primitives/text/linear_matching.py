@@ -266,7 +266,7 @@ def extract(
     marks, parts = [], []
     for batch in _batches(env, division.plain, query, pattern=division.pattern):
         marks.append(_bits(batch.child(0)))
-        columns = Ragged.of(_whole([_decoded(each) for each in list(batch.children)[1:]]))
+        columns = Ragged.of(chained([_decoded(each) for each in list(batch.children)[1:]]))
         rows = np.flatnonzero(marks[-1])
         order = (rows[:, None] + np.arange(max(groups, 1)) * marks[-1].size).ravel()
         parts.append(gathered_runs(columns.data, columns.starts[order], columns.lengths[order]))

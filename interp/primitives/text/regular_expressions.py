@@ -1,6 +1,8 @@
 """`matches`, `extract` and `rewrite`. The patterns are Python's, run by the `regex` package."""
 
+import math
 import re
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from typing import Any, TypeVar
@@ -20,6 +22,9 @@ TIME_LIMITS = (0.2, 0.5, 1.0, 2.0)
 _SECONDS_PER_CHARACTER = 2e-6  # more, so that a long text is no cause to give up
 _MOST_REPEATS = 100_000  # the package writes out each counted repeat as it compiles
 _COUNTS = re.compile(r"\\.|\[\^?\]?(?:\\.|[^]])*\]|\{\s*(\d+)|.", re.DOTALL)
+_MOST_WAYS = 50_000_000  # steps, which is about a tenth of a second
+# A repeated group; recursion and flags such as (?x); and matching with errors, as in {e<2}
+_UNBOUNDED = re.compile(r"\)[*+{]|\(\?(?![:=!]|<[=!]|P<|i\))|(?<!\\[pP])\{(?!\d*,?\d*\})")
 _REFERENCE = re.compile(r"\\(?:([1-9]\d?)|g<([^>]*)>|.)", re.DOTALL)
 
 
@@ -54,9 +59,25 @@ def _written_out(pattern: str) -> int:
     return sum(sizes)
 
 
-def _in_time(env: Context, run: Callable[..., _T], text: str) -> _T:
+@lru_cache(256)
+def _surely_quick(pattern: str) -> int:
+    """The length up to which a text needs no time limit, whose clock costs more than the search.
+
+    With no repeated group, a search at worst tries each way to share the text among the repeats.
+    """
+    if _UNBOUNDED.search(pattern):
+        return -1
+    repeats, choices = 1 + sum(map(pattern.count, "*+{")), sum(map(pattern.count, "|?"))
+    ways = _MOST_WAYS // len(pattern or " ") >> choices
+    lengths = range(1000)
+    return bisect_right(lengths, ways, key=lambda n: math.comb(n + repeats, repeats)) - 1
+
+
+def _in_time(env: Context, run: Callable[..., _T], quick: int, text: str) -> _T:
     if env.interrupted:
         env.poll()
+    if len(text) <= quick:
+        return run(text, concurrent=False)
     for seconds in TIME_LIMITS:
         try:
             return run(text, timeout=seconds + len(text) * _SECONDS_PER_CHARACTER)
@@ -78,10 +99,10 @@ def _in_time(env: Context, run: Callable[..., _T], text: str) -> _T:
 )
 def matches(env: Context, left: Value, right: Value) -> Value:
     pattern = text_argument(right, "the pattern")
-    search = _compiled(pattern).search
+    search, quick = _compiled(pattern).search, _surely_quick(pattern)
 
     def one(text: str) -> bool:
-        return _in_time(env, search, text) is not None
+        return _in_time(env, search, quick, text) is not None
 
     at_once = partial(linear_matching.matches, env, pattern, one)
     return over_text(env, Rule("matches", one, at_once, is_test=True), left)
@@ -97,10 +118,10 @@ def matches(env: Context, left: Value, right: Value) -> Value:
 )
 def extract(env: Context, left: Value, right: Value) -> Value:
     pattern = text_argument(left, "the pattern")
-    compiled = _compiled(pattern)
+    compiled, quick = _compiled(pattern), _surely_quick(pattern)
 
     def one(text: str) -> str | Sequence[str]:
-        found = _in_time(env, compiled.search, text)
+        found = _in_time(env, compiled.search, quick, text)
         return () if found is None else found.groups("") or found[0]
 
     at_once = partial(linear_matching.extract, env, pattern, compiled.groups, one)
@@ -117,12 +138,12 @@ def extract(env: Context, left: Value, right: Value) -> Value:
 )
 def rewrite(env: Context, left: Value, right: Value) -> Value:
     pattern, new = pair_of_texts(left, "('pattern';'new') rewrite text")
-    substitute = _substitution(pattern, new)
+    substitute, quick = _substitution(pattern, new), _surely_quick(pattern)
 
     def one(text: str) -> str:
         if len(text) * len(new) > LARGE:
             reserve((len(text) * (1 + len(new)),), 1)
-        return _in_time(env, substitute, text)
+        return _in_time(env, substitute, quick, text)
 
     at_once = partial(linear_matching.rewrite, env, pattern, new, one)
     return over_text(env, Rule("rewrite", one, at_once), right)

@@ -1,7 +1,7 @@
 """`split`, `join`, `search` and `replace`."""
 
-from functools import partial
-from operator import attrgetter
+from functools import lru_cache, partial
+from operator import attrgetter, methodcaller
 
 import numpy as np
 
@@ -62,9 +62,13 @@ def words(env: Context, right: Value) -> Value:
     "', ' split 'red, green, blue'",
 )
 def split(env: Context, left: Value, right: Value) -> Value:
-    separator = _sought(text_argument(left, "the separator"), "the separator")
-    rule = Rule("split", lambda text: text.split(separator), partial(at_once.pieces, separator))
-    return over_text(env, rule, right)
+    return over_text(env, _splitting(text_argument(left, "the separator")), right)
+
+
+@lru_cache(64)
+def _splitting(separator: str) -> Rule:
+    _sought(separator, "the separator")
+    return Rule("split", methodcaller("split", separator), partial(at_once.pieces, separator))
 
 
 @dyadic(
@@ -167,7 +171,11 @@ def search(env: Context, left: Value, right: Value) -> Value:
     "('colour';'color') replace 'colour wheel'",
 )
 def replace(env: Context, left: Value, right: Value) -> Value:
-    old, new = pair_of_texts(left, "('old';'new') replace text")
+    return over_text(env, _replacing(*pair_of_texts(left, "('old';'new') replace text")), right)
+
+
+@lru_cache(64)
+def _replacing(old: str, new: str) -> Rule:
     _sought(old, "what is to be replaced")
 
     def one(text: str) -> str:
@@ -175,4 +183,4 @@ def replace(env: Context, left: Value, right: Value) -> Value:
             reserve((len(text) + text.count(old) * len(new),))
         return text.replace(old, new)
 
-    return over_text(env, Rule("replace", one, partial(at_once.replaced, old, new)), right)
+    return Rule("replace", one, partial(at_once.replaced, old, new))

@@ -171,7 +171,7 @@ def _as_symbols(value: Value) -> Value:
 def pair_of_texts(value: Value, form: str) -> tuple[str, str]:
     """The left argument of `replace` or `rewrite`."""
     if not isinstance(value, Collection) and shape_of(value) == (2,):
-        first, second = items_of(value)
+        first, second = as_array(value)
         return text_argument(first, "what is sought"), text_argument(second, "its replacement")
     raise EliError("length error", f"the left side is two texts, as in {form}")
 

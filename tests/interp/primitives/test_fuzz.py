@@ -61,7 +61,7 @@ OPERANDS = [
     "`domain:`b `a",
     "cipher",
 ]
-_WAITS_OR_WRITES = {"[]DL", "[]open", "[]write", "[]EX", "[]FX"}
+_WAITS_OR_WRITES = {"[]DL", "[]open", "[]write", "[]EX", "[]FX", "[]exit", "[]py"}
 _SPELLINGS = sorted(
     s for s, f in FUNCTIONS.items() if 0 not in f.forms and s not in _WAITS_OR_WRITES
 )
@@ -153,8 +153,12 @@ def test_every_function_on_every_kind_of_argument(stocked, phrase):
 MARKS = "( ) ( ) [ ] { } ; ; : <- <- -> [] [) @. & _ ` ' // .: \" \\ .a 1.5"
 WORDS = st.sampled_from(
     [
-        *(s for s in FUNCTIONS if s not in ("[]DL", "|.")),
-        *(w for w in builtin_words() if w[0] != ")" and w not in ("[]DL", "while", "limit")),
+        *(s for s in FUNCTIONS if s not in ("[]DL", "[]exit", "|.")),
+        *(
+            w
+            for w in builtin_words()
+            if w[0] != ")" and w not in ("[]DL", "[]exit", "while", "limit")
+        ),
         *MARKS.split(),
         *"afntxyz012",
         *[
