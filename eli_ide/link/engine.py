@@ -24,7 +24,7 @@ from eli_ide.link.messages import (
     Run,
     Snapshot,
 )
-from interp import Host, Interrupt, Report, Session
+from interp import Exit, Host, Interrupt, Report, Session
 from interp.debugging import Debugger
 from interp.language import INDENT, as_halt, join_continued, opening_del
 
@@ -113,12 +113,17 @@ class Engine(Host):
         self._echo(self._prompt(), line)
         typed = origin is Origin.TYPED and self.session.pending is None
         header = opening_del(line) if typed else None
-        if origin is Origin.EXPLAINED:
-            explanation = self._debugger.explain(line)
-            self._channel.post(explanation)
-            return explanation.failure is None
-        if header is None:
-            return self.session.feed(line)
+        try:
+            if origin is Origin.EXPLAINED:
+                explanation = self._debugger.explain(line)
+                self._channel.post(explanation)
+                return explanation.failure is None
+            if header is None:
+                return self.session.feed(line)
+        except Exit as ended:
+            self.note(f"the program ended with exit status {ended.code}")
+            self._lines.clear()
+            return not ended.code
         self.edit(*(self.session.editable(header) if header else ("", "")))
         return True
 
@@ -126,8 +131,8 @@ class Engine(Host):
         self.shows_hints = False  # they are for lines in the console, not for what a panel asks
         try:
             self._channel.post(Reply(query.reply, query.query(self.session)))
-        except SystemExit:
-            self._off = True
+        except SystemExit as ended:
+            self._off = not isinstance(ended, Exit)
         except BaseException as error:
             report = as_halt(error).report
             self._channel.post(Reply(query.failed, report) if query.failed else report)
@@ -171,6 +176,7 @@ class Engine(Host):
             session.undo_label,
             session.redo_label,
             self._debugger.can_step_back,
+            self._debugger.stops_at_caught,
         )
 
     def _echo(self, prompt: str, line: str) -> None:

@@ -53,6 +53,8 @@ class Folders:
     def __init__(self, folder: Path | None = None) -> None:
         self._folder = folder.expanduser().absolute() if folder else None
         self.scripts: list[Path] = []  # those now running, the innermost last
+        # Those of the command line. A file that is named there is where the shell would have it.
+        self.arguments: Sequence[str] = ()
         self.is_confined = False
         self.confined_writes = 0
 
@@ -76,7 +78,7 @@ class Folders:
 
     def _located(self, name: str) -> tuple[Path, Path]:
         """The folder that a name is relative to, and the name as a path."""
-        given = _as_path(name)
+        given = self._given(name)
         return (self._scratch, Path(given.name)) if self.is_confined else (self.folder, given)
 
     @property
@@ -89,6 +91,9 @@ class Folders:
     @folder.setter
     def folder(self, folder: Path) -> None:
         self._folder = folder.expanduser().absolute()
+
+    def _given(self, name: str) -> Path:
+        return _as_path(name).absolute() if name in self.arguments else _as_path(name)
 
     def find(self, name: str, suffixes: Sequence[str] = ()) -> Path:
         """An existing file. Letter case counts only where two files differ in nothing else."""
