@@ -1,10 +1,19 @@
-"""Writes reference.md from the table of primitives, and standard.md from the standard script."""
+"""Writes reference.md from the table of primitives, standard.md and tasks.md."""
 
 import re
 from pathlib import Path
 
 from interp import Host, Session
-from interp.language import INDENT, SHIPPED, Reader, UnitKind, read_definition, read_text, topics
+from interp.language import (
+    INDENT,
+    SHIPPED,
+    TASKS,
+    Reader,
+    UnitKind,
+    read_definition,
+    read_text,
+    topics,
+)
 
 GROUPS = {
     "function": "Functions",
@@ -58,10 +67,29 @@ def reference():
             glyph = f" In APL, {code(entry.glyph)}." if entry.glyph else ""
             lines += ["", f"### {code(topic.usage)} {entry.name}", "", prose(entry.help) + glyph]
             if entry.example:
-                host.text = ""
-                session.feed(entry.example)
-                output = [line.rstrip() for line in host.text.splitlines()]
-                lines += ["", "```eli", INDENT + entry.example, *output, "```"]
+                lines += shown(session, host, entry.example)
+    return "\n".join(lines) + "\n"
+
+
+def shown(session, host, example):
+    host.text = ""
+    session.feed(example)
+    output = [line.rstrip() for line in host.text.splitlines()]
+    return ["", "```eli", INDENT + example, *output, "```"]
+
+
+def tasks():
+    lines = [
+        "# Find it by task",
+        "",
+        "`)help sort`, `)help square root` and `)help np.cumsum` show these lines at the prompt.",
+    ]
+    host = Recorder()
+    session = Session(host)
+    for task in TASKS:
+        named = ("Also", task.words), ("NumPy", task.numpy), ("APL", task.apl), ("q", task.q)
+        others = " ".join(f"{title}: {code(names)}." for title, names in named if names)
+        lines += ["", f"## {task.title.capitalize()}", *shown(session, host, task.line), "", others]
     return "\n".join(lines) + "\n"
 
 
@@ -88,7 +116,7 @@ def standard():
     return "\n".join(lines) + "\n"
 
 
-PAGES = {"reference.md": reference, "standard.md": standard}
+PAGES = {"reference.md": reference, "standard.md": standard, "tasks.md": tasks}
 
 if __name__ == "__main__":
     for name, make in PAGES.items():

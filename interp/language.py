@@ -21,6 +21,7 @@ from interp.storage.folders import (
     default_folder,
     user_folder,
 )
+from interp.storage.rewriting import differences, rewrite_text
 from interp.syntax.blocks import Body, lower
 from interp.syntax.definitions import Definition, assigned_names, read_definition, written_body
 from interp.syntax.lexer import (
@@ -37,15 +38,18 @@ from interp.syntax.literals import quoted, symbol_literal
 from interp.syntax.parser import Role, UndefinedName, parse
 from interp.syntax.reader import Reader, Unit, UnitKind, is_closing_del, opening_del, read_units
 from interp.system.help import Topic, topics, topics_on
+from interp.system.tasks import TASKS, Task, tasks_for
 
 __all__ = [
     "INDENT",
     "SCRIPT_SUFFIXES",
     "SHIPPED",
+    "TASKS",
     "WORKSPACE_SUFFIXES",
     "Definition",
     "Problem",
     "Reader",
+    "Task",
     "Text",
     "Token",
     "Topic",
@@ -59,6 +63,7 @@ __all__ = [
     "code_tokens",
     "default_folder",
     "definition_line",
+    "differences",
     "function_problems",
     "is_closing_del",
     "is_name",
@@ -70,13 +75,17 @@ __all__ = [
     "quoted",
     "read_definition",
     "read_text",
+    "rewrite_text",
     "scan",
     "script_problems",
+    "search_pattern",
     "symbol_literal",
+    "tasks_for",
     "topics",
     "topics_on",
     "unit_around",
     "user_folder",
+    "whole_word",
     "write_text",
 ]
 
@@ -90,6 +99,16 @@ def builtin_words() -> list[str]:
     """All that can be completed apart from the user's names: keywords, built-ins and commands."""
     spellings = (word for word in (*FUNCTIONS, *OPERATORS) if word[-1].isalpha())
     return sorted({*KEYWORDS, *SOFT_KEYWORDS, *spellings, *SETTINGS, *COMMANDS})
+
+
+def whole_word(text: str) -> str:
+    """A pattern for a text that is not part of a longer name. Qt reads it as Python does."""
+    before, after = (bool(re.match(r"\w", end)) for end in (text[:1], text[-1:]))
+    return r"(?<!\w)" * before + re.escape(text) + r"(?!\w)" * after
+
+
+def search_pattern(text: str, match_case: bool, whole: bool) -> re.Pattern[str]:
+    return re.compile(whole_word(text) if whole else re.escape(text), 0 if match_case else re.I)
 
 
 def name_at(line: str, column: int) -> str:

@@ -18,11 +18,12 @@ from interp.runtime.frames import Run, Statement
 from interp.runtime.host import Host
 from interp.runtime.units import run_unit
 from interp.runtime.workspace import Workspace
+from interp.saving import scripts
 from interp.storage.folders import Folders
 from interp.syntax.definitions import read_definition, renamed
 from interp.syntax.lexer import is_name
 from interp.syntax.reader import Reader, Unit, UnitKind
-from interp.system import workspaces
+from interp.system import habits, workspaces
 from interp.undo.history import Action
 from interp.values.foreign import from_python, to_python
 from interp.values.model import Value
@@ -49,6 +50,7 @@ class Session:
         self._ws = Workspace(host or Host(), folders, _compiler(), Debugger)
         self._history = debugger_of(self._ws).history
         self._reader = Reader()
+        self._habits_told: set[str] = set()
         self._described: dict[str, tuple[tuple[int, int], VariableInfo]] = {}
 
     @contextlib.contextmanager
@@ -122,10 +124,15 @@ class Session:
         A line that opens a definition or a brace runs when the line that closes it is fed.
         `)off` raises `SystemExit`, and `[]exit` its subclass `Exit`.
         """
-        with self._reporting() as outcome, self.running() as ws:
+        with self._reporting(line) as outcome, self.running() as ws:
             if unit := self._reader.feed(line):
-                with self.action(_label(unit)):
+                with self.action(_label(unit)) as action:
+                    paused = scripts.paused_scripts(ws)
                     run_unit(ws, unit)
+                    if action.is_step:
+                        scripts.finish_scripts(ws, paused)
+                if unit.kind is UnitKind.CODE and ws.wants_hints:
+                    habits.hint_at(ws, line, self._habits_told)
         return not outcome
 
     def run_script(self, path: str | os.PathLike[str]) -> bool:
@@ -135,13 +142,14 @@ class Session:
         return not outcome
 
     @contextlib.contextmanager
-    def _reporting(self) -> Iterator[list[Halt]]:
+    def _reporting(self, typed: str | None = None) -> Iterator[list[Halt]]:
         halts: list[Halt] = []
         try:
             yield halts
         except Halt as halt:
             halts.append(halt)
-            self._ws.host.report(halt.report)
+            is_code = halt.function or halt.source == typed  # and not the text of a query
+            self._ws.host.report(habits.with_advice(halt.report) if is_code else halt.report)
 
     @property
     def pending(self) -> list[str] | None:

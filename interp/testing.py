@@ -82,8 +82,13 @@ class Runner:
         self._host.taken()
         yield from map(self._outcome, tests)
 
-    def _outcome(self, test: Place) -> Outcome:
-        ws = self._running = _copy_of(self._session.workspace)
+    def outcome_in(self, session: Session, name: str) -> Outcome:
+        """Of a test that is in a workspace and in no script. It runs in a copy of that."""
+        return self._outcome(Place(self._path, 0, name), session.workspace)
+
+    def _outcome(self, test: Place, original: Workspace | None = None) -> Outcome:
+        own = self._session.workspace
+        ws = self._running = _copy_of(original or own, own.sibling())
         ws.interrupted, failure, calls = self._interrupted, None, []
         ws.folders.scripts.append(self._path.absolute())
         try:
@@ -107,9 +112,8 @@ class Runner:
                 yield Place(path, piece.line_of(number) + 1, name)
 
 
-def _copy_of(ws: Workspace) -> Workspace:
+def _copy_of(ws: Workspace, copy: Workspace) -> Workspace:
     """Values can be shared, since none is changed in place while two names have it."""
-    copy = ws.sibling()
     for function in ws.names.functions().values():
         copy.define(function.definition)
     for name, value in ws.names.variables().items():

@@ -5,9 +5,9 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QWidget
 
-from eli_ide.browser.layout import lay_out_browser
 from eli_ide.console.history import History
 from eli_ide.widgets.appearance import Appearance
+from eli_ide.widgets.list_panel import lay_out_browser
 from eli_ide.widgets.rows_view import Column, FilterField, RowsView, SortableCell
 
 

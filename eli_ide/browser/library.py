@@ -9,11 +9,11 @@ from PySide6.QtCore import QFileSystemWatcher, Qt, QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from eli_ide.browser.layout import lay_out_browser
 from eli_ide.link.worker import Worker
 from eli_ide.link.workspace_files import is_workspace, library_files
 from eli_ide.widgets.appearance import Appearance
 from eli_ide.widgets.labels import Label
+from eli_ide.widgets.list_panel import lay_out_browser
 from eli_ide.widgets.rows_view import Column, FilterField, Row, RowsView, SortableCell
 from interp.language import SHIPPED
 

@@ -3,20 +3,23 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QApplication, QSplitter, QWidget
 
-from eli_ide.browser.layout import lay_out_browser
 from eli_ide.browser.variables import VariablesView
 from eli_ide.link.messages import Snapshot
-from eli_ide.link.worker import Worker
+from eli_ide.project.project import Project
 from eli_ide.widgets import dialogs
-from eli_ide.widgets.actions import add_menu
+from eli_ide.widgets.actions import add_menu, share_action
 from eli_ide.widgets.appearance import Appearance
-from eli_ide.widgets.rows_view import Column, FilterField, RowsView, SortableCell
+from eli_ide.widgets.list_panel import lay_out_browser
+from eli_ide.widgets.rows_view import ColouredCell, Column, FilterField, RowsView, SortableCell
 from interp import EliError, Report, Session
 from interp.language import block_lines
+from interp.sources import Source, as_in_script
 
 _PLOT_STYLES = ("&Line", "&Bars", "&Scatter", "&Histogram", "Heat &Map")
+_LEAST_STACKED = 24  # lines of text
 _MOST_BYTES_COPIED = 10_000_000
 
 
@@ -24,8 +27,7 @@ def _script_text(session: Session, name: str) -> str:
     """What defines the name again when it is pasted into a console or a script."""
     size = next((info.size for info in session.variables() if info.name == name), None)
     if size is None:
-        text = session.source(name)
-        return f"{text}\n" if text.lstrip().startswith("{") else f"@.{text}\n@.\n"
+        return as_in_script(session.source(name)) + "\n"
     if size > _MOST_BYTES_COPIED:
         raise EliError("limit error", f"{name} is too large for the clipboard; export it instead")
     with session.running():
@@ -37,26 +39,35 @@ class WorkspaceBrowser(QWidget):
     plot_requested = Signal(str, object)  # a name, and a style or None
     table_export_requested = Signal(str)
     script_export_requested = Signal(str)
+    rename_requested = Signal(str)
+    uses_requested = Signal(str)
+    comparison_requested = Signal(str)
 
-    def __init__(self, appearance: Appearance, worker: Worker) -> None:
+    def __init__(self, appearance: Appearance, project: Project) -> None:
         super().__init__()
-        self._worker = worker
+        self._project = project
+        worker = self._worker = project.worker
         self._shown = Snapshot(worker.snapshot.folder)
         self.variables = VariablesView(appearance, "Variables appear here.\nTry  v<-!10")
         self.functions = RowsView(
             appearance,
             "Functions",
-            [Column("Function", code=True), Column("Lines", numeric=True), Column("Header", True)],
+            [
+                Column("Function", code=True),
+                Column("Lines", numeric=True),
+                Column("File"),
+                Column("Header", True),
+            ],
             "Functions appear here.\nType  @.name  to write one.",
         )
         self.functions.sort_by(0)
         self.field = FilterField("Filter names", self.variables, self.functions)
-        lists = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        lists = self._lists = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         for view in self.variables, self.functions:
             self._add_actions(view)
             view.opened.connect(self.open_requested)
             lists.addWidget(view)
-        lists.setSizes([3000, 2000])
+        lists.setSizes([3000, 3000])
         buttons = [
             self.variables.commands[f"variable_{verb}"] for verb in ("open", "plot", "table")
         ]
@@ -64,6 +75,7 @@ class WorkspaceBrowser(QWidget):
         self.setTabOrder(self.field, self.variables)
         self.setTabOrder(self.variables, self.functions)
         worker.changed.connect(self._show)
+        project.states_changed.connect(self._show_functions)
         self._show(worker.snapshot)
 
     def _add_actions(self, view: RowsView) -> None:
@@ -77,14 +89,39 @@ class WorkspaceBrowser(QWidget):
             icon="table" if is_variable else "edit",
         )
         if is_variable:
-            add("variable_plot", "&Plot", partial(self._plot, None), "Ctrl+P", icon="plot")
+            plot = add("variable_plot", "&Plot", partial(self._plot, None), "Ctrl+P", icon="plot")
+            share_action(view, plot)
             styles = add_menu(view.menu, "Plot &As")
             for text in _PLOT_STYLES:
                 style = text.replace("&", "").lower()
                 identity = "variable_plot_" + style.replace(" ", "_")
                 view.commands.add(styles, identity, text, partial(self._plot, style))
         view.menu.addSeparator()
-        add(f"{kind}_rename", "&Rename…", lambda: self._rename(name()), "F2")
+        if not is_variable:
+
+            def has_file() -> bool:
+                return bool(self._source_of(name()))
+
+            add(
+                "function_source",
+                "Show in Its Scrip&t",
+                lambda: self._project.open_line(name()),
+                enabled=has_file,
+            )
+            compare = self.comparison_requested.emit
+            add(
+                "function_compare",
+                "Co&mpare with Its Script…",
+                lambda: compare(name()),
+                enabled=has_file,
+            )
+        for action in (
+            add(
+                f"{kind}_uses", "Find &Uses", lambda: self.uses_requested.emit(name()), "Shift+F12"
+            ),
+            add(f"{kind}_rename", "&Rename…", lambda: self.rename_requested.emit(name()), "F2"),
+        ):
+            share_action(view, action)
         add(
             f"{kind}_erase",
             "&Erase…",
@@ -114,31 +151,50 @@ class WorkspaceBrowser(QWidget):
     def _show(self, snapshot: Snapshot) -> None:
         if snapshot.variables != self._shown.variables:
             self.variables.show_variables(snapshot.variables)
-        if snapshot.functions != self._shown.functions:
-            self.functions.set_rows(
-                {
-                    info.name: (
-                        info.name,
-                        SortableCell(str(info.line_count), info.line_count),
-                        info.header,
-                    )
-                    for info in snapshot.functions
-                }
-            )
+        changed = (snapshot.functions, snapshot.texts) != (self._shown.functions, self._shown.texts)
         self._shown = snapshot
+        if changed:
+            self._show_functions()
+
+    def _show_functions(self) -> None:
+        self.functions.set_rows(
+            {
+                info.name: (
+                    info.name,
+                    SortableCell(str(info.line_count), info.line_count),
+                    self._file_of(info.name),
+                    info.header,
+                )
+                for info in self._shown.functions
+            }
+        )
+
+    def _source_of(self, name: str) -> Source | None:
+        function = self._shown.texts.get(name)
+        return function and function.source
+
+    def _file_of(self, name: str) -> ColouredCell:
+        source, state = self._source_of(name), self._project.states.get(name)
+        if source and state:
+            return ColouredCell(f"{state} {source.path.name}", "warning")
+        return (
+            ColouredCell(source.path.name, "text") if source else ColouredCell("no file", "muted")
+        )
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """In a low panel the lists stand side by side, so that each still shows several rows."""
+        super().resizeEvent(event)
+        is_low = self.height() < _LEAST_STACKED * self.fontMetrics().height() < self.width()
+        wanted = Qt.Orientation.Horizontal if is_low else Qt.Orientation.Vertical
+        if wanted != self._lists.orientation():
+            self._lists.setOrientation(wanted)
+            self._lists.setSizes([3000, 3000])
 
     def _plot(self, style: str | None) -> None:
         self.plot_requested.emit(self.variables.current_key(), style)
 
     def _refuse(self, report: Report) -> None:
         dialogs.show_message(self, f"Nothing was done: {report.message or report.kind}.")
-
-    def _rename(self, old: str) -> None:
-        def rename(new: str) -> None:
-            if new != old:
-                self._worker.ask(lambda s: s.rename(old, new), lambda _: None, self._refuse)
-
-        dialogs.ask_text(self, "Rename", f"The new name of {old}:", old, rename)
 
     def _erase(self, name: str) -> None:
         erase = ("&Erase", lambda: self._worker.run([f")erase {name}"]))

@@ -12,6 +12,7 @@ from eli_ide.widgets.code.positions import select
 MOST_LINES = 20_000
 MOST_CHARACTERS = 4_000_000
 TOUR_LINK = "Take the tour"
+REOPEN_LINK = "Reopen it"
 _FUNCTION_LINE = re.compile(r"(?P<function>[^\W\d_]\w*)\[(?P<line>\d{1,9})\]")
 _FILE_LINE = re.compile(r"(?<=^in )(?P<file>.+), line (?P<line>\d{1,9})$")
 _KINDS = 8
@@ -48,17 +49,18 @@ class Link(NamedTuple):
     function: str = ""
     file: str = ""
     line: int = 0
+    command: str = ""  # the name of an action
 
 
 def link_in(text: str, kind: Kind) -> Link | None:
-    """A link with neither a function nor a file starts the tour."""
     if kind is Kind.SOURCE or (kind is Kind.OUTPUT and text.endswith("]")):
         found = (_FUNCTION_LINE.match if kind is Kind.SOURCE else _FUNCTION_LINE.fullmatch)(text)
         return found and Link(*found.span(), function=found["function"], line=int(found["line"]))
     if kind is Kind.ERROR and (found := _FILE_LINE.search(text)):
         return Link(*found.span(), file=found["file"], line=int(found["line"]) - 1)
-    if kind is Kind.NOTE and (at := text.find(TOUR_LINK)) >= 0:
-        return Link(at, at + len(TOUR_LINK))
+    for words, command in (TOUR_LINK, "tour"), (REOPEN_LINK, "reopen"):
+        if kind is Kind.NOTE and (at := text.find(words)) >= 0:
+            return Link(at, at + len(words), command=command)
     return None
 
 

@@ -10,13 +10,12 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QMenu
 
 from eli_ide.debugger.controller import DebugController
-from eli_ide.editor.analysis import origins_in
-from eli_ide.editor.source_map import running_line
 from eli_ide.widgets.actions import Actions
 
 if TYPE_CHECKING:
     from eli_ide.editor.function_editor import FunctionEditor
     from eli_ide.editor.function_window import FunctionWindow
+    from eli_ide.editor.script_editor import ScriptEditor
 
 STEPS = ("continue", "step_over", "step_into", "step_out", "step_back")
 
@@ -52,7 +51,7 @@ def add_line_actions(
     menu: QMenu,
     controller: DebugController,
     window: "FunctionWindow | None",
-    editor: "Callable[[], FunctionEditor]",
+    editor: "Callable[[], FunctionEditor | ScriptEditor]",
     enabled: Callable[[], object] | None,
 ) -> None:
     """Those that act on the caret's line."""
@@ -61,11 +60,8 @@ def add_line_actions(
         return editor().textCursor().blockNumber()
 
     def run_to_cursor() -> None:
-        source_map = editor().source_map
-        origins = source_map.origins if source_map.unchanged else origins_in(editor().text())
-        if source_map.name:
-            target = running_line(origins, line()) or line()
-            controller.go(f")until {target} {source_map.name}", window)
+        if name := editor().function_on(line()):
+            controller.go(f")until {editor().running_line(line())} {name}", window)
 
     add, worker = partial(actions.add, menu), controller.worker
     add(
@@ -97,5 +93,5 @@ def add_line_actions(
         "C&lear All Breakpoints",
         controller.clear_breakpoints,
         "Ctrl+Shift+F9",
-        enabled=lambda: worker.snapshot.breakpoints,
+        enabled=lambda: worker.snapshot.breakpoints or worker.snapshot.script_breakpoints,
     )

@@ -9,7 +9,7 @@ from eli_ide.debugger.actions import STEPS
 from eli_ide.debugger.controller import DebugController
 from eli_ide.debugger.source_pane import SourcePane
 from eli_ide.debugger.watches import ValuesView, Watches, value_row
-from eli_ide.editor.function_editor import has_failed
+from eli_ide.editor.code_editor import has_failed
 from eli_ide.link.calls import Call
 from eli_ide.link.queries import LatestQuery
 from eli_ide.widgets import dialogs

@@ -13,10 +13,12 @@ from eli_ide.link.worker import Worker
 from eli_ide.widgets.formatting import shape_and_type, tooltip
 from interp import FrameInfo, Report, Session, VariableInfo
 from interp.debugging import Debugger
+from interp.sources import ScriptBreakpoints
 
 if TYPE_CHECKING:
-    from eli_ide.editor.function_editor import FunctionEditor
+    from eli_ide.editor.code_editor import CodeEditor
     from eli_ide.editor.function_window import FunctionWindow
+    from eli_ide.editor.window import EditorWindow
 
 _UNFOLDED = 100  # calls
 
@@ -29,6 +31,7 @@ def _clear_breakpoints(session: Session) -> None:
     debugger = Debugger(session)
     for name in debugger.all_breakpoints():
         debugger.set_breakpoints(name, {})
+    ScriptBreakpoints(session).clear()
 
 
 class DebugController(QObject):
@@ -48,6 +51,8 @@ class DebugController(QObject):
         worker.changed.connect(self._follow_stack)
         worker.finished.connect(self._follow_run)
         editors.function_opened.connect(self._adopt)
+        editors.script_opened.connect(self._adopt)
+        self.stopped.connect(self._show_script)
         self.changed.connect(self._mark_editors)
 
     @property
@@ -58,6 +63,7 @@ class DebugController(QObject):
         if level != self.level:
             self.level = level
             self.changed.emit()
+            self._show_script()
 
     def unfold(self, level: int) -> None:
         """Choose a call in the folded middle of a deep stack, and show those around it."""
@@ -121,7 +127,7 @@ class DebugController(QObject):
 
     # Editors
 
-    def _adopt(self, window: "FunctionWindow") -> None:
+    def _adopt(self, window: "EditorWindow") -> None:
         self.show_values_in(window.editor)
         self._mark_editors()
 
@@ -138,13 +144,27 @@ class DebugController(QObject):
             editor.show_call(frame)
             if editor.call_line not in (None, before):
                 editor.go_to(editor.call_line or 0)
+        calls = [self.frames[level] for level in (self.level, *sorted(self.frames)) if self.frames]
+        for script in self.editors.scripts:
+            own = (each for each in calls if script.editor.is_source_of(each.function))
+            script.editor.show_call(next(own, None))
 
-    def show_values_in(self, editor: "FunctionEditor") -> None:
+    def _show_script(self) -> None:
+        """Bring up the tab of the script that the chosen call is in."""
+        frame, tabs = self.frame, self.editors.tabs
+        for script in tabs.scripts() if frame else ():
+            if frame and script.editor.is_source_of(frame.function):
+                tabs.setCurrentWidget(script)
+
+    def show_values_in(self, editor: "CodeEditor") -> None:
         """Hovering a name there will show its value."""
         editor.hovered.connect(partial(self._show_value, editor))
 
-    def _show_value(self, editor: "FunctionEditor", name: str, place: QPoint) -> None:
-        level = self._level_of(editor.source_map.name) if editor.source_map.name else self.level
+    def _show_value(self, editor: "CodeEditor", name: str, place: QPoint) -> None:
+        function = editor.function_on(
+            editor.cursorForPosition(editor.viewport().mapFromGlobal(place)).blockNumber()
+        )
+        level = self._level_of(function) if function else self.level
         if level is None or not self.frames or self.worker.running:
             return
 

@@ -17,6 +17,7 @@ from eli_ide.link.worker import Worker
 from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.appearance import Appearance
 from eli_ide.widgets.code.code_edit import CodeEdit
+from eli_ide.widgets.code.dead_keys import DeadKeys
 from eli_ide.widgets.code.positions import column_of, select
 from eli_ide.widgets.formatting import error_text, shape_and_type
 from eli_ide.widgets.labels import Label, placeholder
@@ -113,6 +114,7 @@ class ExplainView(QWidget):
         self._explanation = Explanation("", (), True, None)
         self._topics = topics()
         self.field = named(LineField(), "explain_field", "Line to explain")
+        DeadKeys(self.field)
         self.field.setFont(appearance.code_font(zoomed=False))
         self.field.setPlaceholderText(_EXAMPLE)
         self.line = MarkedLine(appearance, worker)

@@ -12,7 +12,7 @@ from eli_ide.debugger.actions import STEPS, add_line_actions, add_step_actions
 from eli_ide.debugger.controller import DebugController
 from eli_ide.link.messages import Origin
 from eli_ide.link.worker import Worker
-from eli_ide.widgets.actions import Actions, add_menu
+from eli_ide.widgets.actions import Actions
 from eli_ide.widgets.code.code_edit import CodeEdit
 from interp import Session
 from interp.debugging import Debugger
@@ -20,7 +20,7 @@ from interp.debugging import Debugger
 if TYPE_CHECKING:
     from eli_ide.debugger.calls_panel import CallsPanel
     from eli_ide.editor.function_window import FunctionWindow
-    from eli_ide.editor.window import EditorWindow
+    from eli_ide.editor.script_window import ScriptWindow
 
 
 def fill_debug_menu(
@@ -100,14 +100,8 @@ def _add_console_actions(
     add("profile_line", "&Profile the Line", partial(run_with, ")profile"), "Ctrl+Shift+P")
 
 
-def _editor_menu(window: "EditorWindow") -> QMenu:
-    last, menu = window.menuBar().actions()[-1], add_menu(window, "&Debug")
-    window.menuBar().insertMenu(last, menu)
-    return menu
-
-
 def _add_function_menu(controller: DebugController, window: "FunctionWindow") -> None:
-    actions, menu = window.commands, _editor_menu(window)
+    actions, menu = window.commands, window.add_menu_before_help("&Debug")
     add_step_actions(actions, menu, controller, window, ("F5", "F6"))
     add_line_actions(actions, menu, controller, window, lambda: window.editor, None)
     if toolbar := window.findChild(QToolBar):
@@ -116,8 +110,8 @@ def _add_function_menu(controller: DebugController, window: "FunctionWindow") ->
     actions.refresh()
 
 
-def _add_script_menu(controller: DebugController, window: "EditorWindow") -> None:
-    add_step_actions(
-        window.commands, _editor_menu(window), controller, None, ("F6",)
-    )  # F5 runs the script
-    window.commands.refresh()
+def _add_script_menu(controller: DebugController, window: "ScriptWindow") -> None:
+    actions, menu = window.commands, window.add_menu_before_help("&Debug")
+    add_step_actions(actions, menu, controller, None, ("F6",))  # F5 runs the script
+    add_line_actions(actions, menu, controller, None, lambda: window.editor, None)
+    actions.refresh()

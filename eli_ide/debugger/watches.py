@@ -9,6 +9,7 @@ from eli_ide.debugger.controller import DebugController
 from eli_ide.link.queries import LatestQuery
 from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.appearance import Appearance
+from eli_ide.widgets.code.dead_keys import DeadKeys
 from eli_ide.widgets.formatting import error_text
 from eli_ide.widgets.rows_view import ColouredCell, Column, Row, RowsView
 from interp import Report, Session, VariableInfo
@@ -58,6 +59,7 @@ class Watches(QWidget):
         self._controller = controller
         self._expressions: list[str] = []
         self.field = named(QLineEdit(), "new_watch", "New watch")
+        DeadKeys(self.field)
         self.field.setPlaceholderText("Watch an expression…")
         self.rows = ValuesView(appearance, "Watches", "Watch", "")
         self.rows.setHeaderHidden(True)

@@ -5,26 +5,14 @@ there at once. In an edited text they move with their lines, and are set when it
 """
 
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
 
-from PySide6.QtCore import QPointF, QRect, Qt
-from PySide6.QtGui import QPainter, QPen, QTextCursor
-
+from eli_ide.editor.breakpoint_column import Breakpoint, BreakpointColumn
 from eli_ide.editor.code_editor import CodeEditor
-from eli_ide.editor.margin import Column
 from eli_ide.editor.source_map import SourceMap, running_line
 from eli_ide.link.queries import while_alive
-from eli_ide.widgets import dialogs
-from eli_ide.widgets.code.positions import select
 from interp import EliError, Session
 from interp.debugging import Debugger
 from interp.language import line_map
-
-
-class Breakpoint(NamedTuple):
-    line: int  # of the editor
-    condition: str = ""
-    nth: int = 0  # a short function may have several statements on a line
 
 
 def store_breakpoints(session: Session, name: str, conditions: Mapping[int, str]) -> None:
@@ -37,9 +25,7 @@ def store_breakpoints(session: Session, name: str, conditions: Mapping[int, str]
         store_breakpoints(session, name, dict(sorted(conditions.items())[:-1]))
 
 
-class Breakpoints(Column):
-    edit: CodeEditor
-
+class Breakpoints(BreakpointColumn):
     def __init__(
         self, edit: CodeEditor, source_map: SourceMap, changed: Callable[[], None]
     ) -> None:
@@ -47,26 +33,15 @@ class Breakpoints(Column):
         self._source_map = source_map
         self._changed = changed
         self._ask = while_alive(edit, edit.worker.ask)
-        self._anchored: list[tuple[QTextCursor, Breakpoint]] = []
         self._lines: list[str] = []  # the text in which they were anchored
         self._known: Mapping[int, str] = {}  # the interpreter's, when they were last looked at
         self._base = source_map.name, source_map.text
         edit.document().contentsChange.connect(self._follow_edit)
         source_map.changed.connect(self._follow_source_map)
 
-    def all(self) -> list[Breakpoint]:
-        return sorted(each._replace(line=at.blockNumber()) for at, each in self._anchored)
-
     def place(self, breakpoints: list[Breakpoint]) -> None:
-        """Show these. Each is anchored where its line's text starts, and so moves with it."""
         self._lines = self.edit.text().split("\n") if breakpoints else []
-        self._anchored = [(self._start_of(each.line), each) for each in breakpoints]
-        self.edit.margin.update()
-
-    def _start_of(self, line: int) -> QTextCursor:
-        block = self.edit.line(line)
-        column = len(block.text()) - len(block.text().lstrip())
-        return select(block, column, column)
+        super().place(breakpoints)
 
     def numbered(self, origins: tuple[int, ...]) -> dict[int, str]:
         """The conditions, by the lines that run."""
@@ -91,11 +66,7 @@ class Breakpoints(Column):
             self.place([b._replace(line=moved.get(b.line, b.line)) for _, b in self._anchored])
             return
         self._lines = new
-        for index, (anchor, each) in enumerate(self._anchored):
-            line = anchor.blockNumber()
-            # A line that is typed anew pushes its anchor along, and Enter would take that away.
-            start = self._start_of(line) if anchor.atBlockEnd() else anchor
-            self._anchored[index] = start, each._replace(line=line)
+        self._keep_anchors()
 
     def _defined(self) -> Mapping[int, str]:
         return self.edit.worker.snapshot.breakpoints.get(self._source_map.name, {})
@@ -135,27 +106,11 @@ class Breakpoints(Column):
 
     # Changing them
 
-    def condition_at(self, line: int) -> str | None:
-        return next((each.condition for each in self.all() if each.line == line), None)
-
-    def toggle(self, line: int) -> None:
-        self._set(line, "" if self.condition_at(line) is None else None)
-
-    def ask_for_condition(self, line: int) -> None:
-        dialogs.ask_text(
-            self.edit.window(),
-            "Breakpoint",
-            f"Stop at line [{line}] when this is true, such as i=5. Leave it empty to always stop:",
-            self.condition_at(line) or "",
-            lambda condition: self._set(line, condition),
-        )
-
     def _set(self, line: int, condition: str | None) -> None:
         source_map = self._source_map
         if not source_map.name and self.edit.isReadOnly():
             return
-        others = [each for each in self.all() if each.line != line]
-        self.place(others if condition is None else [*others, Breakpoint(line, condition)])
+        super()._set(line, condition)
         self._changed()
         if source_map.live:
             name, wanted = source_map.name, self.numbered(source_map.origins)
@@ -175,34 +130,3 @@ class Breakpoints(Column):
             and self.numbered(source_map.origins) == wanted
         ):
             self.place(self._in_text(stored))
-
-    # The column
-
-    def width(self) -> int:
-        return self.edit.fontMetrics().height()
-
-    def paint(self, painter: QPainter, cell: QRect, line: int) -> None:
-        """A dot, or a ring if it has a condition, and an arrow where the chosen call stands."""
-        centre, unit = cell.toRectF().center() + QPointF(2, 0), cell.height() / 4
-        colour, condition = self.edit.appearance.colour, self.condition_at(line)
-        if condition is not None:
-            painter.setPen(QPen(colour("error"), 2))
-            painter.setBrush(colour("base" if condition else "error"))
-            painter.drawEllipse(centre, unit, unit)
-        elif line == self.edit.call_line:
-            corners = (-unit, -unit), (unit, 0), (-unit, unit)
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(colour("warning"))
-            painter.drawPolygon([centre + QPointF(*corner) for corner in corners])
-
-    def tip(self, line: int) -> str:
-        condition = self.condition_at(line)
-        if condition is None:
-            return "Click for a breakpoint, or right-click for one with a condition"
-        return f"Stops when {condition}" if condition else "Breakpoint"
-
-    def clicked(self, line: int) -> None:
-        self.toggle(line)
-
-    def right_clicked(self, line: int) -> None:
-        self.ask_for_condition(line)

@@ -1,25 +1,44 @@
 """The widget that edits a function or a script, and shows a suspended function's source."""
 
+import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
-from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QKeyEvent, QResizeEvent, QTextBlock, QTextCharFormat, QTextCursor
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QEvent, QPoint, Qt, QTimer, Signal
+from PySide6.QtGui import (
+    QHelpEvent,
+    QKeyEvent,
+    QResizeEvent,
+    QTextBlock,
+    QTextCharFormat,
+    QTextCursor,
+)
+from PySide6.QtWidgets import QToolTip, QWidget
 
-from eli_ide.editor.analysis import Analysis, Remark
+from eli_ide.editor.analysis import Analysis, Remark, words_in
 from eli_ide.editor.margin import LineNumbers, Margin, RemarkMarkers
 from eli_ide.link.worker import Worker
+from eli_ide.widgets import dialogs
 from eli_ide.widgets.appearance import Appearance
 from eli_ide.widgets.code.code_edit import ENTER_KEYS, CodeEdit
+from eli_ide.widgets.code.highlighter import LONGEST_COLOURED
 from eli_ide.widgets.code.positions import column_of, select
-from interp import Span
-from interp.language import code_tokens, is_closing_del
+from interp import FrameInfo, Span
+from interp.language import code_tokens, differences, is_closing_del, name_at
 
 INDENT_STEP = "  "
+_PAUSES = ("step", "breakpoint", "stop", "interrupt")
 _AHEAD = 10  # lines beyond the view that are coloured too
 _MOST_REMARKS = 200
-_NEARBY = 100_000  # characters on each side of the caret, whose names are offered for completion
+_NEARBY = 40  # lines
+
+
+def has_failed(frame: FrameInfo) -> bool:
+    return frame.reason not in ("", *_PAUSES)
+
+
+def _shared(one: str, other: str) -> int:
+    return len(os.path.commonprefix([one, other]))  # noqa: RUF071 - these are not paths
 
 
 def _indent_of(text: str) -> str:
@@ -29,6 +48,7 @@ def _indent_of(text: str) -> str:
 class CodeEditor(CodeEdit):
     edited = Signal()  # unlike `textChanged`, not for a change of colour
     examined = Signal()  # `remarks` is up to date
+    hovered = Signal(str, QPoint)  # a name, and where the pointer rests on the screen
     del_entered = Signal()  # a function's closing `@.` was typed, and has been taken out again
 
     def __init__(
@@ -45,6 +65,7 @@ class CodeEditor(CodeEdit):
         self._failure: Span | None = None
         self._call: tuple[Span, bool] | None = None
         self.remarks: list[Remark] = []
+        self._words: frozenset[str] = frozenset()
         self._flags = RemarkMarkers(self)
         self.margin = Margin(self)
         self.margin.add_column(self._flags)
@@ -80,6 +101,18 @@ class CodeEditor(CodeEdit):
         super().resizeEvent(event)
         self.margin.fit()
 
+    def viewportEvent(self, event: QEvent) -> bool:
+        if not isinstance(event, QHelpEvent):
+            return super().viewportEvent(event)
+        cursor = self.cursorForPosition(event.pos())
+        reach = self.fontMetrics().averageCharWidth()
+        near = self.cursorRect(cursor).adjusted(-reach, 0, reach, 0).contains(event.pos())
+        if near and (name := name_at(cursor.block().text(), column_of(cursor))):
+            self.hovered.emit(name, event.globalPos())
+        else:
+            QToolTip.hideText()
+        return True
+
     def line(self, number: int) -> QTextBlock:
         return self.document().findBlockByNumber(min(max(number, 0), self.blockCount() - 1))
 
@@ -90,13 +123,60 @@ class CodeEditor(CodeEdit):
         self.setTextCursor(select(block, column, column))
         self.centerCursor()
 
+    def function_on(self, line: int) -> str:
+        """The name of the function that a line belongs to, if that is known."""
+        return ""
+
+    def running_line(self, line: int) -> int:
+        """How `)SI` numbers the first line that runs at or below this one."""
+        return line
+
+    def ask_for_line(self) -> None:
+        first = int(not self._of_function)
+        last = self.blockCount() - 1 + first
+
+        def go(text: str) -> None:
+            found = re.fullmatch(r"\[?(\d{1,9})\]?(?:[:, ]+(\d{1,9}))?", text)
+            if found and first <= int(found[1]) <= last:
+                self.go_to(int(found[1]) - first, max(int(found[2]) - 1, 0) if found[2] else None)
+                self.setFocus()
+            else:
+                dialogs.show_message(
+                    self, f"There is no such line. They run from {first} to {last}."
+                )
+
+        dialogs.ask_text(self, "Go to Line", f"Line ({first} to {last}), or line:column", "", go)
+
     def replace_text(self, text: str) -> None:
         """Show a text that was changed elsewhere. Undo brings back the one before."""
-        if text != self.text():
-            line, cursor = self.textCursor().blockNumber(), self.textCursor()
-            cursor.select(cursor.SelectionType.Document)
-            cursor.insertText(text)
-            self.go_to(line)
+        old, new, whole = self.text().split("\n"), text.split("\n"), self.textCursor()
+        whole.beginEditBlock()
+        for gone, come in reversed(list(differences(old, new))):
+            if len(gone) == len(come):
+                for was, now in zip(gone, come, strict=True):
+                    self._replace_line(was, new[now])
+            else:
+                self._replace_lines(gone, new[come.start : come.stop])
+        whole.endEditBlock()
+
+    def _replace_line(self, number: int, text: str) -> None:
+        """Only what differs, so that the caret and the marks stay where they are."""
+        block = self.line(number)
+        start = _shared(block.text(), text)
+        end = _shared(block.text()[start:][::-1], text[start:][::-1])
+        select(block, start, len(block.text()) - end).insertText(text[start : len(text) - end])
+
+    def _replace_lines(self, gone: range, lines: list[str]) -> None:
+        cursor, keep = QTextCursor(self.line(gone.start)), QTextCursor.MoveMode.KeepAnchor
+        if gone.stop < self.blockCount():
+            cursor.setPosition(self.line(gone.stop).position(), keep)
+            cursor.insertText("".join(f"{line}\n" for line in lines))
+            return
+        if gone.start:  # the last line has no end of its own
+            cursor = QTextCursor(self.line(gone.start - 1))
+            cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock)
+        cursor.movePosition(QTextCursor.MoveOperation.End, keep)
+        cursor.insertText("\n".join([""] * bool(gone.start) + lines))
 
     # Marks
 
@@ -134,6 +214,18 @@ class CodeEditor(CodeEdit):
             marks.append((self._covering(span), part))
         self.set_marks(layer, marks)
 
+    def mark_frame(self, frame: FrameInfo | None, rows: Sequence[int]) -> None:
+        """`rows` has the line of this text for each line that the call runs."""
+        span = None
+        if frame and frame.span.line < len(rows):
+            span = frame.span._replace(line=rows[frame.span.line])
+            source = frame.source[frame.span.line]
+            is_ahead = frame.reason in _PAUSES and not source[: span.start].strip()
+            # A short function's columns are those of its listing, and not of its text.
+            if is_ahead or self.line(span.line).text() != source:
+                span = Span(span.line, 0, 0)
+        self.mark_call(span, bool(frame and has_failed(frame)))
+
     @property
     def call_line(self) -> int | None:
         return self._call[0].line if self._call else None
@@ -147,7 +239,10 @@ class CodeEditor(CodeEdit):
             self.mark_failure(None)
 
     def show_analysis(self, analysis: Analysis) -> None:
-        self.remarks = analysis.remarks[:_MOST_REMARKS]
+        self.remarks = sorted(analysis.remarks, key=lambda each: each.tone != "error")[
+            :_MOST_REMARKS
+        ]
+        self._words = analysis.words
         if analysis.colours is not None and analysis.colours != self.highlighter.names:
             self.highlighter.names = analysis.colours
             self._coloured = None
@@ -169,12 +264,11 @@ class CodeEditor(CodeEdit):
         self.margin.update()
 
     def vocabulary(self) -> set[str]:
-        at = self.textCursor().position()
-        nearby = self.text()[max(at - _NEARBY, 0) : at + _NEARBY]
-        code = re.sub(r"//.*|'[^'\n]*'", "", nearby)
-        return super().vocabulary() | (
-            set(re.findall(r"(?<![\w`])[^\W\d_]\w*", code)) - {self.word()}
-        )
+        """The lines around the caret may be newer than the last analysis."""
+        at = self.textCursor().blockNumber()
+        lines = range(max(at - _NEARBY, 0), min(at + _NEARBY, self.blockCount()))
+        nearby = words_in("\n".join(self.line(each).text()[:LONGEST_COLOURED] for each in lines))
+        return super().vocabulary() | ((nearby | self._words) - {self.word()})
 
     # Editing
 

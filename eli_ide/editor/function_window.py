@@ -1,6 +1,7 @@
 """The window that `@.` opens."""
 
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
@@ -21,24 +22,35 @@ from eli_ide.widgets.code.common_actions import Standard
 from eli_ide.widgets.code.positions import select
 from interp import EliError, Report, Session, Span
 from interp.language import is_name, read_definition
+from interp.sources import Function, functions_of
 
 
 def _source(session: Session, name: str) -> str | None:
     return session.source(name) if any(f.name == name for f in session.functions()) else None
 
 
-def _define(session: Session, text: str, breakpoints: Mapping[int, str]) -> str:
+class Redefinition(NamedTuple):
+    name: str
+    text: str
+    before: Function | None  # None if it is new, or if nothing has changed
+
+
+def _define(session: Session, text: str, breakpoints: Mapping[int, str]) -> Redefinition:
     """A text that has not changed is left alone, so that the workspace stays saved."""
     name = read_definition(text).name
-    if _source(session, name) != text:
+    before = functions_of(session).get(name)
+    if before and before.text == text:
+        before = None
+    else:
         session.define(text)
     store_breakpoints(session, name, breakpoints)
-    return name
+    return Redefinition(name, session.source(name), before)
 
 
 class FunctionWindow(EditorWindow):
     shown = Signal()
     defined = Signal()
+    redefined = Signal(object)  # Redefinition
     refused = Signal()  # `notice` says why
 
     commit_verb = "&Define"
@@ -100,7 +112,10 @@ class FunctionWindow(EditorWindow):
     def hint(self) -> str:
         if not self.editor.text().strip():
             return "Line [0] is the header, such as z<-double x"
-        return f"Esc defines and closes; {key_name(self.commands['define'])} defines and stays"
+        function = self.worker.snapshot.texts.get(self.name)
+        file = f"    From {function.source.path.name}" if function and function.source else ""
+        closes, stays = (key_name(self.commands[each]) for each in ("define_and_close", "define"))
+        return f"{closes} defines and closes; {stays} defines and stays{file}"
 
     def describe(self, remark: Remark) -> str:
         cure = f"; {key_name(self.commands['localize'])} makes it local"
@@ -145,8 +160,9 @@ class FunctionWindow(EditorWindow):
     def _send(self, then: Callable[[], object] | None) -> None:
         shown = self.editor.text()
 
-        def defined(name: str) -> None:
-            self.name = name
+        def defined(outcome: Redefinition) -> None:
+            name = self.name = outcome.name
+            self.redefined.emit(outcome)
             self.editor.mark_failure(None)
             self.set_committed(shown)
             self.notice.say(f"{name} is defined", "success")
@@ -181,7 +197,7 @@ class FunctionWindow(EditorWindow):
     def localize(self) -> None:
         """Toggle the name at the caret; failing that, localize what its line assigns."""
         editor, word = self.editor, self.editor.word()
-        remarks, colours = examine_function(editor.text(), {})
+        remarks, colours, *_ = examine_function(editor.text(), {})
         if not colours or editor.text().lstrip().startswith("{"):
             return
         block, header = editor.textCursor().block(), editor.line(0)

@@ -1,11 +1,12 @@
-"""What the last `)profile` found, in a function's margin."""
+"""What the last `)profile` found, in the margin of a function or a script."""
+
+from collections.abc import Iterable, Mapping, Sequence
 
 from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QPainter
 
 from eli_ide.editor.code_editor import CodeEditor
 from eli_ide.editor.margin import Column
-from eli_ide.editor.source_map import SourceMap
 from eli_ide.widgets.formatting import pluralize
 from interp.debugging import ProfileLine
 
@@ -15,20 +16,23 @@ _PADDING = 4
 class ProfileColumn(Column):
     """Each line's share of the time, over a bar. It takes no room unless there is a profile."""
 
-    def __init__(self, edit: CodeEditor, source_map: SourceMap) -> None:
+    def __init__(self, edit: CodeEditor) -> None:
         super().__init__(edit)
-        self._source_map = source_map
         self._lines: dict[int, list[ProfileLine]] = {}
+        self.valid = False
 
-    def refresh(self) -> None:
-        source_map, self._lines = self._source_map, {}
-        for each in self.edit.worker.snapshot.profile:
-            if each.function == source_map.name and each.line < len(source_map.origins):
-                self._lines.setdefault(source_map.origins[each.line], []).append(each)
+    def show(
+        self, profile: Iterable[ProfileLine], rows: Mapping[str, Sequence[int]], valid: bool = True
+    ) -> None:
+        """`rows` has, for each function here, the line of the text for each line that runs."""
+        self._lines, self.valid = {}, valid
+        for each in profile:
+            if each.line < len(rows.get(each.function, ())):
+                self._lines.setdefault(rows[each.function][each.line], []).append(each)
 
     def share(self, line: int) -> float | None:
         """An edited text has none, since it was another that ran."""
-        if line in self._lines and self._source_map.unchanged:
+        if line in self._lines and self.valid:
             return sum(each.share for each in self._lines[line])
         return None
 

@@ -1,29 +1,32 @@
 """The editor of a `.esf` file, with the five ways to run it."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, Signal
 from PySide6.QtGui import QTextCursor
 
 from eli_ide.editor.analysis import examine_script
-from eli_ide.editor.code_editor import CodeEditor
 from eli_ide.editor.drafts import Draft
+from eli_ide.editor.script_editor import ScriptEditor
 from eli_ide.editor.window import EditorWindow
 from eli_ide.link.worker import Worker
 from eli_ide.widgets import dialogs
-from eli_ide.widgets.actions import SEPARATOR, add_menu
+from eli_ide.widgets.actions import SEPARATOR, add_menu, put_first, rebind
 from eli_ide.widgets.appearance import Appearance
 from eli_ide.widgets.code.common_actions import Standard, add_stop
+from eli_ide.widgets.placement import bring_forward
 from interp import EliError, Report, Span
 from interp.language import (
     SHIPPED,
     Text,
-    definition_line,
+    opening_del,
     read_text,
+    rewrite_text,
     unit_around,
-    write_text,
 )
+from interp.sources import is_shipped, link
 
 _LINE_ENDS = {"\n": "LF", "\r\n": "CRLF", "\r": "CR"}
 
@@ -41,31 +44,50 @@ class ScriptWindow(EditorWindow):
     copy_requested = Signal(object)  # Path
     saved = Signal(object)  # Path
 
+    tests_requested = Signal()
+    retitled = Signal()
+    presenting = Signal()
+    move_requested = Signal()  # out of its tab, or back into one
+
     commit_verb = "&Save"
+    editor: ScriptEditor
+    path: Path | None
 
     def __init__(
         self, appearance: Appearance, worker: Worker, path: Path | None, file: Text
     ) -> None:
-        editor = CodeEditor(appearance, worker, of_function=False)
+        editor = ScriptEditor(appearance, worker)
         super().__init__(editor, file.text, examine_script)
         self.setObjectName("script_editor")
-        self.path = path
+        self._set_path(path)
         self._file = file
         self._stamp = _stamp(path)
         self._add_menus()
         self.set_committed(editor.text())
         worker.reported.connect(self._mark_error)
+        editor.focused.connect(self.follow_file)
+        editor.refused.connect(lambda text: self.notice.say(text, "warning"))
+        editor.breakpoints.follow_workspace()
+        put_first(self, editor)
 
     def _add_menus(self) -> None:
         menu, add = add_menu(self, "&File"), self.commands.add
         add(menu, "save", "&Save", self.commit, Standard.Save, icon="save")
         add(menu, "save_as", "Save &As…", self.save_as, Standard.SaveAs, "Ctrl+Shift+S")
+        add(menu, "pull_out", "&Pull Out", self.move_requested.emit, icon="pull-out")
         add(menu, "close", "&Close", self.close, Standard.Close, "Ctrl+W")
         self.add_edit_menu()
         self.add_view_menu()
         menu = add_menu(self, "&Run")
-        add(menu, "load", "&Load into a Clear Workspace", self._load, "Ctrl+F5", icon="load-script")
-        add(menu, "copy_script", "&Copy into the Workspace", self._copy, "F5", icon="run")
+        add(
+            menu,
+            "load_this",
+            "&Load into a Clear Workspace",
+            self._load,
+            "Ctrl+F5",
+            icon="load-script",
+        )
+        add(menu, "copy_this", "&Copy into the Workspace", self._copy, "F5", icon="run")
         menu.addSeparator()
         add(
             menu,
@@ -75,15 +97,30 @@ class ScriptWindow(EditorWindow):
             *("Ctrl+Shift+Return", "Ctrl+Shift+Enter"),
             icon="run-selection",
         )
-        add(menu, "run_line", "&Run the Line", self.run_line, "F7", icon="run-line")
+        add(menu, "run_this_line", "&Run the Line", self.run_line, "F7", icon="run-line")
         add(
             menu, "run_and_step", "Run the Line &and Step", self.run_and_step, "F8", icon="run-step"
+        )
+        add(
+            menu,
+            "run_tests",
+            "Run the &Tests",
+            self.tests_requested.emit,
+            "Ctrl+Shift+R",
+            icon="test",
         )
         menu.addSeparator()
         add_stop(self.commands, menu, self.worker)
         self.add_help_menu()
-        running = ("load", "copy_script", "run_selection", "run_line", "run_and_step", "stop")
-        editing = ("undo", "redo", "find", "comment", SEPARATOR, "symbols", "help")
+        running = (
+            "load_this",
+            "copy_this",
+            "run_selection",
+            "run_this_line",
+            "run_and_step",
+            "run_tests",
+        )
+        editing = ("find", "comment", "pull_out")
         self.addToolBar(self.commands.toolbar("save", SEPARATOR, *running, SEPARATOR, *editing))
 
     def subject(self) -> str:
@@ -100,18 +137,24 @@ class ScriptWindow(EditorWindow):
             f"{self._file.encoding.upper()}, {_LINE_ENDS[self._file.newline]}    {self.path or ''}"
         )
 
-    def go_to_definition(self) -> None:
-        line = definition_line(self.editor.text(), self.editor.word())
-        if line is None:
-            super().go_to_definition()
-        else:
-            self.editor.go_to(line)
+    def present(self) -> None:
+        self.presenting.emit()
+        bring_forward(self.window())
+        self.editor.setFocus()
+
+    def set_tabbed(self, tabbed: bool) -> None:
+        """In a tab, its menus are in the main window's Script menu."""
+        self.menuBar().setVisible(not tabbed)
+        self.commands.confine(tabbed)
+        action = self.commands["pull_out"]
+        action.setText("&Pull Out of the Main Window" if tabbed else "&Put Back as a Tab")
+        rebind(action, action.shortcuts())
 
     # The file
 
     def commit(self, then: Callable[[], object] | None = None) -> None:
         path = self.path
-        if path is None or path.parent == SHIPPED:
+        if path is None or is_shipped(path):
             self.save_as(then)
         elif _stamp(path) not in (None, self._stamp):
             text = f"{path.name} has changed on disk since it was opened."
@@ -127,7 +170,7 @@ class ScriptWindow(EditorWindow):
 
     def save_as(self, then: Callable[[], object] | None = None) -> None:
         suggested = self.path or SHIPPED / "untitled.esf"
-        if suggested.parent == SHIPPED:
+        if is_shipped(suggested):
             suggested = self.worker.snapshot.folder / suggested.name
         dialogs.choose_save_file(
             self,
@@ -138,9 +181,12 @@ class ScriptWindow(EditorWindow):
         )
 
     def _write(self, path: Path, form: Text, then: Callable[[], object] | None) -> None:
+        if is_shipped(path):
+            dialogs.show_message(self, "Not saved: that folder is part of ELI. Choose another.")
+            return
         file = form._replace(text=self.editor.text())
         try:
-            write_text(path, file)
+            rewrite_text(path, file)
         except EliError as error:
             if isinstance(error.__context__, UnicodeEncodeError) and form.encoding != "utf-8":
                 unicode = Text("", newline=form.newline)
@@ -149,7 +195,11 @@ class ScriptWindow(EditorWindow):
             else:
                 dialogs.show_message(self, f"Not saved: {error.message}.")
             return
-        self.path, self._file, self._stamp = path, file, _stamp(path)
+        self._file, self._stamp = file, _stamp(path)
+        if path != self.path:
+            self._set_path(path)
+        if self.editor.breakpoints.all():
+            self.editor.breakpoints.store()
         self.set_committed(file.text)
         self.saved.emit(path)
         if then:
@@ -157,10 +207,17 @@ class ScriptWindow(EditorWindow):
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
-            self._follow_file()
+        if event.type() in (QEvent.Type.ModifiedChange, QEvent.Type.WindowTitleChange):
+            self.retitled.emit()
 
-    def _follow_file(self) -> None:
+    def _set_path(self, path: Path | None) -> None:
+        self.path, self.editor.path = path, path and path.resolve()
+        self.checker.examine = partial(
+            examine_script, path=path, folder=self.worker.snapshot.folder
+        )
+        self.checker.check_now()
+
+    def follow_file(self) -> None:
         """Show what another program wrote, unless that would lose the user's changes."""
         stamp = _stamp(self.path)
         if self.path and stamp not in (None, self._stamp) and not self.modified:
@@ -178,21 +235,32 @@ class ScriptWindow(EditorWindow):
 
     # Running
 
-    def _when_saved(self, then: Callable[[], object]) -> None:
+    def when_saved(self, then: Callable[[], object]) -> None:
+        self.follow_file()
         if self.modified or self.path is None:
             self.commit(then)
         else:
             then()
 
     def _load(self) -> None:
-        self._when_saved(lambda: self.load_requested.emit(self.path))
+        self.when_saved(lambda: self.load_requested.emit(self.path))
 
     def _copy(self) -> None:
-        self._when_saved(lambda: self.copy_requested.emit(self.path))
+        self.when_saved(lambda: self.copy_requested.emit(self.path))
+
+    def _run(self, lines: list[str], rows: range) -> None:
+        """The functions that they define come from this script, as if it had been loaded."""
+        self.worker.run(lines)
+        if (path := self.path) and any(
+            "{" in line or opening_del(line) is not None for line in lines
+        ):
+            text = self.editor.text()
+            self.worker.ask(lambda session: link(session, path, text, rows), lambda _: None)
 
     def run_selection(self) -> None:
         if selected := self.editor.textCursor().selectedText():
-            self.worker.run(selected.rstrip("\u2029").split("\u2029"))
+            rows = [block.blockNumber() for block in self.editor.selected_lines()]
+            self._run(selected.rstrip("\u2029").split("\u2029"), range(rows[0], rows[-1] + 1))
         else:
             self.run_line()
 
@@ -200,7 +268,7 @@ class ScriptWindow(EditorWindow):
         """A line inside a definition or braces runs the whole. Gives the line after that."""
         lines = self.editor.text().split("\n")
         unit = unit_around(lines, self.editor.textCursor().blockNumber())
-        self.worker.run(lines[unit.start : unit.stop])
+        self._run(lines[unit.start : unit.stop], unit)
         return unit.stop
 
     def run_and_step(self) -> None:
@@ -210,6 +278,8 @@ class ScriptWindow(EditorWindow):
         self.editor.setTextCursor(QTextCursor(self.editor.line(line)))
 
     def _mark_error(self, report: Report) -> None:
+        if report.is_pause:
+            return
         if self.path and report.file == self.path.name and report.file_line and not self.modified:
             line = report.file_line - 1
             text, span = self.editor.line(line).text(), report.span

@@ -1,5 +1,6 @@
 """What the windows of the function editor and the script editor have in common."""
 
+import sys
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, QTimer, Signal
@@ -17,6 +18,7 @@ from eli_ide.widgets.code.find_bar import FindBar
 from eli_ide.widgets.code.positions import column_of
 from eli_ide.widgets.formatting import window_title
 from eli_ide.widgets.labels import Label
+from eli_ide.widgets.placement import bring_forward
 
 _DRAFT_DELAY_MS = 400
 
@@ -30,6 +32,7 @@ class EditorWindow(QMainWindow):
     symbols_requested = Signal()
 
     commit_verb: str
+    edit_menu: QMenu
 
     def __init__(self, editor: CodeEditor, text: str, examine: Examine) -> None:
         super().__init__()
@@ -52,7 +55,7 @@ class EditorWindow(QMainWindow):
         editor.setObjectName("editor")
         editor.setPlainText(text)
         editor.setFocus()
-        SyntaxChecker(editor, examine)
+        self.checker = SyntaxChecker(editor, examine)
         editor.edited.connect(self._note_edit)
         editor.examined.connect(self._show_remark)
         editor.cursorPositionChanged.connect(self._show_position)
@@ -78,10 +81,15 @@ class EditorWindow(QMainWindow):
     def go_to_definition(self) -> None:
         self.name_requested.emit(self.editor.word())
 
+    def present(self) -> None:
+        """Bring it to the front, with the focus."""
+        bring_forward(self)
+
     # Menus
 
     def add_edit_menu(self) -> QMenu:
         menu, add, editor = add_menu(self, "&Edit"), self.commands.add, self.editor
+        self.edit_menu = menu
         add_text_undo(self.commands, menu, self.find_bar)
         add_editing(self.commands, menu, self.find_bar)
         add(
@@ -89,12 +97,14 @@ class EditorWindow(QMainWindow):
             "replace",
             "R&eplace…",
             lambda: self.find_bar.open(replacing=True),
-            *(Standard.Replace, "Ctrl+H", "Ctrl+Shift+F"),
+            *(Standard.Replace, "Ctrl+Shift+F" if sys.platform == "darwin" else "Ctrl+H"),
         )
         menu.addSeparator()
         add(menu, "comment", "Toggle C&omment", editor.toggle_comment, "Ctrl+/", icon="comment")
         add(menu, "indent", "&Indent\tTab", editor.indent)
         add(menu, "unindent", "Unin&dent\tShift+Tab", editor.unindent)
+        menu.addSeparator()
+        add(menu, "go_to_line", "Go to &Line…", editor.ask_for_line, "Ctrl+L")
         add(
             menu,
             "go_to_definition",
@@ -115,6 +125,11 @@ class EditorWindow(QMainWindow):
         menu, add = add_menu(self, "&Help"), self.commands.add
         add(menu, "help", "&Help at the Cursor", self.help_requested.emit, "F1", icon="help")
         add(menu, "symbols", "&Symbol Bar", self.symbols_requested.emit, "Ctrl+T", icon="symbols")
+
+    def add_menu_before_help(self, title: str) -> QMenu:
+        last, menu = self.menuBar().actions()[-1], add_menu(self, title)
+        self.menuBar().insertMenu(last, menu)
+        return menu
 
     def _refresh_commands(self) -> None:
         self.commands.refresh()
@@ -207,6 +222,7 @@ class EditorWindow(QMainWindow):
             return
         self._draft_timer.stop()
         self._draft_file.remove()
+        was_on_show = self.isVisible()
         self.ended.emit()
-        if self.isVisible():
+        if was_on_show:
             self.closed.emit()

@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QFontMetrics, QKeyEvent, QResizeEvent
+from PySide6.QtGui import QFontMetrics, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QFrame,
@@ -38,8 +38,18 @@ QListView::item:focus { background: palette(highlight); color: palette(highlight
 """
 
 
+def _is_typing(event: QKeyEvent) -> bool:
+    keys = Qt.Key
+    is_dead = keys.Key_Dead_Grave <= event.key() <= keys.Key_Dead_Longsolidusoverlay
+    edits = event.key() in (keys.Key_Backspace, keys.Key_Delete, keys.Key_Multi_key)
+    pastes = event.matches(QKeySequence.StandardKey.Paste)
+    return is_dead or edits or pastes or (bool(event.text()) and event.text().isprintable())
+
+
 class _Symbols(QListWidget):
     """Rows of symbols that wrap like text, in just the height that they need."""
+
+    typed = Signal(object)  # a QKeyEvent that is meant for the text
 
     def __init__(self) -> None:
         super().__init__()
@@ -73,6 +83,8 @@ class _Symbols(QListWidget):
         step = {Qt.Key.Key_Left.value: -1, Qt.Key.Key_Right.value: 1}.get(event.key())
         if step:
             self.setCurrentRow((self.currentRow() + step) % self.count())
+        elif _is_typing(event):
+            self.typed.emit(event)
         else:
             super().keyPressEvent(event)
 
@@ -100,7 +112,7 @@ class SymbolBar(QWidget):
         self.meaning.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.meaning.setFixedHeight(self.groups.sizeHint().height())
         for name, text, keys, run in (
-            ("insert", "Insert", "Return; Enter; Space", self._insert_current),
+            ("insert", "Insert", "Return; Enter", self._insert_current),
             ("help", "Help", "F1", lambda: self.help_requested.emit(self._current().text())),
             ("leave", "Leave", "Esc", self.left.emit),
         ):

@@ -3,7 +3,7 @@
 import re
 
 from interp import Session
-from interp.language import Topic, is_name, scan, topics, topics_on
+from interp.language import Task, Topic, is_name, scan, topics, topics_on
 
 _COMMAND = re.compile(r"\s*(\)\s*[^\W\d]+)")
 _PUNCTUATION = {"comment": "//", "symbols": "`", "underscore": "_", "}": "{"}
@@ -42,7 +42,21 @@ def escaped(text: str) -> str:
     return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", text)
 
 
-def topic_page(found: list[Topic]) -> str:
+def example_block(example: str, manual: str) -> str:
+    """With the result that the manual gives it, so that nothing need run."""
+    opening = f"```eli\n      {example}\n"
+    return opening + manual.partition(opening)[2].partition("```")[0] + "```"
+
+
+def task_page(found: list[Task], manual: str) -> str:
+    parts = []
+    for task in found:
+        parts += [f"## {escaped(task.title)}", example_block(task.line, manual)]
+        parts += [escaped(task.elsewhere)] * bool(task.elsewhere)
+    return "\n\n".join(parts)
+
+
+def topic_page(found: list[Topic], manual: str) -> str:
     parts = []
     for topic in found:
         entry = topic.entry
@@ -51,7 +65,7 @@ def topic_page(found: list[Topic]) -> str:
         parts.append(f"{as_code(topic.usage)} · {topic.group}{glyph}")
         parts.append(escaped(entry.help))
         if entry.example:
-            parts.append(f"```eli\n      {entry.example}\n```")
+            parts.append(example_block(entry.example, manual))
     return "\n\n".join(parts)
 
 

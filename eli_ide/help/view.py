@@ -19,15 +19,16 @@ from PySide6.QtWidgets import (
 
 from eli_ide.help.manual import Page, anchor_of, docs_folder, read_pages, search
 from eli_ide.help.markdown import heading_at, render_markdown
-from eli_ide.help.topics import as_code, escaped, topic_page, user_name_page, word_at
+from eli_ide.help.topics import as_code, escaped, task_page, topic_page, user_name_page, word_at
 from eli_ide.link.queries import Ask, while_alive
 from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.actions import add_action, share_action
 from eli_ide.widgets.buttons import tool_button
-from interp.language import Topic, topics, topics_on
+from interp.language import Topic, tasks_for, topics, topics_on
 
 _MOST_RESULTS = 40
 _MOST_MENTIONS = 6
+_MOST_TASKS = 4
 _LINE_BREAK = "\u2028"  # Qt makes a paragraph of Markdown's own
 _TYPING_PAUSE = 200  # milliseconds
 
@@ -221,16 +222,20 @@ class HelpView(QWidget):
 
 def _markdown(visit: _Visit, pages: dict[str, Page]) -> str:
     subject = visit.subject
+    examples = "".join(pages[name].markdown for name in ("reference", "tasks") if name in pages)
     if visit.kind == "search":
+        tasks = task_page(tasks_for(subject)[:_MOST_TASKS], examples) if len(subject) > 1 else ""
         known = _topics_found(subject)
         found = [
+            *filter(None, [tasks]),
             *map(_topic_result, known),
             *_sections_found(pages, subject, known)[:_MOST_RESULTS],
         ]
         return "\n\n".join(found) or f"No results for {as_code(subject)}."
     if visit.kind == "topic":
         known = topics_on(subject)
-        text = "\n\n".join(filter(None, (visit.own, topic_page(known))))
+        text = "\n\n".join(filter(None, (visit.own, topic_page(known, examples))))
+        text = text or task_page(tasks_for(subject, exactly=True), examples)
         mentions = [] if visit.own else _mentions(pages, subject, known)[:_MOST_MENTIONS]
         text = text or f"{as_code(subject)} is not a built-in symbol or name."
         return "\n\n".join([text, *["## In the manual"] * bool(mentions), *mentions])
@@ -262,7 +267,7 @@ def _sections_found(pages: dict[str, Page], query: str, known: list[Topic]) -> l
     """Less the reference's entries on the topics that are shown already."""
     results, shown = [], {f"{topic.usage} {topic.entry.name}" for topic in known}
     for section, snippet in search(pages, query):
-        if section.heading not in shown:
+        if section.heading not in shown and section.page != "tasks":
             title = " › ".join(dict.fromkeys((pages[section.page].title, section.heading)))
             link = f"{quote(section.page)}.md#{anchor_of(section.heading)}"
             results.append(f"[**{escaped(title)}**]({link}){_LINE_BREAK}{escaped(snippet)}")

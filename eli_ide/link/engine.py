@@ -27,6 +27,7 @@ from eli_ide.link.messages import (
 from interp import Exit, Host, Interrupt, Report, Session
 from interp.debugging import Debugger
 from interp.language import INDENT, as_halt, join_continued, opening_del
+from interp.sources import ScriptBreakpoints, column_names, functions_of
 
 LONGEST_LINE = 10_000
 CUT_MARK = " … (the rest of this line is not shown)"
@@ -177,6 +178,11 @@ class Engine(Host):
             session.redo_label,
             self._debugger.can_step_back,
             self._debugger.stops_at_caught,
+            functions_of(session),
+            column_names(session),
+            ScriptBreakpoints(session).all(),
+            session.workspace.scripts_loaded,
+            session.workspace.revision,
         )
 
     def _echo(self, prompt: str, line: str) -> None:

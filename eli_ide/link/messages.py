@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from interp import FrameInfo, FunctionInfo, Report, Session, VariableInfo
 from interp.debugging import Explanation, ProfileLine
 from interp.language import INDENT
+from interp.sources import Function, Stops
 
 
 class Origin(Enum):
@@ -96,6 +97,11 @@ class Snapshot(NamedTuple):
     redo: str = ""
     can_step_back: bool = False
     stops_at_caught: bool = False
+    texts: Mapping[str, Function] = MappingProxyType({})  # of the functions, with their sources
+    columns: Mapping[str, tuple[str, ...]] = MappingProxyType({})  # of tables and dictionaries
+    script_breakpoints: Mapping[tuple[Path, str], Stops] = MappingProxyType({})
+    scripts: tuple[Path, ...] = ()  # those that the user has loaded or copied
+    revision: int = 0  # of the scripts, as undo would have them
 
 
 class Edit(NamedTuple):

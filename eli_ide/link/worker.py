@@ -41,6 +41,7 @@ class Worker(QObject):
     """Every signal is emitted on the GUI thread, in the order in which things happened."""
 
     submitting = Signal()  # a request is about to go in
+    interrupting = Signal()  # for work on its thread that is not in the session
     activity_changed = Signal()  # `prompt`, `idle`, `stopping` or `waiting_lines` may differ
     prompted = Signal(object)  # Prompt
     printed = Signal(str)
@@ -101,6 +102,7 @@ class Worker(QObject):
 
     def interrupt(self) -> None:
         """Stop what runs, drop the lines that wait, and abandon a half-typed definition."""
+        self.interrupting.emit()
         self._channel.stop(self._engine.session.interrupt)
         if self.prompt.mode is not Mode.INPUT and self.prompt.text != INDENT:
             self.ask(Session.cancel_input, lambda _: None)

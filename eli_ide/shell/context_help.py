@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 import shiboken6
 from PySide6.QtCore import QObject, Qt
-from PySide6.QtWidgets import QBoxLayout, QWidget
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QApplication, QBoxLayout, QWidget
 
 from eli_ide.shell.dock import Dock
 from eli_ide.shell.dock_layout import DockLayout
@@ -69,12 +70,17 @@ class ContextHelp(QObject):
             self._dock.content.show_topic(word)
             self._show_for(edit)
 
+        def type_on(event: QKeyEvent) -> None:
+            edit.setFocus()
+            QApplication.sendEvent(edit, event)
+
         bar, column = SymbolBar(), holder.layout()
         assert isinstance(column, QBoxLayout)
         bar.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         column.insertWidget(0, bar)
         bar.inserted.connect(edit.insert)
         bar.inserted.connect(lambda: edit.setFocus())
+        bar.symbols.typed.connect(type_on)
         bar.left.connect(lambda: edit.setFocus())
         bar.help_requested.connect(show_topic)
         return bar

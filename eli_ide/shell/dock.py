@@ -55,6 +55,10 @@ class Dock(QDockWidget, Generic[_W]):
         return self._content
 
     @property
+    def has_content(self) -> bool:
+        return self._content is not None
+
+    @property
     def is_on_show(self) -> bool:
         return self._content is not None and not self._content.visibleRegion().isEmpty()
 

@@ -15,6 +15,7 @@ _BOTTOM = Qt.DockWidgetArea.BottomDockWidgetArea
 
 # As shares of the window's width or height.
 _SIDE_WIDTH = 0.36
+_NARROW_WIDTH = 0.29
 _BOTTOM_HEIGHT = 0.29
 _ROOMY_HEIGHT = 0.48
 
@@ -80,6 +81,12 @@ class DockLayout:
     def enter(self, dock: Dock[Any]) -> None:
         self.reveal(dock)
         dock.enter()
+
+    def narrow_side(self) -> None:
+        """Make room for the scripts beside the console."""
+        side, width = self._groups[Group.UPPER_RIGHT][0], round(self._host.width() * _NARROW_WIDTH)
+        if side.width() > width:
+            self._host.resizeDocks([side], [width], Qt.Orientation.Horizontal)
 
     def enlarge(self, dock: Dock[Any], share: float) -> None:
         """Give it at least this share of the window's height."""

@@ -87,12 +87,18 @@ class FileCommands(QObject):
     def new(self) -> None:
         self.after_saving("clearing it", lambda: self._recovery.run_discarding(")clear"))
 
-    def load(self, path: Path) -> None:
-        """A workspace, or a script in place of the workspace."""
+    def load(self, path: Path, *more: Path) -> None:
+        """A workspace, or a script in place of the workspace; then `more` scripts are copied in."""
         line = self._command(")load" if is_workspace(path) else ")fload", path)
         if not is_workspace(path):
             self._settings.add_recent_file(path)
-        self.after_saving(f"loading {path.name}", lambda: self._recovery.run_discarding(line))
+
+        def load() -> None:
+            self._recovery.run_discarding(line)
+            for each in more:
+                self.copy(each)
+
+        self.after_saving(f"loading {path.name}", load)
 
     def choose_workspace(self) -> None:
         dialogs.choose_file(self._parent, "Load", self.folder, dialogs.WORKSPACES, self.load)

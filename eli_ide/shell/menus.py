@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QMessageBox, QToolBar
 
@@ -11,6 +12,7 @@ from eli_ide.console.console import Console
 from eli_ide.console.tour import Tour
 from eli_ide.debugger.actions import STEPS
 from eli_ide.editor.manager import EditorManager
+from eli_ide.project.commands import ProjectCommands
 from eli_ide.shell import desktop
 from eli_ide.shell.context_help import ContextHelp
 from eli_ide.shell.dock_layout import DockLayout
@@ -29,7 +31,7 @@ _TOOLBAR = (
     *("new", "load", "save", SEPARATOR),
     *("new_function", "open_script", "import_table", SEPARATOR),
     *(*STEPS, "stop", SEPARATOR),
-    *("explain_line", "symbols", "manual"),
+    *("run_tests", "explain_line", "symbols", "manual"),
 )
 _ABOUT = f"ELI {__version__}\n\nAn array language in ASCII, with lists, tables and queries."
 
@@ -43,6 +45,7 @@ def fill_file_menu(
     *,
     selected_table: Callable[[], str],
     log_text: Callable[[], str],
+    reopen: Callable[[], object],
     quit: Callable[[], object],
 ) -> None:
     add = partial(actions.add, menu)
@@ -53,6 +56,7 @@ def fill_file_menu(
     add("save_as", "Save &As…", files.save_as, Standard.SaveAs, "Ctrl+Shift+S")
     recent = add_menu(menu, "&Recent")
     recent.aboutToShow.connect(lambda: _list_recent(recent, files, navigator))
+    add("reopen", "Reopen the Last Wor&kspace", reopen, "Ctrl+Shift+B")
     add("recover", "Reco&ver a Workspace…", files.recover)
     menu.addSeparator()
     add("new_script", "New Scri&pt", edit, "Ctrl+Shift+N")
@@ -99,6 +103,8 @@ def fill_edit_menu(
     find_bar: FindBar,
     editors: EditorManager,
     navigator: Navigator,
+    project: ProjectCommands,
+    show_preferences: Callable[[], None],
 ) -> None:
     add = partial(actions.add, menu)
     UndoCommands(actions, menu, console)
@@ -114,17 +120,23 @@ def fill_edit_menu(
     add(
         "open_name",
         "&Open the Name at the Cursor",
-        navigator.open_word,
+        lambda: project.go_to_definition(navigator.focused_text().word()),
         "Shift+Return",
         "Shift+Enter",
         "F12",
     )
+    project.fill_menu(actions, menu, navigator.focused_text)
+    # The lists and the grid have an F2 of their own.
+    actions["rename"].setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+    console.addAction(actions["rename"])
     menu.addSeparator()
     add("clear_log", "C&lear the Log", console.log.clear, "Ctrl+L")
+    preferences = add("preferences", "Pr&eferences…", show_preferences, "Ctrl+,")
+    preferences.setMenuRole(QAction.MenuRole.PreferencesRole)
     popup = QMenu(console)
     popup.addActions([actions[name] for name in ("cut", "copy", "paste", "select_all")])
     popup.addSeparator()
-    popup.addActions([actions[name] for name in ("open_name", "find", "clear_log")])
+    popup.addActions([actions[name] for name in ("open_name", "find_uses", "find", "clear_log")])
     console.set_context_menu(popup)
 
 
@@ -152,6 +164,7 @@ def fill_view_menu(
         group.addAction(
             actions.add(themes, f"theme_{theme}", f"&{theme.title()}", choose, checked=chosen)
         )
+    appearance.theme_chosen.connect(lambda theme: actions[f"theme_{theme}"].setChecked(True))
 
     def add_option(name: str, text: str, checked: bool, apply: Callable[[bool], None]) -> None:
         actions.add(menu, name, text, lambda: apply(actions[name].isChecked()), checked=checked)
@@ -161,9 +174,12 @@ def fill_view_menu(
     preferences.hints_changed.connect(actions["hints"].setChecked)
 
 
-def fill_run_menu(actions: Actions, menu: QMenu, console: Console) -> None:
+def fill_run_menu(
+    actions: Actions, menu: QMenu, console: Console, run_tests: Callable[[], None]
+) -> None:
     add = partial(actions.add, menu)
     add("run_line", "&Run the Line\tEnter", console.submit, icon="run")
+    add("run_tests", "Run the T&ests", run_tests, "Ctrl+Shift+R", icon="test")
     add_stop(actions, menu, console.worker)
     menu.addSeparator()
     add("recall_older", "&Previous Input\tUp", lambda: console.recall(-1))

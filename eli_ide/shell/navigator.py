@@ -35,9 +35,6 @@ class Navigator(QObject):
         focused = self._console.window().focusWidget()
         return focused if isinstance(focused, CodeEdit) else self._console
 
-    def open_word(self) -> None:
-        self.open_name(self.focused_text().word())
-
     def open_name(self, name: str) -> None:
         """A variable opens in the data viewer, and any other name in the function editor."""
         if any(info.name == name for info in self._worker.snapshot.variables):
@@ -61,7 +58,12 @@ class Navigator(QObject):
         if link.function:
             self._editors.edit_function(link.function, link.line)
         else:
-            known = [script.path for script in self._editors.scripts if script.path]
+            snapshot = self._worker.snapshot
+            known = [
+                *snapshot.scripts,
+                *(f.source.path for f in snapshot.texts.values() if f.source),
+            ]
+            known += [script.path for script in self._editors.scripts if script.path]
             known += [*library_files(self._files.folder), *self._files.recent_files()]
             path = next((each for each in known if each.name == link.file), Path(link.file))
             self._editors.edit_script(path, link.line)

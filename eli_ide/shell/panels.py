@@ -3,15 +3,18 @@
 A panel's code is imported when it is first seen or used, so that the window starts sooner.
 """
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 
 from eli_ide.console.console import Console
 from eli_ide.debugger.controller import DebugController
 from eli_ide.editor.manager import EditorManager
 from eli_ide.link.calls import Call
-from eli_ide.link.messages import Origin
+from eli_ide.link.messages import Origin, Snapshot
+from eli_ide.project.commands import ProjectCommands
+from eli_ide.project.project import Project
 from eli_ide.shell.dock_layout import DockLayout, Group
 from eli_ide.shell.file_commands import FileCommands
 from eli_ide.widgets.actions import Actions
@@ -25,8 +28,13 @@ if TYPE_CHECKING:
     from eli_ide.debugger.stack_view import StackView
     from eli_ide.help import HelpView
     from eli_ide.plots import PlotView
+    from eli_ide.project.documents import Place
+    from eli_ide.project.outline_panel import OutlinePanel
+    from eli_ide.project.profile_panel import ProfilePanel
+    from eli_ide.project.search_panel import SearchPanel
+    from eli_ide.project.tests_panel import TestsPanel
     from eli_ide.viewer.tabs import ViewerTabs
-    from interp.debugging import Explanation
+    from interp.debugging import Explanation, ProfileLine
     from interp.plotting import Chart, Style
 
 _DEBUGGER_HEIGHT = 0.44  # as a share of the window's
@@ -44,6 +52,8 @@ class Panels(QObject):
         debugger: DebugController,
         files: FileCommands,
         commands: Actions,
+        project: Project,
+        project_commands: ProjectCommands,
     ) -> None:
         super().__init__(console)
         self._docks = docks
@@ -54,7 +64,9 @@ class Panels(QObject):
         self._debugger = debugger
         self._files = files
         self._commands = commands
+        self._project, self._project_commands = project, project_commands
         self._has_stopped = False
+        self._profiled: set[ProfileLine] = set()
 
         add, upper, lower, bottom = docks.add, Group.UPPER_RIGHT, Group.LOWER_RIGHT, Group.BOTTOM
         self.workspace = add(
@@ -67,14 +79,31 @@ class Panels(QObject):
         self.plots = add("plots", "Plots", "Ctrl+7", lower, self._make_plots)
         self.help = add("help", "Help", "Ctrl+8", lower, self._make_help)
         self.explain = add("explain", "Explain", "Ctrl+9", bottom, self._make_explain)
+        self.outline = add("outline", "Outline", "Ctrl+Shift+I", upper, self._make_outline)
+        self.search = add("search", "Search", "", bottom, self._make_search)
+        self.tests = add("tests", "Tests", "Ctrl+Shift+Y", lower, self._make_tests)
+        self.profile = add("profile", "Profile", "Ctrl+Shift+M", bottom, self._make_profile)
         self.all = docks.all
 
         for dock in self.all:
             if dock is not self.help:  # which goes back to the text that asked for help
                 dock.escaped.connect(self.console_requested)
         debugger.stopped.connect(self._show_stop)
+        project_commands.search_requested.connect(self._search)
+        project_commands.places_found.connect(self._show_places)
+        self._worker.changed.connect(self._show_profile)
         self._worker.explained.connect(self._show_explanation)
         self._worker.plot_requested.connect(self._show_chart)
+
+    def open_variables(self) -> list[str]:
+        """Those that have a tab in the Data panel, less the locals."""
+        viewers = self.data.content.viewers if self.data.has_content else {}
+        return [name for name, call in viewers if not call]
+
+    def reopen_variables(self, names: list[str]) -> None:
+        for name in names:
+            self.data.content.open(name)
+            self._docks.reveal(self.data)
 
     def selected_table(self) -> str:
         """The one in the Workspace panel or on the Data tab, whichever has the focus, or none."""
@@ -100,6 +129,25 @@ class Panels(QObject):
         self.data.content.open(name, call)
         self._docks.enter(self.data)
 
+    def run_tests(self, script: Path | None = None) -> None:
+        self._docks.enter(self.tests)
+        self.tests.content.run(script)
+
+    def _search(self, text: str, of_uses: bool) -> None:
+        self.search.content.begin(text, uses=of_uses)
+        self._docks.enter(self.search)
+
+    def _show_places(self, places: "list[Place]", summary: str) -> None:
+        self.search.content.show_places(places, summary)
+        self._docks.enter(self.search)
+        self.search.content.rows.setFocus(Qt.FocusReason.TabFocusReason)
+
+    def _show_profile(self, snapshot: Snapshot) -> None:
+        """Only for a new one: an old one loses and regains lines as functions change."""
+        if not self._profiled.issuperset(snapshot.profile) and not snapshot.depth:
+            self._profiled = set(snapshot.profile)
+            self._docks.reveal(self.profile)
+
     def _show_stop(self) -> None:
         """The first stop gives the debugger room. After that its size is the user's affair."""
         self.stack.reveal()
@@ -122,7 +170,11 @@ class Panels(QObject):
     def _make_workspace(self) -> "WorkspaceBrowser":
         from eli_ide.browser.workspace import WorkspaceBrowser
 
-        browser = WorkspaceBrowser(self._appearance, self._worker)
+        browser = WorkspaceBrowser(self._appearance, self._project)
+        commands = self._project_commands
+        browser.rename_requested.connect(lambda name: commands.renamer.start(name, browser))
+        browser.comparison_requested.connect(lambda name: commands.write_back.compare(name))
+        browser.uses_requested.connect(lambda name: self._search(name, True))
         browser.open_requested.connect(self.name_requested)
         browser.plot_requested.connect(self._plot)
         browser.script_export_requested.connect(self._files.write_script)
@@ -184,3 +236,23 @@ class Panels(QObject):
         view = ExplainView(self._appearance, self._worker)
         view.run_requested.connect(lambda line: self._console.run([line], Origin.EXPLAINED))
         return view
+
+    def _make_outline(self) -> "OutlinePanel":
+        from eli_ide.project.outline_panel import OutlinePanel
+
+        return OutlinePanel(self._editors)
+
+    def _make_search(self) -> "SearchPanel":
+        from eli_ide.project.search_panel import SearchPanel
+
+        return SearchPanel(self._appearance, self._project)
+
+    def _make_tests(self) -> "TestsPanel":
+        from eli_ide.project.tests_panel import TestsPanel
+
+        return TestsPanel(self._appearance, self._project)
+
+    def _make_profile(self) -> "ProfilePanel":
+        from eli_ide.project.profile_panel import ProfilePanel
+
+        return ProfilePanel(self._appearance, self._project)

@@ -1,4 +1,4 @@
-"""The user's choices: theme, zoom, wrapping and hints. Each is applied and remembered."""
+"""The user's choices: theme, font, wrapping and hints. Each is applied and remembered."""
 
 from functools import partial
 
@@ -15,6 +15,8 @@ from interp import Session
 
 def saved_appearance(settings: Settings, parent: QObject) -> Appearance:
     appearance = Appearance(settings.text("theme"), settings.number("zoom", 0), parent)
+    appearance.family = settings.text("font") or appearance.family
+    appearance.call_tips = bool(settings.number("call_tips", 1))
     appearance.theme_chosen.connect(partial(settings.set, "theme"))
     appearance.zoomed.connect(partial(settings.set, "zoom"))
     return appearance
@@ -45,6 +47,14 @@ class Preferences(QObject):
         self._console.setLineWrapMode(modes.WidgetWidth if wrap else modes.NoWrap)
         if wrap != self.wrap:
             self._settings.set("wrap", int(wrap))
+
+    def set_font(self, family: str, size: int) -> None:
+        self._settings.set("font", family)
+        self._console.appearance.choose_font(family, size)
+
+    def set_call_tips(self, shown: bool) -> None:
+        self._settings.set("call_tips", int(shown))
+        self._console.appearance.call_tips = shown
 
     def set_hints(self, hints: bool) -> None:
         def change(session: Session) -> None:

@@ -1,12 +1,16 @@
 """What the window remembers between runs. Qt locks and merges the file, so windows may share it."""
 
+import json
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QByteArray, QSettings
 
 from interp.language import user_folder
 
-_VERSION = 1
+_VERSION = 2
+_RECORD_VERSION = 1
 _MOST_RECENT = 10
 
 
@@ -15,7 +19,7 @@ class Settings:
         path = user_folder("config") / "window.ini"
         self._store = QSettings(str(path), QSettings.Format.IniFormat)
         self.first_start = not self._store.contains("version")
-        if self.first_start:
+        if self.number("version", 0) < _VERSION:  # each version has only added keys
             self.set("version", _VERSION)
 
     def set(self, key: str, value: str | int | QByteArray | list[str]) -> None:
@@ -30,6 +34,17 @@ class Settings:
             return int(self.text(key))
         except ValueError:
             return default
+
+    def record(self, key: str) -> dict[str, Any]:
+        """A JSON object. One that is damaged, or of a later version, is empty."""
+        try:
+            stored = json.loads(self.text(key))
+            return dict(stored["content"]) if stored["version"] == _RECORD_VERSION else {}
+        except (ValueError, LookupError, TypeError):
+            return {}
+
+    def set_record(self, key: str, content: Mapping[str, object]) -> None:
+        self.set(key, json.dumps({"version": _RECORD_VERSION, "content": content}))
 
     def data(self, key: str) -> QByteArray:
         value = self._store.value(key)

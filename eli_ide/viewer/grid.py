@@ -24,6 +24,7 @@ from eli_ide.link.queries import Ask
 from eli_ide.viewer.grid_model import ENTRY, Corner, GridModel, Index
 from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.cell_style import style_cells
+from eli_ide.widgets.code.dead_keys import DeadKeys
 
 _MOST_FITTED = 64  # columns; a wider value gives all its columns one width
 _ROWS_MEASURED = 48
@@ -42,6 +43,7 @@ class CellEditor(QStyledItemDelegate):
         if entry is None:
             return None  # type: ignore[return-value]  # as Qt allows
         editor = named(QLineEdit(entry, parent), "viewer_cell_editor", "Cell")
+        DeadKeys(editor)
         editor.setProperty("entry", editor.text())
         editor.setFrame(False)
         return editor

@@ -1,6 +1,6 @@
 """An action is declared once, with its menu, its keys and the rule for when it is enabled."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
@@ -18,6 +18,7 @@ def _sequences(keys: tuple[Key, ...]) -> list[QKeySequence]:
     found = [
         sequence
         for key in keys
+        if key != ""
         for sequence in (
             [QKeySequence(key)] if isinstance(key, str) else QKeySequence.keyBindings(key)
         )
@@ -40,9 +41,7 @@ def new_action(
     """Its tooltip names the first of its keys."""
     action = QAction(text, owner)
     action.setObjectName(name)
-    action.setShortcuts(keys)
-    key = key_text(action.shortcut())
-    action.setToolTip(action.iconText() + (f" ({key})" if key else ""))
+    rebind(action, keys)
     action.triggered.connect(lambda: run())
     return action
 
@@ -57,6 +56,17 @@ class Actions:
 
     def __getitem__(self, name: str) -> QAction:
         return self._actions[name]
+
+    def __iter__(self) -> Iterator[QAction]:
+        return iter(self._actions.values())
+
+    def confine(self, confined: bool) -> None:
+        """For a window that becomes part of another: its keys count only while it has the focus."""
+        contexts = Qt.ShortcutContext
+        for action in self:
+            action.setShortcutContext(
+                contexts.WidgetShortcut if confined else contexts.WindowShortcut
+            )
 
     def add(
         self,
@@ -122,6 +132,19 @@ def add_action(
     return action
 
 
+def rebind(action: QAction, keys: list[QKeySequence]) -> None:
+    action.setShortcuts(keys)
+    key = key_name(action)
+    action.setToolTip(action.iconText() + (f" ({key})" if key else ""))
+
+
+def put_first(owner: QWidget, *parts: QWidget) -> None:
+    """Let the keys of `owner`'s actions win over its window's, when they are pressed inside it."""
+    keys = _ShortcutFilter(owner)
+    for widget in owner, *parts:
+        widget.installEventFilter(keys)
+
+
 def share_action(widget: QWidget, action: QAction) -> None:
     widget.addAction(action)
     if not widget.findChild(_ShortcutFilter, options=Qt.FindChildOption.FindDirectChildrenOnly):
@@ -134,12 +157,13 @@ class _ShortcutFilter(QObject):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if not isinstance(event, QKeyEvent) or event.type() == QEvent.Type.KeyRelease:
             return False
-        assert isinstance(watched, QWidget)
+        owner = self.parent()
+        assert isinstance(owner, QWidget)
         modifiers = event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
         if not Qt.Key.Key_A <= event.key() <= Qt.Key.Key_Z and event.key() < Qt.Key.Key_Escape:
             modifiers &= ~Qt.KeyboardModifier.ShiftModifier  # some keyboards need it for + or 0
         pressed = QKeySequence(modifiers.value | event.key())
-        for action in watched.actions():
+        for action in owner.actions():
             if action.isEnabled() and pressed in action.shortcuts():
                 event.accept()
                 if event.type() == QEvent.Type.KeyPress:

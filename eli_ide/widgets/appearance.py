@@ -38,7 +38,8 @@ class Appearance(QObject):
         self._colours: dict[str, str] = {}
         self._zoom = zoom
         self.theme = theme if theme in THEMES else "system"
-        self._family = fonts.code_font().family()
+        self.family = fonts.code_font().family()
+        self.call_tips = True  # whether a call that is being typed shows its header
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseStyleSheetPropagationInWidgetStyles)
         self._apply_choice()
         QApplication.styleHints().colorSchemeChanged.connect(self._apply_colours)
@@ -47,7 +48,7 @@ class Appearance(QObject):
         return QColor(self._colours[name])
 
     def code_font(self, *, zoomed: bool = True) -> QFont:
-        font = QFont(self._family)
+        font = QFont(self.family)
         font.setStyleHint(QFont.StyleHint.Monospace)
         usual = max(QApplication.font().pointSize(), 9)
         font.setPointSize(max(usual + 1 + self._zoom, 5) if zoomed else usual)
@@ -57,6 +58,14 @@ class Appearance(QObject):
         self.theme = theme
         self.theme_chosen.emit(theme)
         self._apply_choice()
+
+    def choose_font(self, family: str, size: int) -> None:
+        self.family = family
+        self._zoom = min(
+            max(self._zoom + size - self.code_font().pointSize(), _ZOOM_RANGE[0]), _ZOOM_RANGE[-1]
+        )
+        self.zoomed.emit(self._zoom)
+        self.changed.emit()
 
     def zoom(self, steps: int) -> None:
         """No steps means back to the usual size."""

@@ -11,9 +11,12 @@ from PySide6.QtWidgets import (
     QHeaderView,
     QInputDialog,
     QLabel,
+    QLineEdit,
     QMessageBox,
     QWidget,
 )
+
+from eli_ide.widgets.code.dead_keys import DeadKeys
 
 Choice = tuple[str, Callable[[], object]]
 WORKSPACES = "Workspaces (*.eli)"
@@ -68,6 +71,8 @@ def ask_text(
     dialog.setTextValue(text)
     for child in dialog.findChildren(QLabel):
         child.setTextFormat(Qt.TextFormat.PlainText)
+    for field in dialog.findChildren(QLineEdit):
+        DeadKeys(field)
     dialog.accepted.connect(lambda: then(dialog.textValue().strip()))
     show(dialog)
 

@@ -71,6 +71,7 @@ class RowsView(QTreeView):
         self._font = appearance.code_font(zoomed=False)
         self._rows: dict[str, tuple[Row, list[QStandardItem]]] = {}
         self._empty_text = empty
+        self._has_links = False
         self._model = QStandardItemModel(0, len(columns), self)
         self._model.setHorizontalHeaderLabels([column.title for column in columns])
         for at, column in enumerate(columns):
@@ -100,6 +101,11 @@ class RowsView(QTreeView):
     def sort_by(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self.setSortingEnabled(True)
         self.sortByColumn(column, order)
+
+    def link_first_column(self) -> None:
+        """Its cells look like links, and open at one click."""
+        self._has_links = True
+        self.clicked.connect(lambda index: None if index.column() else self.open_current())
 
     def set_rows(self, rows: Mapping[str, Row]) -> None:
         if self.current_key() not in rows:
@@ -137,13 +143,23 @@ class RowsView(QTreeView):
                 float(cell.order) if isinstance(cell, SortableCell) else text.casefold(), _ORDER
             )
             colour = self._appearance.colour(cell.tone) if isinstance(cell, ColouredCell) else None
+            if self._has_links and not at:
+                colour = self._appearance.colour("accent")
             item.setData(colour, Qt.ItemDataRole.ForegroundRole)
             if at < len(row) - 1:
                 self._widen(at, text[:_WIDEST_FIT])
 
     def _recolour(self) -> None:
+        font, self._font = self._font, self._appearance.code_font(zoomed=False)
         for row, items in self._rows.values():
-            if any(isinstance(cell, ColouredCell) for cell in row):
+            for item, column in zip(items, self._columns, strict=True):
+                if column.code and font != self._font:
+                    item.setFont(self._font)
+            if (
+                font != self._font
+                or self._has_links
+                or any(isinstance(cell, ColouredCell) for cell in row)
+            ):
                 self._fill(items, row)
 
     def _widen(self, column: int, text: str) -> None:

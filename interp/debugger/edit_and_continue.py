@@ -7,7 +7,7 @@ from interp.errors import EliError
 from interp.runtime import compiler
 from interp.runtime.frames import CallSite, Code, Defined, Frame, Statement
 from interp.runtime.scopes import swap
-from interp.runtime.workspace import Workspace
+from interp.runtime.workspace import Stops, Workspace
 from interp.syntax import tree
 from interp.syntax.blocks import Op
 from interp.syntax.parser import Role
@@ -42,18 +42,24 @@ def line_map(old: Sequence[str], new: Sequence[str]) -> dict[int, int]:
     return moved
 
 
+def carried(stops: Stops, lines: Sequence[str]) -> dict[int, str]:
+    """The breakpoints as they fall in another listing of their function."""
+    moved = line_map(stops.lines, lines)
+    return {moved[n]: text for n, text in stops.conditions.items() if moved[n] < len(lines)}
+
+
 def follow_edits(ws: Workspace, edits: dict[str, Defined | None]) -> None:
     """After functions have been defined, bring their breakpoints and unfinished calls along."""
     for name, old in edits.items():
         new = ws.names[name].function
         if new is None:
             continue
-        if old and old.stops:
-            moved = line_map(old.code.lines, new.code.lines)
-            lines = {moved[line]: condition for line, condition in old.stops.items()}
-            ws.set_stops(
-                new, {n: c for n, c in lines.items() if n < len(new.code.lines)} | new.stops
-            )
+        source = new.definition.source
+        known = ws.script_stops.get((source.path, name)) if source else None
+        if old and old.stops and not (known and known.lines == new.code.lines):
+            known = Stops(old.code.lines, old.stops)
+        if known and known.conditions:
+            ws.set_stops(new, carried(known, new.code.lines) | new.stops)
         frames = [
             f
             for f in ws.frames

@@ -83,7 +83,7 @@ def _words(found: Command, rest: str) -> list[str]:
     if expected in (["expr"], ["header"]):
         words = [rest] if rest.strip() else []
     elif expected == ["[topic]"]:
-        words = rest.split()[:1]
+        words = [rest.strip()] if rest.strip() else []
     else:
         words = [
             a.replace("''", "'") or b or c

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum
+from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 from weakref import WeakSet
 
@@ -94,6 +95,7 @@ class Code:
         self.compiler = compiler
         self.definition = definition
         self.quiet = False  # a script's definitions do not echo their names
+        self.script: tuple[Path, int] | None = None  # and the number of its first line there
         last = Instruction(Op.LINK, Span(len(lines) - 1, 0, 0))
         self.statements = [Statement(self, each) for each in (*body.instructions, last)]
         self.exit = self.statements[-1]

@@ -17,7 +17,7 @@ from interp.runtime.loops import Loop, PlainCounting
 from interp.runtime.workspace import Workspace
 from interp.syntax import tree
 from interp.syntax.blocks import Op
-from interp.syntax.definitions import read_definition
+from interp.syntax.definitions import read_definition, short_text
 from interp.values import coerce
 from interp.values.context import Context
 from interp.values.kinds import BOOL, INT, NUMERIC
@@ -230,19 +230,12 @@ def _action(act: Callable[[Workspace, Statement], None]) -> Callable[..., Run]:
     return compile_action
 
 
-def short_text(statement: Statement) -> str:
-    """The text of the short function that a DEFINE instruction stands for."""
-    start, end = statement.instruction.span, statement.instruction.end
-    assert end
-    lines = list(statement.code.lines[start.line : end.line + 1])
-    if not lines[-1][end.end :].lstrip().startswith("//"):
-        lines[-1] = lines[-1][: end.end]
-    return "\n".join(lines)[start.start :].rstrip()
-
-
 def _define(ws: Workspace, statement: Statement) -> None:
     typed = statement.code.kind is Kind.PROMPT
-    ws.define(read_definition(short_text(statement)), local=not typed)
+    definition = read_definition(short_text(statement.code.lines, statement.instruction))
+    if script := statement.code.script:
+        definition = definition.read_from(script[0], script[1] + statement.line)
+    ws.define(definition, local=not typed)
     if typed and not statement.code.quiet:
         ws.host.write(statement.instruction.name + "\n")
 

@@ -1,6 +1,6 @@
 """Runs one unit of input: a line of code, a command, a definition or a block of data."""
 
-from collections.abc import Sequence
+from pathlib import Path
 
 from interp.errors import EliError, Span
 from interp.runtime import machine
@@ -23,7 +23,7 @@ def run_unit(ws: Workspace, unit: Unit, *, script: bool = False) -> None:
 
 def _run_unit(ws: Workspace, unit: Unit, script: bool) -> None:
     if unit.kind is UnitKind.CODE:
-        _run_code(ws, unit.lines, script)
+        _run_code(ws, unit, script)
         return
     ws.else_runs = None
     if unit.kind is UnitKind.COMMAND:
@@ -34,8 +34,18 @@ def _run_unit(ws: Workspace, unit: Unit, script: bool) -> None:
             ws.assign(name, value)
     elif unit.lines:
         definition = read_definition("\n".join(unit.lines))
+        if script and (place := _place_of(ws, unit)):
+            definition = definition.read_from(*place)
         if not (script and is_skipped(ws, definition.name, function=True)):
             ws.define(definition)
+
+
+def _place_of(ws: Workspace, unit: Unit) -> tuple[Path, int] | None:
+    """The files of the manual's examples do not last, so they are no function's source."""
+    scripts = ws.folders.scripts
+    return (
+        (scripts[-1].resolve(), unit.first_line) if scripts and not ws.folders.is_confined else None
+    )
 
 
 def is_skipped(ws: Workspace, name: str, *, function: bool) -> bool:
@@ -49,9 +59,12 @@ def is_skipped(ws: Workspace, name: str, *, function: bool) -> bool:
     return taken
 
 
-def _run_code(ws: Workspace, lines: Sequence[str], script: bool) -> None:
+def _run_code(ws: Workspace, unit: Unit, script: bool) -> None:
+    lines = unit.lines
     code = ws.code(Kind.PROMPT, lines)
     body, code.quiet = code.body, script
+    if script and any(each.op is Op.DEFINE for each in body.instructions):
+        code.script = _place_of(ws, unit)
     if not body.instructions and not body.starts_with_else:
         return
     else_runs, ws.else_runs = ws.else_runs, None

@@ -3,8 +3,10 @@
 import math
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, TextIO, TypeAlias
+from typing import Any, NamedTuple, TextIO, TypeAlias
+from weakref import WeakKeyDictionary
 
 from interp.display.text import display
 from interp.errors import EliError, Span, did_you_mean
@@ -18,6 +20,7 @@ from interp.storage.folders import Folders, standard_names
 from interp.syntax.blocks import lower
 from interp.syntax.definitions import Definition
 from interp.syntax.lexer import tokenize
+from interp.syntax.reader import Unit
 from interp.values import coerce
 from interp.values.context import Context, Numbers
 from interp.values.model import List, Value
@@ -27,6 +30,21 @@ _LINES_PER_WRITE = 2000
 _STEPS_TRACED = 2000
 
 Stamped: TypeAlias = tuple[Path, tuple[int, int] | None]  # a file, with its time and size
+
+
+class Stops(NamedTuple):
+    """A function's breakpoints, with the listing that their line numbers refer to."""
+
+    lines: tuple[str, ...]
+    conditions: dict[int, str]
+
+
+class Remainder(NamedTuple):
+    """What a script has yet to run, once the line that is paused at `depth` has ended."""
+
+    depth: int
+    path: Path
+    units: Sequence[Unit]
 
 
 class Monitor:
@@ -83,6 +101,11 @@ class Workspace(Context):
         # What each name was, until edits are followed.
         self.redefined: dict[str, Defined | None] = {}
         self._with_stops: set[str] = set()
+        # By script and function. They outlast `)clear`, and come back when it is loaded.
+        self.script_stops: dict[tuple[Path, str], Stops] = {}
+        self.remainders: WeakKeyDictionary[Code, list[Remainder]] = WeakKeyDictionary()
+        self.scripts_loaded: tuple[Path, ...] = ()  # by the user, and not by other scripts
+        self.revision = 0  # undo puts it back, which tells a window to undo its edits to scripts
         self.stops_version = 0  # native code is written for one
         self.floor = 0  # the frames below it are suspended
         self.name = ""  # empty in a clear workspace
@@ -156,6 +179,8 @@ class Workspace(Context):
             )
         if owner:
             owner.hidden = {cell: None, **(owner.hidden or {})}
+        elif cell.function and cell.function.definition.source and not definition.source:
+            definition = replace(definition, source=cell.function.definition.source)
         self.redefined.setdefault(name, cell.function)
         cell.bind(self.link(definition))
         cell.changed = True
@@ -177,6 +202,8 @@ class Workspace(Context):
         self.stops_version += bool(function.stops) != bool(stops)
         function.stops = stops
         self._with_stops.add(function.spelling)
+        if (source := function.definition.source) and self.host.interactive:
+            self.script_stops[source.path, function.spelling] = Stops(function.code.lines, stops)
         self.observe()
 
     @property
@@ -225,6 +252,7 @@ class Workspace(Context):
         self.reset_settings()
         self.name, self.path, self.floor = "", None, 0
         self.origin = self.last_script = None
+        self.scripts_loaded = ()
         self.modified = False
 
     def close_files(self) -> None:

@@ -4,14 +4,15 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from interp.display.cells import EXACT, cells
-from interp.errors import EliError, Halt
+from interp.errors import EliError, Halt, Pause
 from interp.runtime.collecting import collecting_seldom
 from interp.runtime.host import Silent
 from interp.runtime.scopes import global_scope
 from interp.runtime.units import is_skipped, run_unit
-from interp.runtime.workspace import Workspace
+from interp.runtime.workspace import Remainder, Workspace
 from interp.storage.blocks import block_lines
 from interp.storage.files import atomic, read_text
+from interp.syntax.layout import functions_in
 from interp.syntax.reader import Unit, UnitKind, read_units
 from interp.values.model import as_array
 
@@ -34,13 +35,19 @@ def run_script(ws: Workspace, path: Path, units: Sequence[Unit]) -> None:
             "limit error",
             f"scripts nest at most {_MAX_NESTED_SCRIPTS} deep; does {path.name} copy itself?",
         )
+    if not (ws.folders.scripts or ws.folders.is_confined or path in ws.scripts_loaded):
+        ws.scripts_loaded += (path,)
     ws.folders.scripts.append(path)
     try:
-        for unit in units:
+        for at, unit in enumerate(units):
+            depth = len(ws.frames)
             try:
                 ws.poll()
                 run_unit(ws, unit, script=True)
             except Halt as halt:
+                if isinstance(halt, Pause) and len(ws.frames) > depth and ws.host.interactive:
+                    rest = Remainder(depth, path, units[at + 1 :])
+                    ws.remainders.setdefault(ws.frames[depth].code, []).append(rest)
                 if halt.file is None:
                     here = halt.span and not halt.function and halt.source in unit.lines
                     halt.file = path.name
@@ -48,6 +55,31 @@ def run_script(ws: Workspace, path: Path, units: Sequence[Unit]) -> None:
                 raise
     finally:
         ws.folders.scripts.pop()
+
+
+def paused_scripts(ws: Workspace) -> list[Remainder]:
+    """The scripts that wait at a breakpoint, the innermost first."""
+    found = [
+        rest
+        for code, remainders in ws.remainders.items()
+        for rest in remainders
+        if rest.depth < len(ws.frames) and ws.frames[rest.depth].code is code
+    ]
+    return sorted(found, key=lambda rest: -rest.depth)
+
+
+def finish_scripts(ws: Workspace, paused: Sequence[Remainder]) -> None:
+    """Run the rest of each script whose paused line has now come to its end."""
+    ended = [rest for rest in paused if rest.depth == len(ws.frames)]
+    for at, rest in enumerate(ended):
+        loaded = ws.scripts_loaded
+        try:
+            run_script(ws, rest.path, rest.units)
+        except Pause:
+            ws.remainders.setdefault(ws.frames[rest.depth].code, []).extend(ended[at + 1 :])
+            raise
+        finally:
+            ws.scripts_loaded = loaded
 
 
 def copy_names(ws: Workspace, path: Path, names: Sequence[str]) -> None:
@@ -72,6 +104,25 @@ def copy_names(ws: Workspace, path: Path, names: Sequence[str]) -> None:
             ws.define(functions[name].definition)
         else:
             ws.assign(name, variables[name])
+
+
+def link_functions(ws: Workspace, path: Path, text: str, lines: range | None = None) -> None:
+    """Make a script the source of the functions that are just as it has them, on those lines."""
+    functions = ws.names.functions()
+    for written in functions_in(text):
+        function = functions.get(written.name)
+        wanted = function and (written.first in lines if lines else not function.definition.source)
+        if function and wanted and written.reads(function.definition.text):
+            function.definition = function.definition.read_from(path.resolve(), written.first + 1)
+            ws.redefined.setdefault(written.name, None)
+    ws.follow_edits()
+
+
+def link_written(ws: Workspace, path: Path) -> None:
+    """After `)out`, a function that had no file has this one."""
+    unlinked = any(not each.definition.source for each in ws.names.functions().values())
+    if unlinked and ws.host.interactive and not ws.folders.is_confined:
+        link_functions(ws, path, read_text(path).text)
 
 
 def _is_declaration(unit: Unit) -> bool:

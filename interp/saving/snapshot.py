@@ -4,6 +4,7 @@ A place in the code is stored as a line and a column, and a half-evaluated state
 of the call it waits on and its operands so far. None of that depends on how code is compiled.
 """
 
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -16,22 +17,37 @@ from interp.runtime.frames import CallSite, Code, Defined, Frame, Kind, Statemen
 from interp.runtime.loops import Loop
 from interp.runtime.scopes import Scope, peel, visible_scope
 from interp.runtime.workspace import Workspace
+from interp.storage.folders import SHIPPED
 from interp.storage.image import MALFORMED, Held, Image, Json, damaged
-from interp.syntax.definitions import read_definition
+from interp.syntax.definitions import Source, read_definition
 from interp.syntax.lexer import is_name
 from interp.syntax.parser import Role
 from interp.values.model import shape_of
 from interp.values.tables import Table
 
+_SHIPPED_MARK = "eli:"
 
-def capture(ws: Workspace) -> Json:
-    """The content of a manifest. Nothing that the workspace does later changes it."""
+
+def capture(ws: Workspace, folder: Path | None = None) -> Json:
+    """The content of a manifest. Nothing that the workspace does later changes it.
+
+    A script in or below `folder` is named relative to it, so that the two can be moved together.
+    """
     texts: dict[str, int] = {}
 
     def text_number(text: str) -> int:
         return texts.setdefault(text, len(texts))
 
+    sources: Json = {}
+
     def packed(scope: Scope) -> Json:
+        for name, function in scope.functions.items():
+            if source := function.definition.source:
+                sources[name] = [
+                    _stored(source.path, folder),
+                    source.line,
+                    text_number(source.text),
+                ]
         return {
             "variables": {name: Held(value) for name, value in scope.variables.items()},
             "functions": [text_number(each.definition.text) for each in scope.functions.values()],
@@ -55,7 +71,15 @@ def capture(ws: Workspace) -> Json:
             text = frame.function.definition.text if frame.function else "\n".join(frame.code.lines)
             source = {"function" if frame.function else "line": text_number(text)}
             frames.append(source | _packed_position(ws, frame) | packed(own))
-    return packed(scope) | {"frames": frames[::-1], "texts": list(texts)}
+    content = packed(scope) | {"frames": frames[::-1], "texts": list(texts)}
+    return content | {"sources": sources} if sources else content
+
+
+def _stored(path: Path, folder: Path | None) -> str:
+    if path.parent == SHIPPED.resolve():
+        return _SHIPPED_MARK + path.name
+    inside = folder and path.is_relative_to(folder.resolve())
+    return (path.relative_to(folder.resolve()) if folder and inside else path).as_posix()
 
 
 def _place(statement: Statement) -> list[Any]:
@@ -88,17 +112,18 @@ def _packed_position(ws: Workspace, frame: Frame) -> Json:
 def restore(ws: Workspace, image: Image, path: Path) -> None:
     """Replace the workspace. The image is tried apart first, so a bad one changes nothing."""
     try:
-        _Restorer(ws.sibling(), image).restore()
+        _Restorer(ws.sibling(), image, path.parent).restore()
     except (*MALFORMED, EliError) as error:
         raise damaged(path, error.message if isinstance(error, EliError) else error) from None
     ws.clear()
-    _Restorer(ws, image).restore()
+    _Restorer(ws, image, path.parent).restore()
     ws.note_locals()
 
 
 class _Restorer:
-    def __init__(self, ws: Workspace, image: Image) -> None:
+    def __init__(self, ws: Workspace, image: Image, folder: Path) -> None:
         self.ws = ws
+        self.folder = folder
         self.content = image.manifest
         self.values = image.values
         self.functions: dict[int, Defined] = {}
@@ -107,7 +132,14 @@ class _Restorer:
 
     def function(self, number: int) -> Defined:
         if number not in self.functions:
-            self.functions[number] = self.ws.link(read_definition(self.content["texts"][number]))
+            texts = self.content["texts"]
+            definition = read_definition(texts[number])
+            if stored := self.content.get("sources", {}).get(definition.name):
+                file, line, text = stored
+                folder = SHIPPED if file.startswith(_SHIPPED_MARK) else self.folder
+                path = (folder / file.removeprefix(_SHIPPED_MARK)).resolve()
+                definition = replace(definition, source=Source(path, int(line), str(texts[text])))
+            self.functions[number] = self.ws.link(definition)
         return self.functions[number]
 
     def restore(self) -> None:

@@ -21,6 +21,7 @@ from interp.values.model import Value
 
 FORMAT = "eli-workspace"
 VERSION = 3  # the newest; a workspace is written in the oldest version that can hold it
+_WITH_SOURCES = 3
 MANIFEST = "manifest.json"
 MALFORMED = (ValueError, TypeError, LookupError, AttributeError, OverflowError)
 _CHUNK = 1 << 24
@@ -53,7 +54,7 @@ def make_manifest(content: Json, store: Callable[[int, Array], None]) -> Json:
         store(number, array)
     head = {
         "format": FORMAT,
-        "version": packer.version,
+        "version": max(packer.version, _WITH_SOURCES if "sources" in content else 1),
         "saved": time.strftime("%Y-%m-%d %H:%M:%S"),
     }
     return {**head, **numbered, "symbols": packer.spellings, "values": packer.entries}

@@ -1,8 +1,10 @@
 """The text of a defined function, long or short, to its header and instructions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
 
 from interp.errors import EliError, Span
 from interp.primitives.table import SETTINGS
@@ -10,6 +12,14 @@ from interp.syntax.blocks import Body, Instruction, Op, lower, split
 from interp.syntax.lexer import Token, tokenize
 
 _HEADER_FORMS = "a header is name, name x or y name x, after z<- if there is a result"
+
+
+class Source(NamedTuple):
+    """Where a function was read from. It stays with the name when the function is edited."""
+
+    path: Path
+    line: int  # of its header, from 1
+    text: str  # as the script had it then
 
 
 @dataclass(frozen=True)
@@ -27,6 +37,10 @@ class Definition:
     origins: tuple[int, ...] = ()  # of a short function: the line of `text` for each of `lines`
     # A short function sees no variable of its callers, but may call functions of these names.
     borrowed: tuple[str, ...] = ()
+    source: Source | None = field(default=None, compare=False)
+
+    def read_from(self, path: Path, line: int) -> "Definition":
+        return replace(self, source=Source(path, line, self.text))
 
     @cached_property
     def outer_names(self) -> tuple[set[str], set[str]]:
@@ -56,6 +70,16 @@ def written_body(definition: Definition, lines: Sequence[str]) -> Body:
     tokens = tokenize(lines)
     code = [at for at, token in enumerate(tokens) if token.kind != "newline"]
     return lower(tokens[code[2] + 1 : code[-1]])
+
+
+def short_text(lines: Sequence[str], instruction: Instruction) -> str:
+    """The text of the short function that a DEFINE instruction stands for."""
+    start, end = instruction.span, instruction.end
+    assert end
+    own = list(lines[start.line : end.line + 1])
+    if not own[-1][end.end :].lstrip().startswith("//"):
+        own[-1] = own[-1][: end.end]
+    return "\n".join(own)[start.start :].rstrip()
 
 
 def _fail(message: str, span: Span) -> EliError:
@@ -130,6 +154,11 @@ def assigned_names(body: Body, *, columns: bool = False) -> list[Token]:
         for tokens in instruction.expressions:
             found += _targets(tokens, columns)
     return found
+
+
+def column_labels(tokens: list[Token]) -> set[Token]:
+    """The names that head the columns in `([] a<-1)`, and so are no variables."""
+    return set(_targets(tokens, True)) - set(_targets(tokens, False))
 
 
 def _opens_table(start: list[Token]) -> bool:

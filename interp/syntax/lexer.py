@@ -11,6 +11,33 @@ KEYWORDS = frozenset({"if", "else", "case", "for", "while", "break", "continue"}
 # These are keywords where a brace follows, and names anywhere else.
 SOFT_KEYWORDS = frozenset({"try", "catch"})
 
+# The characters of APL that no function has as its glyph.
+_APL = dict(
+    zip(
+        "←→¯⎕⍞∇⍝⋄¨⌿⍀⍵⍺∘−∈⍬",
+        (
+            "<-",
+            "->",
+            "_",
+            "[]",
+            "[)",
+            "@.",
+            "//",
+            ";",
+            '"',
+            "/.",
+            "\\.",
+            "x",
+            "y",
+            ".:",
+            "-",
+            "?",
+            "(!0)",
+        ),
+        strict=True,
+    )
+)
+
 NAME = r"[^\W\d_](?:\w*[^\W_])?"
 # A string that opens with a straight quote may hold curly ones.
 STRING = r"'(?>(?:[^']+|'')*)'|[‘’'](?>(?:[^'‘’]+|['‘’]{2})*)['‘’]"
@@ -127,6 +154,12 @@ def is_name(text: str) -> bool:
     return re.fullmatch(NAME, text) is not None and text not in KEYWORDS
 
 
+def spelling_for(glyph: str) -> str:
+    """How ELI writes a character of APL; empty if it is none."""
+    own = (s for s, p in FUNCTIONS.items() if any(f.entry.glyph == glyph for f in p.forms.values()))
+    return _APL.get(glyph) or next(own, "")
+
+
 def complaint(token: Token) -> str:
     """What is wrong with an error token."""
     if token.text[0] in "'‘’":
@@ -137,10 +170,6 @@ def complaint(token: Token) -> str:
         return "a name starts with a letter, and _ starts a negative number"
     if token.text[0].isdigit() or token.text[0] == "_":
         return f"{token.text} is not a number, a date or a time"
-    apl = [
-        s
-        for s, p in FUNCTIONS.items()
-        if any(f.entry.glyph == token.text for f in p.forms.values())
-    ]
-    hint = f"; ELI writes it {apl[0]}" if apl else ""
+    spelling = spelling_for(token.text)
+    hint = f"; ELI writes it {spelling}" if spelling else ""
     return f"the character {token.text!r} has no meaning here{hint}"

@@ -7,6 +7,7 @@ from interp.errors import INDENT, EliError, did_you_mean
 from interp.primitives.table import FUNCTIONS, NOTATION, OPERATORS, Entry
 from interp.runtime.commands import COMMANDS, command
 from interp.runtime.workspace import Workspace
+from interp.system.tasks import tasks_for
 
 _WIDTH = 88
 # The symbols in the order that a symbol bar shows them. What is not here follows.
@@ -61,7 +62,7 @@ def topics_on(word: str) -> list[Topic]:
     ]
 
 
-@command(")help [topic]", "Explains a symbol, a name or a command.")
+@command(")help [topic]", "Explains a symbol, a name or a command, or finds the line for a task.")
 def show_help(ws: Workspace, word: str = "") -> None:
     ws.host.write("\n".join(_explained(ws, word) if word else _overview()) + "\n")
 
@@ -84,8 +85,15 @@ def _explained(ws: Workspace, word: str) -> list[str]:
     if word in ws.names and (function := ws.names[word].function):
         header, *body = function.definition.text.split("\n")
         return [header, *(line for line in body if line.lstrip().startswith("//"))]
-    lines = []
-    for topic in topics_on(word):
+    lines, known = [], topics_on(word)
+    is_spelling = any(topic.spelling.lower() == word.lower() for topic in known)
+    for task in [] if is_spelling or (known and len(word) == 1) else tasks_for(word):
+        lines += [task.title + f"   ({task.elsewhere})" * bool(task.elsewhere), INDENT + task.line]
+    if not (lines or known) and len(word.split()) > 1:
+        known = [topic for topic in topics() if topic.entry.name == " ".join(word.lower().split())]
+        if not known:
+            return _explained(ws, word.split()[0])
+    for topic in known:
         entry = topic.entry
         title = topic.usage if topic.group == "command" else f"{topic.usage}   {entry.name}"
         lines += [title + f"   (APL {entry.glyph})" * bool(entry.glyph)]

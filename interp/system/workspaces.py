@@ -54,7 +54,7 @@ def save(ws: Workspace, name: str = "") -> None:
         return
     if consent == "keep":
         raise Stop("not saved; )save with another name keeps both")
-    time = image.write_image(path, snapshot.capture(ws), ws.poll)
+    time = image.write_image(path, snapshot.capture(ws, path.parent), ws.poll)
     _adopt(ws, path)
     _say(ws, ["saved", time])
 
@@ -115,6 +115,7 @@ def out(ws: Workspace, name: str, *names: str) -> None:
         raise Stop("not written; )out with another name keeps both")
     scripts.write_script(ws, path, names)
     ws.last_script = path, note_written(ws, path)
+    scripts.link_written(ws, path)
     _say(ws, ["written", path.name])
 
 

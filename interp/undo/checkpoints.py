@@ -42,6 +42,7 @@ class Checkpoint(NamedTuple):
     identity: tuple[Any, ...]  # the workspace's name, and the files that are its own
     modified: bool
     edition: object
+    revision: int
 
 
 class Recorder:
@@ -85,6 +86,7 @@ class Recorder:
             _identity(ws),
             ws.modified,
             self.edition,
+            ws.revision,
         )
 
     def _held(self, value: Value | None) -> Held:
@@ -163,7 +165,7 @@ class Recorder:
         if with_identity:
             for name, part in zip(_IDENTITY, state.identity, strict=True):
                 setattr(ws, name, part)
-        ws.else_runs, self.edition = None, state.edition
+        ws.else_runs, self.edition, ws.revision = None, state.edition, state.revision
         ws.note_locals()
         ws.modified = state.modified or state.identity != _identity(ws)
 

@@ -282,10 +282,13 @@ def _is_change(label: str, before: Checkpoint, after: Checkpoint) -> bool:
         names.discard("[]RL")
     name, path, *_ = after.identity
     renamed = name != before.identity[0] and path is None
-    return bool(names) or renamed or len(before.frames) != len(after.frames)
+    revised = before.revision != after.revision
+    return bool(names) or renamed or revised or len(before.frames) != len(after.frames)
 
 
 def _kind_of(before: Checkpoint, after: Checkpoint) -> _Kind:
+    if before.revision != after.revision:  # stepping back over it would leave half of it done
+        return _Kind.OTHER
     if before.identity != after.identity or len(before.frames) != len(after.frames):
         return _Kind.OTHER
     return _Kind.ASIDE if before.frames or not changed_variables(before, after) else _Kind.OTHER

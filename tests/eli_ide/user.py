@@ -35,7 +35,9 @@ class User:
         """What a window manager does when a dialog closes, and the offscreen platform does not."""
         QApplication.processEvents()
         window.activateWindow()
-        self.wait(lambda: QApplication.activeWindow() is window)
+        self.wait(lambda: QApplication.activeWindow() is window.window())
+        if not window.isWindow():
+            window.present()
 
     @property
     def focus(self):

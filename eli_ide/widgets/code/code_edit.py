@@ -1,7 +1,6 @@
 """The text widget under the console and every editor."""
 
 import os
-import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -21,15 +20,17 @@ from PySide6.QtWidgets import QMenu, QPlainTextEdit, QTextEdit, QWidget
 from eli_ide.link.worker import Worker
 from eli_ide.widgets.appearance import Appearance
 from eli_ide.widgets.code.brackets import bracket_pair
+from eli_ide.widgets.code.call_tip import CallTip
+from eli_ide.widgets.code.candidates import candidates
 from eli_ide.widgets.code.completion import CompletionPopup, Completions
+from eli_ide.widgets.code.dead_keys import DeadKeys
 from eli_ide.widgets.code.highlighter import Highlighter
 from eli_ide.widgets.code.positions import column_of
 from interp.language import builtin_words, name_at
+from interp.sources import signature
 
 ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 Mark = tuple[QTextCursor, QTextCharFormat]
-_WORD_START = re.compile(r"(?:(?<![^\s:])(?=\))\)|\[\])?\w*$")
-_LONGEST_WORD = 200
 _WHEEL_NOTCH = 120
 
 
@@ -51,6 +52,8 @@ class CodeEdit(QPlainTextEdit):
         self.worker = worker
         self.highlighter = self.highlighter_class(self.document(), appearance)
         self.suggestions = CompletionPopup(self)
+        self.call_tip = CallTip(self, self.signature_of)
+        DeadKeys(self)
         self._marks: dict[str, list[Mark]] = {}
         self._wheel = 0
         self._context_menu: QMenu | None = None
@@ -116,24 +119,27 @@ class CodeEdit(QPlainTextEdit):
 
     def completions(self) -> Completions:
         cursor = self.textCursor()
-        end = column_of(cursor)
-        before = cursor.block().text()[max(end - _LONGEST_WORD, 0) : end]
-        found = _WORD_START.search(before)
-        start = found[0] if found else ""
-        words = sorted(self.vocabulary(), key=str.lower) if start else []
-        exact = [word for word in words if word.startswith(start)]
-        loose = [word for word in words if word.lower().startswith(start.lower())]
-        return Completions(end - len(start), end, exact if exact and start[0].isalpha() else loose)
+        line, columns = cursor.block().text(), self.worker.snapshot.columns
+        return candidates(line, column_of(cursor), columns, self.vocabulary)
 
     def complete(self) -> bool:
-        """Gives False if there is no word before the caret."""
-        offer = self.completions()
+        """Adds to what was typed, and never changes it. Gives False with nothing to go on."""
+        offer, line = self.completions(), self.textCursor().block().text()
+        typed = line[offer.start : offer.end]
         common = os.path.commonprefix(offer.texts)  # noqa: RUF071 - these are words, not paths
-        if offer.texts and len(common) >= offer.end - offer.start:
-            self.suggestions.replace(offer, common)
-        if len(offer.texts) > 1:
+        # Commands and system names are the same in any case.
+        fits = common.startswith(typed) or (typed[0] in ")[" and len(common) >= len(typed))
+        if fits and common:
+            self.suggestions.replace(offer, typed + common[len(typed) :])
+        if len(offer.texts) > fits:
+            self.call_tip.hide()
             self.suggestions.open(self.completions)
-        return offer.start < offer.end
+        return bool(typed or offer.texts)
+
+    def signature_of(self, name: str) -> tuple[str, str] | None:
+        """How a function is called, and its comment."""
+        function = self.worker.snapshot.texts.get(name)
+        return function and signature(function.text)
 
     # Events
 
@@ -144,6 +150,9 @@ class CodeEdit(QPlainTextEdit):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if not (self.suggestions.take_key(event) or self.take_key(event)):
             super().keyPressEvent(event)
+            typed = event.text().isprintable() or event.key() == Qt.Key.Key_Backspace
+            if event.text() and typed and self.appearance.call_tips and self.suggestions.isHidden():
+                self.call_tip.follow_typing()
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
@@ -164,6 +173,7 @@ class CodeEdit(QPlainTextEdit):
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         self.suggestions.dismiss()
+        self.call_tip.hide()
         super().focusOutEvent(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:

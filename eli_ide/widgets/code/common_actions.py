@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QWidget
 
 from eli_ide.link.worker import Worker
 from eli_ide.widgets.actions import Actions
@@ -17,6 +17,14 @@ Standard = QKeySequence.StandardKey
 
 def _on_focus(bar: FindBar, method: str) -> Callable[[], object]:
     return lambda: getattr(bar.window().focusWidget(), method, lambda: None)()
+
+
+def _nearest(bar: FindBar) -> FindBar:
+    """That of the script's tab, if the focus is in one."""
+    widget: QWidget | None = bar.window().focusWidget()
+    while widget and not (found := getattr(widget, "find_bar", None)):
+        widget = widget.parentWidget()
+    return found if widget and isinstance(found, FindBar) else bar
 
 
 def add_text_undo(actions: Actions, menu: QMenu, bar: FindBar) -> None:
@@ -33,13 +41,13 @@ def add_editing(actions: Actions, menu: QMenu, bar: FindBar) -> None:
     add(menu, "select_all", "Select &All", on_focus("selectAll"), Standard.SelectAll)
     menu.addSeparator()
     add(menu, "complete", "Autoco&mplete\tTab", on_focus("complete"))
-    add(menu, "find", "&Find…", bar.open, Standard.Find, icon="find")
-    add(menu, "find_next", "Find &Next", bar.find_next, Standard.FindNext)
+    add(menu, "find", "&Find…", lambda: _nearest(bar).open(), Standard.Find, icon="find")
+    add(menu, "find_next", "Find &Next", lambda: _nearest(bar).find_next(), Standard.FindNext)
     add(
         menu,
         "find_previous",
         "Find Pre&vious",
-        lambda: bar.find_next(backward=True),
+        lambda: _nearest(bar).find_next(backward=True),
         Standard.FindPrevious,
     )
 

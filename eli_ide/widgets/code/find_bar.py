@@ -1,22 +1,41 @@
 """Find, and replace, in a strip under a text."""
 
+import re
 from collections.abc import Callable
+from itertools import islice
 
-from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtCore import QEvent, QObject, QRegularExpression, Qt, QTimer
 from PySide6.QtGui import QKeyEvent, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QFrame, QGridLayout, QLineEdit, QToolButton, QVBoxLayout, QWidget
 
+from eli_ide.link.background import LatestWork
 from eli_ide.widgets.actions import new_action
 from eli_ide.widgets.buttons import tool_button
-from eli_ide.widgets.code.code_edit import ENTER_KEYS, CodeEdit
+from eli_ide.widgets.code.code_edit import ENTER_KEYS, CodeEdit, Mark
+from eli_ide.widgets.code.dead_keys import DeadKeys
+from eli_ide.widgets.code.positions import column_of, select
 from eli_ide.widgets.formatting import pluralize
 from eli_ide.widgets.labels import Label
 from eli_ide.widgets.resources import icon
+from interp.language import search_pattern
+
+_MOST_MARKED = 1000
+_PAUSE_MS = 150
+
+
+def _count(text: str, pattern: re.Pattern[str], place: tuple[int, int] | None) -> str:
+    """How many matches there are, and which of them starts at a line and column."""
+    lines = enumerate(text.split("\n"))
+    starts = [(number, found.start()) for number, line in lines for found in pattern.finditer(line)]
+    if place and place in starts:
+        return f"{starts.index(place) + 1:,} of {len(starts):,}"
+    return f"{len(starts):,} found" if starts else ""
 
 
 def _field(name: str) -> QLineEdit:
     field = QLineEdit(placeholderText=name)
     field.setAccessibleName(name)
+    DeadKeys(field)
     return field
 
 
@@ -54,7 +73,14 @@ class FindBar(QFrame):
         grid.setColumnStretch(0, 2)
         grid.setColumnStretch(finding.index(self.outcome), 1)
         self.wanted.textEdited.connect(self._find_here)
+        self._has_replaced = False  # the outcome tells of that until the next search
+        self._counter = LatestWork(self, self._show_count, self.outcome.show_error)
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._recount)
         self.hide()
+        edit.document().contentsChange.connect(self._note_change)
+        edit.verticalScrollBar().valueChanged.connect(self._note_change)
+        edit.appearance.changed.connect(self._note_change)
 
     def _button(
         self, label: str, text: str, run: Callable[[], object], icon_name: str = ""
@@ -86,22 +112,60 @@ class FindBar(QFrame):
         self.setTabOrder(self.wanted, self.replacement)
         self.wanted.selectAll()
         self.wanted.setFocus()
+        self._has_replaced = False
+        self._recount()
 
     def dismiss(self) -> None:
         self._edit.removeEventFilter(self)
         self._edit.setFocus()
         self.hide()
+        self._mark_matches()
 
     def _search(self, start: QTextCursor, *, backward: bool = False) -> QTextCursor:
-        flags = QTextDocument.FindFlag(0)
-        for flag, chosen in (
-            (QTextDocument.FindFlag.FindBackward, backward),
-            (QTextDocument.FindFlag.FindCaseSensitively, self.match_case.isChecked()),
-            (QTextDocument.FindFlag.FindWholeWords, self.whole_words.isChecked()),
-        ):
-            if chosen:
-                flags |= flag
-        return self._edit.document().find(self.wanted.text(), start, flags)
+        options, flags = QRegularExpression.PatternOption, QTextDocument.FindFlag(0)
+        chosen = options.UseUnicodePropertiesOption
+        if self.match_case.isChecked():
+            flags |= QTextDocument.FindFlag.FindCaseSensitively
+        else:
+            chosen |= options.CaseInsensitiveOption
+        if backward:
+            flags |= QTextDocument.FindFlag.FindBackward
+        return self._edit.document().find(
+            QRegularExpression(self._pattern().pattern, chosen), start, flags
+        )
+
+    def _pattern(self) -> re.Pattern[str]:
+        return search_pattern(
+            self.wanted.text(), self.match_case.isChecked(), self.whole_words.isChecked()
+        )
+
+    def _mark_matches(self) -> None:
+        """Only those in view, so that a long text with many of them stays quick."""
+        edit, marks = self._edit, list[Mark]()
+        block, style, pattern = edit.firstVisibleBlock(), edit.background("match"), self._pattern()
+        rows = edit.height() // edit.fontMetrics().height() + 2
+        for _ in range(rows if self.wanted.text() and not self.isHidden() else 0):
+            found = islice(pattern.finditer(block.text()), max(_MOST_MARKED - len(marks), 0))
+            marks += [(select(block, *each.span()), style) for each in found]
+            block = block.next()
+        edit.set_marks("matches", marks)
+
+    def _recount(self) -> None:
+        self._mark_matches()
+        if self.isHidden() or not self.wanted.text() or self._has_replaced:
+            return
+        cursor, text, pattern = self._selection_start(), self._edit.text(), self._pattern()
+        place = cursor.blockNumber(), column_of(cursor)
+        selected = self._edit.textCursor().hasSelection()
+        self._counter.start(lambda: _count(text, pattern, place if selected else None))
+
+    def _show_count(self, text: str) -> None:
+        if self.wanted.text() and not self._has_replaced:
+            self.outcome.say(text or "Not found", "muted" if text else "error")
+
+    def _note_change(self) -> None:
+        if not self.isHidden() and not self._pause.isActive():
+            self._pause.start()
 
     def find_next(self, *, backward: bool = False) -> None:
         if not self.wanted.text():
@@ -116,6 +180,8 @@ class FindBar(QFrame):
         self.outcome.say("Not found" if found.isNull() else "", "error")
         if not found.isNull():
             self._edit.setTextCursor(found)
+        self._has_replaced = False
+        self._recount()
 
     def _selection_start(self) -> QTextCursor:
         cursor = self._edit.textCursor()
@@ -127,6 +193,8 @@ class FindBar(QFrame):
         self.outcome.say("")
         if self.wanted.text():
             self.find_next()
+        else:
+            self._mark_matches()
 
     def replace(self) -> None:
         cursor = self._edit.textCursor()
@@ -140,13 +208,16 @@ class FindBar(QFrame):
         self.find_next()
 
     def replace_all(self) -> None:
-        whole, count = QTextCursor(self._edit.document()), 0
+        if not self.wanted.text():
+            return
+        whole, count = self._edit.textCursor(), 0  # undo goes back to where the block was begun
         whole.beginEditBlock()
-        found = self._search(whole)
+        found = self._search(QTextCursor(self._edit.document()))
         while not found.isNull():
             found.insertText(self.replacement.text())
             found, count = self._search(found), count + 1
         whole.endEditBlock()
+        self._has_replaced = True
         self.outcome.say(pluralize(count, "replacement"), "muted")
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

@@ -1,14 +1,14 @@
-"""The frame of a browser: a filter and some buttons over what is listed."""
+"""The frame of a panel: a field and some buttons over what is listed."""
 
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from eli_ide.widgets.buttons import tool_button
-from eli_ide.widgets.rows_view import FilterField
+from eli_ide.widgets.labels import Label
 
 
 def lay_out_browser(
-    panel: QWidget, field: FilterField, buttons: list[QAction], body: QWidget
+    panel: QWidget, field: QWidget, buttons: list[QAction], body: QWidget
 ) -> QVBoxLayout:
     top = QHBoxLayout()
     top.setContentsMargins(6, 5, 6, 5)
@@ -24,3 +24,11 @@ def lay_out_browser(
     column.addWidget(body, 1)
     panel.setFocusProxy(field)
     return column
+
+
+def add_notice(column: QVBoxLayout) -> Label:
+    """A line of text under the list."""
+    notice = Label(overflow="elide")
+    notice.setObjectName("panel_notice")
+    column.addWidget(notice)
+    return notice

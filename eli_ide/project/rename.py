@@ -1,0 +1,223 @@
+"""Renames across the workspace and the scripts, and keeps the scripts in step with undo."""
+
+import re
+from functools import partial
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
+from shiboken6 import isValid
+
+from eli_ide.editor.code_editor import CodeEditor
+from eli_ide.editor.script_editor import ScriptEditor
+from eli_ide.link.background import run_aside
+from eli_ide.link.messages import Snapshot
+from eli_ide.project.project import Project
+from eli_ide.project.rename_plan import Part, Plan, plan_rename
+from eli_ide.project.rename_preview import RenamePreview
+from eli_ide.project.script_edits import ScriptEdit, apply_edits
+from eli_ide.widgets import dialogs
+from eli_ide.widgets.formatting import pluralize
+from interp import EliError, Report, Session
+from interp.language import whole_word
+from interp.renaming import local_uses, rename, renamed_in, renamed_local
+
+
+class _Revision(NamedTuple):
+    parent: int
+    old: str
+    new: str
+    edits: list[ScriptEdit]
+
+    @property
+    def label(self) -> str:
+        return f"Rename of {self.old} to {self.new}"
+
+
+class Renamer(QObject):
+    def __init__(self, project: Project, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._project, self._parent = project, parent
+        self._worker, self._editors = project.worker, project.editors
+        self._revisions: dict[int, _Revision] = {}
+        self._numbers = count(1)
+        self._at = self._worker.snapshot.revision  # the one that the scripts are at
+        self._worker.changed.connect(self._follow_undo)
+        self._editors.script_opened.connect(lambda window: self._share_undo(window.editor))
+        for window in self._editors.scripts:
+            self._share_undo(window.editor)
+
+    # Asking
+
+    def start_in(self, editor: CodeEditor) -> None:
+        """For the name at the caret. A local is renamed in its function alone."""
+        name, line, text = editor.word(), editor.textCursor().blockNumber(), editor.text()
+        is_script = isinstance(editor, ScriptEditor)
+        is_bare = not is_script and not text.lstrip().startswith(("{", "@."))
+        script = f"@.{text}\n@." if is_bare else text
+        refuse = partial(self._refuse, editor)
+
+        def show(after: str) -> None:
+            if editor.text() == text:
+                editor.replace_text(
+                    after.removeprefix("@.").removesuffix("\n@.") if is_bare else after
+                )
+
+        def rename_local(new: str) -> None:
+            if new != name:
+                run_aside(editor, lambda: renamed_local(script, name, new, line), show, refuse)
+
+        def go_on(is_local: bool) -> None:
+            if is_local:
+                dialogs.ask_text(
+                    editor, "Rename", f"The new name of the local {name}:", name, rename_local
+                )
+            else:
+                self.start(name, editor, editor.path if isinstance(editor, ScriptEditor) else None)
+
+        run_aside(editor, lambda: bool(local_uses(script, name, line)), go_on, refuse)
+
+    def start(self, old: str, parent: QWidget, script: Path | None = None) -> None:
+        def plan(new: str) -> None:
+            if new == old:
+                return
+            for window in self._editors.scripts:
+                window.follow_file()
+            if obstacle := self._obstacle(old, new):
+                self._refuse(parent, Report("domain error", obstacle))
+                return
+            is_variable = any(each.name == old for each in self._worker.snapshot.variables)
+            work = partial(plan_rename, old=old, new=new, start=script, is_variable=is_variable)
+            self._project.aside(work, partial(self._preview, parent), partial(self._refuse, parent))
+
+        dialogs.ask_text(parent, "Rename", f"The new name of {old}:", old, plan)
+
+    def _obstacle(self, old: str, new: str) -> str:
+        snapshot = self._worker.snapshot
+        if new in snapshot.texts or any(each.name == new for each in snapshot.variables):
+            return f"{new} is in use already"
+        unfiled = [each for each in self._editors.scripts if not each.path]
+        for window in (*self._editors.functions, *unfiled):
+            if window.modified and re.search(whole_word(old), window.editor.text()):
+                return f"the editor of {window.subject()} has unsaved text with {old} in it"
+        return ""
+
+    def _alive(self, parent: QWidget) -> QWidget:
+        return parent if isValid(parent) and parent.isVisible() else self._parent
+
+    def _refuse(self, parent: QWidget, report: Report) -> None:
+        dialogs.show_message(
+            self._alive(parent), f"Nothing was renamed: {report.message or report.kind}."
+        )
+
+    def _preview(self, parent: QWidget, plan: Plan) -> None:
+        if not (plan.quoted or plan.warnings or any(part.places for part in plan.parts)):
+            self._apply(plan, plan.parts)
+            return
+        dialog = RenamePreview(self._alive(parent), self._editors.appearance, plan)
+        dialog.accepted.connect(lambda: self._apply(plan, dialog.chosen()))
+        dialogs.show(dialog)
+
+    # Doing it
+
+    def _apply(self, plan: Plan, parts: list[Part]) -> None:
+        """The scripts go first, as they can be put back without a trace in the undo history."""
+        edits, number = [part.edit for part in parts if part.edit], next(self._numbers)
+        in_workspace = any(part.path is None for part in parts)
+        if not parts:
+            return
+        try:
+            apply_edits(self._editors, edits)
+        except EliError as error:
+            self._refuse(self._parent, error.report)
+            return
+
+        def work(session: Session) -> int:
+            parent = session.workspace.revision
+            rename(session, plan.old, plan.new, revision=number, in_workspace=in_workspace)
+            return parent
+
+        def done(parent: int) -> None:
+            self._revisions[number], self._at = _Revision(parent, plan.old, plan.new, edits), number
+            if (
+                in_workspace
+                and (window := self._editors.function_window(plan.old))
+                and not window.modified
+            ):
+                window.close()
+                self._editors.edit_function(plan.new)
+            if edits:
+                unsaved = sum(bool(self._editors.script_window(each.path)) for each in edits)
+                rest = f" {pluralize(unsaved, 'open script')} still to be saved." * bool(unsaved)
+                self._project.told.emit(
+                    f"{plan.old} is now {plan.new} in {pluralize(len(edits), 'script')}.{rest}"
+                )
+            self._project.changed.emit()
+
+        def failed(report: Report) -> None:
+            self._move([each.reversed() for each in edits], plan.new, plan.old)
+            self._refuse(self._parent, report)
+
+        self._worker.ask(work, done, failed)
+
+    # Undo
+
+    def _lineage(self, number: int) -> list[int]:
+        line = []
+        while number in self._revisions:
+            line.append(number)
+            number = self._revisions[number].parent
+        return line
+
+    def _follow_undo(self, snapshot: Snapshot) -> None:
+        if snapshot.revision == self._at:
+            return
+        left, reached = self._lineage(self._at), self._lineage(snapshot.revision)
+        self._at = snapshot.revision
+        for step in (self._revisions[n] for n in left if n not in reached):
+            self._move([each.reversed() for each in step.edits], step.new, step.old)
+        for step in (self._revisions[n] for n in reversed(reached) if n not in left):
+            self._move(step.edits, step.old, step.new)
+        self._project.changed.emit()
+
+    def _move(self, edits: list[ScriptEdit], old: str, new: str) -> None:
+        """What has been typed in a script since is kept, and the name is changed around it."""
+        view = self._project.view()
+        for path, before, after in edits:
+            try:
+                text = view.text_of(path)
+                wanted = (
+                    after
+                    if text == before
+                    else text
+                    if text == after
+                    else renamed_in(text, old, new, path.name)
+                )
+                apply_edits(self._editors, [ScriptEdit(path, text, wanted)])
+            except EliError as error:
+                dialogs.show_message(self._parent, f"{path.name} still has {old}: {error.message}.")
+
+    def _share_undo(self, editor: ScriptEditor) -> None:
+        editor.undo_elsewhere = partial(self._undo_from, editor)
+
+    def _undo_from(self, editor: ScriptEditor, verb: str) -> bool:
+        """Undo in a script takes back all of a rename that was the last thing done."""
+        snapshot, undoing = self._worker.snapshot, verb == "undo"
+        for number, step in self._revisions.items():
+            is_next = (number if undoing else step.parent) == self._at
+            texts = [
+                each.after if undoing else each.before
+                for each in step.edits
+                if each.path == editor.path
+            ]
+            if (
+                is_next
+                and step.label == (snapshot.undo if undoing else snapshot.redo)
+                and editor.text() in texts
+            ):
+                if self._worker.idle:
+                    self._worker.run([f"){verb}"])
+                return True
+        return False
