@@ -1,50 +1,55 @@
-"""Kernels on short vectors that lie end to end: finding the equal ones, and keys to sort them by.
+"""Kernels on short vectors that lie end to end: copying them, matching them and sorting them.
 
 A vector is read in whole groups of 4-byte lanes under a mask, so a short one costs no branch.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
 
 from interp.native import jit
 from interp.native.buffers import fresh, scattered
-from interp.native.ir import BIT, HALF, POINTER, TYPES, WORD, Routine, Term, module
-from interp.native.jobs import Job, Kernel, pieces_of
+from interp.native.ir import BIT, HALF, POINTER, TYPES, VOID, WORD, Routine, Term, module
+from interp.native.jobs import PIECE, Job, Kernel, pieces_of
 from interp.values.context import Context
 from interp.values.kinds import INT, Array
+from interp.values.packed import Copying
 
 LANE_BYTES = 4
 MIXER = 0x9E3779B97F4A7C15 - 2**64  # the golden ratio, which spreads runs of keys evenly
 _LANES = 8
 _FACTORS = [(MIXER * (2 * lane + 1) ** 7) % 2**62 | 1 for lane in range(_LANES)]
 _MOST_RUNS = 2**29
+_AHEAD = 8  # vectors that are on their way into the cache
 _COST = 40  # of one vector, in operations
 
 
 @contextmanager
-def _groups(code: Routine, lanes: Term, *addresses: Term) -> Iterator[list[Term]]:
-    """Each group of lanes at these addresses, with zeros past the end. There is at least one."""
+def _masks(code: Routine, lanes: Term) -> Iterator[tuple[Term, Term]]:
+    """The offset of each group of lanes, and which of them are used. There is at least one."""
     at = code.variable(0)
     with code.repeat() as done:
         start = at.get()
-        left = (lanes - start).min(_LANES).to(HALF)
         steps = Term(code, HALF, f"<{', '.join(f'i32 {n}' for n in range(_LANES))}>", _LANES)
-        zeros, name = code.constant(HALF, 0).spread(_LANES), f"llvm.masked.load.v{_LANES}i32.p0"
-        rest = code.constant(HALF, 1), steps < left, zeros
-        yield [
-            code.call(HALF, name, each.at(start, HALF), *rest, lanes=_LANES) for each in addresses
-        ]
+        yield start, steps < (lanes - start).min(_LANES).to(HALF)
         at.set(start + _LANES)
         code.proceed_if(start + _LANES < lanes, done)
+
+
+def _read(address: Term, mask: Term) -> Term:
+    """A group of lanes, with zeros for those that are not used."""
+    code = address.code
+    rest = code.constant(HALF, 1), mask, code.constant(HALF, 0).spread(_LANES)
+    return code.call(HALF, f"llvm.masked.load.v{_LANES}i32.p0", address, *rest, lanes=_LANES)
 
 
 def hash_of(code: Routine, data: Term, lanes: Term) -> Term:
     """Of so many lanes of memory. Its high bits are the well mixed ones."""
     total = code.variable(lanes)
     factors = Term(code, WORD, f"<{', '.join(f'i64 {each}' for each in _FACTORS)}>", _LANES)
-    with _groups(code, lanes, data) as (group,):
+    with _masks(code, lanes) as (at, mask):
+        group = _read(data.at(at, HALF), mask)
         weighed = code.intrinsic("vector.reduce.add", group.to(WORD) * factors, result=WORD)
         total.set(mixed(total.get() + weighed))
     return total.get()
@@ -57,9 +62,64 @@ def mixed(key: Term) -> Term:
 
 def are_same(code: Routine, a: Term, b: Term, lanes: Term) -> Term:
     same = code.variable(code.constant(BIT, 1))
-    with _groups(code, lanes, a, b) as (mine, theirs):
+    with _masks(code, lanes) as (at, mask):
+        mine, theirs = (_read(side.at(at, HALF), mask) for side in (a, b))
         same.set(same.get() & mine.equals(theirs).all())
     return same.get()
+
+
+def _write_copying(width: int) -> str:
+    code = Kernel()
+    target, places, source, starts, lengths = (code.parameter(POINTER) for _ in range(5))
+    count = code.parameter()
+    with code.items(count) as at:
+        to, start, lanes = (each.load(WORD, at) * width for each in (places, starts, lengths))
+        source.at(starts.load(WORD, (at + _AHEAD).min(count - 1)) * width, HALF).prefetch()
+        with _masks(code, lanes) as (lane, mask):
+            group, address = _read(source.at(start + lane, HALF), mask), target.at(to + lane, HALF)
+            code.call(
+                VOID,
+                f"llvm.masked.store.v{_LANES}i32.p0",
+                group,
+                address,
+                code.constant(HALF, 1),
+                mask,
+            )
+    return module(code)
+
+
+def _copy_runs(target: Array, places: Array, source: Array, starts: Array, lengths: Array) -> bool:
+    width, work, env = (
+        source.itemsize // LANE_BYTES,
+        _COST // 4 * starts.size + target.size,
+        Context(),
+    )
+    if not width or starts.size < jit.POLICY.large // 4:
+        return False
+    address = jit.kernel(env, (_write_copying, width), lambda: _write_copying(width), work)
+    if address:
+        arrays = map(np.ascontiguousarray, (places, source, starts, lengths))
+        Job(address, pieces_of(starts.size), target, *arrays, starts.size).run(env, work)
+    return bool(address)
+
+
+Copying.kernel = _copy_runs
+
+
+@contextmanager
+def _hashed_first(
+    code: Routine,
+    piece: Term,
+    count: Term,
+    hashes: Term,
+    run_at: Callable[[Term], tuple[Term, Term]],
+) -> Iterator[Term]:
+    """The offsets in a piece, once all its hashes are known, so that slots can be fetched early."""
+    start, stop = piece * PIECE, ((piece + 1) * PIECE).min(count)
+    with code.loop(start, stop) as at:
+        hashes.store(at, hash_of(code, *run_at(at)))
+    with code.loop(start, stop) as at:
+        yield at
 
 
 def _write_numbering(width: int) -> str:
@@ -72,9 +132,10 @@ def _write_numbering(width: int) -> str:
         start = offsets.load(WORD, at)
         return data.at(start * width, HALF), (offsets.load(WORD, at + 1) - start) * width
 
-    with code.items(count) as at:
+    with code.pieces() as piece, _hashed_first(code, piece, count, firsts, run_at) as at:
         mine, lanes = run_at(at)
-        hashed = hash_of(code, mine, lanes)
+        hashed = firsts.load(WORD, at)
+        slots.at(firsts.load(WORD, (at + 2 * _AHEAD).min(count - 1)) >> shift, WORD).prefetch()
         place, first = code.variable(hashed >> shift), code.variable(at)
         with code.repeat() as done:
             held = slots.load(WORD, place.get())

@@ -91,7 +91,7 @@ def with_item(value: List, at: int, item: Value, *, owned: bool) -> List:
 def grown(array: Array, tail: Array, *, owned: bool) -> Array:
     """The rows of both, with room left for more. `array` stays as it is, but may share memory."""
     length, total = len(array), len(array) + len(tail)
-    buffer = array.base if owned and _heads_its_base(array) else None
+    buffer = _with_its_room(array) if owned else None
     if buffer is None or len(buffer) < total:
         shape = (total + max(length // 2, _LEAST_ROOM), *array.shape[1:])
         reserve(shape, array.itemsize)
@@ -101,16 +101,18 @@ def grown(array: Array, tail: Array, *, owned: bool) -> Array:
     return buffer[:total]
 
 
-def _heads_its_base(array: Array) -> bool:
-    """Whether the array is the first rows of the one that owns its memory."""
+def _with_its_room(array: Array) -> Array | None:
+    """The rows of the array that owns the memory, from this one's first, if it is a run of them."""
     base = array.base
-    return (
-        base is not None
-        and base.dtype == array.dtype
-        and base.strides == array.strides
-        and base.shape[1:] == array.shape[1:]
-        and np.may_share_memory(array, base[:1])
-    )
+    if base is None or (base.dtype, base.strides, base.shape[1:]) != (
+        array.dtype,
+        array.strides,
+        array.shape[1:],
+    ):
+        return None
+    if np.may_share_memory(array, base[:1]):
+        return base
+    return base[(array.ctypes.data - base.ctypes.data) // base.strides[0] :] if array.size else None
 
 
 def appended(value: Value, extra: Value, *, owned: bool, rows: bool = False) -> Value | None:

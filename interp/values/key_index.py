@@ -77,6 +77,19 @@ def _sought(column: Value, key: Value) -> Hashable:
     raise _Unhashable
 
 
+def numbered(items: Iterable[Value], tolerance: float) -> list[int] | None:
+    """For each item, the number of the first that matches it; None unless all can be hashed."""
+    seen: dict[Hashable, int] = {}
+    try:
+        return (
+            list(map(seen.setdefault, map(_hashable, items), count()))
+            if tolerance <= MOST_TOLERANCE
+            else None
+        )
+    except _Unhashable:
+        return None
+
+
 class KeyIndex:
     __slots__ = ("_asked", "_buckets", "_filed", "_places", "slots")
 

@@ -1,6 +1,6 @@
 """Making packed lists, and selecting from them and joining them without making their items."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -77,15 +77,28 @@ def runs_from(starts: Array, offsets: Array) -> Array:
     return runs
 
 
+class Copying:
+    """`native` puts its kernel here. It takes what `copy_runs` does, and says if it has run."""
+
+    kernel: Callable[..., bool] = staticmethod(lambda *arrays: False)
+
+
+def copy_runs(target: Array, places: Array, source: Array, starts: Array, lengths: Array) -> None:
+    """Copy stretches of one vector to places in another."""
+    if Copying.kernel(target, places, source, starts, lengths):
+        return
+    for first in range(0, starts.size, _BLOCK):
+        block = slice(first, first + _BLOCK)
+        bounds = offsets_of(lengths[block])
+        target[runs_from(places[block], bounds)] = source.take(runs_from(starts[block], bounds))
+
+
 def gathered_runs(data: Array, starts: Array, lengths: Array) -> Packed:
     """The list of these stretches of a vector."""
     offsets = offsets_of(lengths)
     reserve((offsets.item(-1),), data.itemsize)
     result = np.empty(offsets.item(-1), data.dtype)
-    for first in range(0, starts.size, _BLOCK):
-        bounds = offsets[first : first + _BLOCK + 1]
-        places = runs_from(starts[first : first + _BLOCK], bounds - bounds[0])
-        data.take(places, out=result[bounds[0] : bounds[-1]], mode="clip")
+    copy_runs(result, offsets[:-1], data, starts, lengths)
     return Packed(result, offsets)
 
 

@@ -188,6 +188,7 @@ class Boxing:
         """A view of a result. `quick` is given that to fill, and says whether it has."""
         out = self.new_view()
         done = self.w.bit(False) if quick is None else quick(out)
-        with self.code.when(~done, rarely=quick is not None):
-            self.call_out(work, self.viewed(arguments), len(arguments), out)
+        if not done.known:
+            with self.code.when(~done, rarely=quick is not None):
+                self.call_out(work, self.viewed(arguments), len(arguments), out)
         return out

@@ -9,7 +9,7 @@ from interp.optimizer.hot.expressions import Evaluation
 from interp.optimizer.hot.forms import Form
 from interp.optimizer.hot.objects import layout, reading, views
 from interp.optimizer.hot.scope import Ways
-from interp.optimizer.hot.values import Given, Item, Items, Ref, held, item, number
+from interp.optimizer.hot.values import Given, Item, Items, Ref, Row, held, item, number
 from interp.optimizer.hot.writer import Writer
 from interp.runtime.frames import Kind, Statement
 from interp.runtime.loops import Counting
@@ -124,7 +124,10 @@ def _next(e: Evaluation, statement: Statement, facts: Facts) -> Ways:
     e.unit.go_on(ending, [(None, statement.target)])
     w.code.begin(more)
     name = statement.instruction.name
-    if isinstance(source, Ref):
+    if isinstance(source, Ref) and e.unit.seen(name).are_records and not e.unit.is_outer(name):
+        w.require(layout.is_a(source.pointer, Table))
+        e.assign_row(name, Row(source.pointer, done))
+    elif isinstance(source, Ref):
         w.require(reading.nth(e.code, source.pointer, done, view := e.new_view(), e.holder()))
         e.assign(name, e.received(view, e.unit.seen(name)))
     elif bounds == 1:

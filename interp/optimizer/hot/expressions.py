@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from interp.native.ir import POINTER, TYPES, Unsupported
+from interp.native.ir import POINTER, TYPES, Term, Unsupported
 from interp.native.scalars import is_compiled
 from interp.optimizer.hot import (
     general,
@@ -18,7 +20,8 @@ from interp.optimizer.hot import (
     updates,
 )
 from interp.optimizer.hot.feedback import Seen, key_of, one_form
-from interp.optimizer.hot.forms import ANY, ORIGIN, SEED, EachOfRun, form_of
+from interp.optimizer.hot.forms import ANY, ORIGIN, ROW, SEED, EachOfRun, form_of
+from interp.optimizer.hot.objects import reading
 from interp.optimizer.hot.rules import ALONG_AN_AXIS, STRUCTURAL
 from interp.optimizer.hot.scope import Scope
 from interp.optimizer.hot.values import (
@@ -26,6 +29,7 @@ from interp.optimizer.hot.values import (
     Held,
     Item,
     Items,
+    Place,
     Ref,
     Result,
     held,
@@ -39,7 +43,7 @@ from interp.primitives.operators.fillers import is_harmless
 from interp.runtime.frames import Defined
 from interp.syntax import tree
 from interp.syntax.tree import post_order, spelling_of
-from interp.values.kinds import COMPLEX, FLOAT, TEMPORAL
+from interp.values.kinds import CHAR, COMPLEX, FLOAT, TEMPORAL, Array
 from interp.values.model import Value, make_list
 
 _MOST_NODES = 150  # the code for an array's item is written by recursion
@@ -60,6 +64,11 @@ class Evaluation(Scope):
         if len(nodes) > _MOST_NODES:
             raise Unsupported
         self._searched = {patterns.keys_searched(node) for node, _ in nodes}
+        self._cells = {
+            each.owner: each
+            for each, _ in nodes
+            if self._is_cell_of_a_row(each) and isinstance(each, tree.Attribute)
+        }
         stack: list[Result] = []
         views: list[set[str]] = []  # for each result on the stack, the variables that it reads
         for node, count in nodes:
@@ -74,10 +83,25 @@ class Evaluation(Scope):
             views.append(set() if isinstance(stack[-1], Item) else mine)
         return stack[0]
 
+    def _is_cell_of_a_row(self, node: tree.Node) -> bool:
+        owner = node.owner if isinstance(node, tree.Attribute) else None
+        return isinstance(owner, tree.Variable) and self.forms.get(owner.name) == ROW
+
+    def _cell(self, node: tree.Attribute, name: str) -> Given:
+        if (row := self.row(name)) is None:
+            raise Unsupported  # the statement has given the variable another value
+        subscripts = self.viewed([item(row.offset), general.name_of(self, node.name)])
+        self.w.require(reading.cell(self.code, row.table, subscripts, 0, out := self.new_view()))
+        return self.received(out, self._seen(node))
+
     def _node(self, node: tree.Node, operands: list[Given], *, last: bool) -> Result:
         match node:
             case tree.Constant(value=value):
                 return self._constant(value)
+            case tree.Variable(name=name) if node in self._cells:
+                return self._cell(self._cells[node], name)
+            case tree.Attribute(owner=owner) if owner in self._cells:
+                return operands[0]
             case tree.Variable():
                 return self._variable(node)
             case tree.Setting(name=name) if name in (ORIGIN, SEED):
@@ -130,6 +154,8 @@ class Evaluation(Scope):
         if array.ndim <= 1 and array.size == 1:
             return item(data.load(TYPES[array.dtype]), array.dtype).at_rank(array.ndim)
         items = in_memory(array.dtype, list(map(self.w.word, array.shape)), data)
+        if array.dtype == CHAR and array.ndim == 1:  # so that a search for one is a few comparisons
+            items = replace(items, get=partial(_known_or_read, array, items))
         return self.came_from(items, lambda: thing)
 
     def _variable(self, node: tree.Variable) -> Held | Ref:
@@ -168,6 +194,8 @@ class Evaluation(Scope):
             general_updates.amend(
                 self, node, backward[::-1], new, joins=isinstance(node, patterns.Addition)
             )
+        elif self.forms.get(name) == ROW:
+            raise Unsupported
         elif len(node.path) == 1 and isinstance(brackets := node.path[0], tree.Index):
             updates.amend(self, name, _subscripts(brackets, backward[::-1]), held(new))
         else:
@@ -345,3 +373,10 @@ def _subscripts(node: tree.Index, given: Sequence[Given]) -> list[Held | None]:
     """`given` has the subscripts that are not left out, from the left."""
     values = iter(given)
     return [held(next(values)) if part else None for part in node.subscripts]
+
+
+def _known_or_read(array: Array, stored: Items, place: Place) -> Term:
+    at = place[0].known
+    if at is None or not 0 <= at < array.size:
+        return stored.get(place)
+    return place[0].code.constant(TYPES[array.dtype], array.item(int(at)))

@@ -15,6 +15,7 @@ from interp.runtime.frames import Cell, Evaluate, Frame, Run, Statement, Step
 from interp.syntax import tree
 from interp.values.kinds import BOOL
 from interp.values.model import Collection, List, Value, item_of, shape_of
+from interp.values.tables import Table
 
 RUNS_WATCHED = 64
 LARGE = 256  # items
@@ -26,6 +27,7 @@ class Seen:
     forms: set[Form] = field(default_factory=set)
     items: set[Form] = field(default_factory=set)  # of the lists among the values
     large: bool = False
+    are_records: bool = False  # for the variable of a `for`: whether it has gone over tables alone
     times: int = 0
 
     def add(self, value: object) -> bool:
@@ -101,10 +103,20 @@ class Notes:
                 self.note(cell.name, cell.value)
             following = plain(frame)
             if assigned and following is self.statement.following:
-                self.note(assigned.name, assigned.value)
+                self._note_pass(assigned, frame)
             return following
 
         return run
+
+    def _note_pass(self, variable: Cell, frame: Frame) -> None:
+        is_first = variable.name not in self.seen
+        self.note(variable.name, variable.value)
+        seen, loop = self.seen[variable.name], (frame.loops or {}).get(self.statement)
+        are_records = (
+            (is_first or seen.are_records) and loop is not None and type(loop.source) is Table
+        )
+        self.version += are_records != seen.are_records
+        seen.are_records = are_records
 
 
 def key_of(node: tree.Node) -> Hashable:

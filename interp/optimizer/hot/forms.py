@@ -118,6 +118,7 @@ _FORMS = {
     for is_array in (False, True)
 }
 ANY = _FORMS[OBJECT, 0, False]
+ROW = _FORMS[OBJECT, 1, False]  # a record that is not made yet: its table, and WHOLE as an offset
 _SCALARS: dict[type, Form] = {
     python: _FORMS[np.dtype(python), 0, False]
     for python in (bool, int, float, complex, np.uint32, np.int32)

@@ -12,7 +12,7 @@ from interp.native.ir import HALF, WORD, Term, Unsupported
 from interp.native.scalars import ASSOCIATIVE
 from interp.optimizer.hot import callouts, numbers
 from interp.optimizer.hot.forms import CODES, RECORD, Form
-from interp.optimizer.hot.objects import keys, layout, reading, vectors, views
+from interp.optimizer.hot.objects import keys, layout, lists, reading, vectors, views
 from interp.optimizer.hot.objects.library import Helper
 from interp.optimizer.hot.objects.views import OTHER, RANK
 from interp.optimizer.hot.scope import Scope
@@ -102,6 +102,28 @@ def _raze(e: Scope, b: Given) -> Quick:
                 first = layout.data_of(data).at(start * views.size_of(tag - RANK))
                 views.describe(out, tag, first, stop - start)
         return is_packed
+
+    return quick
+
+
+@_rule(1, "=")
+def _unique(e: Scope, b: Given) -> Quick | None:
+    if not isinstance(b, Ref) or not can_find_keys(e):
+        return None
+    return lambda out: lists.unique(e.code, b.pointer, out, e.holder())
+
+
+@_rule(2, "split")
+def _split(e: Scope, a: Given, b: Given) -> Quick | None:
+    if not (
+        isinstance(a, Item) and isinstance(b, Items) and a.kind == b.kind == CHAR and b.rank == 1
+    ):
+        return None
+
+    def quick(out: Term) -> Term:
+        e.w.limit(b.shape)
+        views.look(e.code, e.hold(lists.split(e.code, e.viewed([b]), a.term)).pointer, out)
+        return e.w.bit(True)
 
     return quick
 
@@ -227,7 +249,11 @@ def among_keys(e: Scope, collection: Ref, sought: Given, *, as_index: bool) -> T
 
 
 def name_view(e: Scope, name: str) -> Term:
-    return e.viewed([item(e.code.constant(HALF, int(symbol(name))), SYMBOL)])
+    return e.viewed([name_of(e, name)])
+
+
+def name_of(e: Scope, name: str) -> Item:
+    return item(e.code.constant(HALF, int(symbol(name))), SYMBOL)
 
 
 def _picked(thing: Term, key: Term, origin: int, holder: Term, out: Term) -> Term:

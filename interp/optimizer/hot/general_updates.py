@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 
 from interp.native.ir import Term, Unsupported
 from interp.optimizer.hot import callouts
+from interp.optimizer.hot.forms import ANY
 from interp.optimizer.hot.general import can_find_keys, name_view
 from interp.optimizer.hot.objects import assigning, changing, layout, views
 from interp.optimizer.hot.scope import Scope
@@ -23,7 +24,7 @@ _MOST_CELLS = 200  # of a row
 
 class _Change:
     def __init__(self, e: Scope, name: str) -> None:
-        if not e.unit.may_assign(name) or name in e.pending:
+        if not e.unit.may_assign(name) or name in e.pending or e.forms[name] != ANY:
             raise Unsupported
         self.e, self.name, self.slot = e, name, e.unit.slot(name)
         self.log = e.log_for(name)

@@ -7,7 +7,7 @@ from interp.native.jit import ENTRY
 from interp.optimizer.hot import forms
 from interp.optimizer.hot.analysis import Analysis
 from interp.optimizer.hot.feedback import Notes
-from interp.optimizer.hot.forms import ANY, ORIGIN, Field, Header
+from interp.optimizer.hot.forms import ANY, ORIGIN, ROW, Field, Header
 from interp.optimizer.hot.objects import changing, layout, views
 from interp.optimizer.hot.routines import STORES_USED, Call, Forms, Return, Unit, joined
 from interp.optimizer.hot.scope import Scope
@@ -64,6 +64,8 @@ class Outermost(Unit):
         for name in sorted(self.analysis.replaced(function) & scope.forms.keys()):
             if not scope.forms[name].rank:
                 continue
+            if scope.forms[name] == ROW:
+                raise Unsupported
             if name in scope.viewed_names or name in scope.pending:
                 raise Unsupported
             with self.code.when(self.record(name).field(Field.LAYOUT).get().differs(0)):
@@ -203,7 +205,7 @@ class Called(Unit):
 
     def finish(self, known: Forms) -> None:
         name = self.function.result.name if self.function.result else ""
-        result, earlier = known.get(name), self.returned
+        result, earlier = ANY if known.get(name) == ROW else known.get(name), self.returned
         outer = {each: form for each, form in known.items() if each in self._outer}
         if name and not result:
             raise Unsupported  # it may have a value whose form is not known

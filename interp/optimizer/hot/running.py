@@ -22,12 +22,14 @@ from interp.optimizer.hot.forms import ANY, CODES, KINDS, ROUND, SEED, Field, Fo
 from interp.optimizer.hot.objects import layout, library
 from interp.optimizer.hot.program import Program, TooLarge
 from interp.primitives.in_place import owns
+from interp.primitives.tabular.records import record_at
 from interp.runtime.calls import MAX_DEPTH
 from interp.runtime.frames import Cell, Frame, Statement
 from interp.runtime.loops import Loop
 from interp.runtime.workspace import Workspace
 from interp.values.kinds import BOOL, COMPLEX, FLOAT, INT, NUMERIC, OBJECT, TEMPORAL, Array
 from interp.values.model import Value, item_at
+from interp.values.tables import Table
 
 # It keeps the interpreter's lock, as the interpreter would, and so can raise a Python exception.
 _Entry = ctypes.PYFUNCTYPE(None, ctypes.c_void_p)
@@ -254,7 +256,8 @@ class Native:
         copied, loops = 0, dict[Statement, dict[str, Value]]()
         definition = frame.code.definition
         for name in self._changed:
-            value = _value(state, self.program.places[name], self.variables.holders.get(name))
+            holder = self.variables.cell(name) or self.variables.holders[name]
+            value = _value(state, self.program.places[name], holder)
             copied += value.nbytes if type(value) is np.ndarray else 0
             if cell := self.variables.cell(name):
                 cell.value = cell.value if value is None else value
@@ -286,14 +289,17 @@ def _update_loop(frame: Frame, head: Statement, parts: dict[str, Value]) -> None
         frame.loops[head] = loop
 
 
-def _value(state: "array.array[int]", place: int, holder: Cell | None) -> Value | None:
+def _value(state: "array.array[int]", place: int, holder: Cell) -> Value | None:
     """What native code has assigned to a variable, if anything. An object is in its cell."""
     if not state[place + Field.LAYOUT]:
         return None
     rank, is_array = divmod(state[place + Field.LAYOUT] - 1, 2)
     kind = KINDS[state[place + Field.KIND]]
     if kind == OBJECT:
-        return holder.value if holder else None
+        table = holder.value
+        return (
+            record_at(table, state[place + Field.WHOLE]) if rank and type(table) is Table else table
+        )
     if is_array:
         shape = tuple(state[place + Field.LENGTHS : place + Field.LENGTHS + rank])
         # They are in the arena, or in the array that the variable still has.

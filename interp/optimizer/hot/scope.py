@@ -9,8 +9,8 @@ from interp.optimizer.hot import forms, numbers
 from interp.optimizer.hot.analysis import Analysis
 from interp.optimizer.hot.boxing import Boxing, Keeper
 from interp.optimizer.hot.feedback import LARGE, Seen
-from interp.optimizer.hot.forms import ANY, CODES, Field, Form, Header
-from interp.optimizer.hot.objects import changing, layout, views
+from interp.optimizer.hot.forms import ANY, CODES, ROW, Field, Form, Header
+from interp.optimizer.hot.objects import changing, layout, reading, views
 from interp.optimizer.hot.values import (
     Given,
     Held,
@@ -18,6 +18,7 @@ from interp.optimizer.hot.values import (
     Items,
     Ref,
     Result,
+    Row,
     item,
     load,
     save,
@@ -72,10 +73,31 @@ class Scope(Boxing):
             raise Unsupported
         if self.forms[name] == ANY:
             return Ref(layout.held_in(self.unit.slot(name)))
+        if row := self.row(name):
+            self.w.require(
+                reading.nth(self.code, row.table, row.offset, out := self.new_view(), self.holder())
+            )
+            return Ref(views.object_in(out))
         value = load(self.unit.record(name), self.forms[name])
         if isinstance(value, Item):
             return value
         return self.came_from(replace(value, variable=name), lambda: self.unit.original(name))
+
+    def row(self, name: str) -> Row | None:
+        if self.forms.get(name) != ROW:
+            return None
+        return Row(
+            layout.held_in(self.unit.slot(name)), self.unit.record(name).field(Field.WHOLE).get()
+        )
+
+    def assign_row(self, name: str, row: Row) -> None:
+        """At once, so nothing may fail after it. The variable is not one outside a call."""
+        if not self.unit.may_assign(name):
+            raise Unsupported
+        self.write(name, Ref(row.table))
+        self.unit.record(name).field(Field.LAYOUT).set(ROW.layout)
+        self.unit.record(name).field(Field.WHOLE).set(row.offset)
+        self.forms[name] = ROW
 
     def assign(self, name: str, value: Given) -> Held | Ref:
         store = None

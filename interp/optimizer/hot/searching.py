@@ -11,6 +11,7 @@ from interp.optimizer.hot.writer import MOST, MOST_PAIRS, Writer
 from interp.primitives.scalar.comparison import EXACT
 from interp.values.kinds import BOOL, CHAR, INT, MAX_INT, MIN_INT, REAL, WHOLE
 
+_MOST_UNROLLED = 12
 _MOST_COMPARED = 64  # items of a vector that is searched one by one for many others
 
 
@@ -20,6 +21,12 @@ def _search(w: Writer, haystack: Items, needles: Held, answer: Callable[[Term], 
     kinds = haystack.kind, needles.kind
 
     def find(needle: Term) -> Term:
+        if (haystack.size.known or MOST) <= _MOST_UNROLLED:  # with no branch to guess wrong
+            found = haystack.size
+            for place in reversed(range(int(haystack.size.known or 0))):
+                is_here = w.on_terms("=", kinds, haystack.get([w.word(place)]), needle)
+                found = is_here.choose(place, found)
+            return answer(found)
         at = code.variable(0)
         with code.repeat() as done:
             code.proceed_if(at.get() < haystack.size, done)

@@ -92,6 +92,14 @@ class Ref:
         return ANY
 
 
+@dataclass(frozen=True)
+class Row:
+    """What a loop over a table gives its variable. Most loops only read a few of its cells."""
+
+    table: Term
+    offset: Term
+
+
 Held: TypeAlias = Item | Items
 # A tuple is a list that is written out, and has not been made yet.
 Given: TypeAlias = "Held | Ref | tuple[Given, ...]"

@@ -27,6 +27,7 @@ from interp.values.model import List, Packed, Value, as_array
 from interp.values.packed import (
     Ragged,
     as_packed,
+    copy_runs,
     gathered_runs,
     list_of_scalars,
     offsets_of,
@@ -263,14 +264,13 @@ def _take(env: Context, a: Packed, b: Packed) -> Packed | None:
     data, starts, lengths = _stretched(b, count)
     sizes = np.abs(wanted)
     kept, skipped = np.minimum(sizes, lengths), np.where(wanted < 0, lengths - sizes, 0)
-    result = gathered_runs(data, starts + np.maximum(skipped, 0), kept)
-    if (sizes == kept).all():
-        return result
     offsets = offsets_of(sizes)
     reserve((offsets.item(-1),))
-    padded = np.full(offsets[-1], typical(data.dtype))
-    padded[runs_from(offsets[:-1] + np.maximum(-skipped, 0), offsets_of(kept))] = result.data
-    return Packed(padded, offsets)
+    result = np.full(offsets[-1], typical(data.dtype))
+    copy_runs(
+        result, offsets[:-1] - np.minimum(skipped, 0), data, starts + np.maximum(skipped, 0), kept
+    )
+    return Packed(result, offsets)
 
 
 @_rule(2, "!.")
@@ -300,17 +300,19 @@ def _rotate(env: Context, a: Packed, b: Packed) -> Packed | None:
         return None
     lengths = vectors.lengths
     cuts = steps % np.maximum(lengths, 1)
-    halves = _in_turns(
-        vectors.data, (vectors.starts + cuts, vectors.starts), (lengths - cuts, cuts)
+    return _in_turns(
+        (vectors.data, vectors.starts + cuts, lengths - cuts), (vectors.data, vectors.starts, cuts)
     )
-    return Packed(halves.data, vectors.offsets)
 
 
-def _in_turns(data: Array, starts: tuple[Array, Array], lengths: tuple[Array, Array]) -> Packed:
-    """For each item, two stretches of the data, joined."""
-    both = gathered_runs(data, np.stack(starts, 1).ravel(), np.stack(lengths, 1).ravel())
-    assert both.offsets is not None
-    return Packed(both.data, both.offsets[::2].copy())
+def _in_turns(first: tuple[Array, Array, Array], second: tuple[Array, Array, Array]) -> Packed:
+    """For each item, two stretches joined. Each side has its data, its starts and its lengths."""
+    offsets = offsets_of(first[2] + second[2])
+    reserve((offsets.item(-1),))
+    result = np.empty(offsets[-1], first[0].dtype)
+    copy_runs(result, offsets[:-1], *first)
+    copy_runs(result, offsets[:-1] + first[2], *second)
+    return Packed(result, offsets)
 
 
 @_rule(2, ",", ",.")
@@ -318,12 +320,7 @@ def _catenate(env: Context, a: Packed, b: Packed) -> Packed | None:
     if a.data.dtype != b.data.dtype:
         return None
     count = max(a.count, b.count)
-    (mine, my_starts, my_lengths), (theirs, starts, lengths) = (
-        _stretched(a, count),
-        _stretched(b, count),
-    )
-    data = np.concatenate((mine, theirs))
-    return _in_turns(data, (my_starts, starts + mine.size), (my_lengths, lengths))
+    return _in_turns(_stretched(a, count), _stretched(b, count))
 
 
 @_rule(2, "/", "/.")

@@ -9,28 +9,32 @@ import numpy as np
 from interp.errors import EliError
 from interp.primitives.operators.derived import Derived, Steps, as_scalar_function, result_of
 from interp.primitives.operators.fillers import filler_result, trial
+from interp.primitives.scalar.dispatch import magnitude
 from interp.primitives.scalar.folds import reduce_vector
 from interp.primitives.scalar.gapped_folds import reduce_gapped, scan_gapped, windows_gapped
 from interp.primitives.scalar.windows import windows
 from interp.primitives.table import FUNCTIONS, Function, Primitive, Task, operator
 from interp.values.coerce import integer, one_axis
 from interp.values.context import Context
-from interp.values.kinds import NUMBERS, OBJECT, Array
+from interp.values.kinds import BOOL, FLOAT, INT, MAX_INT, NUMBERS, OBJECT, REAL, Array
 from interp.values.limits import reserve
 from interp.values.model import (
     Collection,
+    List,
     Value,
     as_array,
     assemble,
     blank,
     filler_of,
     from_array,
+    item_at,
     items_of,
     shape_of,
     simplified,
     single_of,
 )
 from interp.values.nesting import compact, nested, unified
+from interp.values.packed import Ragged, packed
 
 _CATENATE = FUNCTIONS[","]
 _ASSOCIATIVE = frozenset({"+", "*", "^", "&", "_.", "~."})
@@ -104,6 +108,9 @@ class Reduce(_Along):
         return super().monadic(env, right)
 
     def on_arrays(self, env: Context, left: Value | None, right: Value) -> Task:
+        is_plain = left is None and self.axis is None and isinstance(right, List)
+        if is_plain and (total := _reduced_at_once(env, self.operand, right)) is not None:
+            return total
         array, at = self.laid_out(env, right)
         if left is not None:
             width = integer(env, left, "the width")
@@ -126,6 +133,33 @@ class Reduce(_Along):
         return assemble(results, shape) if enclosing else results[0]
 
 
+def _reduced_at_once(env: Context, function: Function, items: Value) -> Value | None:
+    """The reduction of a long list, where that can be had without going through its items."""
+    many = packed(items, loosely=function is not _CATENATE)
+    if many is None or many.count < 2 or function is not FUNCTIONS.get(function.spelling):
+        return None
+    if function is _CATENATE:
+        joined = Ragged.of(many).data
+        return joined if joined.size else None
+    data, spelling = many.data, function.spelling
+    if (
+        many.offsets is not None
+        or data.dtype not in REAL
+        or spelling not in ("+", "_.", "~.", "^", "&")
+    ):
+        return None
+    if (
+        spelling == "+" and data.dtype == FLOAT
+    ):  # a list's items are added one by one, from the right
+        return item_at(np.cumsum(data[::-1]), -1)
+    is_safe = (
+        data.dtype == BOOL
+        or spelling in ("_.", "~.")
+        or (spelling == "+" and magnitude(data) * data.size <= MAX_INT)
+    )
+    return reduce(function).monadic(env, data) if is_safe else None
+
+
 def reduce(operand: Function) -> Reduce:
     """`f/`."""
     return Reduce("/", -1, operand)
@@ -135,6 +169,14 @@ class Scan(_Along):
     def on_arrays(self, env: Context, left: Value | None, right: Value) -> Task:
         if left is not None:
             raise EliError("valence error", f"{self.spelling} takes no left argument")
+        many = packed(right) if self.operand.spelling in ("+", "_.", "~.") else None
+        if (
+            many
+            and many.offsets is None
+            and many.data.dtype == INT
+            and magnitude(many.data) * many.count <= MAX_INT
+        ):
+            right = many.data
         array, at = self.laid_out(env, right)
         if not as_array(right).ndim:
             return right

@@ -12,6 +12,7 @@ from interp.primitives.table import dyadic, monadic
 from interp.values import gaps
 from interp.values.coerce import booleans, vector
 from interp.values.context import Context
+from interp.values.key_index import numbered
 from interp.values.kinds import (
     BOOL,
     COMPLEX,
@@ -44,6 +45,7 @@ from interp.values.model import (
 from interp.values.packed import (
     Packing,
     Ragged,
+    are_alike,
     as_packed,
     chained,
     list_of_runs,
@@ -273,6 +275,8 @@ def _locate_items(env: Context, haystack: Array, needles: Array) -> Array:
         return array.shape
 
     items = items_of(haystack) + ([] if needles is haystack else items_of(needles))
+    if (places := numbered(items, env.ct)) is not None:
+        return np.array(places[-needles.size :], INT).clip(max=haystack.size)
     skeletons, ends = [], [0]
     for item in items:
         env.poll()
@@ -316,6 +320,8 @@ def _number_codes(env: Context, vectors: list[Array]) -> Array:
 def index_of(env: Context, left: Value, right: Value) -> Value:
     if (at := _offset_among_keys(env, left, right)) is not None:
         return from_array(np.full(shape_of(right), at + env.io))
+    if (found := _places_in_list(env, left, right)) is not None:
+        return found + env.io
     haystack, needles = comparable(env, left, right)
     if haystack.ndim == 1:
         found = _search(env, haystack, needles.reshape(-1), env.io)
@@ -333,9 +339,25 @@ def member(env: Context, left: Value, right: Value) -> Value:
     if (at := _offset_among_keys(env, right, left)) is not None:
         present = at < shape_of(right)[0]
         return np.array([present]) if shape_of(left) else present
+    if (found := _places_in_list(env, right, left)) is not None:
+        return found < shape_of(right)[0]
     haystack, needles = comparable(env, right, left)
     found = _search(env, haystack.reshape(-1), needles.reshape(-1), None)
     return from_array(found.reshape(needles.shape))
+
+
+def _places_in_list(env: Context, haystack: Value, needles: Value) -> Array | None:
+    """As `locate`, for two long lists of vectors, whose stand-ins need no second search."""
+    if (
+        type(haystack) is not Packed
+        or type(needles) is not Packed
+        or not are_alike(haystack, needles)
+    ):
+        return None
+    if haystack.offsets is None or min(haystack.count, needles.count) < Packing.least:
+        return None
+    firsts = first_equals(env, Ragged.of(chained([haystack, needles])))
+    return firsts[haystack.count :].clip(max=haystack.count)
 
 
 def _offset_among_keys(env: Context, keys: Value, sought: Value) -> int | None:

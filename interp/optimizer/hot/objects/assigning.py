@@ -22,6 +22,7 @@ from interp.values.tables import Dictionary, KeyedTable, Table
 
 @helper(BIT, POINTER, WORD, POINTER, POINTER)
 def _store(code: Routine, slot: Term, at: Term, new: Term, log: Term) -> Operand:
+    changing.store_if_plain(slot, at, new, log)
     code.give_if(~at.below(views.length(code, held_in(slot)).max(0)), False)
     code.give_if(~make_way(code, slot, new, 0, log), False)
     changing.put(code, held_in(slot), at, new, log)

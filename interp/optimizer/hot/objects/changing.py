@@ -30,12 +30,13 @@ from interp.optimizer.hot.objects.layout import (
 from interp.optimizer.hot.objects.library import helper
 from interp.optimizer.hot.objects.views import OTHER, RANK, count_in, items_in, size_of, tag_of
 from interp.values.gaps import LONG
-from interp.values.kinds import FLOAT, INT
+from interp.values.kinds import CHAR, FLOAT, INT
 from interp.values.model import LONG_ITEMS, List, Packed
 from interp.values.tables import Dictionary, KeyedTable, Table
 
 MOST_COPIED = 1 << 21  # items; for more, the interpreter first sees whether there is memory
 _LEAST_ROOM = 6  # items
+_WORTH_PACKING = 64  # strings
 _FIELDS: dict[type, tuple[str, ...]] = {
     List: ("items", "filler"),
     Packed: ("data", "offsets", "filler", "items", "has_items"),
@@ -149,6 +150,22 @@ def _copy_vector(code: Routine, slot: Term, more: Term, log: Term) -> Operand:
     return True
 
 
+def store_if_plain(slot: Term, at: Term, view: Term, log: Term) -> None:
+    """The short way for an integer or a float that goes among its kind. It returns true."""
+    code, array = slot.code, held_in(slot)
+    for kind in INT, FLOAT:
+        is_plain = (
+            tag_of(view).equals(CODES[kind]) & views.is_vector_of(array, kind) & log.equals(0)
+        )
+        with (
+            code.when(is_plain),
+            code.when(at.below(length_of(array).get())),
+            code.when(_own_vector(code, slot, 0, log)),
+        ):
+            data_of(held_in(slot)).store(at, items_in(view).load(WORD))
+            code.give(True)
+
+
 @helper(BIT, POINTER, WORD, POINTER)
 def _own_vector(code: Routine, slot: Term, more: Term, log: Term) -> Operand:
     """Make the array in a slot its own, with room for so many more items behind it."""
@@ -178,7 +195,7 @@ def _lengthen(array: Term, more: Operand, log: Term) -> Term:
     return data_of(array).at(old * step_of(array))
 
 
-@helper(BIT, POINTER, WORD, POINTER, inline=True)
+@helper(BIT, POINTER, WORD, POINTER)
 def _fits(code: Routine, view: Term, kind: Term, room: Term) -> Operand:
     """Whether a scalar can go among others of a kind. If so, it is put in `room` as one of them."""
     tag, data = tag_of(view), items_in(view)
@@ -211,12 +228,58 @@ def _unpack(code: Routine, slot: Term, log: Term) -> Operand:
     return True
 
 
+def _pack_strings(code: Routine, slot: Term, log: Term) -> None:
+    """A list of strings that has grown so long is likely to grow much longer."""
+    old, made, view = held_in(slot), code.variable(null(code)), code.room(views.VIEW_BYTES)
+    with code.repeat() as done:
+        with code.loop(0, _WORTH_PACKING) as at:
+            views.item(code, old, at, view)
+            code.proceed_if(
+                tag_of(view).equals(views.tag_for(CHAR, 1)) & (count_in(view) <= LONG_ITEMS), done
+            )
+        made.set(_new_packed(code, views.tag_for(CHAR, 1), 2 * _WORTH_PACKING, 16 * _WORTH_PACKING))
+        with code.loop(0, _WORTH_PACKING) as at:
+            views.item(code, old, at, view)
+            _own_packed(code, made.address, count_in(view), null(code))
+            push(code, made.get(), view, null(code))
+        replace(code, slot, made.get(), log)
+        code.proceed_if(code.constant(BIT, 0), done)
+
+
+@helper(POINTER, WORD, WORD, WORD)
+def _with_room(code: Routine, kind: Term, room: Term, count: Term) -> Term:
+    store = views.new_vector(code, kind, room)
+    vector = views.stretch_of(code, store, 0, count)
+    release(store)
+    return vector
+
+
+@helper(POINTER, WORD, WORD, WORD)
+def _new_packed(code: Routine, tag: Term, items: Term, scalars: Term) -> Term:
+    """With room for so many of both. It is no value until it has an item."""
+    with code.when(tag < RANK):
+        code.give(
+            views.packed_around(
+                code, _with_room(code, tag, items, 0), views.reference_to(code, None)
+            )
+        )
+    offsets = _with_room(code, CODES[INT], items + 1, 1)
+    data_of(offsets).store(0, code.constant(WORD, 0))
+    return views.packed_around(code, _with_room(code, tag - RANK, scalars, 0), offsets)
+
+
 @helper(BIT, POINTER, POINTER, WORD, POINTER)
 def make_way(code: Routine, slot: Term, view: Term, more: Term, log: Term) -> Operand:
     """Prepare something with a `length` to take a value: as a further item if `more` is 1.
 
     The view must be of memory that this cannot free.
     """
+    with code.when(more.equals(1) & is_a(held_in(slot), List), rarely=True):
+        is_due = length_of(field_of(held_in(slot), List, "items")).get().equals(_WORTH_PACKING)
+        with code.when(
+            is_due & tag_of(view).equals(views.tag_for(CHAR, 1)) & views.object_in(view).equals(0)
+        ):
+            _pack_strings(code, slot, log)
     thing = held_in(slot)
     with code.when(is_a(thing, np.ndarray)):
         code.give_if(~_fits(code, view, views.kind_in(code, thing), code.room(16)), False)
@@ -321,25 +384,25 @@ def extend(code: Routine, slot: Term, view: Term, as_item: Term, log: Term) -> O
 
 @helper(BIT, POINTER, POINTER, WORD)
 def collect(code: Routine, slot: Term, view: Term, expected: Term) -> Operand:
-    """Add an item to a list that is being made, which is null at first."""
+    """Add an item to a list that is being made, which is null at first and is seen by nothing."""
+    tag, nothing = tag_of(view), null(code)
     with code.when(held_in(slot).equals(0), rarely=True):
-        tag = tag_of(view)
-
-        def empty(kind: Operand, room: Term, count: int = 0) -> Term:
-            store = views.new_vector(code, kind, room)
-            vector = views.stretch_of(code, store, 0, count)
-            release(store)
-            return vector
-
-        with code.when(tag < OTHER):
-            slot.store(
-                0, views.packed_around(code, empty(tag, expected), views.reference_to(code, None))
-            )
-        with code.when((tag - RANK).below(RANK)):
-            offsets = empty(CODES[INT], expected + 1, 1)
-            data_of(offsets).store(0, code.constant(WORD, 0))
-            room = (expected * (count_in(view) + 2)).min(MOST_COPIED >> 2)
-            slot.store(0, views.packed_around(code, empty(tag - RANK, room), offsets))
+        with code.when((tag < 2 * RANK) & tag.differs(OTHER)):
+            room = (expected * (count_in(view) + 4)).min(MOST_COPIED >> 2)
+            slot.store(0, _new_packed(code, tag, expected, room))
         with code.when(held_in(slot).equals(0)):
-            slot.store(0, views.list_around(code, empty(OTHER, expected)))
-    return extend(code, slot, view, True, null(code))
+            slot.store(0, views.list_around(code, _with_room(code, OTHER, expected, 0)))
+    made = held_in(slot)
+    with code.when(is_a(made, Packed) & (tag >= RANK)):  # its offsets have room, if it has any
+        data, offsets = (field_of(made, Packed, name) for name in ("data", "offsets"))
+        size, room = length_of(data).get(), length_of(data.field(Part.BASE, POINTER).get()).get()
+        fits = tag.equals(views.kind_in(code, data) + RANK) & (size + count_in(view) <= room)
+        with code.when(fits & offsets.differs(id(None))):
+            code.copy(
+                _lengthen(data, count_in(view), nothing),
+                items_in(view),
+                count_in(view) * step_of(data),
+            )
+            _lengthen(offsets, 1, nothing).store(0, size + count_in(view))
+            code.give(True)
+    return extend(code, slot, view, True, nothing)

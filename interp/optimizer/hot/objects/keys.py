@@ -4,9 +4,11 @@ The table's first word is the number of keys filed, or -1 if some key cannot be;
 a key in a list is no string. A slot has a hash in its high half, and an offset plus 1 in its low.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
-from interp.native.ir import BIT, DOUBLE, HALF, POINTER, WORD, Operand, Routine, Term
+from interp.native.ir import BIT, DOUBLE, HALF, POINTER, TYPES, WORD, Operand, Routine, Term
 from interp.native.runs import LANE_BYTES, are_same, hash_of, mixed
 from interp.optimizer.hot.forms import CODES
 from interp.optimizer.hot.objects import views
@@ -34,18 +36,18 @@ from interp.optimizer.hot.objects.views import (
     tag_of,
 )
 from interp.values.key_index import WHOLE_FLOATS, KeyIndex
-from interp.values.kinds import BOOL, CHAR, COMPLEX, FLOAT, INT, SYMBOL
+from interp.values.kinds import BOOL, CHAR, COMPLEX, FLOAT, INT, SYMBOL, DType
 from interp.values.tables import Dictionary, KeyedTable
 
 UNKNOWN = -1  # the answer where only the interpreter can tell
 _FEW = 8  # keys, which are sooner compared than hashed
 _SHORT = 8  # booleans in a vector that is made one of integers
 _PLAIN_BYTES = VIEW_BYTES + 8 * _SHORT
-_HEAD = 2  # words before the slots
+_LAST_FOUND, _HEAD = 2, 3  # the word for the key that is tried first, and those before the slots
 _LOW = 0xFFFFFFFF
 
 
-@helper(BIT, POINTER, POINTER, inline=True)
+@helper(BIT, POINTER, POINTER)
 def _made_plain(code: Routine, view: Term, plain: Term) -> Operand:
     """Describe a value so that those that match have one tag and the same bits, if that can be.
 
@@ -85,14 +87,14 @@ def _lanes(plain: Term) -> Term:
     return count_in(plain) * (size_of(tag_of(plain) - RANK) >> LANE_BYTES.bit_length() - 1)
 
 
-@helper(BIT, POINTER, POINTER, inline=True)
+@helper(BIT, POINTER, POINTER)
 def _are_same(code: Routine, a: Term, b: Term) -> Operand:
     code.give_if(tag_of(a).differs(tag_of(b)) | count_in(a).differs(count_in(b)), False)
     code.give_if(tag_of(a) < RANK, True)
     return are_same(code, items_in(a), items_in(b), _lanes(a))
 
 
-@helper(WORD, POINTER, inline=True)
+@helper(WORD, POINTER)
 def _hashed(code: Routine, plain: Term) -> Term:
     code.give_if(tag_of(plain) < RANK, mixed(count_in(plain)))
     return hash_of(code, items_in(plain), _lanes(plain))
@@ -133,10 +135,10 @@ def search(code: Routine, vector: Term, sought: Term) -> Operand:
 
 def _with_room(owner: Dictionary | KeyedTable) -> None:
     index = owner.index = owner.index or KeyIndex()
-    index.slots = np.zeros(_HEAD + (1 << (4 * owner.shape[0]).bit_length()), INT)
+    index.slots = np.zeros(_HEAD + (1 << (3 * owner.shape[0] + 16).bit_length()), INT)
 
 
-@helper(POINTER, POINTER, POINTER, WORD, inline=True)
+@helper(POINTER, POINTER, POINTER, WORD)
 def _table_for(code: Routine, owner: Term, index_slot: Term, count: Term) -> Term:
     """The array of an index that has room for so many keys, or null."""
     index = held_in(index_slot)
@@ -151,23 +153,16 @@ def _table_for(code: Routine, owner: Term, index_slot: Term, count: Term) -> Ter
 
 
 @helper(WORD, POINTER, POINTER, POINTER, WORD, POINTER)
-def find(
+def _find_any(
     code: Routine, owner: Term, index_slot: Term, columns: Term, width: Term, key: Term
 ) -> Operand:
-    """The offset of a key, which has a view for each column; or the number of keys; or UNKNOWN."""
+    """It files the keys that are new, too."""
     first, view = held_in(columns), code.room(VIEW_BYTES)
     mine, theirs = code.room(_PLAIN_BYTES), code.room(_PLAIN_BYTES)
     count = views.length(code, first)
     code.give_if((count < 0) | (count > _LOW >> 2), UNKNOWN)
     with code.when(width.equals(1) & (count <= _FEW) & is_a(first, np.ndarray)):
-        are_symbols = tag_of(key).equals(CODES[SYMBOL]) & views.kind_in(code, first).equals(
-            CODES[SYMBOL]
-        )
-        code.give_if(~are_symbols, search(code, first, key))
-        with code.loop(0, count) as at:
-            known = data_of(first).at(at * step_of(first)).load(HALF)
-            code.give_if(known.equals(items_in(key).load(HALF)), at)
-        code.give(count)
+        code.give(search(code, first, key))
     with code.loop(1, width) as at:
         code.give_if(views.length(code, columns.load(POINTER, at)) < 0, UNKNOWN)
     table = _table_for(code, owner, index_slot, count)
@@ -215,6 +210,68 @@ def find(
             code.give_if(same.get(), row)
         place.set(place.get() + 1)
     return count
+
+
+@helper(WORD, POINTER, POINTER, POINTER, WORD, POINTER)
+def find(
+    code: Routine, owner: Term, index_slot: Term, columns: Term, width: Term, key: Term
+) -> Operand:
+    """The offset of a key, which has a view for each column; or the number of keys; or UNKNOWN.
+
+    Integers, symbols and strings have short ways, if the index is up to date.
+    """
+    column, index, tag = held_in(columns), held_in(index_slot), tag_of(key)
+
+    def probe(count: Term, hashed: Callable[[], Term], is_at: Callable[[Term], Term]) -> None:
+        with code.repeat() as otherwise:
+            code.proceed_if(index.differs(id(None)), otherwise)
+            table = field_of(index, KeyIndex, "slots")
+            code.proceed_if(table.differs(id(None)), otherwise)
+            head, mask = data_of(table), length_of(table).get() - _HEAD - 1
+            code.proceed_if(head.load(WORD).equals(count) & (count > 0), otherwise)
+            code.give_if(is_at(last := head.load(WORD, _LAST_FOUND)), last)
+            place = code.variable((bits := hashed()) >> 32)
+            with code.repeat():
+                held = head.load(WORD, (place.get() & mask) + _HEAD)
+                code.give_if(held.equals(0), count)
+                with (
+                    code.when(((held ^ bits) >> 32).equals(0)),
+                    code.when(is_at(row := (held & _LOW) - 1)),
+                ):
+                    head.store(_LAST_FOUND, row)
+                    code.give(row)
+                place.set(place.get() + 1)
+
+    def among_scalars(kind: DType) -> None:
+        sought, count = items_in(key).load(TYPES[kind]), length_of(column).get()
+
+        def is_at(row: Term) -> Term:
+            return data_of(column).at(row * step_of(column)).load(TYPES[kind]).equals(sought)
+
+        with code.when(count <= _FEW):
+            with code.loop(0, count) as at:
+                code.give_if(is_at(at), at)
+            code.give(count)
+        probe(count, lambda: mixed(sought.to(WORD)), is_at)
+
+    def is_string_at(row: Term) -> Term:
+        views.item(code, column, row, view := code.room(VIEW_BYTES))
+        is_alike = tag_of(view).equals(tag) & count_in(view).equals(count_in(key))
+        return is_alike & are_same(
+            code, items_in(view), items_in(key), is_alike.choose(count_in(key), 0)
+        )
+
+    with code.when(width.equals(1)):
+        for kind in INT, SYMBOL:
+            with code.when(tag.equals(CODES[kind]) & views.is_vector_of(column, kind)):
+                among_scalars(kind)
+        with code.when(tag.equals(tag_for(CHAR, 1)) & (count_in(key) > 0)):
+            probe(
+                views.length(code, column),
+                lambda: hash_of(code, items_in(key), count_in(key)),
+                is_string_at,
+            )
+    return _find_any(code, owner, index_slot, columns, width, key)
 
 
 def lists_hold_only_strings(index: Term) -> Term:

@@ -25,10 +25,11 @@ class _Inside(Routine):
 
 
 class Helper:
-    def __init__(self, write: _Write, result: str, kinds: tuple[str, ...], traits: str) -> None:
+    def __init__(self, write: _Write, result: str, kinds: tuple[str, ...], is_inline: bool) -> None:
+        self.is_inline = is_inline
         self.number = len(_HELPERS)
         self.name = f"{write.__name__}.{self.number}"
-        self._write, self._result, self._kinds, self._traits = write, result, kinds, traits
+        self._write, self._result, self._kinds = write, result, kinds
 
     def __call__(self, code: Routine, *arguments: Operand) -> Term:
         terms = [code.term(each, kind) for each, kind in zip(arguments, self._kinds, strict=True)]
@@ -43,7 +44,9 @@ class Helper:
 
     @cached_property
     def routine(self) -> _Inside:
-        code = _Inside(self.name, self._result, self._kinds, self._traits)
+        code = _Inside(
+            self.name, self._result, self._kinds, "alwaysinline" if self.is_inline else "noinline"
+        )
         code.give(self._write(code, *code.parameters))
         code.do("unreachable")
         return code
@@ -56,7 +59,7 @@ def helper(result: str, *kinds: str, inline: bool = False) -> Callable[[_Write],
     """A decorator for what writes a routine. It takes the code, and gives the last result."""
 
     def register(write: _Write) -> Helper:
-        _HELPERS.append(Helper(write, result, kinds, "alwaysinline" if inline else "noinline"))
+        _HELPERS.append(Helper(write, result, kinds, inline))
         return _HELPERS[-1]
 
     return register
@@ -87,14 +90,22 @@ class Needs:
 
 def _write(numbers: tuple[int, ...]) -> str:
     """A module whose entry puts the addresses of these routines in a table."""
-    entry, waiting = Routine(jit.ENTRY, VOID, [POINTER]), [_HELPERS[each] for each in numbers]
-    for each in waiting:
-        entry.parameters[0].field(each.number, POINTER).set(Term(entry, POINTER, f"@{each.name}"))
-    entry.do("ret void")
-    routines: dict[Helper, Routine] = {}
+    waiting, routines = [_HELPERS[each] for each in numbers], dict[Helper, Routine]()
+    compiled = {}
     while waiting:
-        if (each := waiting.pop()) not in routines:
+        if _ADDRESSES[(each := waiting.pop()).number]:
+            compiled[each.name] = f"inttoptr (i64 {_ADDRESSES[each.number]} to ptr)"
+        elif each not in routines:
             routines[each] = each.routine
             waiting += each.routine.callees
-    # Here one word may be both an item and a part of a record.
-    return re.sub(r", !tbaa !\d", "", module(entry, *routines.values()))
+    entry = Routine(jit.ENTRY, VOID, [POINTER])
+    for each in routines:
+        if each.number in numbers or not each.is_inline:
+            entry.parameters[0].field(each.number, POINTER).set(
+                Term(entry, POINTER, f"@{each.name}")
+            )
+    entry.do("ret void")
+    text = re.sub(
+        r"@([\w.]+)", lambda name: compiled.get(name[1], name[0]), module(entry, *routines.values())
+    )
+    return re.sub(r", !tbaa !\d", "", text)  # here one word may be both an item and in a record

@@ -33,7 +33,7 @@ from interp.optimizer.hot.objects.views import (
 from interp.primitives.tabular import dictionaries
 from interp.values import kinds
 from interp.values.kinds import BOOL, CHAR, INT, SYMBOL
-from interp.values.model import List
+from interp.values.model import List, Packed
 from interp.values.tables import Dictionary, KeyedTable, Table
 
 _MOST_COLUMNS = 64  # of a table whose records are made here
@@ -306,9 +306,16 @@ def drop(code: Routine, thing: Term, dropped: Term, out: Term, holder: Term) -> 
     size, array = views.length(code, thing), code.variable(thing)
     kept = size - abs(dropped)
     code.give_if((kept <= 0) | (kept > size) | (kept * 2 + 1 < size), False)
+    with code.when(is_a(thing, Packed)):
+        data, offsets = (field_of(thing, Packed, name) for name in ("data", "offsets"))
+        code.give_if(offsets.equals(id(None)), False)
+        bounds = views.stretch_of(code, offsets, dropped.max(0), kept + 1)
+        rest = views.stretch_of(code, data, 0, data_of(bounds).load(WORD, kept))
+        views.keep(code, holder, views.packed_around(code, rest, bounds))
+        views.look(code, held_in(holder), out)
+        code.give(True)
     with code.when(is_a(thing, List)):
         array.set(field_of(thing, List, "items"))
-    code.give_if(~is_a(array.get(), np.ndarray), False)
     code.give_if(~layout.has_flags(array.get(), layout.CONTIGUOUS), False)
     array.set(views.stretch_of(code, array.get(), dropped.max(0), kept))
     with code.when(is_a(thing, List)):

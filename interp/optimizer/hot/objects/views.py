@@ -97,8 +97,9 @@ def size_of(kind: Term) -> Term:
     return _look_up(_SIZES, kind)
 
 
-def _temporal_kind(is_date: Term, unit: Term) -> Term:
-    found = unit.code.constant(WORD, _NO_KIND)
+@helper(WORD, BIT, HALF)
+def _temporal_kind(code: Routine, is_date: Term, unit: Term) -> Term:
+    found = code.constant(WORD, _NO_KIND)
     for kind in sorted(TEMPORAL, key=str):
         fits = unit.equals(layout.unit_of(kind)) & is_date.equals(kind.kind == "M")
         found = fits.choose(CODES[kind], found)
@@ -112,7 +113,7 @@ def kind_in(code: Routine, array: Term) -> Term:
     number = dtype.at(layout.TYPE_NUMBER).load(HALF).to(WORD)
     with code.when((number - _DATES).below(2), rarely=True):
         unit = dtype.field(layout.UNIT_RECORD, POINTER).get().field(layout.UNIT, HALF).get()
-        code.give(_temporal_kind(number.equals(_DATES), unit))
+        code.give(_temporal_kind(code, number.equals(_DATES), unit))
     return _look_up(_BY_NUMBER, number & 63)
 
 
@@ -143,10 +144,10 @@ def look(code: Routine, thing: Term, view: Term) -> None:
     describe(view, tag, inside, 1, thing)
     with code.when(is_a(thing, np.datetime64) | is_a(thing, np.timedelta64), rarely=True):
         unit = thing.field(layout.SCALAR_UNIT, HALF).get()
-        view.field(View.TAG).set(_temporal_kind(is_a(thing, np.datetime64), unit).min(OTHER))
+        view.field(View.TAG).set(_temporal_kind(code, is_a(thing, np.datetime64), unit).min(OTHER))
 
 
-@helper(VOID, POINTER, POINTER, inline=True)
+@helper(VOID, POINTER, POINTER)
 def keep(code: Routine, slot: Term, thing: Term) -> None:
     """Give a slot a reference, which may be null, in place of the one that it has."""
     old = held_in(slot)
@@ -167,7 +168,16 @@ def straighten(code: Routine, view: Term, holder: Term) -> None:
     keep(code, holder, copy)
 
 
-@helper(WORD, POINTER, inline=True)
+def is_vector_of(thing: Term, kind: DType) -> Term:
+    """A quick test of something that is a vector or a list. It may miss a copy of the dtype."""
+    is_array = is_a(thing, np.ndarray)
+    safe = is_array.choose(thing, id(_SIZES))
+    return (
+        is_array & safe.field(Part.DTYPE, POINTER).get().equals(id(kind)) & rank_of(safe).equals(1)
+    )
+
+
+@helper(WORD, POINTER)
 def length(code: Routine, thing: Term) -> Operand:
     """That of a vector, simple or not; -1 for anything else."""
     array = code.variable(thing)
@@ -182,7 +192,7 @@ def length(code: Routine, thing: Term) -> Operand:
     return length_of(array.get()).get()
 
 
-@helper(VOID, POINTER, WORD, POINTER, inline=True)
+@helper(VOID, POINTER, WORD, POINTER)
 def item(code: Routine, vector: Term, at: Term, view: Term) -> None:
     """Describe an item of something that has a `length`, and is longer than `at`."""
     array = code.variable(vector)
