@@ -11,6 +11,9 @@ try:
     from interp.runtime.host import Host
     from interp.session import Session
 finally:
+    if not gc.get_freeze_count():  # this counts them all as old, or the next look would come now
+        gc.freeze()
+        gc.unfreeze()
     if _collecting:
         gc.enable()
 

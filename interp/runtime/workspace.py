@@ -231,6 +231,8 @@ class Workspace(Context):
                 hint = "; a short function sees no variables but its own"
         if name in standard_names():
             hint = "; it is in the standard script, which )fcopy standard brings in"
+        elif name == "try" and not hint:
+            hint = "; to catch errors, put the { on the same line as try"
         elif not hint or "short" in hint:
             known = [
                 *self.names.variables(),

@@ -20,7 +20,7 @@ _CLOSERS = frozenset({")", "]", ";", "end"})
 _TESTS = frozenset({"=", "~=", "<", "<=", ">", ">=", "?", "~", "!"})
 
 # `([]split)` was a table with a column `split` before these words were built in, and still is.
-_COLUMNS_FIRST = re.compile(
+_COLUMNS_FIRST = (
     r"(?i:split|join|search|replace|matches|extract|rewrite|cast|signal|assert|env|exit|py"
     r"|upper|lower|trim)|(?!ARGS)(?i:args)"
 )
@@ -399,7 +399,7 @@ class _Parser:
             return spelling not in SETTINGS
         if self.peek(1).kind not in (";", ")"):
             return False
-        if spelling is None or _COLUMNS_FIRST.fullmatch(token.text[2:]):
+        if spelling is None or re.fullmatch(_COLUMNS_FIRST, token.text[2:]):
             return True
         # A column may be named as a built-in function is, where no function could stand.
         is_value = spelling in SETTINGS or (

@@ -13,7 +13,6 @@ _BLOCK_START = re.compile(rf"\s*&\s*{NAME}\s+[A-Za-z]\s+\d")
 _DEL = re.compile(r"\s*(?:@\.(?!:)|∇)")
 _CLOSING_DEL = re.compile(r"\s*(?:@\.|∇)\s*(?://.*)?")
 _BLOCK_END = re.compile(r"\s*&\s*(?://.*)?")
-_SHEBANG = re.compile(r"#!(?!\s*[\d(.])")  # `#!5` is a shape
 _MAY_RUN_ON = re.compile(r"[{}\\]|\b(?:if|else|for|while|case)\b")
 
 
@@ -41,8 +40,8 @@ def is_closing_del(line: str) -> bool:
 
 
 def is_shebang(line: str) -> bool:
-    """Whether a script's first line is for the shell."""
-    return _SHEBANG.match(line) is not None
+    """Whether a script's first line is for the shell. `#!5` is a shape."""
+    return line.startswith("#!") and not re.match(r"#!\s*[\d(.]", line)
 
 
 def read_units(lines: Sequence[str]) -> tuple[list[Unit], EliError | None]:

@@ -2,7 +2,6 @@
 
 import math
 import re
-from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from typing import Any, TypeVar
@@ -21,11 +20,11 @@ _T = TypeVar("_T")
 TIME_LIMITS = (0.2, 0.5, 1.0, 2.0)
 _SECONDS_PER_CHARACTER = 2e-6  # more, so that a long text is no cause to give up
 _MOST_REPEATS = 100_000  # the package writes out each counted repeat as it compiles
-_COUNTS = re.compile(r"\\.|\[\^?\]?(?:\\.|[^]])*\]|\{\s*(\d+)|.", re.DOTALL)
+_COUNTS = r"(?s)\\.|\[\^?\]?(?:\\.|[^]])*\]|\{\s*(\d+)|."
 _MOST_WAYS = 50_000_000  # steps, which is about a tenth of a second
 # A repeated group; recursion and flags such as (?x); and matching with errors, as in {e<2}
-_UNBOUNDED = re.compile(r"\)[*+{]|\(\?(?![:=!]|<[=!]|P<|i\))|(?<!\\[pP])\{(?!\d*,?\d*\})")
-_REFERENCE = re.compile(r"\\(?:([1-9]\d?)|g<([^>]*)>|.)", re.DOTALL)
+_UNBOUNDED = r"\)[*+{]|\(\?(?![:=!]|<[=!]|P<|i\))|(?<!\\[pP])\{(?!\d*,?\d*\})"
+_REFERENCE = r"(?s)\\(?:([1-9]\d?)|g<([^>]*)>|.)"
 
 
 @lru_cache(256)
@@ -46,7 +45,7 @@ def _compiled(pattern: str) -> Any:
 def _written_out(pattern: str) -> int:
     """About how long the pattern would be without its counts."""
     sizes, last = [0], 0
-    for found in _COUNTS.finditer(pattern):
+    for found in re.finditer(_COUNTS, pattern):
         if found[1]:
             count = int(found[1][:12])
             sizes[-1] += last * max(count - 1, 0)
@@ -65,12 +64,12 @@ def _surely_quick(pattern: str) -> int:
 
     With no repeated group, a search at worst tries each way to share the text among the repeats.
     """
-    if _UNBOUNDED.search(pattern):
+    if re.search(_UNBOUNDED, pattern):
         return -1
     repeats, choices = 1 + sum(map(pattern.count, "*+{")), sum(map(pattern.count, "|?"))
     ways = _MOST_WAYS // len(pattern or " ") >> choices
-    lengths = range(1000)
-    return bisect_right(lengths, ways, key=lambda n: math.comb(n + repeats, repeats)) - 1
+    lengths = (*range(128), 256, 512, 1024)
+    return max((n for n in lengths if math.comb(n + repeats, repeats) <= ways), default=-1)
 
 
 def _in_time(env: Context, run: Callable[..., _T], quick: int, text: str) -> _T:
@@ -153,7 +152,7 @@ def rewrite(env: Context, left: Value, right: Value) -> Value:
 def _substitution(pattern: str, new: str) -> Callable[..., str]:
     """The replacement is checked now, since the package would wait for the first match."""
     compiled = _compiled(pattern)
-    if _REFERENCE.sub("", new).endswith("\\"):
+    if re.sub(_REFERENCE, "", new).endswith("\\"):
         raise EliError("domain error", r"the replacement ends in \; write \\ for a backslash")
 
     def checked(found: re.Match[str]) -> str:
@@ -169,4 +168,4 @@ def _substitution(pattern: str, new: str) -> Callable[..., str]:
             raise EliError("domain error", f"the pattern has no group {group}")
         return rf"\g<{group}>"
 
-    return partial(compiled.sub, _REFERENCE.sub(checked, new))
+    return partial(compiled.sub, re.sub(_REFERENCE, checked, new))
