@@ -34,6 +34,7 @@ class Monitor:
 
     def __init__(self, ws: "Workspace") -> None:
         self.ws = ws
+        self.stops_at_caught = False  # whether an error pauses its function before a catch takes it
 
     @property
     def is_watching(self) -> bool:
@@ -244,6 +245,8 @@ class Workspace(Context):
                 hint = "; a short function sees no variables but its own"
         if name in standard_names():
             hint = "; it is in the standard script, which )fcopy standard brings in"
+        elif name == "try" and not hint:
+            hint = "; to catch errors, put the { on the same line as try"
         elif not hint or "short" in hint:
             known = [
                 *self.names.variables(),
