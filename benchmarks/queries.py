@@ -2,7 +2,7 @@
 
     python benchmarks/queries.py [ROWS]
 
-Both hold the table in memory and may use every core. They take turns, and the best of seven counts.
+Both hold the table in memory and may use every core. They take turns, and the best of five counts.
 DuckDB fetches its answer as NumPy arrays. The exit status is 1 if a query takes esql over 1.5 times
 DuckDB's time.
 """
@@ -17,7 +17,7 @@ import numpy as np
 
 from interp import Session
 
-MOST_TIME, ROUNDS, GROUPS = 1.5, 7, 1000
+MOST_TIME, ROUNDS, GROUPS = 1.5, 5, 1000
 QUERIES = {
     "filter, 1% kept": ("SELECT FROM t WHERE price>99", "FROM t WHERE price > 99"),
     "filter, 50% kept": ("SELECT FROM t WHERE price>50", "FROM t WHERE price > 50"),
@@ -25,19 +25,44 @@ QUERIES = {
         "SELECT shop,price FROM t WHERE price>50, units<10",
         "SELECT shop, price FROM t WHERE price > 50 AND units < 10",
     ),
-    "sum of floats by integer": (
-        "SELECT SUM price BY shop FROM t",
-        "SELECT shop, sum(price) AS price FROM t GROUP BY shop ORDER BY shop",
-    ),
-    "sum of integers by integer": (
-        "SELECT SUM units BY shop FROM t",
-        "SELECT shop, sum(units) AS units FROM t GROUP BY shop ORDER BY shop",
-    ),
-    "sum of floats by symbol": (
-        "SELECT SUM price BY town FROM named",
-        "SELECT town, sum(price) AS price FROM named GROUP BY town ORDER BY town",
-    ),
 }
+# The kinds of question in db-benchmark's grouping task, on a table like its own
+GROUPED = {
+    "sum by a symbol": ("id1", "v1<-SUM v1", "sum(v1) AS v1"),
+    "sum by two symbols": ("id1,id2", "v1<-SUM v1", "sum(v1) AS v1"),
+    "sum and mean, 100,000 groups": ("id3", "SUM v1,AVG v3", "sum(v1) AS v1, avg(v3) AS v3"),
+    "three means": ("id4", "AVG v1,AVG v2,AVG v3", "avg(v1) AS v1, avg(v2) AS v2, avg(v3) AS v3"),
+    "three sums, 100,000 groups": (
+        "id6",
+        "SUM v1,SUM v2,SUM v3",
+        "sum(v1) AS v1, sum(v2) AS v2, sum(v3) AS v3",
+    ),
+    "own median and deviation": (
+        "id4,id5",
+        "m<-middle v3,s<-spread v3",
+        "median(v3) AS m, stddev(v3) AS s",
+    ),
+    "largest less least": ("id3", "r<-MAX(v1)-MIN(v2)", "max(v1)-min(v2) AS r"),
+    "own top two": ("id6", "top<-best v3", "max(v3, 2) AS top"),
+    "own correlation": ("id2,id4", "r<-v1 corr v2", "corr(v1, v2) AS r"),
+    "count distinct": ("id4,id5", "n<-^=v2", "count(DISTINCT v2) AS n"),
+    "count distinct, of many": ("id4", "n<-^=id6", "count(DISTINCT id6) AS n"),
+    "sum by four keys": ("id1,id2,id4,v2", "SUM v3", "sum(v3) AS v3"),
+}
+QUERIES |= {
+    title: (
+        f"SELECT {ours} BY {keys} FROM x",
+        f"SELECT {keys}, {theirs} FROM x GROUP BY ALL ORDER BY {keys}",
+    )
+    for title, (keys, ours, theirs) in GROUPED.items()
+}
+FUNCTIONS = """
+{mean: (+/x)%^x}
+{middle: s<-x[<x];n<-^x;0.5*s[_.(n+1)%2]+s[~.(n+1)%2]}
+{spread: d<-x-mean x;((+/d*d)%_1+^x)*.0.5}
+{best: 2^.x[>x]}
+{corr: a<-x-mean x;b<-y-mean y;(+/a*b)%((+/a*a)*+/b*b)*.0.5}
+"""
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -53,12 +78,23 @@ def load(rows: int) -> tuple[Session, duckdb.DuckDBPyConnection]:
         "units": random.integers(0, 100, rows),
         "price": random.random(rows) * 100,
     }
-    towns = np.array([f"town{number}" for number in range(GROUPS)])
     session, database = Session(), duckdb.connect()
-    session.eval("named<-([] town<-towns[t.shop+[]IO];price<-t.price)", t=columns, towns=towns)
+    session.eval(FUNCTIONS, t=columns)
     database.register("columns", columns)
     database.execute("CREATE TABLE t AS FROM columns")
-    database.execute("CREATE TABLE named AS SELECT 'town' || shop AS town, price FROM t")
+    ranges = {f"id{n}": rows // 100 if n % 3 == 0 else 100 for n in range(1, 7)} | {
+        "v1": 5,
+        "v2": 15,
+    }
+    columns = {name: random.integers(1, most + 1, rows) for name, most in ranges.items()}
+    columns["v3"] = np.round(random.random(rows) * 100, 6)
+    names = np.array([f"id{number:010}" for number in range(1, max(rows // 100, 100) + 1)])
+    session.eval(
+        "x.id1<-names[x.id1];x.id2<-names[x.id2];x.id3<-names[x.id3]", x=columns, names=names
+    )
+    database.register("columns", columns)
+    texts = ", ".join(f"printf('id%010d', id{n}) AS id{n}" for n in (1, 2, 3))
+    database.execute(f"CREATE TABLE x AS SELECT * REPLACE ({texts}) FROM columns")
     return session, database
 
 
@@ -68,17 +104,19 @@ def main(rows: int = 10_000_000) -> int:
     def ask_duckdb(sql: str) -> dict[str, np.ndarray]:
         return database.execute(sql).fetchnumpy()
 
-    print(f"{rows:,} rows{'esql':>23}{'DuckDB':>10}{'ratio':>7}")
+    print(f"{rows:,} rows{'esql':>25}{'DuckDB':>10}{'ratio':>7}")
     worst = 0.0
     for title, (esql, sql) in QUERIES.items():
         works = partial(session.eval, f"answer<-do '{esql}'"), partial(ask_duckdb, sql)
         ours, theirs = np.min([[seconds(work) for work in works] for _ in range(ROUNDS)], axis=0)
         answer = session["answer"]
         for name, column in ask_duckdb(sql).items():
-            same = np.allclose if column.dtype == float else np.array_equal
-            if not same(answer[name], column):
+            mine, column = (
+                np.array(list(side)) if name == "top" else side for side in (answer[name], column)
+            )
+            if not (np.allclose if column.dtype == float else np.array_equal)(mine, column):
                 raise SystemExit(f"{title}: the answers differ in {name}")
-        print(f"{title:28}{ours * 1e3:7.1f} ms{theirs * 1e3:7.1f} ms{ours / theirs:7.2f}")
+        print(f"{title:30}{ours * 1e3:7.1f} ms{theirs * 1e3:7.1f} ms{ours / theirs:7.2f}")
         worst = max(worst, ours / theirs)
     return int(worst > MOST_TIME)
 

@@ -13,18 +13,29 @@ from interp.errors import EliError
 from interp.esql.aggregates import aggregate
 from interp.esql.division import DIVIDE, DIVIDE_IN_PRODUCTS
 from interp.esql.groups import Groups
-from interp.esql.levels import Level, Operand, fills_a_row, is_ragged, per_row, pieces
+from interp.esql.levels import Level, Operand, as_list, fills_a_row, is_ragged, per_row, pieces
 from interp.esql.matching import EQUALITIES, comparable
 from interp.esql.scope import Rows, Surroundings
 from interp.esql.text import text_test
 from interp.esql.tree import AGGREGATES, EVERY_ROW, is_aggregation
 from interp.primitives import indexing
+from interp.primitives.operators.each import Each
 from interp.primitives.table import FUNCTIONS, Call, Function, Primitive
 from interp.primitives.tabular.columns import is_string, make_table, repeated
 from interp.syntax import tree
 from interp.values.context import Context
 from interp.values.kinds import BOOL, NUMBERS, NUMERIC
-from interp.values.model import Value, assemble, make_list, shape_of, simplified
+from interp.values.model import (
+    Collection,
+    List,
+    Value,
+    assemble,
+    items_of,
+    make_list,
+    shape_of,
+    simplified,
+)
+from interp.values.packed import Packing
 from interp.values.tables import Dictionary, Tabular, cell_at, decoded
 
 _T = TypeVar("_T")
@@ -183,7 +194,23 @@ class Evaluator:
                 count = self.groups.size if level is Level.ROW else self.groups.count
                 if _is_column(result, count):
                     return Operand(level, result)
+        if level is not Level.NOTHING and (each := self._each(function, operands)):
+            results = yield from _result(each, function)
+            if not (
+                type(results) is List and any(isinstance(x, Collection) for x in results.items)
+            ):
+                return Operand(Level.GROUP, simplified(results))
+            return self._gathered(items_of(results))
         return (yield from self._by_group(operands, call))
+
+    def _each(self, function: Function, operands: list[Operand]) -> Call | None:
+        """The call of each that does all the groups, if there are enough to gain by it."""
+        if self.groups.is_whole or self.groups.count < Packing.least:
+            return None
+        *left, right = sides = [as_list(self.groups, each) for each in operands]
+        if any(side is None for side in sides):
+            return None
+        return Call(Each(function), left[0] if left else None, right, guarded=True)
 
     def _text_test(self, function: Function, operands: list[Operand]) -> Value | None:
         if not isinstance(function, Primitive) or len(operands) != 2:
@@ -212,6 +239,9 @@ class Evaluator:
                 return Operand(Level.GROUP, repeated(results[0], 1))  # one text, not a column
             if _is_column(results[0], self.groups.size):
                 return Operand(Level.ROW, results[0])
+        return self._gathered(results)
+
+    def _gathered(self, results: list[Value]) -> Operand:
         cells = [result if shape_of(result) else decoded(self.env, result) for result in results]
         return Operand(Level.GROUP, assemble(cells))
 
@@ -261,8 +291,9 @@ def _works_by_item(function: Function, operands: Sequence[Operand]) -> bool:
     return is_test and len(operands) == 2 and operands[1].level is Level.NOTHING
 
 
-def _result(call: Call) -> Steps[Value]:
-    function = call.function
+def _result(call: Call, function: Function | None = None) -> Steps[Value]:
+    """`function` is the one that the query names, if the call is of another."""
+    function = function or call.function
     try:
         result = yield call
     except EliError as error:

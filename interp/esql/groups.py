@@ -1,17 +1,21 @@
 """The groups of BY, and folding a column over them."""
 
+import math
 import os
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
-from interp.primitives.structural.searching import group_numbers
+from interp.native.grouping import Dealer, combined
+from interp.native.jobs import together
+from interp.primitives.structural.searching import comparable, group_numbers
 from interp.primitives.tabular.rows import first_equal_rows, grade_rows
 from interp.values.context import Context
 from interp.values.kinds import FLOAT, GAPPED, INT, TEMPORAL, Array
 from interp.values.limits import reserve
-from interp.values.model import Value, as_array
+from interp.values.model import Packed, Value, as_array
+from interp.values.packed import PACKABLE, offsets_of
 from interp.values.tables import Enumeration, rows_at
 
 _BLOCK = 1 << 19  # rows
@@ -30,6 +34,7 @@ class Groups:
         self.size = size
         self.is_whole = not keys
         self.count = 1
+        self._splits: dict[int, tuple[Value, Array]] = {}  # by the identity of a column
         if keys:
             reserve((size,), 24)
             self._codes, self._low, self._width = _coded(env, keys)
@@ -65,18 +70,44 @@ class Groups:
         return numbers.take(self._slots_of(slice(None)))
 
     @cached_property
+    def order(self) -> Array:
+        """The rows of the first group, then those of the second, and so on."""
+        narrowest = self.numbers.astype(np.min_scalar_type(self.count))  # few bits sort by radix
+        return np.argsort(narrowest, kind="stable")
+
+    @cached_property
     def members(self) -> list[Array]:
         """The rows of each group."""
         reserve((self.count,), 256)
-        narrowest = self.numbers.astype(np.min_scalar_type(self.count))  # few bits sort by radix
-        order = np.argsort(narrowest, kind="stable")
-        return np.split(order, np.cumsum(self.sizes)[:-1]) if self.count else []
+        return np.split(self.order, self._offsets[1:-1]) if self.count else []
+
+    @cached_property
+    def _dealer(self) -> Dealer:
+        return Dealer(self.env, self._codes, self._low, self._width)
 
     @cached_property
     def sizes(self) -> Array:
         if self.is_whole:
             return np.array([self.size])
+        if (counts := self._dealer.counts) is not None:
+            return np.asarray(counts.sum(axis=0)[self._slots])
         return self.fold(np.add, np.broadcast_to(np.int64(1), self.size), 0)
+
+    @cached_property
+    def _offsets(self) -> Array:
+        return offsets_of(self.sizes)
+
+    def split(self, column: Value) -> Packed | None:
+        """The list of each group's items, if the column is a simple vector and there are groups."""
+        is_simple = type(column) is np.ndarray and column.ndim == 1 and column.dtype in PACKABLE
+        if self.is_whole or not self.count or not is_simple:
+            return None
+        if id(column) not in self._splits:
+            items = as_array(column)
+            reserve(items.shape)
+            dealt = self._dealer.dealt(items, self._slots, self._offsets[:-1])
+            self._splits[id(column)] = column, items[self.order] if dealt is None else dealt
+        return Packed(self._splits[id(column)][1], self._offsets)
 
     def fold(self, function: np.ufunc, values: Array, start: float) -> Array:
         """For each group, `function` between `start` and its values, taken in any order."""
@@ -106,22 +137,43 @@ class Groups:
 
 def _coded(env: Context, keys: Sequence[Value]) -> tuple[Array, int, int]:
     """Integers that are equal where the rows are, the least of them, and how far they range."""
-    codes, low, width = _column_codes(env, keys[0])
-    for key in keys[1:]:
-        more, least, span = _column_codes(env, key)
-        paired = np.subtract(codes, low, dtype=INT) * span + np.subtract(more, least, dtype=INT)
-        codes, low, width = _column_codes(env, paired)
-    return codes, low, width
+    parts = [_column_codes(env, key) for key in keys]
+    while len(parts) > 1:
+        count = max(n for n in range(2, len(parts) + 1) if n == 2 or _range_of(parts[:n]) < 2**62)
+        codes, width = _combined(env, parts[:count]), _range_of(parts[:count])
+        is_narrow = width < max(codes.size, _ALWAYS_NARROW)
+        parts[:count] = [(codes, 0, width) if is_narrow else _numbered(env, codes)]
+    return parts[0]
+
+
+def _range_of(parts: Sequence[tuple[Array, int, int]]) -> int:
+    return math.prod(width for _, _, width in parts)
+
+
+def _combined(env: Context, parts: Sequence[tuple[Array, int, int]]) -> Array:
+    if (codes := combined(env, parts)) is None:
+        codes = np.zeros(parts[0][0].size, INT)
+        for more, low, width in parts:
+            codes = codes * width + np.subtract(more, low, dtype=INT)
+    return codes
+
+
+def _numbered(env: Context, items: Array) -> tuple[Array, int, int]:
+    numbers, firsts = group_numbers(env, items)
+    return numbers, 0, firsts.size
 
 
 def _column_codes(env: Context, key: Value) -> tuple[Array, int, int]:
-    items = key.positions if isinstance(key, Enumeration) else as_array(key)
+    items = key.positions if isinstance(key, Enumeration) else comparable(env, key, key)[0]
     if items.ndim > 1:
         items = first_equal_rows(env, [key])
     if items.dtype in TEMPORAL or items.dtype == GAPPED:
         items = items.view(INT)
     if items.size and items.dtype.kind in "biu":
-        low, high = int(items.min()), int(items.max())
+        low, high = map(
+            int,
+            together([items.min, items.max]) if items.size > _BLOCK else (items.min(), items.max()),
+        )
         if high - low < max(items.size, _ALWAYS_NARROW):
             return items, low, high - low + 1
     if items.dtype == FLOAT:
@@ -129,5 +181,4 @@ def _column_codes(env: Context, key: Value) -> tuple[Array, int, int]:
         patterns, firsts = group_numbers(env, items.view(INT))
         numbers, leads = group_numbers(env, items[firsts])
         return patterns if leads.size == firsts.size else numbers[patterns], 0, leads.size
-    numbers, firsts = group_numbers(env, items)
-    return numbers, 0, firsts.size
+    return _numbered(env, items)

@@ -9,8 +9,18 @@ from interp.errors import EliError, plural
 from interp.esql.groups import Groups
 from interp.primitives.tabular.columns import is_string, repeated
 from interp.values.kinds import INT, Array
-from interp.values.model import EMPTY, List, Value, as_array, from_array, make_list, shape_of
+from interp.values.model import (
+    EMPTY,
+    List,
+    Packed,
+    Value,
+    as_array,
+    from_array,
+    make_list,
+    shape_of,
+)
 from interp.values.nesting import unified
+from interp.values.packed import Ragged
 from interp.values.tables import cell_at, decoded, rows_at
 
 
@@ -50,13 +60,25 @@ def pieces(groups: Groups, operand: Operand) -> list[Value]:
     return [rows_at(value, rows) for rows in groups.members]
 
 
+def as_list(groups: Groups, operand: Operand) -> Value | None:
+    """The same as one array with an item for each group, or one for all, if that is soon had."""
+    level, value = operand
+    if level is Level.NOTHING:
+        return make_list([value])
+    if level is Level.ROW:
+        return groups.split(value)
+    is_plain = isinstance(value, List) or (type(value) is np.ndarray and value.ndim == 1)
+    return value if is_plain else None
+
+
 def per_group(groups: Groups, operand: Operand) -> Value:
     """A column with a row for each group. What varies by row becomes a list of vectors."""
     if operand.level is Level.GROUP:
         return operand.value
     if fills_a_row(operand):
         return repeated(operand.value, groups.count)
-    return make_list(pieces(groups, operand))
+    split = groups.split(operand.value) if operand.level is Level.ROW else None
+    return split or make_list(pieces(groups, operand))
 
 
 def per_row(groups: Groups, operand: Operand) -> Value:
@@ -66,6 +88,12 @@ def per_row(groups: Groups, operand: Operand) -> Value:
         return rows_at(value, groups.numbers) if level else repeated(value, groups.size)
     if level is Level.ROW or (level is Level.NOTHING and shape_of(value)[0] == groups.size):
         return value
+    places = np.empty(groups.size, INT)
+    if type(value) is Packed and level is Level.GROUP and not groups.is_whole:
+        vectors = Ragged.of(value)
+        if np.array_equal(vectors.lengths, groups.sizes):
+            places[groups.order] = np.arange(groups.size)
+            return vectors.data.take(places)
     parts = [
         _stretched(as_array(decoded(groups.env, piece)), size)
         for piece, size in zip(pieces(groups, operand), groups.sizes.tolist(), strict=True)
@@ -75,8 +103,7 @@ def per_row(groups: Groups, operand: Operand) -> Value:
     if len({part.shape[1:] for part in parts}) > 1:
         raise EliError("rank error", "this gives values of different shapes for the groups")
     joined = from_array(np.concatenate(unified(parts)))
-    places = np.empty(groups.size, INT)
-    places[np.concatenate(groups.members)] = np.arange(groups.size)
+    places[groups.order] = np.arange(groups.size)
     return rows_at(joined, places)
 
 

@@ -12,6 +12,7 @@ from interp.errors import EliError
 from interp.native.jit import POLICY
 from interp.runtime.frames import Statement
 from interp.values.model import Collection, List
+from interp.values.packed import Packing
 from tests.interp.optimizer.both_ways import eager
 from tests.oracle.evaluator import Oracle, Undecided
 from tests.support import Recorder
@@ -108,7 +109,8 @@ def disagreement(program, counts=None):
     counts = Counter() if counts is None else counts
     with mock.patch.object(POLICY, "enabled", False):
         try:
-            expected = by_oracle(program)
+            with mock.patch.object(Packing, "least", 10**9):
+                expected = by_oracle(program)
         except Undecided:
             counts["undecided"] += 1
             return None

@@ -12,6 +12,7 @@ from interp.primitives import indexing
 from interp.primitives.operators.fillers import is_harmless
 from interp.primitives.table import FUNCTIONS, SELECTIVES, SETTINGS, Function
 from interp.primitives.tabular.columns import make_table
+from interp.primitives.tabular.records import record_at
 from interp.syntax import tree
 from interp.syntax.blocks import Op, lower
 from interp.syntax.definitions import read_definition
@@ -21,7 +22,7 @@ from interp.values import coerce
 from interp.values.context import Context
 from interp.values.model import as_array, chars, items_of, make_list
 from interp.values.symbols import symbol, symbols
-from interp.values.tables import Dictionary
+from interp.values.tables import Dictionary, Tabular, unkeyed
 
 
 class Undecided(BaseException):
@@ -171,6 +172,11 @@ class Oracle(Context):
         return instruction.target
 
     def rounds(self, *bounds):
+        if last is None and isinstance(first, Dictionary):
+            return iter(items_of(first.values))
+        if last is None and isinstance(first, Tabular):
+            table = unkeyed(first)
+            return (record_at(table, row) for row in range(table.shape[0]))
         if len(bounds) == 1:
             return iter(items_of(bounds[0]))
         if not all(type(bound) in (bool, int, float) and abs(bound) < 1000 for bound in bounds):

@@ -23,6 +23,16 @@ START = {
     "L": "(1;2 3 4;(5;6.5))",
     "t": "([] p<-1 2 3;r<-0.5 1 4)",
     "d": "`p`r:10 20",
+    "W": "(15#2 1 0 3)||'abcabbacbcaabcabcbbacaab'",
+    "N": "(14#2 1 3)||5|!27",
+    "D": "(=W):2+!^=W",
+    "E": "(3*!12):12#(1 2;,5;'ab')",
+    "T": "([] p<-2+!13;r<-0.5*!13;n<-13^.W)",
+    "K": "([k<-2*!9] p<-9#4 5;r<-9#0.5)",
+    "S": "([k<-=W] p<-7)",
+    "g": "0.3j_0.7",
+    "y": "2024.02.27",
+    "e": "'ab'",
 }
 LIBRARY = {
     "same": "{same: x}",
@@ -44,6 +54,13 @@ LIBRARY = {
     "zero": "z<-zero x;[]IO\n[]IO<-0\nz<-x++/!3",
     "risky": "z<-risky x;a;[]IO\n[]IO<-0\na<-b<-b+1\nz<-x%2|_.x",
     "wary": "z<-wary x;e\ntry {\nz<-1%2|_.x\n->0\n}\ncatch (e) {e<-0;c<-c+1}\nz<-_1",
+    "count": "z<-count x\nif ((<.x)?key D) D[x]<-D[x]+1 else D[x]<-1\nz<-^D",
+    "log": "z<-log x\nW<-W,<.x\nN[[]IO]<-N[[]IO],^x\nz<-^W",
+    "push": "z<-push x\nq<-q,x\nu<-1$u\nz<-^q",
+    "book": "z<-book x\nT[[]IO;`r]<-x\nT<-T,(3;x;'new')\nK[^T]<-(6;x)\nz<-x",
+    "tree": "{tree: if (x<1) x else (tree x-1;x;tree x-2)}",
+    "leaves": '{leaves: if (6=:x) +/leaves"x else ^x}',
+    "ends": "{ends: if (2>^x) ^x else (1^.x),_1^.x}",
     "peek": "z<-peek x\nz<-x+^.s1",
 }
 
@@ -55,6 +72,12 @@ LEAVES = {
     "at": "[]IO ([]IO+1) ([]IO+2) ([]IO+2|_.i) 1 2",
     "axis": "[]IO ([]IO+1) 1",
     "mask": "(u>0) (1,0,1)",
+    "word": "e e 'ab' 'ca' (,'b') '' 'b'",
+    "list": "W W N N L () (2^.W)",
+    "key": "3 6 7 i 0 1 6.0",
+    "row": "[]IO ([]IO+2) ([]IO+9|_.i) 13",
+    "complex": "g g 1j2",
+    "date": "y y 1999.12.31",
     "any": "L t d a u m 'ab' `p",
 }
 SCALAR = "{+ + - - * * _. ~. | < = >=}"
@@ -184,7 +207,7 @@ CHAINS = {
         "q<-(<w><0)/<w>",
     ],
 }
-# All that stays with the interpreter
+# Operators, execute and general values, mostly outside loops
 GENERAL = {
     "s": [
         "{mix both}/<v>",
@@ -236,6 +259,112 @@ GENERAL = {
         "(u choose <at>,<at>)<-<s>",
         "(m choose <.<at>,<at>)<-<s>",
         "m<-_3 3^.m,.<v>",
+    ],
+}
+# Lists, dictionaries, tables, complex numbers and dates, in loops and under each
+OBJECTS = {
+    "s": [
+        *["{^ ^. : leaves}<any>", "^<list>", "^<word>", "<any>~<any>", "<word>~<word>"] * 2,
+        "{count log} <word>",
+        "{push book} <s>",
+        "D[<word>]",
+        "D[<word>]{= ~= ~}`0N",
+        "<key>?key {E K}",
+        "(<.<word>)?{W (key(D))}",
+        "({W (key(D))})!<.<word>",
+        "(key E)!<key>",
+        "T[<row>;`{p r}]",
+        "T.{p r}[<row>]",
+        "T[<row>].{p r}",
+        "K[2*<key>;`{p r}]",
+        "S[<word>;`p]",
+        "d{.p .r [`p]}",
+        '{+ ~. ^}/{^ leaves +/}"<list>',
+        "{+/ ^/ &/}<word>='a'",
+        "{| 9@ 11@}<complex>",
+        "<date>{- < = >=}<date>",
+        "<date>.{year month day weekday}",
+        "!.+.<s>",
+        "leaves tree 3|_.<s>",
+    ],
+    "word": [
+        *["W[<row>]"] * 3,
+        "<word>,<word>",
+        "{1 _1 2}{^. !. $}<word>",
+        "{$ = +. same}<word>",
+        "<word>[<<word>]",
+        "+._.<s>",
+        ",.<list>",
+        "T[<row>;`n]",
+        "[]UCS 1+[]UCS <word>",
+    ],
+    "list": [
+        "(<any>;<any>)",
+        "<.<word>",
+        "<list>,<list>",
+        "{1 _1}!.<list>",
+        "{= $ ,}<list>",
+        *['{same ends count $ ^ ^. +/ < ,}"<list>'] * 3,
+        '<s>{, ^. ~ mix}"<list>',
+        '<list>{, ~ ?}"<.<word>',
+        '{ends tree +. !}"3|_.<v>',
+        "'a' split <word>",
+        "(||1,1!.<word>='a')||<word>",
+        "(1 2,3|_.<s>)||<v>",
+        "{key value} {D E}",
+    ],
+    "any": [
+        "<list>",
+        "<word>",
+        "<s>",
+        "<v>",
+        "E[<key>]",
+        "N[<row>]",
+        "{T K}[<row>]",
+        "<list>[<at>]",
+        "<complex>",
+        "<date>",
+    ],
+    "key": ["3*5|_.<s>", "<s>"],
+    "row": ["[]IO+12|_.<s>"],
+    "complex": [
+        "<complex>{+ - * %}<complex>",
+        "<s>{+ - * %}<complex>",
+        "{- +}<complex>",
+        "<complex>*.2",
+    ],
+    "date": ["<date>{+ -}_.<s>", "<date>{_. ~.}<date>", "(<date>+12:30).date"],
+    "do": [
+        *["L<-<any>", "e<-<word>", "a<-<s>"] * 2,
+        "g<-<complex>",
+        "y<-<date>",
+        "{W N L}<-<list>",
+        "W<-W,<.<word>",
+        "N<-N,{<.u <.N 5 u}",
+        "L<-L,<list>",
+        "{W N}[<row>]<-<any>",
+        "N[<row>][[]IO]<-<s>",
+        "N[i]<-N[i],<s>",
+        "D[<word>]<-<s>",
+        "E[<key>]<-<any>",
+        "E[6]<-E[6],<s>",
+        "E[3;[]IO]<-<s>",
+        "d.{p n}<-<s>",
+        "T[<row>;`{p r}]<-<s>",
+        "T[<row>;`n]<-<word>",
+        "T.{p r}[<row>]<-<s>",
+        "T<-T,(<s>;<s>;<word>)",
+        "K[<key>]<-(<s>;<s>)",
+        "K<-K,(<key>;<s>;<s>)",
+        "K[4;`{p r}]<-<s>",
+        "S[<word>]<-<s>",
+        "L<-(D;T;W);{D[e] T[3;`p] W[2]}<-<s>",
+        "(a;e)<-(<s>;<word>)",
+        "(L;e)<-2^.<list>",
+        "for (e:<list>) L<-(e;L)",
+        "for (e:W) b<-b+count e",
+        "for (r:{T K}) {b<-b+r.p L<-r T[2;`p]<-r.p+1}",
+        "for (r:{D E}) L<-r",
     ],
 }
 MISTAKES = ["1%0", "nameless", "u[9]", "1 2", "'x'", "mute 1", "mix 1"]
@@ -362,6 +491,25 @@ def _looping(random):
     return [author.function("own", body)], [call], 1 << 14
 
 
+def _with_objects(random):
+    author = Author(random, OBJECTS, OBJECTS, NUMERIC)
+    for kind, templates in OBJECTS.items():
+        if kind in ("s", "do"):
+            author.templates[kind] = [
+                t for t in author.templates[kind] if t in templates
+            ] * 8 + author.templates[kind]
+    body = ";".join(
+        author.statement(random.choice([0, 1, 1, 2])) for _ in range(random.randint(1, 2))
+    )
+    if random.random() < 0.6:
+        return [], [f"for (i:1;6) {{{body}}}"], 1 << 14
+    return (
+        [author.function("own", [body, "z<-x+1"])],
+        [random.choice(["for (i:1;6) c<-own i", 'own"!6'])],
+        1 << 14,
+    )
+
+
 def _chained(random):
     author = Author(random, NUMERIC, CHAINS)
     author.templates["do"] = CHAINS["do"]
@@ -383,12 +531,15 @@ def _chained(random):
 
 def program(seed):
     random = Random(seed)
-    (write,) = random.choices([_straight, _looping, _chained], [5, 3, 2])
+    (write,) = random.choices([_straight, _looping, _chained, _with_objects], [5, 3, 2, 4])
     functions, lines, large = write(random)
     names = set(re.findall(r"[A-Za-z]+", "\n".join(functions + lines)))
     functions = [text for name, text in LIBRARY.items() if name in names] + functions
     names.update(re.findall(r"[A-Za-z]+", "\n".join(functions)))
+    names |= {"W"} if names & set("DTS") else set()
     start = [f"{name}<-{value}" for name, value in START.items() if name in names]
-    start += [f"kept{name}<-{name}" for name in "uvqw" if name in names and random.random() < 0.4]
+    start += [
+        f"kept{name}<-{name}" for name in "uvqwWNDETK" if name in names and random.random() < 0.4
+    ]
     setting = random.choice(["[]IO<-0", "[]CT<-0", *["[]PP<-17"] * 3])
     return Program(functions, [";".join([*start, setting]), *lines], large)

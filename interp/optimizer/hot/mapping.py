@@ -78,6 +78,7 @@ def each(
     w, code = e.w, e.code
     if all(isinstance(each, Item) for each in arguments) and not of_run:
         raise Unsupported
+    e.unit.loops = True
     sides = [_Side(e, each) for each in arguments]
     on_lists, count = any(side.is_list for side in sides), sides[-1].count
     if len(sides) == 2:

@@ -38,6 +38,7 @@ class Surroundings(Keeper, Protocol):
 
     analysis: Analysis
     labels: dict[str, int]
+    loops: bool
 
     def record(self, name: str) -> Term: ...
     def slot(self, name: str) -> Term: ...
