@@ -172,10 +172,10 @@ class Oracle(Context):
         return instruction.target
 
     def rounds(self, *bounds):
-        if last is None and isinstance(first, Dictionary):
-            return iter(items_of(first.values))
-        if last is None and isinstance(first, Tabular):
-            table = unkeyed(first)
+        if len(bounds) == 1 and isinstance(bounds[0], Dictionary):
+            return iter(items_of(bounds[0].values))
+        if len(bounds) == 1 and isinstance(bounds[0], Tabular):
+            table = unkeyed(bounds[0])
             return (record_at(table, row) for row in range(table.shape[0]))
         if len(bounds) == 1:
             return iter(items_of(bounds[0]))

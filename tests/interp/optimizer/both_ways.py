@@ -8,8 +8,9 @@ import numpy as np
 
 from interp.native import jobs
 from interp.native.jit import POLICY
+from interp.optimizer.hot.callouts import Apart
 from interp.optimizer.hot.running import Native
-from interp.values.model import List
+from interp.values.model import Collection, List
 from tests.support import Typist
 
 
@@ -18,7 +19,7 @@ class Tally:
 
     def __init__(self):
         self.started = threading.Event()
-        self.kernels = self.visits = self.statements = 0
+        self.kernels = self.visits = self.statements = self.callouts = 0
 
 
 @contextmanager
@@ -39,11 +40,22 @@ def eager(**thresholds):
         tally.statements += visit.work
         return visit
 
+    def counted_callout(apart, work):
+        call = make_callout(apart, work)
+
+        def counted(*values):
+            tally.callouts += 1
+            return call(*values)
+
+        return counted
+
+    make_callout = Apart.callout
     lowest = {"enabled": True, "large": 2, "worth_compiling": 0, "hot": 0, "strict": True}
     with (
         mock.patch.multiple(POLICY, **lowest | thresholds),
         mock.patch.object(jobs.Job, "run", counted_job),
         mock.patch.object(Native, "run", counted_visit),
+        mock.patch.object(Apart, "callout", counted_callout),
     ):
         yield tally
 
@@ -60,7 +72,13 @@ def outcome(lines, variables):
 
 
 def assert_same(mine, theirs, where):
-    assert type(mine) is type(theirs), where
+    assert type(mine) is type(theirs) or (isinstance(mine, List) and isinstance(theirs, List)), (
+        where
+    )
+    if isinstance(mine, Collection):
+        for pair in zip(mine.parts(), theirs.parts(), strict=True):
+            assert_same(*pair, where)
+        return
     if isinstance(mine, List):
         assert mine.items.shape == theirs.items.shape, where
         for pair in zip(mine.items.flat, theirs.items.flat, strict=True):
