@@ -51,6 +51,8 @@ _WORTH_GROWING = 64  # items
 def index(env: Context, value: Value, subscripts: Subscripts) -> Value:
     if not isinstance(value, Collection):
         return index_array(env, value, subscripts)
+    if type(value) is Dictionary and len(subscripts) == 1 and subscripts[0] is not None:
+        return dictionaries.look_up(env, value, subscripts[0])
     if isinstance(value, Tabular):
         return cells.index_table(env, value, subscripts)
     if isinstance(value, Enumeration):

@@ -53,23 +53,24 @@ def _run(item: str) -> str:
     return _repeated(one)
 
 
+def _groups(patterns: dict[str, str]) -> str:
+    return "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in patterns.items())
+
+
 _TOKEN = re.compile(
-    "|".join(
-        f"(?P<{kind}>{pattern})"
-        for kind, pattern in {
-            "blank": r"\s+",
-            "name": NAME,
-            "comment": r"//.*",
-            **{kind: _run(item) for kind, item in _LITERALS.items()},
+    _groups({"blank": r"\s+", "name": NAME, "comment": r"//.*"})
+    + rf"|(?=[\d_])(?:{_groups({kind: _run(item) for kind, item in _LITERALS.items()})})|"
+    + _groups(
+        {
             "string": STRING,
-            "symbols": _repeated(SYMBOL),
             "system": rf"\[\]{NAME}",
             "punctuation": r"<-|->|\[\]|\[\)|@\.(?!:)|[()\[\]{};]",
             "glyph": rf"{_GLYPHS}|[“”]",
+            "symbols": _repeated(SYMBOL),
             "attribute": rf"\.{NAME}",
             "underscore": r"_(?!\w)",
             "error": r"['‘’].*|_?[\d.][\w.:]*|.",
-        }.items()
+        }
     ),
     re.DOTALL,
 )
@@ -86,19 +87,21 @@ class Token(NamedTuple):
 
     @property
     def span(self) -> Span:
-        return Span(self.line, self.start, self.end)
+        return tuple.__new__(Span, self[2:])
 
 
 def scan(text: str, line: int = 0) -> Iterator[Token]:
     """The tokens of one line, its comment included."""
+    new = tuple.__new__  # which takes half as long as the class's own
     for match in _TOKEN.finditer(text):
-        kind, word = match.lastgroup or "error", match.group()
-        if kind == "punctuation" or (kind == "name" and word in KEYWORDS):
+        if (kind := match.lastgroup) == "blank":
+            continue
+        word = match[0]
+        if kind == "punctuation" or word in KEYWORDS:
             kind = word
         elif word in ("“", "”"):
             word = '"'
-        if kind != "blank":
-            yield Token(kind, word, line, *match.span())
+        yield new(Token, (kind, word, line, match.start(), match.end()))
 
 
 def code_tokens(text: str, line: int = 0) -> list[Token]:

@@ -11,11 +11,15 @@ from interp.values.numerals import constant, read_numbers
 from interp.values.symbols import symbols
 
 _TEMPORAL_KINDS = {KINDS[dtype].name: dtype for dtype in TEMPORAL}
+_SURE_DIGITS = 18  # of an integer that fits in 64 bits
 _QUOTES = ("'", "‘", "’")
 _PLAIN_SYMBOL = re.compile(r"(?:\w+(?:\.\w+)*)?")
 
 
 def value_of(token: Token) -> Value:
+    if token.kind == "number" and token.text.isdecimal() and len(token.text) <= _SURE_DIGITS:
+        number = int(token.text)
+        return number if number > 1 else bool(number)
     return constant(items_in(token))
 
 

@@ -29,7 +29,7 @@ from interp.values.symbols import spelling_of
 
 def simple(value: Value, what: str) -> Array:
     """A simple array. A list of scalars of one kind will do."""
-    if type(value) is np.ndarray and value.dtype != OBJECT:
+    if type(value) is np.ndarray and not value.dtype.hasobject:
         return value
     array = as_array(simplified(value) if isinstance(value, List) else value)
     if array.dtype != OBJECT:
@@ -79,6 +79,8 @@ def integers(env: Context, value: Value, what: str) -> Array:
 
 
 def booleans(env: Context, value: Value, what: str) -> Array:
+    if type(value) is np.ndarray and value.dtype is BOOL:
+        return value
     array = reals(env, value, what)
     if array.dtype == BOOL:
         return array

@@ -73,7 +73,7 @@ def _sought(column: Value, key: Value) -> Hashable:
     if column.dtype in WHOLE and isinstance(key, int | float):
         return _hashable(key)
     if isinstance(key, np.generic) and key.dtype == column.dtype:
-        return int(key.astype(INT) if key.dtype in TEMPORAL else key)
+        return int(key if type(key) is np.int32 else key.astype(INT))
     raise _Unhashable
 
 

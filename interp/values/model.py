@@ -105,6 +105,7 @@ class Collection:
 Number: TypeAlias = bool | int | float | complex
 Value: TypeAlias = Number | np.generic | Array | List | Collection
 
+_WITH_SHAPE = (np.ndarray, Collection)
 _NOT_SCALAR = (np.ndarray, List, Collection)
 LONG_ITEMS = 128  # scalars in an item on average, beyond which sharing items beats copying them
 
@@ -117,7 +118,7 @@ def is_scalar(value: Value) -> bool:
 
 
 def shape_of(value: Value) -> Shape:
-    if isinstance(value, np.ndarray | Collection):
+    if isinstance(value, _WITH_SHAPE):
         return value.shape
     if type(value) is Packed:
         return (value.count,)
@@ -146,7 +147,7 @@ def as_array(value: Value) -> Array:
 
 def from_array(array: Array, source: Value | None = None) -> Value:
     """The value with these items. An empty list takes its filler from `source`."""
-    if array.dtype == OBJECT:
+    if array.dtype.hasobject:
         if array.ndim == 0 and is_scalar(array[()]):
             return item_at(array, ())
         return List(array, 0 if array.size or source is None else filler_of(source))
@@ -154,10 +155,11 @@ def from_array(array: Array, source: Value | None = None) -> Value:
 
 
 def item_at(array: Array, index: int | Shape) -> Value:
-    if array.dtype in NUMERIC:
+    dtype = array.dtype
+    if dtype in NUMERIC:
         item: Value = array.item(index)
         return item
-    return gaps.item(array, index) if array.dtype in NUMBERS else array[index]
+    return gaps.item(array, index) if dtype in NUMBERS else array[index]
 
 
 def item_of(value: Value, at: int) -> Value:
@@ -201,7 +203,9 @@ def single_of(value: Value) -> Value:
 
 def make_list(items: Sequence[Value], shape: Shape | None = None, filler: Value = 0) -> Value:
     """The list with these items; a vector unless `shape` says otherwise."""
-    return from_array(object_array(items, shape)) if len(items) else _empty_list(shape, filler)
+    if not len(items):
+        return _empty_list(shape, filler)
+    return List(object_array(items)) if shape is None else from_array(object_array(items, shape))
 
 
 def _empty_list(shape: Shape | None, filler: Value) -> List:

@@ -1,5 +1,7 @@
 """The six temporal kinds: their spelling, their range and their fields."""
 
+import functools
+
 import numpy as np
 
 from interp.errors import EliError
@@ -53,6 +55,7 @@ def from_ticks(ticks: Array, dtype: DType, missing: Array) -> Array:
     return result
 
 
+@functools.cache
 def ends_of(dtype: DType) -> Array:
     """The first value of a kind, and the last."""
     return np.array([0, PER_DAY[dtype] - 1] if dtype in PER_DAY else [_FIRST, _LAST]).astype(dtype)

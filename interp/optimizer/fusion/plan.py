@@ -15,8 +15,9 @@ from interp.optimizer.fusion import deferred
 from interp.optimizer.fusion.deferred import Counted, Deferred, Lazy, Site, force
 from interp.primitives import indexing
 from interp.primitives.scalar.dispatch import SHORTCUTS
+from interp.primitives.scalar.short_vectors import QUICK, are_short
 from interp.primitives.structural import slicing
-from interp.primitives.table import Function
+from interp.primitives.table import Function, Primitive
 from interp.runtime.faults import as_halt
 from interp.runtime.frames import Cell, Code, Evaluate, Frame
 from interp.runtime.verbs import fixed, is_direct
@@ -239,15 +240,25 @@ def _apply(ws: Workspace, rule: _Rule, a: Lazy, b: Lazy, defers: bool) -> Lazy:
     return result if defers else force(ws, result)
 
 
+def _on_arrays(function: Function, valence: int) -> Callable[..., Value] | None:
+    """What a primitive does with arguments that are no dictionaries or tables."""
+    form = function.forms.get(valence) if type(function) is Primitive else None
+    return form.body if form else None
+
+
 def _monadic(ws: Workspace, rule: _Rule, right: Evaluate, defers: bool) -> Evaluate:
-    plain, span, grows = rule.site.function.monadic, rule.site.span, rule.grows
+    general, span, grows = rule.site.function.monadic, rule.site.span, rule.grows
+    plain = _on_arrays(rule.site.function, 1) or general
 
     def run(frame: Frame) -> Lazy:
         b: Lazy = right(frame)
         try:
-            if b.size >= POLICY.large if type(b) is np.ndarray else isinstance(b, Deferred):
-                return _apply(ws, rule, None, b, defers)
-            return _apply(ws, rule, None, b, defers) if grows else plain(ws, b)
+            if type(b) is np.ndarray:
+                if b.size < POLICY.large and not grows:
+                    return plain(ws, b)
+            elif not (grows or isinstance(b, Deferred)):
+                return general(ws, b)
+            return _apply(ws, rule, None, b, defers)
         except Exception as error:
             raise as_halt(error, span) from None
 
@@ -265,6 +276,7 @@ def _dyadic(
     left_cell, right_cell = cells
     function, span, grows = rule.site.function, rule.site.span, rule.grows
     plain, shortcut = function.dyadic, SHORTCUTS.get(function.spelling)
+    on_short = QUICK.get(function.spelling)
 
     def run(frame: Frame) -> Lazy:
         b: Lazy = right_cell.value
@@ -282,6 +294,8 @@ def _dyadic(
                 result = shortcut(a, b, ws.ct)
                 if result is not None:
                     return result
+            elif on_short and are_short(a, b) and (result := on_short(a, b)) is not None:
+                return result
             elif (
                 grows
                 or (b.size >= POLICY.large if type(b) is np.ndarray else isinstance(b, Deferred))

@@ -88,6 +88,17 @@ def _checked(s: Scalars, name: str, a: Term, b: Term) -> Term:
 
 def _shift(env: Context, times: Array, steps: Array, sign: int) -> Array:
     """Move temporal values by whole steps of their own unit."""
+    if (
+        times.size == steps.size == 1
+        and steps.dtype in WHOLE
+        and times.dtype not in temporal.PER_DAY
+    ):
+        first, last = temporal.ends_of(times.dtype).view(INT).tolist()
+        if (
+            first <= (old := times.view(INT).item())
+            and first <= (new := old + sign * steps.item()) <= last
+        ):
+            return np.array(new, ndmin=max(times.ndim, steps.ndim)).view(times.dtype)
     if steps.dtype in TEMPORAL:
         if steps.dtype in temporal.PER_DAY and times.dtype in (DATE, DATETIME):
             times, steps = times.astype(DATETIME), steps.astype(TIME)

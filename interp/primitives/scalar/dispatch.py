@@ -14,6 +14,7 @@ import numpy as np
 
 from interp.errors import EliError
 from interp.primitives.scalar import gapped
+from interp.primitives.scalar.short_vectors import QUICK, are_short
 from interp.primitives.scalar.through_lists import all_at_once
 from interp.primitives.table import FUNCTIONS, Entry, Form, enter
 from interp.values.coerce import conform
@@ -86,6 +87,8 @@ def scalar_dyadic(
 ) -> Callable[[_K], _K]:
     """Enter `kernel(env, a, b)`; `shortcut(a, b, tolerance)` is optional."""
 
+    on_short = QUICK.get(spelling)
+
     def register(kernel: _K) -> _K:
         def on_any(env: Context, a: Array, b: Array) -> Array:
             if a.dtype in _GAPPED or b.dtype in _GAPPED:
@@ -97,6 +100,8 @@ def scalar_dyadic(
                 quick: Value | None = shortcut(left, right, env.ct)
                 if quick is not None:
                     return quick
+            elif on_short and are_short(left, right) and (few := on_short(left, right)) is not None:
+                return few
             elif _are_paired(left, right):
                 a, b = np.asarray(left), np.asarray(right)
                 # Old programs count with vectors of one item, since that is what `#v` is.

@@ -47,14 +47,14 @@ def _catenate(env: Context, left: Value, right: Value, axis: Value | None, defau
         return both
     a, b = as_array(left), as_array(right)
     if axis is None and a.ndim <= 1 and b.ndim <= 1:
-        alike = a.dtype == b.dtype or (
+        alike = a.dtype is b.dtype or (
             a.dtype in NUMERIC and b.dtype in NUMERIC and not gaps.would_round(a, b)
         )
         if (
             alike
             and 0 < a.size <= POLICY.large
             and 0 < b.size <= POLICY.large
-            and a.dtype != OBJECT
+            and not a.dtype.hasobject
         ):
             return np.concatenate((a, b), axis=None)
         return _join(left, right, a.reshape(-1), b.reshape(-1), 0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from interp.primitives.scalar.comparison import same
+from interp.primitives.scalar.comparison import EXACT, same
 from interp.primitives.table import dyadic
 from interp.values.context import Context
 from interp.values.kinds import (
@@ -19,9 +19,16 @@ from interp.values.model import (
 )
 from interp.values.packed import Ragged, packed
 
+_SHORT = 256  # items
+
 
 @dyadic("~", "match", "≡", "1 if the arguments have the same shape and the same items.", "1 2~1 2")
 def match(env: Context, left: Value, right: Value) -> bool:
+    if type(left) is np.ndarray and type(right) is np.ndarray:
+        if left.shape != right.shape:
+            return False
+        if left.size <= _SHORT and left.dtype is right.dtype and left.dtype in EXACT:
+            return left.tobytes() == right.tobytes()
     if isinstance(left, Collection) and isinstance(right, Collection) and left.code == right.code:
         mine, theirs = left.parts(), right.parts()
         return len(mine) == len(theirs) and _all_match(env, list(mine), list(theirs))

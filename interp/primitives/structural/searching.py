@@ -57,6 +57,8 @@ from interp.values.tables import Dictionary, rows_at
 
 _WORTH_HASHING_FLOATS = 200
 _BLOCK = 1 << 14  # items
+_FEW = 16  # items
+_SOUGHT = frozenset({np.ndarray, int, np.uint32, np.int32})
 _WORTH_A_LOOK = 64  # floats, to see whether all are whole
 
 
@@ -318,6 +320,10 @@ def _number_codes(env: Context, vectors: list[Array]) -> Array:
     "'abc'!'cax'",
 )
 def index_of(env: Context, left: Value, right: Value) -> Value:
+    if (places := _in_short_vector(left, right)) is not None:
+        return (
+            places[0] + env.io if type(right) is not np.ndarray else np.array(places, INT) + env.io
+        )
     if (at := _offset_among_keys(env, left, right)) is not None:
         return from_array(np.full(shape_of(right), at + env.io))
     if (found := _places_in_list(env, left, right)) is not None:
@@ -336,6 +342,9 @@ def index_of(env: Context, left: Value, right: Value) -> Value:
 
 @dyadic("?", "member", "∊", "1 for each item on the left that occurs on the right.", "1 2 3?2 5")
 def member(env: Context, left: Value, right: Value) -> Value:
+    if (places := _in_short_vector(right, left)) is not None:
+        size = as_array(right).size
+        return places[0] < size if type(left) is not np.ndarray else np.array(places, INT) < size
     if (at := _offset_among_keys(env, right, left)) is not None:
         present = at < shape_of(right)[0]
         return np.array([present]) if shape_of(left) else present
@@ -344,6 +353,19 @@ def member(env: Context, left: Value, right: Value) -> Value:
     haystack, needles = comparable(env, right, left)
     found = _search(env, haystack.reshape(-1), needles.reshape(-1), None)
     return from_array(found.reshape(needles.shape))
+
+
+def _in_short_vector(haystack: Value, needles: Value) -> list[int] | None:
+    """As `locate`, in Python, which has finished with a few items before NumPy has begun."""
+    if type(haystack) is not np.ndarray or haystack.ndim != 1 or haystack.size > _FEW:
+        return None
+    if type(needles) not in _SOUGHT or haystack.dtype not in EXACT:
+        return None
+    sought = np.asarray(needles)
+    if sought.dtype is not haystack.dtype or sought.ndim > 1 or sought.size > _FEW:
+        return None
+    known = haystack.tolist()
+    return [known.index(each) if each in known else len(known) for each in sought.ravel().tolist()]
 
 
 def _places_in_list(env: Context, haystack: Value, needles: Value) -> Array | None:
@@ -373,11 +395,14 @@ def _offset_among_keys(env: Context, keys: Value, sought: Value) -> int | None:
 
 @monadic("?", "where", "⍸", "The indices of the ones.", "?0 1 0 1")
 def where(env: Context, right: Value) -> Value:
-    return np.flatnonzero(vector(booleans(env, right, "the argument"), "the argument")) + env.io
+    return vector(booleans(env, right, "the argument"), "the argument").nonzero()[0] + env.io
 
 
 @monadic("=", "unique", "∪", "The distinct items, with duplicates removed.", "=3 1 3 2 1")
 def unique(env: Context, right: Value) -> Value:
+    is_short = type(right) is np.ndarray and right.ndim == 1 and right.size <= 4 * _FEW
+    if is_short and (array := as_array(right)).dtype in EXACT:
+        return np.array(list(dict.fromkeys(array.tolist())), array.dtype)
     if (many := packed(right)) and many.offsets is not None:
         return taken(
             many, np.flatnonzero(first_equals(env, Ragged.of(many)) == np.arange(many.count))

@@ -115,6 +115,8 @@ def drop(env: Context, left: Value, right: Value, axis: Value | None = None) -> 
 def first(env: Context, right: Value) -> Value:
     if type(right) is Packed:
         return right.item(0)
+    if type(right) is np.ndarray and right.ndim == 1 and len(right):
+        return item_at(right, 0)
     array = as_array(right)
     return item_at(array, (0,) * array.ndim) if array.size else item_at(padding(right), ())
 

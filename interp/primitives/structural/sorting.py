@@ -29,6 +29,7 @@ from interp.values.packed import Ragged, packed
 from interp.values.symbols import alphabetical_ranks, spellings_of
 
 _MOST_RADIX_COLUMNS = 64
+_SHORT = 200  # items
 _FEW_TIES = 16  # which are sooner settled one by one
 
 
@@ -170,6 +171,13 @@ def _graded(env: Context, right: Value) -> Array:
     "<", "grade up", "⍋", "The indices that sort the items or rows in ascending order.", "<30 10 20"
 )
 def grade_up(env: Context, right: Value) -> Value:
+    if (
+        type(right) is np.ndarray
+        and right.ndim == 1
+        and right.size <= _SHORT
+        and right.dtype is INT
+    ):
+        return right.argsort(kind="stable") + env.io
     return grade(env, _graded(env, right), origin=env.io)
 
 

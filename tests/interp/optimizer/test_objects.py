@@ -17,7 +17,7 @@ PASSES = 300
 WORDS = 'W<-+."97|(!300)*.2'
 # Each does all its passes in native code, and seldom needs a function of the interpreter's.
 LOOPS = {
-    "string keys": f"{WORDS};d<-():();for (w:W) if ((<.w)?key d) d[w]<-d[w]+1 else d[w]<-1",
+    "strings": f"{WORDS};d<-():();for (w:W) if ((<.w)?key d) d[w]<-d[w]+1 else d[w]<-1",
     "absent keys": "d<-1 2:3 4;for (i:1;300) {n<-d[70|i];if (n~`0N) n<-0;d[70|i]<-n+i}",
     "pairs as keys": "d<-(<.0 0):<.2;for (i:1;300) d[(9|i),11|i]<-i",
     "symbols as keys": "k<-`a`b`c`d`e`f`g`h`i`j`k`l;d<-k:0.5;for (i:1;300) d[k[1+12|i]]<-i%2",
@@ -38,7 +38,7 @@ LOOPS = {
     "numerals": f"{WORDS};n<-0;for (w:W) n<-n+!.w",
     "complex numbers": "z<-0j1;s<-0;for (i:1;300) {z<-(0.3j0.2+z*z)%1.1j0.1;s<-s+(|z)+11@z*.2}",
     "dates": "d<-1999.11.03;s<-0;for (i:1;300) {d<-d+37;s<-s+d.year*d.month+d.day*d.weekday}",
-    "times": "t<-2024.02.28T23:00:00.000;s<-0;for (i:1;300) {t<-t+987654;s<-s+t.day*t.hour}",
+    "times": "t<-2024.02.28T23:00;s<-0;for (i:1;300) {t<-t+987654;s<-s+t.day*t.hour}",
     "long arrays": "v<-0.5*!9000;s<-0;for (i:1;300) {v<-1$v;s<-s+(^=_.v)+v[<v][i]+~./v}",
 }
 
