@@ -78,7 +78,7 @@ class Folders:
 
     def _located(self, name: str) -> tuple[Path, Path]:
         """The folder that a name is relative to, and the name as a path."""
-        given = self._given(name)
+        given = _as_path(name).absolute() if name in self.arguments else _as_path(name)
         return (self._scratch, Path(given.name)) if self.is_confined else (self.folder, given)
 
     @property
@@ -91,9 +91,6 @@ class Folders:
     @folder.setter
     def folder(self, folder: Path) -> None:
         self._folder = folder.expanduser().absolute()
-
-    def _given(self, name: str) -> Path:
-        return _as_path(name).absolute() if name in self.arguments else _as_path(name)
 
     def find(self, name: str, suffixes: Sequence[str] = ()) -> Path:
         """An existing file. Letter case counts only where two files differ in nothing else."""
