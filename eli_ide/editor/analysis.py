@@ -7,10 +7,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from interp import EliError, Span
-from interp.language import code_tokens, is_closing_del, opening_del, read_definition
+from interp.language import (
+    assigned_names,
+    code_tokens,
+    is_closing_del,
+    opening_del,
+    read_definition,
+)
 from interp.sources import Written, functions_in, signature
 
-NOT_LOCAL = "is assigned here but is not local"
 _TONES = {"hint": "muted"}
 
 
@@ -86,7 +91,7 @@ def _function_remarks(
     return [
         each._replace(span=each.span._replace(line=each.span.line - (not is_short)))
         for each in _remarks(text if is_short else f"@.\n{text}\n@.", functions, variables)
-        if each.tone != "warning" or each.message.endswith(NOT_LOCAL)
+        if each.tone != "warning"
     ]
 
 
@@ -106,6 +111,10 @@ def examine_function(
     colours |= dict.fromkeys([*functions, definition.name], "function")
     colours |= dict.fromkeys(definition.local_names, "text")
     colours |= dict.fromkeys(definition.body.labels, "label")
+    for token in () if definition.short else assigned_names(definition.body):
+        if token.text not in definition.local_names:  # even on a line that cannot be parsed yet
+            message = f"{token.text} is assigned here but is not local"
+            remarks.append(Remark(token.span, message, "warning"))
     return Analysis(remarks, colours, words=words_in(text))
 
 

@@ -104,7 +104,7 @@ class ScriptWindow(EditorWindow):
         add(
             menu,
             "run_tests",
-            "Run the &Tests",
+            "Run the T&ests",
             self.tests_requested.emit,
             "Ctrl+Shift+R",
             icon="test",

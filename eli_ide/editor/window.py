@@ -104,7 +104,7 @@ class EditorWindow(QMainWindow):
         add(menu, "indent", "&Indent\tTab", editor.indent)
         add(menu, "unindent", "Unin&dent\tShift+Tab", editor.unindent)
         menu.addSeparator()
-        add(menu, "go_to_line", "Go to &Line…", editor.ask_for_line, "Ctrl+L")
+        add(menu, "go_to_line", "Go to Line…", editor.ask_for_line, "Ctrl+L")
         add(
             menu,
             "go_to_definition",

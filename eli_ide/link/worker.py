@@ -128,6 +128,7 @@ class Worker(QObject):
 
     def close(self) -> None:
         """Tell the thread to end. Nothing more is delivered."""
+        self.interrupting.emit()
         self._channel.close(self._engine.session.interrupt)
         self._channel.collect()
         self._arrived.clear()

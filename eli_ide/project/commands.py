@@ -58,7 +58,7 @@ class ProjectCommands(QObject):
     def fill_menu(self, actions: Actions, menu: QMenu, text: Callable[[], CodeEdit]) -> None:
         """`text` gives the code whose caret or selection they act on."""
         add = functools.partial(actions.add, menu)
-        add("locate", "Go to a Function or Scrip&t…", lambda: self._locate(text()), "Ctrl+P")
+        add("locate", "Go to An&y Function or Script…", lambda: self._locate(text()), "Ctrl+P")
         add(
             "find_uses",
             "Find Use&s",
@@ -66,7 +66,7 @@ class ProjectCommands(QObject):
             "Shift+F12",
         )
         add("find_text", "Find in All Scripts…", lambda: self._find_text(text()), FIND_TEXT_KEY)
-        add("rename", "Rena&me…", lambda: self._rename(text()), "F2")
+        add("rename", "Rename…", lambda: self._rename(text()), "F2")
 
     def _locate(self, edit: CodeEdit) -> None:
         from eli_ide.project.locator import Locator

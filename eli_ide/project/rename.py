@@ -85,24 +85,24 @@ class Renamer(QObject):
                 return
             for window in self._editors.scripts:
                 window.follow_file()
-            if obstacle := self._obstacle(old, new):
-                self._refuse(parent, Report("domain error", obstacle))
+            snapshot = self._worker.snapshot
+            variables = {each.name for each in snapshot.variables}
+            if new in variables or new in snapshot.texts:
+                self._refuse(parent, Report("domain error", f"{new} is in use already"))
                 return
-            is_variable = any(each.name == old for each in self._worker.snapshot.variables)
+            is_variable = old in variables
             work = partial(plan_rename, old=old, new=new, start=script, is_variable=is_variable)
             self._project.aside(work, partial(self._preview, parent), partial(self._refuse, parent))
 
         dialogs.ask_text(parent, "Rename", f"The new name of {old}:", old, plan)
 
-    def _obstacle(self, old: str, new: str) -> str:
-        snapshot = self._worker.snapshot
-        if new in snapshot.texts or any(each.name == new for each in snapshot.variables):
-            return f"{new} is in use already"
+    def _warnings(self, old: str) -> list[str]:
         unfiled = [each for each in self._editors.scripts if not each.path]
-        for window in (*self._editors.functions, *unfiled):
-            if window.modified and re.search(whole_word(old), window.editor.text()):
-                return f"the editor of {window.subject()} has unsaved text with {old} in it"
-        return ""
+        return [
+            f"The editor of {window.subject()} has unsaved text with {old}, which is not changed."
+            for window in (*self._editors.functions, *unfiled)
+            if window.modified and re.search(whole_word(old), window.editor.text())
+        ]
 
     def _alive(self, parent: QWidget) -> QWidget:
         return parent if isValid(parent) and parent.isVisible() else self._parent
@@ -113,6 +113,7 @@ class Renamer(QObject):
         )
 
     def _preview(self, parent: QWidget, plan: Plan) -> None:
+        plan = plan._replace(warnings=self._warnings(plan.old) + plan.warnings)
         if not (plan.quoted or plan.warnings or any(part.places for part in plan.parts)):
             self._apply(plan, plan.parts)
             return

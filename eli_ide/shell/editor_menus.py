@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QMenu
 
 from eli_ide.editor.manager import EditorManager
-from eli_ide.widgets.actions import Actions
+from eli_ide.widgets.actions import Actions, key_name
 
 _GROUPS = (
     ("copy_this", "load_this", "run_selection", "run_this_line", "run_and_step", "run_tests"),
@@ -19,17 +19,27 @@ def fill_script_menu(menu: QMenu, editors: EditorManager) -> None:
     """A script in a tab has no menu bar of its own."""
 
     def fill() -> None:
+        """With copies of its actions, whose underlined letters would clash in one menu."""
         menu.clear()
-        window = next(
-            (w for w in editors.tabs.scripts() if w is editors.tabs.currentWidget()), None
-        )
-        menu.menuAction().setVisible(window is not None)
-        for group in _GROUPS if window else ():
-            menu.addActions([window.commands[name] for name in group if window])
+        window = editors.tabs.scripts()[editors.tabs.currentIndex()]
+        for group in _GROUPS:
+            for action in (window.commands[name] for name in group):
+                title, _, key = action.text().replace("&", "").partition("\t")
+                copy = menu.addAction(action.icon(), f"{title}\t{key or key_name(action)}")
+                copy.setObjectName(f"script_{action.objectName()}")
+                copy.setEnabled(action.isEnabled())
+                copy.triggered.connect(window.present)
+                copy.triggered.connect(action.trigger)
             menu.addSeparator()
 
-    editors.tabs.currentChanged.connect(fill)
-    fill()
+    def show() -> None:
+        menu.menuAction().setVisible(bool(editors.tabs.count()))
+        if menu.isEmpty() and editors.tabs.count():  # macOS hides an empty menu
+            fill()
+
+    menu.aboutToShow.connect(fill)
+    editors.tabs.currentChanged.connect(show)
+    show()
 
 
 def fill_window_menu(actions: Actions, menu: QMenu, editors: EditorManager) -> None:

@@ -47,7 +47,13 @@ def rewrite_text(path: Path, text: Text) -> None:
         lines[gone.start : gone.stop] = [
             (after[number], ends[min(at, len(ends) - 1)]) for at, number in enumerate(come)
         ]
-    whole = "".join(line + (end or text.newline) for line, end in lines[:-1]) + lines[-1][0]
+    pieces = [""]
+    for line, end in lines[:-1]:
+        piece = line + (end or text.newline)
+        pieces.append(
+            "\r" if piece == "\n" and pieces[-1].endswith("\r") else piece
+        )  # not one CRLF
+    whole = "".join(pieces) + lines[-1][0]
     whole += _END_OF_FILE * raw.endswith(_END_OF_FILE)
     with atomic(path) as file:
         file.write(text.mark + whole.encode(text.encoding, errors))

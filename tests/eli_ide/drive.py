@@ -5,6 +5,7 @@ python -m tests.eli_ide.drive SCENE [ARGUMENT ...]
 
 import os
 import signal
+import subprocess
 import sys
 
 from PySide6.QtCore import QPoint, QRect, Qt, QTimer
@@ -62,6 +63,17 @@ def finish_suspended(window, name):
     yield lambda: window.worker.idle
     print(window.console.text().split("\n")[-2], flush=True)
     window.leave()
+
+
+def real_keys(window, *lines):
+    """Prints what each run of keys types, when X11 delivers them."""
+    window.activateWindow()
+    yield window.isActiveWindow
+    for count, keys in enumerate(lines, 1):
+        subprocess.run(["xdotool", "key", *keys.split(), "Return"], check=True)
+        yield lambda count=count: len(window.history.entries) == count
+        print(window.history.entries[-1], flush=True)
+    window.leave(keep_workspace=False)
 
 
 def find_clipping(window):

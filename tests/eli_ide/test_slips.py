@@ -47,7 +47,7 @@ def test_out_over_a_script_that_is_open(user, folder):
     script.write_text("// by hand\nrate<-2\n")
     user.window.editors.edit_script(script)
     user.editor()
-    user.turn_to(user.window)
+    user.press("Ctrl+1")
     assert "already exists" in decline(user, ")out job")
     user.enter(")fload job")
     assert "comments that would be lost" in decline(user, ")out job")

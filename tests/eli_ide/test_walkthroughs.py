@@ -16,7 +16,7 @@ def test_a_newcomer_computes_defines_fails_saves_and_comes_back(start, folder):
     user.type("tax<-x*rates\nz<-x+tax\n@.\n")
     user.back_at_console()
     assert user.panels.workspace.content.functions.texts() == [
-        ["taxed", "2", "z<-rates taxed x;tax"]
+        ["taxed", "2", "no file", "z<-rates taxed x;tax"]
     ]
     assert user.enter("0.5 taxed prices") == "15 30 45"
 

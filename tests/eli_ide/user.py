@@ -78,9 +78,16 @@ class User:
         return self.console.log.input_block.text()
 
     def editor(self):
-        """Wait for an editor to come to the front."""
-        self.wait(lambda: isinstance(QApplication.activeWindow(), EditorWindow))
-        return QApplication.activeWindow()
+        """Wait for an editor to come to the front, as a window or as a tab."""
+
+        def focused():
+            widget = QApplication.focusWidget()
+            while widget and not isinstance(widget, EditorWindow):
+                widget = widget.parentWidget()
+            return widget
+
+        self.wait(focused)
+        return focused()
 
     def edit(self, header):
         self.enter(f"@.{header}")
@@ -104,6 +111,14 @@ class User:
         self._return_to(parent)
         return text
 
+    def accept(self, key="Return"):
+        """Press a key that closes the dialog that is open."""
+        dialog = self.dialog()
+        parent = dialog.parentWidget().window()
+        self.press(key)
+        self.wait(lambda: QApplication.activeModalWidget() is not dialog)
+        self._return_to(parent)
+
     def fill_in(self, text, kind=QFileDialog):
         """Type a file's name, or any other text, in the dialog that is open."""
         dialog = self.dialog(kind)
@@ -121,8 +136,10 @@ class User:
         self.settle()
         another = isinstance(QApplication.activeWindow(), EditorWindow)
         shown = isValid(window) and window.isVisible()
+        QApplication.processEvents()
         if shown and not another and not QApplication.activeModalWidget():
-            self.turn_to(window)
+            window.activateWindow()  # unless the next dialog, which may come at any moment, is first
+            self.wait(lambda: window.isActiveWindow() or QApplication.activeModalWidget())
 
     def names(self):
         return [row[0] for row in self.panels.workspace.content.variables.texts()]

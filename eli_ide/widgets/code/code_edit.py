@@ -130,7 +130,10 @@ class CodeEdit(QPlainTextEdit):
         # Commands and system names are the same in any case.
         fits = common.startswith(typed) or (typed[0] in ")[" and len(common) >= len(typed))
         if fits and common:
-            self.suggestions.replace(offer, typed + common[len(typed) :])
+            rest = common[len(typed) :]
+            self.suggestions.replace(
+                offer, typed + (rest if common.startswith(typed) else rest.lower())
+            )
         if len(offer.texts) > fits:
             self.call_tip.hide()
             self.suggestions.open(self.completions)

@@ -72,7 +72,7 @@ def test_tab_completes_names_commands_and_files(user):
     assert user.console.input() == ")fcopy standard"
     user.press("Esc")
     user.type("[]i\t")
-    assert user.console.input() == "[]IO"
+    assert user.console.input() == "[]io"
 
 
 def test_up_and_down_recall_lines_that_start_with_what_was_typed(user):

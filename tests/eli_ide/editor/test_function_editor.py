@@ -201,6 +201,8 @@ def test_unsaved_text_survives_whatever_happens_to_the_workspace(user):
     user.turn_to(user.window)
     user.press("Ctrl+2", "Down", "F2")
     user.fill_in("double", QInputDialog)
+    assert "twice has unsaved text" in user.dialog().warnings.text()
+    user.accept()
     user.press("Ctrl+1")
     user.enter(")load before", ")erase twice", ")clear", "{twice: x}")
     assert editor.editor.text() == "z<-twice x\nz<-2*x+100"

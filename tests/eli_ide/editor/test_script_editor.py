@@ -67,7 +67,7 @@ def test_go_to_definition_stays_in_the_script(start, script):
     user, editor = opened(start, script)
     editor.editor.go_to(6, 4)
     user.press("F12")
-    assert editor.editor.textCursor().blockNumber() == 3
+    user.wait(lambda: editor.editor.textCursor().blockNumber() == 3)
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_a_character_that_the_encoding_lacks_offers_utf8(start, script):
 
 def test_a_file_that_changed_on_disk_is_followed_or_asked_about(start, script):
     user, editor = opened(start, script)
-    user.turn_to(user.window)
+    user.press("Ctrl+1")
     script.write_text("theirs")
     user.turn_to(editor)
     assert editor.editor.text() == "theirs"
