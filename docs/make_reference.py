@@ -7,13 +7,13 @@ from interp import Host, Session
 from interp.language import (
     INDENT,
     SHIPPED,
-    TASKS,
     Reader,
     UnitKind,
     read_definition,
     read_text,
     topics,
 )
+from interp.tasks import TASKS
 
 GROUPS = {
     "function": "Functions",

@@ -38,18 +38,15 @@ from interp.syntax.literals import quoted, symbol_literal
 from interp.syntax.parser import Role, UndefinedName, parse
 from interp.syntax.reader import Reader, Unit, UnitKind, is_closing_del, opening_del, read_units
 from interp.system.help import Topic, topics, topics_on
-from interp.system.tasks import TASKS, Task, tasks_for
 
 __all__ = [
     "INDENT",
     "SCRIPT_SUFFIXES",
     "SHIPPED",
-    "TASKS",
     "WORKSPACE_SUFFIXES",
     "Definition",
     "Problem",
     "Reader",
-    "Task",
     "Text",
     "Token",
     "Topic",
@@ -80,7 +77,6 @@ __all__ = [
     "script_problems",
     "search_pattern",
     "symbol_literal",
-    "tasks_for",
     "topics",
     "topics_on",
     "unit_around",

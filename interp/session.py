@@ -23,7 +23,7 @@ from interp.storage.folders import Folders
 from interp.syntax.definitions import read_definition, renamed
 from interp.syntax.lexer import is_name
 from interp.syntax.reader import Reader, Unit, UnitKind
-from interp.system import habits, workspaces
+from interp.system import workspaces
 from interp.undo.history import Action
 from interp.values.foreign import from_python, to_python
 from interp.values.model import Value
@@ -131,7 +131,9 @@ class Session:
                     run_unit(ws, unit)
                     if action.is_step:
                         scripts.finish_scripts(ws, paused)
-                if unit.kind is UnitKind.CODE and ws.wants_hints:
+                if unit.kind is UnitKind.CODE and ws.wants_hints and ("=" in line or "**" in line):
+                    from interp.system import habits
+
                     habits.hint_at(ws, line, self._habits_told)
         return not outcome
 
@@ -148,6 +150,8 @@ class Session:
             yield halts
         except Halt as halt:
             halts.append(halt)
+            from interp.system import habits
+
             is_code = halt.function or halt.source == typed  # and not the text of a query
             self._ws.host.report(habits.with_advice(halt.report) if is_code else halt.report)
 

@@ -16,6 +16,7 @@ from interp.syntax.lexer import Token, code_tokens, tokenize
 from interp.syntax.reader import Unit, UnitKind
 
 _COMMAND = re.compile(r"""\s*\)\s*(\w+)\s*('[^']*'|"[^"]*"|\S*)""")
+_QUOTES = frozenset("'‘’")
 _FUNCTIONS_CACHED = 20_000
 
 
@@ -38,7 +39,7 @@ class Use(NamedTuple):
         return self.kind not in (Kind.LOCAL, Kind.QUOTED)
 
 
-def uses_in(script: str, name: str) -> list[Use]:
+def uses_in(script: str, name: str, *, with_locals: bool = True) -> list[Use]:
     """Comments, symbols, columns and data are passed over."""
     word = re.compile(whole_word(name))
     if name not in script or not word.search(script):
@@ -52,11 +53,20 @@ def uses_in(script: str, name: str) -> list[Use]:
     found: list[Use] = []
     for number, line in enumerate(lines):
         if name in line and word.search(line):
+            around = owners.get(number, ())
+            is_hidden = (
+                not with_locals
+                and around
+                and not around[0].is_short
+                and hides(around[0].text, name)
+            )
+            if is_hidden and around[0].name != name and _QUOTES.isdisjoint(line):
+                continue
             at = bisect.bisect_right(starts, number) - 1
             inside = at >= 0 and number < starts[at] + len(units[at].lines)
             tokens = _tokens(lines, number, units[at] if inside else None)
-            found += _uses(tokens, number, name, word, owners.get(number, ()))
-    return found
+            found += _uses(tokens, number, name, word, around)
+    return [each for each in found if with_locals or each.kind is not Kind.LOCAL]
 
 
 def _tokens(lines: Sequence[str], number: int, unit: Unit | None) -> list[Token]:
@@ -133,6 +143,8 @@ def hides(text: str, name: str) -> bool:
     elif not header.endswith("\\") and not re.search(rf"{word}\s*:", text):
         if name not in header:
             return False
+        if re.search(rf";\s*{word}", header.partition("//")[0]):
+            return True
         text = header
     try:
         return name in read_definition(text).local_names

@@ -19,7 +19,7 @@ from interp.language import block_lines
 from interp.sources import Source, as_in_script
 
 _PLOT_STYLES = ("&Line", "&Bars", "&Scatter", "&Histogram", "Heat &Map")
-_LEAST_STACKED = 24  # lines of text
+_LEAST_STACKED = 22  # lines of text
 _MOST_BYTES_COPIED = 10_000_000
 
 
@@ -157,10 +157,11 @@ class WorkspaceBrowser(QWidget):
             self._show_functions()
 
     def _show_functions(self) -> None:
+        states = self._project.states
         self.functions.set_rows(
             {
                 info.name: (
-                    info.name,
+                    ColouredCell(info.name, "warning" if info.name in states else "text"),
                     SortableCell(str(info.line_count), info.line_count),
                     self._file_of(info.name),
                     info.header,

@@ -27,7 +27,7 @@ class ScriptMargin(BreakpointColumn):
     def __init__(self, edit: "ScriptEditor") -> None:
         super().__init__(edit)
         self._ask = while_alive(edit, edit.worker.ask)
-        self._known: dict[str, Stops] = {}
+        self._known: dict[str, Stops] | None = {}  # None while the margin may be behind
         self._changes = 0  # so that an answer about an earlier state is not shown
         edit.edited.connect(self._note_edit)
 
@@ -71,6 +71,8 @@ class ScriptMargin(BreakpointColumn):
     def _show(self, changes: int, conditions: Mapping[int, str]) -> None:
         if changes == self._changes:
             self.place([Breakpoint(*each) for each in conditions.items()])
+        else:
+            self._known = None
 
 
 class ScriptEditor(CodeEditor):
@@ -103,7 +105,7 @@ class ScriptEditor(CodeEditor):
         self.functions = {each.written.name: each for each in analysis.functions}
         self.is_examined = True
         super().show_analysis(analysis)
-        self._refresh()
+        self._follow_workspace()
 
     def signature_of(self, name: str) -> tuple[str, str] | None:
         own = self.functions.get(name)
@@ -145,6 +147,19 @@ class ScriptEditor(CodeEditor):
             snapshot.profile, {n: self._rows(n, snapshot.texts[n].text) for n in names}
         )
         self.margin.fit()
+
+    def return_to(self, text: str) -> None:
+        """By its own undo or redo if that leads there, so that the change is not listed twice."""
+        document = self.document()
+        for is_possible, go, go_back in (
+            (document.isRedoAvailable(), super().redo, super().undo),
+            (document.isUndoAvailable(), super().undo, super().redo),
+        ):
+            if is_possible and self.text() != text:
+                go()
+                if self.text() != text:
+                    go_back()
+        self.replace_text(text)
 
     def undo(self) -> None:
         if not self.undo_elsewhere("undo"):

@@ -3,7 +3,8 @@
 import re
 
 from interp import Session
-from interp.language import Task, Topic, is_name, scan, topics, topics_on
+from interp.language import Topic, is_name, scan, topics, topics_on
+from interp.tasks import Task
 
 _COMMAND = re.compile(r"\s*(\)\s*[^\W\d]+)")
 _PUNCTUATION = {"comment": "//", "symbols": "`", "underscore": "_", "}": "{"}

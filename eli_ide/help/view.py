@@ -24,7 +24,8 @@ from eli_ide.link.queries import Ask, while_alive
 from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.actions import add_action, share_action
 from eli_ide.widgets.buttons import tool_button
-from interp.language import Topic, tasks_for, topics, topics_on
+from interp.language import Topic, topics, topics_on
+from interp.tasks import tasks_for
 
 _MOST_RESULTS = 40
 _MOST_MENTIONS = 6

@@ -152,9 +152,7 @@ def find_uses(documents: list[Document], name: str) -> list[Place]:
     return [
         place
         for each in documents
-        for place in places_of(
-            each, [u for u in uses_in(each.text, name) if u.kind is not Kind.LOCAL]
-        )
+        for place in places_of(each, uses_in(each.text, name, with_locals=False))
     ]
 
 

@@ -38,6 +38,7 @@ class Project(QObject):
         self._pause.timeout.connect(self._compare)
         self.changed.connect(self._pause.start)
         worker.changed.connect(self._follow_workspace)
+        worker.finished.connect(self._follow_files)
         editors.script_opened.connect(self._follow_script)
         application = QGuiApplication.instance()
         assert isinstance(application, QGuiApplication)
@@ -95,7 +96,12 @@ class Project(QObject):
     def _follow_application(self, state: Qt.ApplicationState) -> None:
         """Another program may have written the files meanwhile."""
         if state == Qt.ApplicationState.ApplicationActive:
+            self._follow_files()
             self.changed.emit()
+
+    def _follow_files(self) -> None:
+        for window in self.editors.scripts:
+            window.follow_file()
 
     def _compare(self) -> None:
         if self.states or any(each.source for each in self._texts.values()):

@@ -196,7 +196,10 @@ class Renamer(QObject):
                     if text == after
                     else renamed_in(text, old, new, path.name)
                 )
-                apply_edits(self._editors, [ScriptEdit(path, text, wanted)])
+                if (window := self._editors.script_window(path)) and text == before:
+                    window.editor.return_to(wanted)
+                elif wanted != text:
+                    apply_edits(self._editors, [ScriptEdit(path, text, wanted)])
             except EliError as error:
                 dialogs.show_message(self._parent, f"{path.name} still has {old}: {error.message}.")
 

@@ -73,6 +73,7 @@ class SearchPanel(QWidget):
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self.search)
         self.field.textEdited.connect(lambda: self._pause.start())
+        project.changed.connect(self._search_again)
         self.field.returnPressed.connect(self.search)
         self.rows.opened.connect(lambda key: project.open_place(self._places[int(key)]))
 
@@ -104,12 +105,18 @@ class SearchPanel(QWidget):
         else:
             self._work.start(lambda: _search(view, lambda each: find_text(each, pattern), "line"))
 
+    def _search_again(self) -> None:
+        if self.isVisible() and self.field.text():
+            self._pause.start()
+
     def show_places(self, places: list[Place], summary: str) -> None:
+        self.field.clear()
         self._show(_Found(places[:MOST_ROWS], summary, "muted"))
 
     def _show(self, found: _Found) -> None:
+        if [each.label for each in found.places] != [each.label for each in self._places]:
+            self.rows.set_rows({})
         self._places = found.places
-        self.rows.set_rows({})
         self.rows.set_rows(
             {
                 str(at): (

@@ -53,7 +53,7 @@ def _find(view: View) -> dict[_Test, Place]:
 
 def _is_loaded(view: View, path: Path) -> bool:
     loaded = view.functions
-    return all(
+    return not view.states() and all(
         each.name in loaded and each.reads(loaded[each.name].text)
         for each in functions_in(view.text_of(path))
     )
@@ -260,7 +260,7 @@ class TestsPanel(QWidget):
         if self._is_stopped:
             self.notice.say(f"Stopped: {summary}", "warning")
         elif self._counts["failed"]:
-            self.notice.say(f"{summary}. Enter on a failure opens it in the debugger.", "error")
+            self.notice.say(f"{summary}. Enter debugs a failure.", "error")
             if failed:
                 self.rows.choose(failed.key)
         else:

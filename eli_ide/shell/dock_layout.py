@@ -17,6 +17,7 @@ _BOTTOM = Qt.DockWidgetArea.BottomDockWidgetArea
 _SIDE_WIDTH = 0.36
 _NARROW_WIDTH = 0.29
 _BOTTOM_HEIGHT = 0.29
+_LIST_HEIGHT = 0.32
 _ROOMY_HEIGHT = 0.48
 
 
@@ -34,6 +35,7 @@ class DockLayout:
         self._groups: dict[Group, list[Dock[Any]]] = {group: [] for group in Group}
         self._open_by_default: list[Dock[Any]] = []
         self.all: list[Dock[Any]] = []
+        self.lists: list[Dock[Any]] = []  # of places in the code, which must stay in view
         host.setCorner(Qt.Corner.BottomRightCorner, _RIGHT)
         host.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.South)
 
@@ -76,7 +78,7 @@ class DockLayout:
         was_closed = dock.isHidden()
         dock.reveal()
         if was_closed and dock not in self._open_by_default:
-            self._set_height(dock, _ROOMY_HEIGHT)
+            self._set_height(dock, _LIST_HEIGHT if dock in self.lists else _ROOMY_HEIGHT)
 
     def enter(self, dock: Dock[Any]) -> None:
         self.reveal(dock)

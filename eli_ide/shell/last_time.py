@@ -94,6 +94,8 @@ class LastTime(QObject):
     def _follow(self, snapshot: Snapshot) -> None:
         if self._is_back or not self.offered or _files_of(snapshot) != self.offered:
             return
+        if snapshot.depth and not snapshot.path:  # a script is paused, and has more to define
+            return
         self._is_back = True
         variables = {each.name for each in snapshot.variables}
         self._panels.reopen_variables(

@@ -65,7 +65,7 @@ class Panels(QObject):
         self._files = files
         self._commands = commands
         self._project, self._project_commands = project, project_commands
-        self._has_stopped = False
+        self._has_stopped, self._depth = False, 0
         self._profiled: set[ProfileLine] = set()
 
         add, upper, lower, bottom = docks.add, Group.UPPER_RIGHT, Group.LOWER_RIGHT, Group.BOTTOM
@@ -81,9 +81,9 @@ class Panels(QObject):
         self.explain = add("explain", "Explain", "Ctrl+9", bottom, self._make_explain)
         self.outline = add("outline", "Outline", "Ctrl+Shift+I", upper, self._make_outline)
         self.search = add("search", "Search", "", bottom, self._make_search)
-        self.tests = add("tests", "Tests", "Ctrl+Shift+Y", lower, self._make_tests)
+        self.tests = add("tests", "Tests", "Ctrl+Shift+Y", upper, self._make_tests)
         self.profile = add("profile", "Profile", "Ctrl+Shift+M", bottom, self._make_profile)
-        self.all = docks.all
+        self.all, docks.lists = docks.all, [self.search, self.profile]
 
         for dock in self.all:
             if dock is not self.help:  # which goes back to the text that asked for help
@@ -144,9 +144,11 @@ class Panels(QObject):
 
     def _show_profile(self, snapshot: Snapshot) -> None:
         """Only for a new one: an old one loses and regains lines as functions change."""
-        if not self._profiled.issuperset(snapshot.profile) and not snapshot.depth:
+        has_stopped, self._depth = snapshot.depth > self._depth, snapshot.depth
+        if not self._profiled.issuperset(snapshot.profile):
             self._profiled = set(snapshot.profile)
-            self._docks.reveal(self.profile)
+            if not has_stopped:
+                self._docks.reveal(self.profile)
 
     def _show_stop(self) -> None:
         """The first stop gives the debugger room. After that its size is the user's affair."""

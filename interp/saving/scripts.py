@@ -12,7 +12,6 @@ from interp.runtime.units import is_skipped, run_unit
 from interp.runtime.workspace import Remainder, Workspace
 from interp.storage.blocks import block_lines
 from interp.storage.files import atomic, read_text
-from interp.syntax.layout import functions_in
 from interp.syntax.reader import Unit, UnitKind, read_units
 from interp.values.model import as_array
 
@@ -108,6 +107,8 @@ def copy_names(ws: Workspace, path: Path, names: Sequence[str]) -> None:
 
 def link_functions(ws: Workspace, path: Path, text: str, lines: range | None = None) -> None:
     """Make a script the source of the functions that are just as it has them, on those lines."""
+    from interp.syntax.layout import functions_in
+
     functions = ws.names.functions()
     for written in functions_in(text):
         function = functions.get(written.name)

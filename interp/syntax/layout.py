@@ -1,6 +1,7 @@
 """Where each function stands in the text of a script, and how to put another text there."""
 
 import contextlib
+import re
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from typing import Generic, NamedTuple, TypeVar
@@ -8,10 +9,15 @@ from typing import Generic, NamedTuple, TypeVar
 from interp.errors import EliError
 from interp.syntax.blocks import Op, lower
 from interp.syntax.definitions import read_definition, short_text
-from interp.syntax.lexer import scan, tokenize
+from interp.syntax.lexer import NAME, scan, tokenize
 from interp.syntax.reader import Unit, UnitKind, opening_del, read_units
 
 _T = TypeVar("_T")
+# The usual forms need no parsing, which would take most of the time of a search.
+_PLAIN_HEADER = re.compile(
+    rf"(?:\w+ *<- *)?(?:\w+ +({NAME}) +\w+|({NAME})(?: +\w+)?) *(?:;.*|//.*)?"
+)
+_PLAIN_SHORT = re.compile(rf"\s*\{{({NAME}):[^{{}}]*\}}\s*(?://[^{{}}]*)?")
 _CHARACTERS_CACHED = 8_000_000
 
 
@@ -89,8 +95,19 @@ def _functions(unit: Unit, lines: Sequence[str]) -> Iterator[Written]:
             start -= 1
         text = trimmed("\n".join([header, *unit.lines[1:]]))
         whole = range(start, first + len(unit.lines) + 1)
-        name = read_definition(text if header.endswith("\\") else header).name
+        if plain := _PLAIN_HEADER.fullmatch(header):
+            name = plain[1] or plain[2]
+        else:
+            name = read_definition(text if header.endswith("\\") else header).name
         yield Written(name, text, first, lines[first].index(header), whole)
+    elif (
+        unit.kind is UnitKind.CODE
+        and len(unit.lines) == 1
+        and (plain := _PLAIN_SHORT.fullmatch(lines[first]))
+    ):
+        yield Written(
+            plain[1], plain[0].strip(), first, plain[0].index("{"), range(first, first + 1)
+        )
     elif unit.kind is UnitKind.CODE and any("{" in line for line in unit.lines):
         for each in lower(tokenize(unit.lines), typed=True).instructions:
             if each.op is Op.DEFINE and each.end:

@@ -8,7 +8,7 @@ from interp.runtime.workspace import Workspace
 from interp.storage.folders import standard_names
 from interp.syntax.lexer import NAME, code_tokens, scan, spelling_for
 from interp.syntax.literals import quoted
-from interp.system.tasks import tasks_for
+from interp.tasks import tasks_for
 
 _ASSIGNMENT = re.compile(rf"\s*({NAME})\s*(?::=|=|:)(?!=)\s*(\S.*)")
 _DOUBLE_QUOTED = re.compile(r"""'[^']*'|(?:(?<=[\s(;,=])|(?<=<-)|^)["“]([^"“”]*)["”]""")

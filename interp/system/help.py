@@ -7,7 +7,6 @@ from interp.errors import INDENT, EliError, did_you_mean
 from interp.primitives.table import FUNCTIONS, NOTATION, OPERATORS, Entry
 from interp.runtime.commands import COMMANDS, command
 from interp.runtime.workspace import Workspace
-from interp.system.tasks import tasks_for
 
 _WIDTH = 88
 # The symbols in the order that a symbol bar shows them. What is not here follows.
@@ -85,6 +84,8 @@ def _explained(ws: Workspace, word: str) -> list[str]:
     if word in ws.names and (function := ws.names[word].function):
         header, *body = function.definition.text.split("\n")
         return [header, *(line for line in body if line.lstrip().startswith("//"))]
+    from interp.tasks import tasks_for
+
     lines, known = [], topics_on(word)
     is_spelling = any(topic.spelling.lower() == word.lower() for topic in known)
     for task in [] if is_spelling or (known and len(word) == 1) else tasks_for(word):

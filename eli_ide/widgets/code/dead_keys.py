@@ -8,14 +8,17 @@ import functools
 import os
 import unicodedata
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QLibraryInfo, QObject, Qt
 from PySide6.QtGui import QGuiApplication, QInputMethodEvent, QInputMethodQueryEvent, QKeyEvent
 from PySide6.QtWidgets import QApplication, QLineEdit, QPlainTextEdit
 
-from eli_ide.widgets.code.compose_key import ComposeSequence
 from eli_ide.widgets.code.positions import column_of
 from interp.language import scan
+
+if TYPE_CHECKING:
+    from eli_ide.widgets.code.compose_key import ComposeSequence
 
 _K = Qt.Key
 # What each types by itself, and its combining form. Some layouts have no other quotes.
@@ -111,6 +114,8 @@ class DeadKeys(QObject):
         last, self._accent, accent = self._accent, None, _ACCENTS.get(event.key())
         is_unknown = not accent and event.key() in _OTHER_DEAD_KEYS
         if self._sequence or is_unknown or event.key() == _K.Key_Multi_key:
+            from eli_ide.widgets.code.compose_key import ComposeSequence
+
             self._sequence = self._sequence or ComposeSequence()
             text = self._sequence.feed(event.nativeVirtualKey())
             if text is not None:

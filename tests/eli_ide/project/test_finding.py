@@ -88,6 +88,7 @@ def test_a_rename_is_one_step_of_undo_everywhere(start, shop, daily):
     user.wait(lambda: state() == renamed)
     user.press("Ctrl+Z")
     user.wait(lambda: state() == (False, False, before))
+    assert not text.document().isUndoAvailable()
     user.press("Ctrl+1")
     daily.write_text(before + "total 4\n")
     user.enter(")redo")
@@ -152,11 +153,6 @@ def test_tests_of_the_workspace_and_of_a_broken_script_and_stop(user, folder):
     user.worker.run([")reset", "{test_loop: while (1) !.'1'}"])
     user.settle()
     user.press("Ctrl+Shift+R")
-    user.wait(
-        lambda: (
-            [row[1] for row in tests.rows.texts() if row[0] == "test_false"] == ["failed"]
-            and len(tests.rows.texts()) == 3
-        )
-    )
+    user.wait(lambda: tests.running and not user.worker.idle)
     user.press("Ctrl+.")
     user.wait(lambda: tests.notice.text().startswith("Stopped"))

@@ -66,7 +66,8 @@ def test_fix_rename_save_and_come_back(start, shop, folder):
     assert git(folder, "diff", "--numstat").split() == ["1", "1", "daily.esf", "4", "4", "shop.esf"]
 
     user.panels.show_variable("rate")
-    user.window.leave()
+    user.press("Ctrl+Q")
+    user.answer("Alt+D")
     again = start()
     (script,) = again.window.editors.tabs.scripts()
     assert (script.path, script.editor.textCursor().blockNumber()) == (shop, 9)
