@@ -132,7 +132,7 @@ class Session:
                     if action.is_step:
                         scripts.finish_scripts(ws, paused)
                 if unit.kind is UnitKind.CODE and ws.wants_hints and ("=" in line or "**" in line):
-                    from interp.system import habits
+                    from interp import habits
 
                     habits.hint_at(ws, line, self._habits_told)
         return not outcome
@@ -150,7 +150,7 @@ class Session:
             yield halts
         except Halt as halt:
             halts.append(halt)
-            from interp.system import habits
+            from interp import habits
 
             is_code = halt.function or halt.source == typed  # and not the text of a query
             self._ws.host.report(habits.with_advice(halt.report) if is_code else halt.report)

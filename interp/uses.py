@@ -53,7 +53,7 @@ def uses_in(script: str, name: str, *, with_locals: bool = True) -> list[Use]:
     found: list[Use] = []
     for number, line in enumerate(lines):
         if name in line and word.search(line):
-            around = owners.get(number, ())
+            around = owners.get(number, [])
             is_hidden = (
                 not with_locals
                 and around

@@ -19,7 +19,8 @@ from interp.language import block_lines
 from interp.sources import Source, as_in_script
 
 _PLOT_STYLES = ("&Line", "&Bars", "&Scatter", "&Histogram", "Heat &Map")
-_LEAST_STACKED = 22  # lines of text
+# The height and the width that each layout needs, in heights of a line of text.
+_LEAST_STACKED, _LEAST_BESIDE = 22, 16
 _MOST_BYTES_COPIED = 10_000_000
 
 
@@ -185,7 +186,8 @@ class WorkspaceBrowser(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         """In a low panel the lists stand side by side, so that each still shows several rows."""
         super().resizeEvent(event)
-        is_low = self.height() < _LEAST_STACKED * self.fontMetrics().height() < self.width()
+        line = self.fontMetrics().height()
+        is_low = self.height() < _LEAST_STACKED * line and self.width() > _LEAST_BESIDE * line
         wanted = Qt.Orientation.Horizontal if is_low else Qt.Orientation.Vertical
         if wanted != self._lists.orientation():
             self._lists.setOrientation(wanted)

@@ -191,6 +191,8 @@ class HelpView(QWidget):
         (self._pages,) = boxed
         for name, page in self._pages.items():
             self._contents.addItem(page.title, name)
+        titles = self._contents.view()
+        titles.setMinimumWidth(titles.sizeHintForColumn(0) + 24)
         self._render()
 
     def _render(self) -> None:

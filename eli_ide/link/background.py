@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable
-from queue import SimpleQueue
 from typing import Generic, TypeVar
 
 from PySide6.QtCore import QObject, QTimer
@@ -21,24 +20,24 @@ def run_aside(
     failed: Callable[[Report], object],
 ) -> None:
     """`work` must touch no Qt object. Nothing is called back once the owner is gone."""
-    outcome: SimpleQueue[Callable[[], object]] = SimpleQueue()
+    outcome: list[Callable[[], object]] = []
 
     def run() -> None:
         try:
             result = work()
-            outcome.put(lambda: then(result))
+            outcome.append(lambda: then(result))
         except BaseException as error:
             report = as_halt(error).report
-            outcome.put(lambda: failed(report))
+            outcome.append(lambda: failed(report))
 
     # The thread is polled, since an object that it signalled might be gone by then.
     timer = QTimer(owner, interval=_POLL_MS)
 
     def look() -> None:
-        if not outcome.empty():
+        if outcome:
             timer.stop()
             timer.deleteLater()
-            outcome.get()()
+            outcome.pop()()
 
     timer.timeout.connect(look)
     timer.start()

@@ -11,6 +11,7 @@ from eli_ide.project.documents import Place, View, functions_among
 from eli_ide.project.project import Project
 from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.rows_view import ColouredCell, Column, RowsView
+from interp.language import SHIPPED
 
 _MOST_ROWS = 50
 _MOVING = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
@@ -30,10 +31,13 @@ def best_matches(places: list[Place], letters: str) -> list[Place]:
     wanted = "".join(letters.lower().split())
     in_order = re.compile("".join(f"[^{each}]*{each}" for each in map(re.escape, wanted)))
 
-    def rank(place: Place) -> tuple[bool, bool, bool, int]:
+    shipped = SHIPPED.resolve()
+
+    def rank(place: Place) -> tuple[int, ...]:
         name = _name(place).lower()
         initials = "".join(part[:1] for part in name.split("_"))
-        return not name.startswith(wanted), initials != wanted, wanted not in name, len(name)
+        is_shipped = place.document.path is not None and place.document.path.parent == shipped
+        return not name.startswith(wanted), is_shipped, initials != wanted, wanted not in name, len(name)
 
     found = [each for each in places if in_order.match(_name(each).lower())]
     return (sorted(found, key=rank) if wanted else found)[:_MOST_ROWS]

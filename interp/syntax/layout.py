@@ -14,10 +14,8 @@ from interp.syntax.reader import Unit, UnitKind, opening_del, read_units
 
 _T = TypeVar("_T")
 # The usual forms need no parsing, which would take most of the time of a search.
-_PLAIN_HEADER = re.compile(
-    rf"(?:\w+ *<- *)?(?:\w+ +({NAME}) +\w+|({NAME})(?: +\w+)?) *(?:;.*|//.*)?"
-)
-_PLAIN_SHORT = re.compile(rf"\s*\{{({NAME}):[^{{}}]*\}}\s*(?://[^{{}}]*)?")
+_PLAIN_HEADER = rf"(?:\w+ *<- *)?(?:\w+ +({NAME}) +\w+|({NAME})(?: +\w+)?) *(?:;.*|//.*)?"
+_PLAIN_SHORT = rf"\s*\{{({NAME}):[^{{}}]*\}}\s*(?://[^{{}}]*)?"
 _CHARACTERS_CACHED = 8_000_000
 
 
@@ -95,7 +93,7 @@ def _functions(unit: Unit, lines: Sequence[str]) -> Iterator[Written]:
             start -= 1
         text = trimmed("\n".join([header, *unit.lines[1:]]))
         whole = range(start, first + len(unit.lines) + 1)
-        if plain := _PLAIN_HEADER.fullmatch(header):
+        if plain := re.fullmatch(_PLAIN_HEADER, header):
             name = plain[1] or plain[2]
         else:
             name = read_definition(text if header.endswith("\\") else header).name
@@ -103,7 +101,7 @@ def _functions(unit: Unit, lines: Sequence[str]) -> Iterator[Written]:
     elif (
         unit.kind is UnitKind.CODE
         and len(unit.lines) == 1
-        and (plain := _PLAIN_SHORT.fullmatch(lines[first]))
+        and (plain := re.fullmatch(_PLAIN_SHORT, lines[first]))
     ):
         yield Written(
             plain[1], plain[0].strip(), first, plain[0].index("{"), range(first, first + 1)

@@ -138,7 +138,7 @@ class User:
         shown = isValid(window) and window.isVisible()
         QApplication.processEvents()
         if shown and not another and not QApplication.activeModalWidget():
-            window.activateWindow()  # unless the next dialog, which may come at any moment, is first
+            window.activateWindow()  # the next dialog may come at any moment, and be first
             self.wait(lambda: window.isActiveWindow() or QApplication.activeModalWidget())
 
     def names(self):

@@ -1,8 +1,10 @@
 """The text widget under the console and every editor."""
 
+import functools
 import os
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QMimeData, Qt, Signal
 from PySide6.QtGui import (
@@ -20,14 +22,15 @@ from PySide6.QtWidgets import QMenu, QPlainTextEdit, QTextEdit, QWidget
 from eli_ide.link.worker import Worker
 from eli_ide.widgets.appearance import Appearance
 from eli_ide.widgets.code.brackets import bracket_pair
-from eli_ide.widgets.code.call_tip import CallTip
-from eli_ide.widgets.code.candidates import candidates
 from eli_ide.widgets.code.completion import CompletionPopup, Completions
 from eli_ide.widgets.code.dead_keys import DeadKeys
 from eli_ide.widgets.code.highlighter import Highlighter
 from eli_ide.widgets.code.positions import column_of
 from interp.language import builtin_words, name_at
 from interp.sources import signature
+
+if TYPE_CHECKING:
+    from eli_ide.widgets.code.call_tip import CallTip
 
 ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 Mark = tuple[QTextCursor, QTextCharFormat]
@@ -52,7 +55,6 @@ class CodeEdit(QPlainTextEdit):
         self.worker = worker
         self.highlighter = self.highlighter_class(self.document(), appearance)
         self.suggestions = CompletionPopup(self)
-        self.call_tip = CallTip(self, self.signature_of)
         DeadKeys(self)
         self._marks: dict[str, list[Mark]] = {}
         self._wheel = 0
@@ -118,6 +120,8 @@ class CodeEdit(QPlainTextEdit):
         return names | {info.name for info in snapshot.functions} | set(builtin_words())
 
     def completions(self) -> Completions:
+        from eli_ide.widgets.code.candidates import candidates
+
         cursor = self.textCursor()
         line, columns = cursor.block().text(), self.worker.snapshot.columns
         return candidates(line, column_of(cursor), columns, self.vocabulary)
@@ -138,6 +142,12 @@ class CodeEdit(QPlainTextEdit):
             self.call_tip.hide()
             self.suggestions.open(self.completions)
         return bool(typed or offer.texts)
+
+    @functools.cached_property
+    def call_tip(self) -> "CallTip":
+        from eli_ide.widgets.code.call_tip import CallTip
+
+        return CallTip(self, self.signature_of)
 
     def signature_of(self, name: str) -> tuple[str, str] | None:
         """How a function is called, and its comment."""
