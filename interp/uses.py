@@ -13,7 +13,7 @@ from interp.runtime.commands import COMMANDS
 from interp.syntax.definitions import column_labels, read_definition
 from interp.syntax.layout import Written, functions_in, units_of
 from interp.syntax.lexer import Token, code_tokens, tokenize
-from interp.syntax.reader import Unit, UnitKind
+from interp.syntax.reader import Unit, UnitKind, is_shebang
 
 _COMMAND = re.compile(r"""\s*\)\s*(\w+)\s*('[^']*'|"[^"]*"|\S*)""")
 _QUOTES = frozenset("'‘’")
@@ -71,6 +71,8 @@ def uses_in(script: str, name: str, *, with_locals: bool = True) -> list[Use]:
 
 def _tokens(lines: Sequence[str], number: int, unit: Unit | None) -> list[Token]:
     line = lines[number]
+    if not number and is_shebang(line):
+        return []
     if unit and unit.kind is UnitKind.BLOCK:
         if number >= unit.first_line:
             return []
@@ -149,7 +151,7 @@ def hides(text: str, name: str) -> bool:
     try:
         return name in read_definition(text).local_names
     except EliError:
-        return any(token.text == name for token in code_tokens(header)) and text[0] != "{"
+        return text != header and not text.startswith("{") and hides(header, name)
 
 
 def replaced(script: str, uses: Sequence[Use], old: str, new: str) -> str:

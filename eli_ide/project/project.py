@@ -1,5 +1,6 @@
 """Gives panels the program's texts, and knows which functions differ from their scripts."""
 
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
@@ -9,9 +10,10 @@ from PySide6.QtGui import QGuiApplication
 
 from eli_ide.editor.manager import EditorManager
 from eli_ide.link.background import LatestWork, run_aside
-from eli_ide.link.messages import Snapshot
+from eli_ide.link.messages import Echo, Snapshot
 from eli_ide.link.worker import Worker
 from interp import Report
+from interp.language import whole_word
 from interp.sources import Function
 
 if TYPE_CHECKING:
@@ -38,6 +40,7 @@ class Project(QObject):
         self._pause.timeout.connect(self._compare)
         self.changed.connect(self._pause.start)
         worker.changed.connect(self._follow_workspace)
+        worker.echoed.connect(self._warn_of_unsaved)
         worker.finished.connect(self._follow_files)
         editors.script_opened.connect(self._follow_script)
         application = QGuiApplication.instance()
@@ -98,6 +101,13 @@ class Project(QObject):
         if state == Qt.ApplicationState.ApplicationActive:
             self._follow_files()
             self.changed.emit()
+
+    def _warn_of_unsaved(self, echo: Echo) -> None:
+        """Loading the file would otherwise bring back, unseen, what was fixed in its editor."""
+        if re.match(r"(?i)\s*\)\s*(fload|fcopy|in)\s", echo.line):
+            for window in self.editors.scripts:
+                if window.path and re.search(whole_word(window.path.stem), echo.line) and window.modified:
+                    self.told.emit(f"{window.path.name} has unsaved changes, which this does not load.")
 
     def _follow_files(self) -> None:
         for window in self.editors.scripts:

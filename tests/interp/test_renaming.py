@@ -6,6 +6,7 @@ from interp.uses import Kind, uses_in
 
 # Each NAME is the global, and each price is something else.
 SCRIPT = """\
+#!/opt/price/eli
 NAME<-3 // price
 unit_price<-`price,t.price,([] price<-NAME;b<-1),!.'price'
 u<-([] a<-1;\\
@@ -38,7 +39,7 @@ z<-(1 NAME:2),NAME
 def test_only_what_means_the_global_is_renamed():
     before = SCRIPT.replace("NAME", "price")
     assert renamed_in(before, "price", "cost", "") == SCRIPT.replace("NAME", "cost")
-    assert [use[:2] for use in uses_in(before, "price") if use.kind is Kind.QUOTED] == [(1, 53)]
+    assert [use[:2] for use in uses_in(before, "price") if use.kind is Kind.QUOTED] == [(2, 53)]
 
 
 @pytest.mark.parametrize(

@@ -61,6 +61,15 @@ def test_if_both_have_changed_both_are_shown(loaded, shop, key, in_file, in_work
     assert loaded.worker.snapshot.texts["gross"].text.endswith(in_workspace)
 
 
+def test_an_open_script_changes_in_its_editor_and_loading_the_old_file_says_so(loaded, shop):
+    before, script = shop.read_bytes(), loaded.window.editors.open_script(shop)
+    append(loaded, "gross", "+1")
+    told(loaded, "not saved yet")
+    assert ("x-tax+1" in script.editor.text(), shop.read_bytes()) == (True, before)
+    loaded.back_at_console()
+    assert "unsaved changes" in loaded.enter(")fcopy shop")
+
+
 def test_a_script_that_is_gone_is_not_made_again(loaded, shop):
     shop.unlink()
     append(loaded, "gross", "+1")
