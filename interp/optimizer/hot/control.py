@@ -42,7 +42,7 @@ def _evaluate(e: Evaluation, statement: Statement, facts: Facts, root: tree.Node
 def _test(e: Evaluation, statement: Statement, facts: Facts, root: tree.Node) -> Ways:
     condition = _single(e, root)
     number(condition)
-    return [(e.w.truth(condition.term), statement.following), (None, statement.target)]
+    return [(numbers.truth(e.w, condition), statement.following), (None, statement.target)]
 
 
 def _case(e: Evaluation, statement: Statement, facts: Facts, *roots: tree.Node) -> Ways:

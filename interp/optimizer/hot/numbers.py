@@ -48,11 +48,18 @@ def apply(w: Writer, spelling: str, *arguments: Item) -> Item:
     return result.at_rank(max(first.rank, last.rank))
 
 
-def _either(w: Writer, condition: Term, yes: Callable[[], Item], no: Callable[[], Item]) -> Item:
+def _either(
+    w: Writer,
+    condition: Term,
+    yes: Callable[[], Item],
+    no: Callable[[], Item],
+    *,
+    likely: bool = True,
+) -> Item:
     """The number that one of two ways gives, as the condition chooses."""
     code, forms = w.code, []
     record, labels, after = code.room(8 * RECORD), [code.label(), code.label()], code.label()
-    code.branch(condition, *labels)
+    code.branch(condition, *labels, likely=likely)
     for label, way in zip(labels, (yes, no), strict=True):
         code.begin(label)
         save(record, result := way())
@@ -75,20 +82,18 @@ def _by_kind(w: Writer, spelling: str, arguments: tuple[Item, ...]) -> Item:
         for whole in wholes:
             small &= (whole.to(WORD) + limit).below(2 * limit)
         floats |= ~small & widest.equals(CODES[ROUND])
-    kinds = []
+    of_floats = w.type_of(spelling, *[each.kind for each in arguments]) if has_round else None
 
     def as_floats() -> Item:
-        result = item(w.apply(spelling, *[each.term for each in arguments]))
-        kinds.append(result.kind)
-        return result
+        return item(w.apply(spelling, *[each.term for each in arguments]))
 
     def as_integers() -> Item:
         result = item(w.apply(spelling, *wholes))
-        if has_round and (kinds[0], result.kind) == (FLOAT, INT):
+        if has_round and (of_floats, result.kind) == (FLOAT, INT):
             return Item(frozenset({INT, ROUND}), result.term, widest.max(CODES[INT]))
         return result
 
-    return _either(w, floats, as_floats, as_integers)
+    return _either(w, ~floats, as_integers, as_floats, likely=has_round)
 
 
 def _quotient(w: Writer, a: Item, b: Item) -> Item:
@@ -125,3 +130,14 @@ def for_variable(w: Writer, number: Item, form: Form | None) -> Item:
 
     exact = ratio.holds & ratio.top.binary("urem", divisor).equals(0)
     return _either(w, exact, as_integer, lambda: item(number.term)).at_rank(number.rank)
+
+
+def truth(w: Writer, number: Item) -> Term:
+    if number.whole is None:
+        return w.truth(number.term)
+    return _either(
+        w,
+        ~_is_float(number),
+        lambda: item(w.truth(_whole(number))),
+        lambda: item(w.truth(number.term)),
+    ).term

@@ -22,7 +22,7 @@ LOOPS = {
     "pairs as keys": "d<-(<.0 0):<.2;for (i:1;300) d[(9|i),11|i]<-i",
     "symbols as keys": "k<-`a`b`c`d`e`f`g`h`i`j`k`l;d<-k:0.5;for (i:1;300) d[k[1+12|i]]<-i%2",
     "dates as keys": "d<-(,2020.01.01):,2;for (i:1;300) d[2020.01.01+40|i]<-i",
-    "lists as values": "d<-(,2):<.,3;for (i:1;300) {k<-9|i;if (k?key d) d[k]<-d[k],i else d[k]<-,i}",
+    "list values": "d<-(,2):<.,3;for (i:1;300) {k<-9|i;if (k?key d) d[k]<-d[k],i else d[k]<-,i}",
     "a list that grows": "L<-();for (i:1;300) L<-L,<.+.i",
     "a list that grows and changes": "L<-();for (i:1;300) {L<-L,<.+.i;L[1+_.i%2]<-'x',L[i]}",
     "a stack": "L<-();for (i:1;300) {L<-L,<.+.i;L<-L,<.'ab';L<-_1!.L}",
