@@ -10,6 +10,7 @@ try:
     from interp.inspection import FrameInfo, FunctionInfo, VariableInfo
     from interp.runtime.host import Host
     from interp.session import Session
+    from interp.values.progress import Progress
 finally:
     if _collecting:
         gc.enable()
@@ -24,6 +25,7 @@ __all__ = [
     "Host",
     "Interrupt",
     "Pause",
+    "Progress",
     "Report",
     "Session",
     "Span",

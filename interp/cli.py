@@ -12,11 +12,12 @@ from functools import partial
 from itertools import chain
 from pathlib import Path
 
-from interp import Host, Report, Session, __version__
+from interp import Report, Session, __version__
+from interp.progress_line import ShowsProgress
 from interp.syntax.literals import quoted
 
 
-class _Piped(Host):
+class _Piped(ShowsProgress):
     def write(self, text: str) -> None:
         with _writing():
             sys.stdout.write(text)

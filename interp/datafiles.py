@@ -5,23 +5,29 @@ them. `import_table` and `export_table` belong to the thread that uses the sessi
 """
 
 import contextlib
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from interp.display.cells import EXACT, cells
-from interp.errors import EliError
+from interp.errors import EliError, Report
 from interp.runtime.faults import as_halt
 from interp.session import Session
 from interp.storage.data import formats
 from interp.storage.data.choices import SEPARATORS, Choices, DateOrder, DecimalMark, parse_choices
-from interp.storage.data.formats import READ_SUFFIXES, WRITE_SUFFIXES
+from interp.storage.data.flat import as_table
+from interp.storage.data.formats import READ_SUFFIXES, WRITE_SUFFIXES, written_suffix
 from interp.storage.data.layout import column_names
 from interp.storage.data.reading import Reading
+from interp.storage.data.sources import locate
 from interp.syntax.lexer import is_name
 from interp.syntax.literals import quoted
 from interp.values.context import Context
-from interp.values.model import as_array, type_name
+from interp.values.model import Collection, List, Value, as_array, items_of, type_name
+from interp.values.tables import Table, rows_at
 
 __all__ = [
     "READ_SUFFIXES",
@@ -31,6 +37,7 @@ __all__ = [
     "DateOrder",
     "DecimalMark",
     "Preview",
+    "Survey",
     "export_line",
     "export_table",
     "import_line",
@@ -38,10 +45,13 @@ __all__ = [
     "preview",
     "sheets",
     "suggested_name",
+    "survey",
+    "written_suffix",
 ]
 
 _DETECT = Choices()
 _ROWS_JUDGED = 2000
+_ARRAY_COLUMNS = _ITEMS_SHOWN = 100
 
 
 class Preview(NamedTuple):
@@ -52,6 +62,12 @@ class Preview(NamedTuple):
     rows: tuple[tuple[str, ...], ...]  # as ELI displays them
     notes: tuple[str, ...]  # what was left out, changed or guessed
     doubts: tuple[str, ...]  # what makes an import fail until a choice settles it
+
+
+class Survey(NamedTuple):
+    members: tuple[str, ...]  # of an archive
+    sheets: tuple[str, ...]  # they are offered even if the chosen one cannot be read
+    preview: Preview | Report
 
 
 def _reading(env: Context, path: Path, choices: Choices, limit: int | None = None) -> Reading:
@@ -67,30 +83,66 @@ def _halting() -> Iterator[None]:
         raise as_halt(error) from None
 
 
+def survey(
+    path: Path, choices: Choices = _DETECT, session: Session | None = None, rows: int = 50
+) -> Survey:
+    """What can be chosen in a file, and its first rows. A session can interrupt it."""
+    with session.running() if session else _halting() as ws:
+        reading = _reading(ws or Context(), path, choices, max(rows, _ROWS_JUDGED))
+        try:
+            found: Preview | Report = _preview(reading, rows)
+        except EliError as error:
+            found = error.report
+        offered = (tuple(reading.offers.get(key, ())) for key in ("member", "sheet"))
+        return Survey(next(offered), next(offered), found)
+
+
 def sheets(path: Path) -> tuple[str, ...]:
-    """The sheets of a workbook. Any other file has none."""
-    with _halting():
-        return tuple(formats.sheets_of(_reading(Context(), path, _DETECT)))
+    """The sheets of a workbook, or the tables in JSON. Any other file has none."""
+    return survey(path).sheets
 
 
 def preview(path: Path, choices: Choices = _DETECT, rows: int = 50) -> Preview:
     """The first rows. A sheet or a JSON file has to be parsed whole for it; the others do not."""
     with _halting():
-        reading = _reading(Context(), path, choices, max(rows, _ROWS_JUDGED))
-        table = formats.read_table(reading)
-        shown = [cells(as_array(column)[:rows], EXACT, backticks=False) for column in table.columns]
-        return Preview(
-            table.names,
-            tuple(map(type_name, table.columns)),
-            tuple(zip(*shown, strict=True)),
-            tuple(reading.notes),
-            tuple(reading.doubts),
-        )
+        return _preview(_reading(Context(), path, choices, max(rows, _ROWS_JUDGED)), rows)
+
+
+def _preview(reading: Reading, rows: int) -> Preview:
+    table = formats.read_table(reading)
+    if not isinstance(table, Table):
+        array = np.atleast_1d(as_array(table))
+        reading.notes.insert(0, "this is an array, and is imported as one")
+        table = as_table(array.reshape(len(array), math.prod(array.shape[1:]))[:, :_ARRAY_COLUMNS])
+    shown = [_shown(rows_at(column, slice(rows))) for column in table.columns]
+    return Preview(
+        table.names,
+        tuple(map(type_name, table.columns)),
+        tuple(zip(*shown, strict=True)),
+        tuple(reading.notes),
+        tuple(reading.doubts),
+    )
+
+
+def _shown(column: Value) -> list[str]:
+    if isinstance(column, List):
+        return [_in_one_line(item) for item in items_of(column)]
+    return cells(as_array(column), EXACT, backticks=False)
+
+
+def _in_one_line(value: Value) -> str:
+    if isinstance(value, Collection):
+        return value.noun
+    if isinstance(value, List):
+        return f"({';'.join(map(_in_one_line, items_of(value)[:_ITEMS_SHOWN]))})"
+    return " ".join(cells(as_array(value).ravel()[:_ITEMS_SHOWN], EXACT))
 
 
 def suggested_name(path: Path) -> str:
     """A variable's name that is close to the file's."""
-    return column_names(_reading(Context(), path, _DETECT), [path.stem])[0]
+    stem = Path(path.stem).stem if Path(path.stem).suffix.lower() in READ_SUFFIXES else path.stem
+    title = stem if any(map(str.isalnum, stem)) else path.parent.name  # as for *.csv
+    return column_names(_reading(Context(), path, _DETECT), [title])[0]
 
 
 def import_table(
@@ -100,7 +152,7 @@ def import_table(
     with session.running() as ws:
         if not is_name(name):
             raise EliError("syntax error", f"{name!r} is not a name")
-        reading = _reading(ws, ws.folders.find(str(path)), choices)
+        reading = _reading(ws, locate(ws.folders, str(path)), choices)
         ws.assign(name, formats.read_whole(reading))
         return tuple(reading.notes)
 

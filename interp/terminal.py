@@ -14,10 +14,11 @@ from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.lexers import PygmentsLexer, SimpleLexer
 from prompt_toolkit.styles import Style
 
-from interp import EliError, Host, Interrupt, Report, Session, __version__
+from interp import EliError, Interrupt, Report, Session, __version__
 from interp.errors import INDENT
 from interp.highlighting import EliLexer
 from interp.language import SHIPPED, builtin_words, is_name, opening_del, user_folder
+from interp.progress_line import ShowsProgress
 
 # The terminal's own colours, so that they suit a light background and a dark one.
 _STYLE = Style.from_dict(
@@ -57,7 +58,7 @@ def _history() -> History:
     return FileHistory(path)
 
 
-class _Terminal(Host, Completer):
+class _Terminal(ShowsProgress, Completer):
     interactive = shows_hints = True
 
     def __init__(self, folder: str | None) -> None:

@@ -75,6 +75,11 @@ class Console(PromptEdit):
         with self._following():
             self.log.add(text, Kind.NOTE)
 
+    def record(self, line: str) -> None:
+        """Keep a line as if it had been typed, though a dialog did its work."""
+        self._echo(Echo(Prompt().text, line))
+        self.history.add([line])
+
     def _write(self, text: str) -> None:
         with self._following():
             self.log.write(text)

@@ -17,6 +17,10 @@ _FORMATS = {
     ".xlsx": "Excel workbook",
     ".parquet": "Parquet",
     ".json": "JSON",
+    ".jsonl": "JSON Lines",
+    ".arrow": "Arrow",
+    ".feather": "Feather",
+    ".csv.gz": "Compressed comma-separated text",
     ".xml": "XML",
     ".txt": "Tab-separated text",
 }
@@ -39,6 +43,7 @@ class ExportDialog(TableDialog):
         column.setSpacing(10)
         column.addLayout(form)
         column.addWidget(self.notice)
+        column.addWidget(self.progress)
         column.addStretch()
         column.addWidget(self.buttons)
         self.resize(560, 200)
@@ -68,15 +73,14 @@ class ExportDialog(TableDialog):
 
     def _follow_format(self) -> None:
         typed, modified = self.file.text().strip(), self.file.isModified()
-        suffix = Path(typed).suffix
-        stem = typed.removesuffix(suffix) if suffix.lower() in _FORMATS else typed
+        stem = typed[: len(typed) - len(datafiles.written_suffix(Path(typed)))]
         self.file.setText(stem + self.formats.currentData())
         self.file.setModified(modified)
 
     def _file_changed(self) -> None:
         self._may_replace = None
         self.go.setText("Export")
-        if (known := self.formats.findData(self.path.suffix.lower())) >= 0:
+        if (known := self.formats.findData(datafiles.written_suffix(self.path))) >= 0:
             self.formats.setCurrentIndex(known)
         self.notice.say(f"In {self.path.parent}")
 
@@ -98,7 +102,7 @@ class ExportDialog(TableDialog):
         if not self.file.text().strip():
             self.notice.say("Enter a file name.", "error")
             return
-        if self.path.suffix.lower() not in _FORMATS:
+        if not datafiles.written_suffix(self.path):
             self._follow_format()
         name, path, replace = self.tables.currentText(), self.path, self._may_replace == self.path
 
@@ -110,6 +114,7 @@ class ExportDialog(TableDialog):
 
         def done(written: bool) -> None:
             if written:
+                self.performed.emit(datafiles.export_line(name, path))
                 self.exported.emit(path)
                 self.accept()
             else:

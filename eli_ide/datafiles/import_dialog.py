@@ -1,5 +1,6 @@
 """Import Table: a file, the choices about it, and a preview of the table that it gives."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer, Signal
@@ -7,6 +8,7 @@ from PySide6.QtWidgets import (
     QFileDialog,
     QGridLayout,
     QLineEdit,
+    QPushButton,
     QTableWidget,
     QTableWidgetItem,
     QVBoxLayout,
@@ -14,15 +16,15 @@ from PySide6.QtWidgets import (
 )
 
 from eli_ide.datafiles.import_options import ImportOptions
-from eli_ide.datafiles.table_dialog import TableDialog, label_for
+from eli_ide.datafiles.table_dialog import Job, TableDialog, label_for
 from eli_ide.link.queries import Ask
 from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.cell_style import style_cells
 from eli_ide.widgets.fonts import code_font
 from eli_ide.widgets.formatting import pluralize
 from eli_ide.widgets.labels import Label
-from interp import Halt, Report, Session, VariableInfo, datafiles
-from interp.datafiles import Preview
+from interp import Report, VariableInfo, datafiles
+from interp.datafiles import Preview, Survey
 from interp.language import is_name
 
 _TYPING_PAUSE = 300  # milliseconds
@@ -40,7 +42,7 @@ class ImportDialog(TableDialog):
         super().__init__(ask, "Import", parent)
         self._variables: set[str] = set()
         self._notes: tuple[str, ...] = ()
-        self._turn = 0  # of the newest preview; any other is dropped
+        self._previewing: Job | None = None  # the newest preview; any other is called off
         self._imported = False
         self.name = named(QLineEdit(), "import_name", "Variable")
         self.table = named(QTableWidget(), "import_preview", "Preview")
@@ -51,6 +53,11 @@ class ImportDialog(TableDialog):
         self.line = named(Label(overflow="wrap"), "import_line", "Equivalent ELI code")
         self.line.setFont(code_font())
         self.line.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.file.setPlaceholderText("A file, a folder, or a pattern such as sales-*.csv")
+        folder = named(QPushButton("F&older…", autoDefault=False), "import_folder", "Folder")
+        folder.setToolTip("Read all the files in a folder as one table")
+        folder.clicked.connect(self.browse_folders)
+        self.file_row.addWidget(folder)
         self._lay_out()
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE)
         self._pause.timeout.connect(self._preview)
@@ -72,9 +79,9 @@ class ImportDialog(TableDialog):
         column.setSpacing(10)
         column.addLayout(grid)
         column.addWidget(self.table, 1)
-        for widget in self.notice, self.notes, self.line, self.buttons:
+        for widget in self.notice, self.progress, self.notes, self.line, self.buttons:
             column.addWidget(widget)
-        self.resize(800, 580)
+        self.resize(860, 660)
 
     def _begin(self, about: tuple[Path, tuple[VariableInfo, ...]]) -> None:
         self.folder, self._variables = about[0], {variable.name for variable in about[1]}
@@ -84,48 +91,66 @@ class ImportDialog(TableDialog):
             self.browse()
 
     def browse(self) -> None:
-        def chosen(name: str) -> None:
-            self.file.setText(name)
-            self._file_changed()
-            self._preview()
-            self.name.setFocus()
-
         chooser = self.chooser()
         patterns = " ".join(f"*{suffix}" for suffix in datafiles.READ_SUFFIXES)
         chooser.setFileMode(QFileDialog.FileMode.ExistingFile)
-        chooser.setNameFilters([f"Tables ({patterns})", "All files (*)"])
-        chooser.fileSelected.connect(chosen)
+        chooser.setOption(QFileDialog.Option.HideNameFilterDetails)
+        chooser.setNameFilters([f"Data files ({patterns})", "All files (*)"])
+        chooser.fileSelected.connect(self._chosen)
         chooser.open()
 
+    def browse_folders(self) -> None:
+        chooser = self.chooser()
+        chooser.setFileMode(QFileDialog.FileMode.Directory)
+        chooser.fileSelected.connect(self._chosen)
+        chooser.open()
+
+    def _chosen(self, name: str) -> None:
+        self.file.setText(name)
+        self._file_changed()
+        self._preview()
+        self.name.setFocus()
+
     def _file_changed(self) -> None:
-        self.options.offer_sheets(())
+        self.options.offer((), ())
         self._pause.start()
 
-    def _preview(self) -> None:
+    def _stop_preview(self) -> None:
         self._pause.stop()
-        self._turn += 1
-        turn, path, choices = self._turn, self.path, self.options.choices()
+        if self._previewing:
+            self._previewing.cancel()
+        self._previewing = None
+
+    def reject(self) -> None:
+        self._stop_preview()
+        super().reject()
+
+    def _preview(self) -> None:
+        self._stop_preview()
+        if not self.file.text().strip():
+            self.table.setColumnCount(0)
+            self._show_notes(())
+            self.notice.say("Choose a file.")
+            return
+        self._previewing = job = Job()
+        path, choices = self.path, self.options.choices()
         if not self.name.isModified():
             self.name.setText(datafiles.suggested_name(path))
             self.name.selectAll()
         self._show_line()
 
-        def read(session: Session) -> tuple[tuple[str, ...], Preview | Report]:
-            sheets: tuple[str, ...] = ()  # offered even if the chosen one cannot be read
-            try:
-                sheets = datafiles.sheets(path)
-                return sheets, datafiles.preview(path, choices)
-            except Halt as halt:
-                return sheets, halt.report
-
-        def show(answer: tuple[tuple[str, ...], Preview | Report]) -> None:
-            if turn == self._turn:
-                self.options.offer_sheets(answer[0])
-                self._show_preview(answer[1])
+        def show(survey: Survey) -> None:
+            if job is self._previewing:
+                self.options.offer(survey.members, survey.sheets)
+                self._show_preview(survey.preview)
                 self.previewed.emit()
 
         self.notice.say("Reading…")
-        self.ask(read, show)
+        self.ask(
+            lambda session: job.run(session, partial(datafiles.survey, path, choices)),
+            show,
+            lambda report: show(Survey((), (), report)),
+        )
 
     def _show_preview(self, preview: Preview | Report) -> None:
         table = self.table
@@ -169,20 +194,22 @@ class ImportDialog(TableDialog):
         name, path, choices = self.name.text().strip(), self.path, self.options.choices()
         if self._imported:
             self.accept()
+        elif not self.file.text().strip():
+            self.notice.say("Choose a file.", "error")
         elif not is_name(name):
             self.notice.say("A name is a letter, then letters, digits and _.", "error")
             self.name.setFocus()
         elif not self.busy:
-            self._pause.stop()
-            self._turn += 1
+            self._stop_preview()
             self.work(
                 "Importing…",
                 lambda session: datafiles.import_table(session, name, path, choices),
-                lambda notes: self._done(name, notes),
+                lambda notes: self._done(name, notes, datafiles.import_line(name, path, choices)),
             )
 
-    def _done(self, name: str, notes: tuple[str, ...]) -> None:
+    def _done(self, name: str, notes: tuple[str, ...], line: str) -> None:
         """The whole file may bring notes that the preview did not, and they must be seen."""
+        self.performed.emit(line)
         self.imported.emit(name)
         news = tuple(note for note in notes if note not in self._notes)
         if not news:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -22,12 +22,13 @@ from eli_ide.link.queries import Ask, while_alive
 from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.dialogs import ensure_folder, file_dialog
 from eli_ide.widgets.labels import Label
-from interp import Interrupt, Report, Session
+from eli_ide.widgets.progress import ProgressBar
+from interp import Interrupt, Progress, Report, Session
 
 T = TypeVar("T")
 
 
-class _Job:
+class Job:
     """A query that can be called off without interrupting anything but itself."""
 
     def __init__(self) -> None:
@@ -56,6 +57,8 @@ class _Job:
 
 
 class TableDialog(QDialog):
+    performed = Signal(str)  # the ELI line that would do the same again
+
     def __init__(self, ask: Ask, verb: str, parent: QWidget | None) -> None:
         super().__init__(parent)
         self.prefix = verb.lower()
@@ -64,8 +67,10 @@ class TableDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.ask = while_alive(self, ask)
         self.folder = Path()  # the workspace folder, once the session has told it
-        self._job: _Job | None = None
+        self._job: Job | None = None
         self.notice = named(Label(overflow="wrap"), f"{self.prefix}_notice", "Status")
+        self.progress = named(ProgressBar(), f"{self.prefix}_progress", "Progress")
+        self.progress.hide()
         self.file = named(QLineEdit(), f"{self.prefix}_file", "File")
         browse = named(QPushButton("&Browse…"), f"{self.prefix}_browse", "Browse")
         browse.setAutoDefault(False)
@@ -107,7 +112,7 @@ class TableDialog(QDialog):
 
     def work(self, doing: str, query: Callable[[Session], T], done: Callable[[T], None]) -> None:
         """A failure is shown, and the dialog stays open for another try."""
-        self._job = job = _Job()
+        self._job = job = Job()
 
         def succeeded(answer: T) -> None:
             self._job = None
@@ -119,6 +124,12 @@ class TableDialog(QDialog):
 
         self.notice.say(doing)
         self.ask(lambda session: job.run(session, query), succeeded, failed)
+
+    def show_progress(self, progress: Progress | None) -> None:
+        self.progress.follow(progress)
+        self.progress.setVisible(progress is not None)
+        if progress:
+            self.notice.say(str(progress))
 
     def fail(self, report: Report) -> None:
         self.notice.show_error(report)

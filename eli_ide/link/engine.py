@@ -22,8 +22,9 @@ from eli_ide.link.messages import (
     Reply,
     Run,
     Snapshot,
+    Working,
 )
-from interp import Halt, Host, Interrupt, Report, Session
+from interp import EliError, Halt, Host, Interrupt, Progress, Report, Session
 from interp.debugging import Debugger
 from interp.language import INDENT, as_halt, join_continued, opening_del
 
@@ -193,6 +194,12 @@ class Engine(Host):
     def show_hint(self, text: str) -> None:
         self._column = 0
         self._channel.post(Hint(_cut(text)))
+
+    def show_progress(self, progress: Progress | None) -> None:
+        self._channel.post(Working(progress))
+
+    def standard_input(self) -> Iterator[bytes]:
+        raise EliError("file error", "the window has no standard input; name a file")
 
     def read(self, *, evaluated: bool) -> str:
         prompt = _QUAD_PROMPT if evaluated else ""

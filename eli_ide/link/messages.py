@@ -6,7 +6,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from interp import FrameInfo, FunctionInfo, Report, Session, VariableInfo
+from interp import FrameInfo, FunctionInfo, Progress, Report, Session, VariableInfo
 from interp.debugging import Explanation, ProfileLine
 from interp.language import INDENT
 
@@ -59,6 +59,12 @@ class Hint(NamedTuple):
     """How a query or a join was read."""
 
     text: str
+
+
+class Working(NamedTuple):
+    """How far long work has come, or None at its end."""
+
+    progress: Progress | None
 
 
 class Echo(NamedTuple):
@@ -114,6 +120,7 @@ Message = (
     Prompt
     | Output
     | Hint
+    | Working
     | Echo
     | Report
     | Finished

@@ -27,6 +27,7 @@ from eli_ide.link.messages import (
     Request,
     Run,
     Snapshot,
+    Working,
 )
 from interp import Report, Session
 from interp.debugging import Explanation
@@ -45,6 +46,7 @@ class Worker(QObject):
     prompted = Signal(object)  # Prompt
     printed = Signal(str)
     hinted = Signal(str)
+    progressed = Signal(object)  # Progress, or None at the end
     echoed = Signal(object)  # Echo
     reported = Signal(object)  # Report
     finished = Signal(object)  # Finished
@@ -165,6 +167,8 @@ class Worker(QObject):
                 self.changed.emit(message)
             case Hint(text):
                 self.hinted.emit(text)
+            case Working(progress):
+                self.progressed.emit(progress)
             case Echo():
                 self.echoed.emit(message)
             case Report():

@@ -20,6 +20,7 @@ Then = Callable[[], object]
 
 class FileCommands(QObject):
     told = Signal(str)  # something that the user should read
+    performed = Signal(str)  # the line that does what a dialog has done
 
     def __init__(
         self, parent: QWidget, worker: Worker, settings: Settings, recovery: RecoveryManager
@@ -178,6 +179,8 @@ class FileCommands(QObject):
 
         dialog = ImportDialog(self._worker.ask, path, self._parent)
         dialog.imported.connect(lambda name: self.told.emit(f"Imported the table as {name}."))
+        dialog.performed.connect(self.performed)
+        self._worker.progressed.connect(dialog.show_progress)
         dialog.open()
 
     def export_table(self, name: str = "") -> None:
@@ -185,6 +188,8 @@ class FileCommands(QObject):
 
         dialog = ExportDialog(self._worker.ask, name, self._parent)
         dialog.exported.connect(lambda path: self.told.emit(f"Exported the table to {path}."))
+        dialog.performed.connect(self.performed)
+        self._worker.progressed.connect(dialog.show_progress)
         dialog.open()
 
     # The rest

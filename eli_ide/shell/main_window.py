@@ -117,6 +117,7 @@ class MainWindow(QMainWindow):
 
     def _connect(self) -> None:
         self.files.told.connect(self.console.note)
+        self.files.performed.connect(self.console.record)
         self.recovery.told.connect(self.console.note)
         self.recovery.dropped.connect(
             lambda: self.status.hint.say(f"{MENU_ENTRY} restores the unsaved work", "muted")

@@ -2,13 +2,15 @@
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QProgressBar, QStatusBar
+from PySide6.QtWidgets import QStatusBar
 
 from eli_ide.link.messages import Finished, Mode
 from eli_ide.link.worker import Worker
 from eli_ide.widgets.buttons import tool_button
 from eli_ide.widgets.formatting import pluralize
 from eli_ide.widgets.labels import Label
+from eli_ide.widgets.progress import ProgressBar
+from interp import Progress
 
 _NOTICEABLE_MS = 100  # shorter work changes nothing here, so that the bar does not flicker
 _LONG_MS = 500
@@ -35,9 +37,8 @@ class StatusBar(QStatusBar):
         self.state, self.waiting = Label(tone=_TONES[Mode.READY]), Label()
         self.hint = Label(overflow="elide")
         self.origin, self.calls, self.time = Label(), Label(), Label()
-        self.progress = QProgressBar(maximum=0, textVisible=False)
+        self.progress = ProgressBar()
         self.progress.setFixedWidth(120)
-        self.progress.setAccessibleName("Work in progress")
         self.stop_button = tool_button(stop)
         self.stop_button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.setMinimumHeight(self.stop_button.sizeHint().height() + 6)
@@ -57,6 +58,7 @@ class StatusBar(QStatusBar):
             signal.connect(self._show)
         worker.prompted.connect(self._note_mode)
         worker.finished.connect(self._show_time)
+        worker.progressed.connect(self._show_progress)
         worker.echoed.connect(lambda: self.hint.say(""))
         self._show()
 
@@ -79,6 +81,10 @@ class StatusBar(QStatusBar):
         self.stop_button.setVisible(long or mode is Mode.INPUT)
         self.origin.say(f"[]IO {worker.snapshot.origin}")
         self.calls.say(f")SI {worker.snapshot.depth:,}")
+
+    def _show_progress(self, progress: Progress | None) -> None:
+        self.progress.follow(progress)
+        self.hint.say(str(progress) if progress else "")
 
     def _show_time(self, finished: Finished) -> None:
         self.time.say(duration_text(finished.seconds))

@@ -1,9 +1,14 @@
 """The world outside the interpreter: where output goes and input comes from."""
 
+import io
 import sys
+from collections.abc import Iterator
 
 from interp.errors import EliError, Report
 from interp.values.model import Value
+from interp.values.progress import Progress
+
+_BLOCK = 1 << 20
 
 
 class Host:
@@ -26,6 +31,21 @@ class Host:
 
     def show_hint(self, text: str) -> None:
         """Tell how something was read that a user of SQL may have meant otherwise."""
+
+    def show_progress(self, progress: Progress | None) -> None:
+        """Tell how far long work has come, or with None that it has ended."""
+
+    def standard_input(self) -> Iterator[bytes]:
+        """All that is left of it, in blocks."""
+        stream = sys.stdin
+        if isinstance(stream, io.TextIOWrapper):
+            try:
+                stream.reconfigure(errors=stream.errors)
+            except io.UnsupportedOperation:
+                pass  # a line has been read, so the next ones wait as text, and not in the buffer
+            else:
+                return iter(lambda: stream.buffer.read(_BLOCK), b"")
+        return iter(lambda: stream.read(_BLOCK).encode() if stream else b"", b"")
 
     def read(self, *, evaluated: bool) -> str | None:
         """One line, for `[]` if `evaluated` and else for `[)`; None if there will be none.
@@ -56,6 +76,9 @@ class Silent(Host):
 
     def write(self, text: str) -> None:
         pass
+
+    def standard_input(self) -> Iterator[bytes]:
+        return iter(())
 
     def read(self, *, evaluated: bool) -> str | None:
         return None

@@ -21,6 +21,7 @@ from interp.syntax.lexer import tokenize
 from interp.values import coerce
 from interp.values.context import Context
 from interp.values.model import Value
+from interp.values.progress import Meter
 
 _WHOLE_SETTINGS = {"[]IO": (0, 1), "[]PP": (1, 17), "[]RL": (1, MODULUS - 1)}
 _LINES_PER_WRITE = 2000
@@ -61,6 +62,7 @@ class Workspace(Context):
     ) -> None:
         super().__init__()
         self.host = host
+        self.meter = Meter(host.show_progress)
         self.folders = folders
         self.compiler = compiler
         self.monitor = monitor(self)

@@ -63,13 +63,17 @@ class Folders:
     def folder(self, folder: Path) -> None:
         self._folder = folder.expanduser().absolute()
 
+    @property
+    def places(self) -> list[Path]:
+        """Where a relative name is looked for, in order."""
+        return [self.folder, *(script.parent for script in self.scripts[-1:]), SHIPPED]
+
     def find(self, name: str, suffixes: Sequence[str] = ()) -> Path:
         """An existing file. Letter case counts only where two files differ in nothing else."""
         given = _as_path(name)
-        places = [self.folder, *(script.parent for script in self.scripts[-1:]), SHIPPED]
         has_suffix = given.suffix.lower() in suffixes
         names = [given.name] if has_suffix else [*(given.name + s for s in suffixes), given.name]
-        for place in places:
+        for place in self.places:
             parent = (place / given).parent
             for wanted in names:
                 if found := _entry(parent, wanted):

@@ -9,7 +9,14 @@ from interp.primitives.table import FUNCTIONS, OPERATORS
 
 KEYWORDS = frozenset({"if", "else", "case", "for", "while", "break", "continue"})
 
-NAME = r"[^\W\d_](?:\w*[^\W_])?"
+# Accents, vowel signs and joiners, which `\w` leaves out though many scripts spell words with them.
+MARKS = (
+    "\u0300-\u036f\u0483-\u0487\u0591-\u05bd\u05bf\u05c1\u05c2\u05c4\u05c5\u05c7\u0610-\u061a"
+    "\u064b-\u065f\u0670\u06d6-\u06dc\u0730-\u074a\u07a6-\u07b0\u0900-\u0963\u0981-\u09e3"
+    "\u0a01-\u0ae3\u0b01-\u0bd7\u0c00-\u0df3\u0e31-\u0e3a\u0e47-\u0e4e\u0eb1-\u0ece\u0f71-\u0f84"
+    "\u0f86-\u0fbc\u102b-\u103e\u1056-\u109d\u17b4-\u17d3\u200c\u200d\u3099\u309a"
+)
+NAME = rf"[^\W\d_][\w{MARKS}]*(?<!_)"
 # A string that opens with a straight quote may hold curly ones.
 STRING = r"'(?>(?:[^']+|'')*)'|[‘’'](?>(?:[^'‘’]+|['‘’]{2})*)['‘’]"
 _BLANK = r"[^\S\n]"
@@ -34,7 +41,7 @@ _GLYPHS = "|".join(
     if not spelling[0].isalpha() and spelling[0] != "[" and spelling not in JOINED
 )
 # In `=x the back-tick is the empty symbol, since no value could follow the symbol `=.
-SYMBOL = rf"`(?:{STRING}|\w+(?:\.\w+)*|(?!:|//)(?><-|->|{_GLYPHS})(?![\w'(]))?"
+SYMBOL = rf"`(?:{STRING}|\w(?:[\w{MARKS}]|\.(?=\w))*|(?!:|//)(?><-|->|{_GLYPHS})(?![\w'(]))?"
 
 
 def _repeated(pattern: str) -> str:

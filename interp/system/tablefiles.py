@@ -1,6 +1,7 @@
 """The system functions that read and write tables. What does the work is imported on first use."""
 
-from pathlib import PurePath
+import re
+from pathlib import Path, PurePath
 
 from interp.errors import EliError
 from interp.primitives.table import Task, dyadic, monadic
@@ -10,7 +11,11 @@ from interp.values.model import Value, chars
 
 
 @monadic(
-    "[]read", "read", "", "Reads a table from a .csv, .tsv, .xlsx, .parquet or .json file.", ""
+    "[]read",
+    "read",
+    "",
+    "Reads a table from a CSV, Excel, Parquet, Arrow, JSON or other file, a folder or a pattern.",
+    "",
 )
 def read(ws: Workspace, right: Value) -> Value:
     return read_with(ws, chars(""), right)
@@ -28,10 +33,16 @@ def read_with(ws: Workspace, left: Value, right: Value) -> Value:
     from interp.storage.data.choices import parse_choices
     from interp.storage.data.formats import read_whole
     from interp.storage.data.reading import Reading
+    from interp.storage.data.sources import locate
 
     choices = parse_choices(coerce.text(left, "a sheet's name or the choices"))
-    reading = Reading(ws, ws.folders.find(coerce.text(right, "a file name")), choices)
-    table = read_whole(reading)
+    name = coerce.text(right, "a file name")
+    if name == "-":
+        reading = Reading(ws, Path(name), choices, name="standard input")
+        table = read_whole(reading, ws.host.standard_input())
+    else:
+        reading = Reading(ws, locate(ws.folders, name), choices)
+        table = read_whole(reading)
     for note in reading.notes:
         ws.host.note(note)
     return table
@@ -46,7 +57,7 @@ def read_with(ws: Workspace, left: Value, right: Value) -> Value:
     direct=False,
 )
 def write_by_name(ws: Workspace, right: Value) -> Task:
-    name = PurePath(coerce.text(right, "a file name")).stem
+    name = PurePath(re.sub(r"(?i)\.gz$", "", coerce.text(right, "a file name"))).stem
     table = ws.lookup(name)
     if table is None:
         raise EliError("value error", f"there is no table {name}; put the table on the left")
@@ -57,7 +68,8 @@ def write_by_name(ws: Workspace, right: Value) -> Task:
     "[]write",
     "write",
     "",
-    "Writes the table on the left to a .csv, .tsv, .xlsx, .parquet, .json, .xml or .txt file.",
+    "Writes the table, matrix or vector on the left to a file, in the format that its suffix "
+    "names: .csv, .xlsx, .parquet, .arrow, .json and others.",
     "",
     direct=False,
 )

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 from interp.errors import Interrupt
 from interp.values.kinds import BOOL, FLOAT, INT, Array
 from interp.values.model import List, Value
+from interp.values.progress import Meter
 
 
 @dataclass(slots=True)
@@ -28,6 +29,7 @@ class Context:
 
     def __init__(self) -> None:
         self.interrupted = False
+        self.meter = Meter(lambda progress: None)
         self.boxed = False  # whether all lists are drawn in boxes
         # A weak reference to the dictionary that `key` was last asked of, for `k?key d`.
         self.last_keyed: Callable[[], object] = lambda: None

@@ -147,6 +147,16 @@ def spellings_of(codes: Array) -> Array:
     return np.array(names, OBJECT)[positions.ravel()].reshape(codes.shape)
 
 
+def texts_of(codes: Array) -> "Texts":
+    """The spellings as UTF-8, with no Python string for each if they are many."""
+    from interp.values.texts import Texts
+
+    if codes.size < _MANY:
+        return Texts.of(spelled(codes))
+    with _all.lock:
+        return _all.whole_index().take(codes)
+
+
 def alphabetical_ranks(codes: Array) -> Array:
     """Integers that order as the spellings do."""
     used, positions = distinct_codes(codes)

@@ -11,14 +11,15 @@ from interp.errors import EliError
 DateOrder: TypeAlias = Literal["dmy", "mdy", "ymd"]
 DecimalMark: TypeAlias = Literal["point", "comma"]
 
-SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "blank": " "}
+FIXED = "  "  # as a separator, it means that each column has its own stretch of the line
+SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "blank": " ", "fixed": FIXED}
 
 
 @dataclass(frozen=True, slots=True)
 class Choices:
     """How to read a file. Whatever is None or empty is worked out from the file."""
 
-    sheet: str | None = None
+    sheet: str | None = None  # of a workbook, or one of the tables in JSON
     header: int | None = None  # the line or sheet row with the names, from 1; 0 if there is none
     skip: tuple[int, ...] = ()  # lines or sheet rows to leave out; -1 is the last that is not empty
     dates: DateOrder | None = None
@@ -27,6 +28,12 @@ class Choices:
     separator: str | None = None  # a key of SEPARATORS
     text: tuple[str, ...] = ()  # columns to keep as symbols; "*" is all of them
     number: tuple[str, ...] = ()  # columns to make numbers; any other cell there becomes missing
+    member: str | None = None  # of an archive; it may be a pattern
+    levels: int | None = None  # how many rows the header takes
+    quotes: Literal["multiline", "line"] | None = None  # whether a quoted cell may span lines
+    century: int | None = None  # the first of the hundred years that two digits can mean
+    times: Literal["hm", "ms"] | None = None  # what the parts of 19:45 are
+    keys: Literal["rows", "columns"] | None = None  # what the outer keys name, in JSON
 
     def keeps_text(self, column: str) -> bool:
         return column not in self.number and (column in self.text or "*" in self.text)
@@ -39,7 +46,7 @@ class Choices:
             for key, value in given.items()
             if value not in (None, ())
         }
-        if words.keys() == {"sheet"}:
+        if words.keys() == {"sheet"} and ":" not in words["sheet"]:
             return words["sheet"]
         return " ".join(f"{key}:{word}" for key, word in words.items())
 
@@ -73,6 +80,15 @@ def _line(word: str) -> int:
     return int(word)
 
 
+def _within(least: int, most: int) -> Callable[[str], int]:
+    def parse(word: str) -> int:
+        if not least <= _line(word) <= most:
+            raise ValueError
+        return int(word)
+
+    return parse
+
+
 def _list(word: str) -> tuple[str, ...]:
     return tuple(re.split(r"[\s,]+", word))
 
@@ -96,4 +112,10 @@ _PARSERS: dict[str, tuple[Callable[[str], Any], str]] = {
     "separator": _one_of(*SEPARATORS),
     "text": (_list, "column names"),
     "number": (_list, "column names"),
+    "member": (str, "a name"),
+    "levels": (_within(1, 9), "the number of header rows, from 1 to 9"),
+    "quotes": _one_of("multiline", "line"),
+    "century": (_within(100, 9900), "the earliest year, such as 1900 or 1930"),
+    "times": _one_of("hm", "ms"),
+    "keys": _one_of("rows", "columns"),
 }

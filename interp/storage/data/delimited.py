@@ -10,13 +10,15 @@ from itertools import filterfalse, takewhile
 from interp.errors import plural
 from interp.storage.data.bulk import USUAL_LINE, Content, Plan, Source, load
 from interp.storage.data.cells import is_placeholder, trimmed
-from interp.storage.data.engine import Engine, Refusal, engine
+from interp.storage.data.choices import FIXED
+from interp.storage.data.engine import Refusal
 from interp.storage.data.forms import FORMS
 from interp.storage.data.layout import Layout, Row, column_names, find_layout
 from interp.storage.data.numbers import may_be_codes, numeral, proven_marks
-from interp.storage.data.reading import Cells, Column, Converted, Reading, excerpt
+from interp.storage.data.reading import Cells, Column, Reading, excerpt
 from interp.storage.data.records import BLANKS, ROW_OF_GAPS, quoted_titles, read_rows
 from interp.storage.files import file_encoding
+from interp.values.kinds import TIME
 from interp.values.limits import reserve
 
 # DuckDB skips a header unchecked, so an odd quote there would swallow rows.
@@ -30,9 +32,11 @@ def read_delimited(reading: Reading) -> list[Column]:
     if reading.limit is not None:
         return _read(reading, encoding, mark, _in_python)
     if encoding == "utf-8":
+        told = len(reading.notes)
         with contextlib.suppress(Refusal):
             return _read(reading, encoding, mark, _as_it_stands)
-        reading.notes.clear()
+        del reading.notes[told:]
+        reading.separator = ""
     try:
         return _read(reading, *_encoding(reading, whole=True), _however_saved)
     except Refusal as refusal:
@@ -55,14 +59,10 @@ def _read(
         layout = find_layout(reading, rows)
         plans = _plans(reading, layout, column_names(reading, layout.titles))
         contents = read_body(reading, layout, plans)
-    columns = []
-    for title, plan, content in zip(layout.titles, plans, contents, strict=True):
-        if isinstance(content, Converted):
-            reading.marks |= plan.marks
-            columns.append(Column(plan.name, content.vector, notes=content.notes))
-        else:
-            columns.append(Column(plan.name, content, unnamed=not trimmed(title)))
-    return columns
+    return [
+        Column(plan.name, content, unnamed=not trimmed(title))
+        for title, plan, content in zip(layout.titles, plans, contents, strict=True)
+    ]
 
 
 def _plans(reading: Reading, layout: Layout, names: Sequence[str]) -> list[Plan]:
@@ -79,6 +79,7 @@ def _plans(reading: Reading, layout: Layout, names: Sequence[str]) -> list[Plan]
         for found, sample in zip(numerals, samples, strict=True)
     ]
     elsewhere = set().union(*proofs) or (set() if reading.separator == ";" else {"point"})
+    is_quoted = _is_all_quoted(reading, layout)
     plans = []
     for place, (name, sample, proven) in enumerate(zip(names, samples, proofs, strict=True)):
         verbatim = marked[place] and all('"' in row.source for row in rows if row.cells[place])
@@ -86,12 +87,26 @@ def _plans(reading: Reading, layout: Layout, names: Sequence[str]) -> list[Plan]
         forms = [
             form
             for form in FORMS
-            if (form.mark is None or marks == {form.mark}) and form.fits(*sample)
+            if (form.mark is None or marks == {form.mark})
+            and form.fits(*sample)
+            and (form.dtype != TIME or choices.times != "ms")
         ]
         is_text = verbatim or not sample or choices.keeps_text(name) or may_be_codes(sample)
-        like = Cells(stored="verbatim" if verbatim else "untyped", guarded=True)
-        plans.append(Plan(name, [] if is_text else forms, like, proven))
+        like = Cells(
+            stored="verbatim" if verbatim else "untyped", guarded=True, may_be_text=is_quoted
+        )
+        plans.append(Plan(name, [] if is_text else forms, like))
     return plans
+
+
+def _is_all_quoted(reading: Reading, layout: Layout) -> bool:
+    """As `[]write` leaves a table whose every column is symbols that look like something else."""
+    header = layout.header
+    return (
+        header is not None
+        and header.source == reading.separator.join(f'"{x}"' for x in header.cells) + "\n"
+        and all(row.source.count('"') >= 2 * sum(map(bool, row.cells)) for row in layout.head)
+    )
 
 
 def _is_long(reading: Reading, layout: Layout) -> bool:
@@ -116,16 +131,17 @@ def _as_it_stands(reading: Reading, layout: Layout, plans: Sequence[Plan]) -> li
         _is_long(reading, layout) and _looks_tidy(reading, layout) and _has_short_lines(reading)
     ):
         raise Refusal("it is short, or not tidy")
-    with engine(reading.env) as duck:
-        source = Source(duck.name_for(reading.path), reading.separator, reading.path.stat().st_size)
-        return load(duck, reading, source, plans)
+    source = Source(reading.path, reading.separator, reading.path.stat().st_size)
+    return load(reading, source, plans)
 
 
 def _however_saved(reading: Reading, layout: Layout, plans: Sequence[Plan]) -> list[Content]:
     if not _is_long(reading, layout):
         return list(_in_python(reading, layout, plans))
-    with engine(reading.env) as duck:
-        return load(duck, reading, _tidy_copy(duck, reading, layout), plans)
+    with reading.env.meter.part(0, 9, 10):
+        source = _tidy_copy(reading, layout)
+    with reading.env.meter.part(9, 1, 10):
+        return load(reading, source, plans)
 
 
 def _looks_tidy(reading: Reading, layout: Layout) -> bool:
@@ -133,9 +149,11 @@ def _looks_tidy(reading: Reading, layout: Layout) -> bool:
     return (
         header is not None
         and header.line == 1
+        and bool(header.source)
+        and reading.choices.quotes != "line"
         and all(map(_PLAIN_TITLE.fullmatch, header.source.rstrip("\r\n").split(reading.separator)))
         and not reading.choices.skip
-        and reading.separator != " "
+        and reading.separator not in (" ", FIXED)
         and all(
             row.source.count(padded) == "".join(row.cells).count(padded)
             for row in (header, *layout.head)
@@ -165,14 +183,25 @@ def _even_rows(reading: Reading, layout: Layout) -> Iterator[Row]:
                 others = "the header has" if layout.header else "the others have"
                 raise reading.error(
                     f"line {row.line} has {plural(len(row.cells), 'field')}, but {others} {width}: "
-                    f"{excerpt(row.source)}; mend it, or leave it out with 'skip:{row.line}'"
+                    f"{excerpt(row.source)}; {_advice(reading, layout, row)}"
                 )
             row = row._replace(cells=[*row.cells, *[""] * width][:width])
         yield row
 
 
-def _tidy_copy(duck: Engine, reading: Reading, layout: Layout) -> Source:
-    path, longest = duck.scratch / "tidy.csv", USUAL_LINE
+def _advice(reading: Reading, layout: Layout, row: Row) -> str:
+    """Leaving out one row helps only if the next is not like it."""
+    is_usual = len(layout.head) > 1 and all(len(x.cells) == len(row.cells) for x in layout.head)
+    if layout.header and is_usual:
+        return f"mend the header, or do without it with 'header:0 skip:{layout.header.line}'"
+    advice = f"mend it, or leave it out with 'skip:{row.line}'"
+    if reading.separator == " " and not reading.choices.separator:
+        return f"{advice}; 'separator:tab' keeps each line whole"
+    return advice
+
+
+def _tidy_copy(reading: Reading, layout: Layout) -> Source:
+    path, longest = reading.scratch.new_path(), USUAL_LINE
     gaps = ROW_OF_GAPS + "," * (len(layout.titles) - 1) + "\r\n"
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
@@ -180,4 +209,4 @@ def _tidy_copy(duck: Engine, reading: Reading, layout: Layout) -> Source:
         for row in _even_rows(reading, layout):
             length = writer.writerow(row.cells) if any(row.cells) else file.write(gaps)
             longest = max(longest, 4 * length)
-    return Source(duck.scratch_name(path), ",", path.stat().st_size, longest, is_copy=True)
+    return Source(path, ",", path.stat().st_size, longest, is_copy=True)

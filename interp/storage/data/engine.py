@@ -1,6 +1,7 @@
 """DuckDB, kept to the one file it is given, within the free memory, and open to interrupts."""
 
 import contextlib
+import itertools
 import re
 import shutil
 import tempfile
@@ -36,7 +37,7 @@ class Batch(NamedTuple):
 
 
 class Refusal(Exception):
-    """DuckDB cannot read or write the file. The argument is the first line of its reason."""
+    """DuckDB cannot read or write the file. The argument is its reason, unless that is SQL."""
 
 
 class Engine:
@@ -47,6 +48,7 @@ class Engine:
                 tempfile.TemporaryDirectory(prefix="eli-", ignore_cleanup_errors=True)
             )
         )
+        self._aliases = itertools.count()
         self._room = int(free_memory() * _SHARE_OF_FREE_MEMORY)
         settings: dict[str, str | bool | int | float | list[str]] = {
             "autoinstall_known_extensions": False,
@@ -68,7 +70,7 @@ class Engine:
         name = path.absolute().as_posix()
         if _PLAIN_PATH.fullmatch(name):
             return name
-        alias = self.scratch / "alias"
+        alias = self.scratch / f"alias{next(self._aliases)}"
         try:
             alias.symlink_to(path.absolute())
         except OSError:
@@ -84,7 +86,26 @@ class Engine:
         work = self._worker.submit(lambda: self.connection.execute(query, parameters).fetchnumpy())
         return [np.asarray(column) for column in self._await(work).values()]
 
+    def run_measured(self, query: str, parameters: Sequence[object] = ()) -> None:
+        """As `run`, with DuckDB's own estimate as the progress."""
+        self.run("SET enable_progress_bar = true; SET enable_progress_bar_print = false")
+        self._await(
+            self._worker.submit(lambda: self.connection.execute(query, parameters).fetchall())
+        )
+
     def batches(self, query: str, **variables: str) -> Generator[Batch, None, None]:
+        """As `arrow_batches`, for an answer of plain text and numbers."""
+        with contextlib.closing(self.arrow_batches(query, **variables)) as batches:
+            yield from (_batch(rows) for rows in batches if len(rows))
+
+    def arrow_schema(self, query: str) -> Any:
+        def schema() -> Any:
+            with nanoarrow.c_array_stream(self.connection.sql(f"{query} LIMIT 0")) as stream:
+                return stream.get_schema()
+
+        return self._await(self._worker.submit(schema))
+
+    def arrow_batches(self, query: str, **variables: str) -> Generator[Any, None, None]:
         """The answer as it comes, to be closed. What comes from outside goes in as a variable."""
         # Once it has freed so large a block, glibc keeps the memory of one batch for the next.
         np.empty(_WORKING_BYTES, BYTE)
@@ -96,8 +117,7 @@ class Engine:
             try:
                 while (rows := self._await(coming)) is not None:
                     coming = self._worker.submit(next, stream, None)
-                    if len(rows):
-                        yield _batch(rows)
+                    yield rows
             finally:
                 self._cut_short(coming)
 
@@ -106,11 +126,15 @@ class Engine:
             self.env.poll()
             while not wait([work], _POLL_SECONDS).done:
                 self.env.poll()
+                if (percent := self.connection.query_progress()) > 0:
+                    self.env.meter.advance(percent, 100)
+                self.env.meter.tick()
             return work.result()
         except (duckdb.Error, RuntimeError) as error:  # nanoarrow passes on DuckDB's message
             kind, _, reason = str(error).partition("\n")[0].partition("Error: ")
             if "Out of Memory" not in kind:
-                raise Refusal(reason or kind) from None
+                is_on_query = any(word in kind for word in ("Binder", "Parser", "Catalog"))
+                raise Refusal("" if is_on_query else reason or kind) from None
             message = f"the table needs more than the {in_units(self._room)} there is room for"
             raise EliError("memory error", message) from None
         finally:

@@ -1,4 +1,4 @@
-"""The plain ways to write a number or a time, in which DuckDB converts a cell as `columns` would.
+"""The plain ways to write a number or a time, in which DuckDB converts a cell as `draft` would.
 
 DuckDB takes more than it should: `007` and `1_000` for numbers, or `epoch` for a date. So it gives
 each cell's text beside the value, and the texts are checked here, a batch at a time.
@@ -15,7 +15,8 @@ from interp.storage.data import numbers
 from interp.storage.data.cells import is_placeholder
 from interp.storage.data.choices import DecimalMark
 from interp.storage.data.dates import CUT_REMARK, OFFSET_REMARK, moment
-from interp.storage.data.reading import Converted, excerpt, gaps_note, rounded_note
+from interp.storage.data.draft import EARLY_MS
+from interp.storage.data.reading import Converted, excerpt, gaps_note, rounded_note, version_note
 from interp.values import temporal
 from interp.values.gaps import from_marked
 from interp.values.growable import Growable
@@ -121,7 +122,16 @@ class _Integers(FormColumn):
 
 
 class _Floats(FormColumn):
-    _first_rounded = ""
+    _first_rounded = _first_version = ""
+    _has_mark = _proves_mark = _has_tenths = False
+
+    def converted(self) -> Converted | None:
+        column, mark = super().converted(), self.form.mark
+        if column is None or mark is None or not self._has_mark:
+            return column
+        if self._proves_mark:
+            return column._replace(marks=frozenset({mark}))
+        return column._replace(assumed=mark)
 
     def _odd(self, texts: Texts, values: Array) -> Array:
         unsigned = _unsigned(texts)
@@ -132,10 +142,43 @@ class _Floats(FormColumn):
         if not self._first_rounded and (rows := _rounded(unsigned, odd)).size:
             row = self.values.size + rows[0]
             self._first_rounded = f"{excerpt(texts[rows[0]])} in row {row + 1}"
+        if not self._proves_mark:
+            self._weigh_marks(unsigned, odd)
+        if self.form.mark == "point":
+            self._look_for_versions(texts, odd)
         return odd
 
+    def _weigh_marks(self, unsigned: Texts, odd: Array) -> None:
+        """Any cell of the column may be the one that cannot hold a group of thousands."""
+        shapes, positions = _distinct_shapes(unsigned)
+        marked = np.array(["." in shape or "," in shape for shape in shapes])[positions] & ~odd
+        proofs = np.array([bool(numbers.proven_marks([numbers.numeral(x)])) for x in shapes])
+        self._has_mark |= bool(marked.any())
+        sure = proofs[positions] | (unsigned.bytes_at(0) == _ZERO)
+        self._proves_mark = bool(np.any(marked & sure))
+
+    def _look_for_versions(self, texts: Texts, odd: Array) -> None:
+        """By the rule of `numbers.is_version`."""
+        if not self._has_tenths:
+            tenths = (_from_end(texts, 2) == _POINT) & (texts.lengths > 1)
+            self._has_tenths = bool(np.any(tenths & ~odd))
+        if not self._first_version:
+            rows = np.flatnonzero(texts.last_bytes() == _ZERO)
+            some = texts.take(rows)
+            fits = (_from_end(some, 3) == _POINT) & (_from_end(some, 2) - _ONE < 9)
+            if (rows := rows[fits & (some.lengths > 2) & ~odd[rows]]).size:
+                row = self.values.size + rows[0]
+                self._first_version = f"{excerpt(texts[rows[0]])} in row {row + 1}"
+
     def _remarks(self) -> list[str]:
-        return [rounded_note(self._first_rounded, self.name)] if self._first_rounded else []
+        remarks = [rounded_note(self._first_rounded, self.name)] if self._first_rounded else []
+        if self._first_version and self._has_tenths:
+            remarks.append(version_note(self._first_version, self.name))
+        return remarks
+
+
+def _from_end(texts: Texts, back: int) -> Array:
+    return Texts(texts.data, texts.starts + texts.lengths - back, texts.lengths).bytes_at(0)
 
 
 def _rounded(unsigned: Texts, odd: Array) -> Array:
@@ -160,6 +203,7 @@ class _Moments(FormColumn):
         super().__init__(form, name, expected_rows)
         self._kind = MINUTE if form.dtype == TIME else form.dtype
         self._remarked: set[str] = set()
+        self._has_minutes = self._has_race = False
 
     def _odd(self, texts: Texts, values: Array) -> Array:
         shapes, positions = _distinct_shapes(texts)
@@ -171,12 +215,20 @@ class _Moments(FormColumn):
             digits = Texts(texts.data, texts.starts + starts[positions], (ends - starts)[positions])
             if np.any(digits.fixed().view(BYTE) - _ONE < 9):
                 self._remarked.add(remark)
+        if self.form.dtype == TIME:
+            self._has_minutes |= any(each.kind == MINUTE for each in found if each)
+            if not self._has_race:
+                long = np.array([bool(each and each.kind != MINUTE) for each in found])[positions]
+                early = (values < 1000 * EARLY_MS) | (texts.bytes_at(1) == ord(":"))
+                self._has_race = bool(np.any(long & early))
         return np.asarray(np.array([not each for each in found])[positions] | (values == MIN_INT))
 
     def _items(self, values: Array) -> Array:
         return values if self._kind == DATE else values // 1000  # from microseconds
 
     def _vector(self, values: Array) -> Array | None:
+        if self._has_minutes and self._has_race:
+            return None  # the minutes may be seconds
         vector = values.view(self.form.dtype).astype(self._kind, copy=False)
         return vector if temporal.in_range(vector) else None
 

@@ -4,13 +4,13 @@ import re
 import unicodedata
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, count, islice
+from itertools import chain, count, islice, zip_longest
 from typing import NamedTuple
 
 from interp.errors import plural
 from interp.storage.data.cells import is_data, is_placeholder, trimmed
 from interp.storage.data.reading import Reading, excerpt
-from interp.syntax.lexer import is_name
+from interp.syntax.lexer import MARKS, is_name
 
 HEAD = 200  # rows that are looked at to find the layout
 _YEAR = re.compile(r"(?:19|20)\d\d")
@@ -21,7 +21,7 @@ class Row(NamedTuple):
 
     line: int  # where it starts, from 1
     cells: Sequence[str]
-    source: str = ""  # in a text file
+    source: str = ""  # in a text file, unless the cells are no longer as it has them
 
 
 class Layout(NamedTuple):
@@ -43,6 +43,9 @@ def find_layout(reading: Reading, all_rows: Iterable[Row]) -> Layout:
         raise reading.error("it is empty")
     if chosen is None:
         header, head = _split(reading, head)
+    if header:
+        header, head = _with_lower_levels(reading, header, head)
+        header = _with_row_names(reading, header, head)
     titles = list(header.cells) if header else [""] * _usual_length(head)
     return Layout(header, titles, head[: reading.limit], islice(chain(head, rows), reading.limit))
 
@@ -66,6 +69,8 @@ def _usual_length(rows: Sequence[Row]) -> int:
 def _split(reading: Reading, head: list[Row]) -> tuple[Row | None, list[Row]]:
     """The header, if there is one, and the rows below it."""
     start = _header_place(head)
+    if start and (higher := _higher_header(reading, head, start)) is not None:
+        start = higher
     if start:
         reading.notes.append(
             f"left out {plural(start, 'line')} above the header, starting with "
@@ -79,6 +84,8 @@ def _split(reading: Reading, head: list[Row]) -> tuple[Row | None, list[Row]]:
             f"'header:{header.line}' makes it the header"
         )
         return None, head[start:]
+    if reading.choices.levels or _is_upper_level(header, body):
+        return header, body
     if body and 0 < _data_count(header) >= _data_count(body[0]):
         reading.notes.append(
             f"line {header.line} was taken as the header; 'header:0' makes it data"
@@ -88,6 +95,109 @@ def _split(reading: Reading, head: list[Row]) -> tuple[Row | None, list[Row]]:
             f"line {body[0].line} is unlike the rows below it; 'skip:{body[0].line}' leaves it out"
         )
     return header, body
+
+
+def _higher_header(reading: Reading, head: Sequence[Row], place: int) -> int | None:
+    """A row above the first full one that is the header, though it leaves columns untitled."""
+    full, above, below = head[place], head[place - 1], head[place + 1 :]
+    if above.line + 1 == full.line:
+        levels = reading.choices.levels or 1
+        if levels > 1:
+            return max(0, place - levels + 1)
+        if not reading.choices.levels and _is_upper_level(above, head[place:]):
+            return place - 1
+        is_short = len(above.cells) > 1 and _lacks_row_title(above, head[place:])
+        if is_short and not _heads_data(full, below, []):
+            return place - 1
+    usual = sorted(len(_filled(row)) for row in head[place:])[len(below) // 2]
+    for at, row in enumerate(head[:place]):
+        fill = len(_filled(row))
+        is_wide = fill > 1 and (2 * fill > len(_filled(full)) or fill >= usual)
+        is_near = full.line - row.line == place - at and len(row.cells) == len(full.cells)
+        if is_wide and is_near and not _data_count(row) and not row.cells[0].startswith("#"):
+            if _heads_data(full, below, row.cells):
+                return None
+            reading.notes.append(
+                f"line {row.line} was taken as the header, though it leaves a column untitled; "
+                f"'header:{full.line}' starts below it"
+            )
+            return at
+    return None
+
+
+def _heads_data(row: Row, below: Sequence[Row], titles: Sequence[str]) -> bool:
+    """Whether it has a word above numbers or dates. In a titled column, a few of those do."""
+    columns = zip(row.cells, *(other.cells for other in below), strict=False)
+    for place, (top, *rest) in enumerate(map(trimmed, column) for column in columns):
+        values = [cell for cell in rest if cell and not is_placeholder(cell)]
+        is_titled = place < len(titles) and trimmed(titles[place])
+        is_word = top and not is_placeholder(top) and not is_data(top)
+        is_enough = values and (is_titled or 2 * len(values) > len(rest))
+        if is_word and is_enough and 2 * sum(map(is_data, values)) > len(values):
+            return True
+    return False
+
+
+def _is_upper_level(upper: Row, rows: Sequence[Row]) -> bool:
+    """Whether its titles each span several columns, which the next row tells apart."""
+    if len(rows) < 2 or len(upper.cells) != len(rows[0].cells) or _data_count(rows[0]):
+        return False
+    tops, lows = ([trimmed(cell) for cell in row.cells] for row in (upper, rows[0]))
+    spans = [at for at in range(1, len(tops)) if tops[at - 1] and not tops[at]]
+    if not any(lows[at - 1] and lows[at] for at in spans) or _data_count(upper):
+        return False
+    if len(_filled(upper)) == 1 and tops[0]:  # a title
+        return False
+    if len(set(_filled(rows[0]))) < len(_filled(rows[0])) and _heads_data(rows[0], rows[1:], []):
+        return True
+    # A row of data would not lack what every other row has.
+    return any(
+        top and not low and all(trimmed("".join(row.cells[at : at + 1])) for row in rows[1:])
+        for at, (top, low) in enumerate(zip(tops, lows, strict=True))
+    )
+
+
+def _with_lower_levels(reading: Reading, header: Row, head: list[Row]) -> tuple[Row, list[Row]]:
+    """A header of several rows as one, and the rows that are left."""
+    levels = reading.choices.levels
+    if levels is None and reading.choices.header is None and _is_upper_level(header, head):
+        levels = 2
+        reading.notes.append(
+            f"lines {header.line} and {head[0].line} were joined to make the names; "
+            f"'header:{header.line}' takes the first alone"
+        )
+    if not levels or levels == 1:
+        return header, head
+    titles, last = [], [""] * levels
+    rows = [row.cells for row in (header, *head[: levels - 1])]
+    for column in zip_longest(*rows, fillvalue=""):
+        words = list(map(trimmed, column))
+        first = next((level for level, word in enumerate(words) if word), 0)
+        last = last[:first] + words[first:]  # a title spans the blank cells to its right
+        titles.append(" ".join(filter(None, last)))
+    return Row(header.line, titles), head[levels - 1 :]
+
+
+def _lacks_row_title(header: Row, rows: Sequence[Row]) -> bool:
+    """Whether each row starts with a name that has no title above it, as R writes them."""
+    width = len(header.cells) + 1
+    if not rows or any(len(row.cells) != width for row in rows) or _data_count(header):
+        return False
+    names = [trimmed(row.cells[0]) for row in rows]
+    are_names = not any(map(is_data, names)) or all(row.source.startswith('"') for row in rows)
+    is_count = len(names) > 1 and names == [str(n + 1) for n in range(len(names))]
+    is_distinct = all(names) and len(set(names)) == len(names)
+    has_last = any(trimmed(row.cells[-1]) for row in rows)
+    return (are_names or is_count) and is_distinct and has_last
+
+
+def _with_row_names(reading: Reading, header: Row, head: Sequence[Row]) -> Row:
+    if not _lacks_row_title(header, head):
+        return header
+    reading.notes.append(
+        "the header is one title short, so the first column was taken to be row names, and is c1"
+    )
+    return Row(header.line, ["", *header.cells])
 
 
 def _is_annotation(row: Row, below: Sequence[Row]) -> bool:
@@ -155,6 +265,8 @@ def column_names(reading: Reading, titles: Sequence[str]) -> list[str]:
 def _name(title: str) -> str:
     if is_name(title):
         return title
-    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", title).replace("%", " pct "))
+    # NFKC would spell the vowel AM of Thai and Lao as no keyboard does.
+    plain = re.sub("[^\u0e33\u0eb3]+", lambda run: unicodedata.normalize("NFKC", run[0]), title)
+    words = re.findall(rf"[^\W_](?:[^\W_]|[{MARKS}])*", plain.replace("%", " pct "))
     name = "_".join(words)
     return "c" + name if name[:1].isdigit() else name

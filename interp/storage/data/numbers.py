@@ -34,6 +34,9 @@ _DIGITS: dict[DecimalMark, re.Pattern[str]] = {
 _TO_PYTHON = {"point": str.maketrans("", "", ",' "), "comma": str.maketrans(",", ".", ".' ")}
 # Most numbers. Three decimals are left to the full rule, since they may be a group of thousands.
 _PLAIN = re.compile(r"-?(?:0|[1-9]\d*)(\.(?:\d\d?|\d{4,}))?", re.ASCII)
+_OCTET = r"(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)"
+_ADDRESS = re.compile(rf"{_OCTET}(?:\.{_OCTET}){{3}}")
+_TRIPLES = re.compile(r"\d{3}(?:[,. ]\d{3})*")
 _TELEPHONE = re.compile(r"\+[\d ]{7,}")
 
 
@@ -112,3 +115,18 @@ def is_rounded(spelling: str) -> bool:
 def may_be_codes(texts: Iterable[str]) -> bool:
     """Whether all are like `231E12`, as part numbers often are and measurements seldom."""
     return all(re.fullmatch(r"\d+E\d+", text) for text in texts)
+
+
+def is_address(text: str) -> bool:
+    """Whether it is an IP address, whose dots may look like those between thousands."""
+    return _ADDRESS.fullmatch(text) is not None
+
+
+def may_be_lists(texts: Iterable[str]) -> bool:
+    """Whether all are like `101,205`, in which every part might be a code of its own."""
+    return all(map(_TRIPLES.fullmatch, texts))
+
+
+def is_version(text: str) -> bool:
+    """Whether it ends as `3.10` does. Beside a `3.9`, that 0 is hardly there to fill a place."""
+    return text[-3:-2] == "." and text[-1] == "0" and text[-2] in "123456789"

@@ -7,10 +7,12 @@ from collections.abc import Generator, Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 from interp.errors import EliError
-from interp.storage.data.choices import SEPARATORS
+from interp.storage.data import aligned
+from interp.storage.data.choices import FIXED, SEPARATORS
 from interp.storage.data.layout import HEAD, Row
 from interp.storage.data.numbers import numeral
-from interp.storage.data.reading import Reading, polled
+from interp.storage.data.quotes import SpanningQuotes, cells_of_line
+from interp.storage.data.reading import Reading, blocks
 from interp.storage.files import decoding_errors
 
 LONGEST_LINE = 1 << 26
@@ -19,7 +21,7 @@ ROW_OF_GAPS = '""'  # as the first cell, it tells a row of missing values from a
 
 _DECLARATION = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _FENCE = re.compile(r"```\w*\s*")
-_BINARY = re.compile(r"[\x01-\x08]")
+_BINARY = re.compile(r"[\x00-\x08]")
 
 
 def read_rows(reading: Reading, encoding: str, mark: bytes) -> Generator[Row, None, None]:
@@ -28,10 +30,17 @@ def read_rows(reading: Reading, encoding: str, mark: bytes) -> Generator[Row, No
     with reading.path.open(encoding=encoding, errors=decoding_errors(encoding), newline="") as file:
         file.buffer.read(len(mark))
         lines = iter(lambda: file.readline(LONGEST_LINE), "")
+        size = reading.path.stat().st_size
+
+        def rest() -> Iterator[list[str]]:
+            for block in blocks(reading.env, lines):
+                reading.env.meter.advance(file.buffer.tell(), size)
+                yield block
+
         try:
             head = list(islice(lines, HEAD))
             if _is_binary("".join(head)):
-                raise reading.error("it is not a text file; is its suffix the right one?")
+                raise reading.error("it is not a text file, nor in any format that []read knows")
             if head and _FENCE.fullmatch(head[0]):
                 head = ["\n" if _FENCE.fullmatch(line) else line for line in chain(head, lines)]
             if head and (declared := _DECLARATION.fullmatch(head[0])):
@@ -39,7 +48,13 @@ def read_rows(reading: Reading, encoding: str, mark: bytes) -> Generator[Row, No
             if reading.choices.separator:
                 reading.separator = SEPARATORS[reading.choices.separator]
             reading.separator = reading.separator or _separator(reading, head)
-            yield from _rows(reading, chain(head, polled(reading.env, lines)))
+            every: Iterable[str] = chain(head, chain.from_iterable(rest()))
+            if reading.separator == FIXED:
+                yield from aligned.fixed_rows(reading, head, every)
+                return
+            if reading.separator == " " and not reading.choices.separator:
+                every = aligned.with_plain_blanks(reading, head, every)
+            yield from _rows(reading, every)
         except UnicodeError:
             raise reading.error(
                 f"it is not all {encoding} text; choose the encoding, as in 'encoding:cp1250'"
@@ -47,11 +62,17 @@ def read_rows(reading: Reading, encoding: str, mark: bytes) -> Generator[Row, No
 
 
 def _is_binary(text: str) -> bool:
-    signed = text.startswith(("PK\x03\x04", "PAR1\x15"))
-    return signed or len(_BINARY.findall(text)) > 8 + len(text) // 100
+    text = text.rstrip("\0")  # some programs pad a file
+    return len(_BINARY.findall(text)) > 8 + len(text) // 100 + text.count("\n")
 
 
 def _separator(reading: Reading, head: Sequence[str]) -> str:
+    usual = "," if reading.suffix == ".csv" else "\t"
+    marked = _marked_separator(head)
+    return aligned.separator(reading, head, marked) or marked or usual
+
+
+def _marked_separator(head: Sequence[str]) -> str:
     """The one that splits the most lines, and then the most evenly."""
     lines = [line for line in head if line.strip()]
     if len(lines) > 1 and "," not in lines[0] and all(numeral(x.strip()) for x in lines[1:]):
@@ -63,8 +84,7 @@ def _separator(reading: Reading, head: Sequence[str]) -> str:
         split = Counter(length for length in lengths if length > 1)
         if split and (split.total() * 2 > len(lengths) or min(lengths[-2:]) > 1):
             scores[separator] = split.total() + max(split.values())
-    usual = "," if reading.path.suffix.lower() == ".csv" else "\t"
-    return max(scores, key=scores.__getitem__, default=usual)
+    return max(scores, key=scores.__getitem__, default="")
 
 
 def _rows(reading: Reading, lines: Iterable[str]) -> Iterator[Row]:
@@ -75,24 +95,44 @@ def _rows(reading: Reading, lines: Iterable[str]) -> Iterator[Row]:
             taken.append(line)
             yield line
 
+    if reading.choices.quotes == "line":
+        yield from _line_by_line(separator, lines, 1)
+        return
     reader = csv.reader(taking(), delimiter=separator, skipinitialspace=True, strict=True)
+    spanning, previous = SpanningQuotes(reading), None
     while True:
         line = reader.line_num + 1
         taken.clear()
         try:
-            cells = next(reader)
+            cells: list[str] | None = next(reader)
         except StopIteration:
             return
         except csv.Error:
-            cells = _loose_cells(reading, "".join(taken), line)
+            cells = _loose_cells(reading, "".join(taken))
         source = "".join(taken)
         if len(source) >= LONGEST_LINE:
-            raise EliError("limit error", f"line {line} of {reading.path.name} is too long")
-        if "".join(cells).strip(BLANKS) or source.rstrip(f"{separator}\r\n") == ROW_OF_GAPS:
+            raise EliError("limit error", f"line {line} of {reading.name} is too long")
+        if (cells is None or len(taken) > 1) and spanning.are_stray(line, taken, cells, previous):
+            yield from _line_by_line(separator, taken, line)
+        elif cells is None:
+            raise reading.error(
+                f"a quote on line {line} is never closed; 'quotes:line' reads it as text"
+            )
+        elif "".join(cells).strip(BLANKS) or source.rstrip(f"{separator}\r\n") == ROW_OF_GAPS:
+            row = Row(line, cells, source)
+            if previous is None:
+                spanning.note_header(source, quoted_titles(row, separator))
+            yield (previous := row)
+
+
+def _line_by_line(separator: str, lines: Iterable[str], first: int) -> Iterator[Row]:
+    for line, source in enumerate(lines, first):
+        cells = cells_of_line(source, separator)
+        if "".join(cells).strip(BLANKS):
             yield Row(line, cells, source)
 
 
-def _loose_cells(reading: Reading, source: str, line: int) -> list[str]:
+def _loose_cells(reading: Reading, source: str) -> list[str] | None:
     """The cells of a row with blanks after a closing quote, or with quotes inside its text."""
     separator = re.escape(reading.separator)
     cell = re.compile(
@@ -104,7 +144,7 @@ def _loose_cells(reading: Reading, source: str, line: int) -> list[str]:
         if not found[3]:
             return cells
         start = found.end()
-    raise reading.error(f"a quote on line {line} is never closed")
+    return None
 
 
 def quoted_titles(header: Row, separator: str) -> list[bool]:

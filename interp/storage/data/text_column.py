@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from interp.storage.data.cells import is_clean
-from interp.storage.data.columns import are_words, as_symbols
+from interp.storage.data.draft import are_words, as_symbols
 from interp.storage.data.reading import Cells, Reading, polled
 from interp.values.growable import Growable
 from interp.values.kinds import SYMBOL, Array
@@ -59,13 +59,13 @@ class TextColumn:
         self._index = None
 
     def _symbols(self, texts: Texts) -> Array:
-        if _are_plain(texts):
+        if are_plain(texts):
             return symbols_of_texts(texts)
         strings, positions = distinct_texts(texts)
         return as_symbols(self._reading, replace(self._like, texts=strings))[positions]
 
 
-def _are_plain(texts: Texts) -> bool:
+def are_plain(texts: Texts) -> bool:
     """Whether each is its symbol's spelling as it stands, with nothing to trim or take off."""
     data = texts.joined()
     if not data.size:

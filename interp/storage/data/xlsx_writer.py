@@ -92,6 +92,7 @@ def _fill(env: Context, book: Any, sheet: Any, table: Flat, length: int) -> None
         sheet.set_column(place, place, min(60, width + 2))
         _write_text(sheet, 0, place, name, bold)
     for start in range(0, length, BLOCK):
+        env.meter.advance(start, 1.2 * length)  # packing the sheet takes the rest
         blocks = [_cells(vector[start : start + BLOCK]) for vector in table.values()]
         for row, cells in enumerate(zip(*blocks, strict=True), start + 1):
             env.poll()

@@ -1,0 +1,125 @@
+"""Writes CSV and its kin. DuckDB spells the rows of a long table, exactly as Python would."""
+
+import contextlib
+import re
+from collections.abc import Iterator
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from interp.storage.data.cells import guarded
+from interp.storage.data.flat import Flat, row_count
+from interp.storage.data.reading import polled
+from interp.storage.data.records import ROW_OF_GAPS
+from interp.storage.data.text_writers import is_misread, spelled_rows
+from interp.values.context import Context
+from interp.values.kinds import (
+    BOOL,
+    DATETIME,
+    INT,
+    MINUTE,
+    MONTH,
+    SECOND,
+    SYMBOL,
+    TIME,
+    Array,
+)
+from interp.values.symbols import distinct_codes, texts_of
+from interp.values.texts import Texts
+
+FEW_CELLS = 50_000  # with fewer, Python has written them before DuckDB is loaded
+_CELLS_AT_ONCE = 1 << 22
+_NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|^\s|\s$')
+_SPECIAL = np.isin(np.arange(256), list(b'",;|\t\r\n'))
+_PLAIN_EDGE = np.isin(np.arange(256), [x for x in range(33, 127) if x not in b"'-=+@"])
+_YEAR_ONE = np.datetime64("0001-01-01")
+_SPELLINGS = {
+    MONTH: "strftime({}, '%Y-%m')",
+    DATETIME: "strftime({}, '%Y-%m-%dT%H:%M:%S.%g')",
+    MINUTE: "strftime(DATE '2000-01-01' + {}, '%H:%M')",
+    SECOND: "{}",
+    TIME: "strftime(DATE '2000-01-01' + {}, '%H:%M:%S.%g')",
+}
+
+
+def _in_quotes(text: str) -> str:
+    return '"' + guarded(text).replace('"', '""') + '"'
+
+
+def _field(text: str) -> str:
+    return _in_quotes(text) if _NEEDS_QUOTES.search(text) else guarded(text)
+
+
+def write_delimited(env: Context, table: Flat, file: BinaryIO, separator: str) -> None:
+    """A column of symbols that would be read as something else is in quotes, name and all."""
+    marked = [vector.dtype == SYMBOL and is_misread(env, vector) for vector in table.values()]
+    escapes = [_in_quotes if is_marked else _field for is_marked in marked]
+    header = separator.join(escape(name) for escape, name in zip(escapes, table, strict=True))
+    file.write(f"{header}\n".encode())
+    gaps = ROW_OF_GAPS + separator * (len(table) - 1)
+    vectors = list(table.values())
+    # DuckDB writes the year 0 as 1 BC.
+    is_early = any(x.dtype.kind == "M" and (x < _YEAR_ONE.astype(x.dtype)).any() for x in vectors)
+    if row_count(table) * len(table) >= FEW_CELLS and not is_early:
+        file.writelines(_long_lines(env, vectors, marked, separator))
+        return
+    for rows in spelled_rows(env, vectors, escapes):
+        file.write("".join((separator.join(x) if any(x) else gaps) + "\n" for x in rows).encode())
+
+
+def _escaped(env: Context, texts: Texts, *, marked: bool) -> Texts:
+    """Each as a field. Python sees only those that may need it."""
+    is_odd = np.full(len(texts), marked) | ~_PLAIN_EDGE[texts.bytes_at(0)]
+    is_odd |= ~_PLAIN_EDGE[texts.last_bytes()]
+    data = np.concatenate([block.joined() for block in texts.blocks(1 << 16)])
+    ends = np.cumsum(texts.lengths)
+    is_odd[np.searchsorted(ends, np.flatnonzero(_SPECIAL[data]), "right")] = True
+    odd = np.flatnonzero(is_odd & (texts.lengths > 0))
+    fields = Texts.of(list(map(_in_quotes if marked else _field, polled(env, texts.take(odd)))))
+    starts, lengths = ends - texts.lengths, texts.lengths.astype(INT)
+    starts[odd], lengths[odd] = data.size + fields.starts, fields.lengths
+    return Texts(np.concatenate([data, fields.data]), starts, lengths)
+
+
+def _long_lines(
+    env: Context, vectors: list[Array], marked: list[bool], separator: str
+) -> Iterator[Any]:
+    """The lines in blocks of bytes."""
+    from interp.storage.data import arrow_export
+    from interp.storage.data.engine import Refusal, engine
+
+    rows = len(vectors[0])
+    cells = [_SPELLINGS.get(x.dtype, "{}").format(f"c{at}") for at, x in enumerate(vectors)]
+    if not any(vector.dtype in (INT, BOOL) for vector in vectors):
+        are_gaps = " AND ".join(f"c{at} IS NULL" for at in range(len(vectors)))
+        cells[0] = f"CASE WHEN {are_gaps} THEN '{ROW_OF_GAPS}' ELSE {cells[0]}::VARCHAR END"
+    line = f", '{separator}', ".join(cells)
+    words = {}
+    for at, vector in enumerate(vectors):
+        if vector.dtype == SYMBOL:
+            codes, positions = distinct_codes(vector)
+            words[at] = _escaped(env, texts_of(codes), marked=marked[at]), positions
+    step = min(arrow_export.BATCH_ROWS, max(2048, _CELLS_AT_ONCE // len(vectors)))
+    batches = []
+    for start in range(0, rows, step):
+        env.poll()
+        env.meter.advance(start, 4 * rows)
+        part = slice(start, start + step)
+        arrays = {
+            f"c{at}": arrow_export.text_array(words[at][0].take(words[at][1][part]))
+            if at in words
+            else arrow_export.vector_array(vector[part])
+            for at, vector in enumerate(vectors)
+        }
+        batches.append(arrow_export.batch_of(arrays))
+    with engine(env) as duck:
+        duck.connection.register("columns", arrow_export.ArrowTable(batches))
+        query, done = f"SELECT concat({line}, chr(10)) AS line FROM columns", 0
+        try:
+            with contextlib.closing(duck.batches(query)) as answers:
+                for answer in answers:
+                    yield answer.texts["line"].joined()
+                    done += answer.rows
+                    env.meter.advance(rows + 3 * done, 4 * rows)
+        except Refusal as refusal:
+            raise OSError(str(refusal) or "its rows cannot be spelled") from None
