@@ -88,7 +88,8 @@ class ImportOptions(QObject):
     def _choice(
         self, key: str, label: str, choices: Mapping[str, object], hint: str = ""
     ) -> QComboBox:
-        box = QComboBox(toolTip=hint)
+        box = QComboBox()
+        box.setToolTip(hint)
         box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         box.setMinimumContentsLength(10)
         for text, choice in {"Detect": None, **choices}.items():

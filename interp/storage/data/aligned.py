@@ -7,12 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from interp.errors import plural
 from interp.storage.data.cells import is_data, is_placeholder
 from interp.storage.data.choices import FIXED
 from interp.storage.data.dates import moment
 from interp.storage.data.layout import Row
 from interp.storage.data.numbers import numeral
-from interp.storage.data.reading import Reading, blocks
+from interp.storage.data.reading import Reading, blocks, excerpt
 from interp.values.kinds import Array
 from interp.values.limits import reserve
 
@@ -27,10 +28,34 @@ def separator(reading: Reading, head: Sequence[str], marked: str) -> str:
     lines = [line for _, line in _table_lines(reading, head)]
     if marked and not _may_be_within_cells(lines, marked):
         return ""
-    are_apart = _are_words_apart(lines)
-    if are_apart and len(set(map(len, _words(lines[:2])))) == 1:
-        return " "
-    return FIXED if _fixed_start(reading, head) else " " * are_apart
+    below = lines[_title_count(lines) :]
+    are_apart, start = _are_words_apart(below), _fixed_start(reading, head)
+    if not (are_apart and start):
+        return FIXED if start else " " * are_apart
+    return FIXED if _has_blanks_in_cells(reading, head, start, _words(below)) else " "
+
+
+def _has_blanks_in_cells(
+    reading: Reading, head: Sequence[str], start: int, rows: list[list[str]]
+) -> bool:
+    """Whether fixed widths give fewer columns than words do, and still part all the numbers."""
+    lines = [line for _, line in _table_lines(reading, head, start)]
+    cuts = [slice(*ends) for ends in pairwise([*_starts(reading, lines), None])]
+    cells = (line[cut].split() for line in lines[1:] for cut in cuts)
+    are_parted = not any(len(words) > 1 and is_data(words[-1]) for words in cells)
+    return are_parted and len(cuts) < len(rows[-1])
+
+
+def _title_count(lines: Sequence[str]) -> int:
+    """How many lines of prose stand above rows of numbers."""
+    rows = _words(lines)
+    odd = [at for at, row in enumerate(rows) if len(row) != len(rows[-1])]
+    count = odd[-1] + 1 if odd else 0
+    is_few = count <= _TITLE_LINES and count + 2 < len(rows)
+    are_numbers = all(2 * sum(map(is_data, row)) > len(row) for row in rows[count + 1 :])
+    has_header = count < len(rows) and not any(map(is_data, rows[count]))
+    is_short_header = count == 1 and len(rows[0]) == len(rows[-1]) - 1 and not has_header
+    return count if is_few and are_numbers and not is_short_header else 0
 
 
 def _table_lines(
@@ -84,7 +109,14 @@ def _are_words_apart(lines: Sequence[str]) -> bool:
 def with_plain_blanks(reading: Reading, head: Sequence[str], lines: Iterable[str]) -> Iterator[str]:
     """The lines with no tabs or rules, and without the `#` that NumPy puts before a header."""
     table = list(_table_lines(reading, head))
+    count = _title_count([line for _, line in table])
+    titles, table = dict(table[:count]), table[count:]
     rows = _words(line for _, line in table)
+    if titles:
+        reading.notes.append(
+            f"left out {plural(count, 'line')} above the table, starting with "
+            f"{excerpt(titles[min(titles)])}; 'separator:tab' keeps each line whole"
+        )
     are_numbers = all(is_data(word) for row in rows[1:] for word in row)
     if not are_numbers or all(numeral(line.strip()) for _, line in table[1:]):
         reading.notes.append(
@@ -99,7 +131,11 @@ def with_plain_blanks(reading: Reading, head: Sequence[str], lines: Iterable[str
                 is_told = True
                 reading.notes.append("left out the lines that start with #")
             line = line[1:] if is_header else ""
-        yield "\n" if _RULE.fullmatch(line) else line.replace("\t", " ").strip() + "\n"
+        yield (
+            "\n"
+            if number in titles or _RULE.fullmatch(line)
+            else line.replace("\t", " ").strip() + "\n"
+        )
 
 
 def _used_places(lines: Sequence[str]) -> Array:

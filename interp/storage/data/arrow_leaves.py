@@ -149,8 +149,8 @@ class Leaf:
 
     def intervals(self) -> Cells | Array:
         """Months, days and nanoseconds. A month has no one length, so any makes them text."""
-        parts = self.values.view([("months", "<i4"), ("days", "<i4"), ("nanos", "<i8")])
-        months, days, nanos = (np.where(self.missing, 0, parts[x]) for x in parts.dtype.names)
+        parts, names = self.values.view("<i4,<i4,<i8"), ("f0", "f1", "f2")
+        months, days, nanos = (np.where(self.missing, 0, parts[x]) for x in names)
         if not months.any() and np.abs(days).max(initial=0) < 10**8:
             self.values = days.astype(INT) * 86_400 * 10**6 + nanos // 1000
             return self.spans("us")

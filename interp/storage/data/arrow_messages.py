@@ -161,7 +161,7 @@ def _decompressed(buffer: bytes, codec: int) -> bytes:
 def decompressed(packed: bytes, codec: int, most: int) -> Array:
     """The bytes, at `most` so many, by way of a batch with one column of them."""
     body = struct.pack("<q", most) + packed
-    header = [most, np.array([[most, 0]]), np.array([[0, 0], [0, len(body)]]), [codec]]
+    header: Field = [most, np.array([[most, 0]]), np.array([[0, 0], [0, len(body)]]), [codec]]
     field = nanoarrow.c_schema(nanoarrow.struct({"bytes": nanoarrow.uint8()}))
     batch = Message(_BATCH, header, body + bytes(-len(body) % 8)).framed()
     try:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from interp.storage.data.dates import moment
+from interp.storage.data.dates import elapsed_hours, moment
 from interp.storage.data.numbers import numeral
 
 TRUTHS = {"true": True, "false": False}
@@ -37,7 +37,8 @@ def all_trimmed(texts: list[str]) -> list[str]:
 def is_data(text: str) -> bool:
     """Whether a cell is a number, a date or a truth value rather than a word."""
     found = numeral(text, codes=True)
-    return bool((found and not found.is_measure) or moment(text) or text.lower() in TRUTHS)
+    is_time = moment(text) or elapsed_hours(text) is not None
+    return bool((found and not found.is_measure) or is_time or text.lower() in TRUTHS)
 
 
 def is_placeholder(text: str) -> bool:

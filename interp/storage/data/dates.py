@@ -99,7 +99,7 @@ def moment(text: str, choices: Choices = _UNCHOSEN) -> Moment | None:
     return None
 
 
-def elapsed_hours(text: str, choices: Choices) -> float | None:
+def elapsed_hours(text: str, choices: Choices = _UNCHOSEN) -> float | None:
     """The length of a span such as 37:30:00, which may be too long for a time of day."""
     if not (found := _ELAPSED.fullmatch(text)):
         return None

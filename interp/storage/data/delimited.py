@@ -195,6 +195,8 @@ def _advice(reading: Reading, layout: Layout, row: Row) -> str:
     if layout.header and is_usual:
         return f"mend the header, or do without it with 'header:0 skip:{layout.header.line}'"
     advice = f"mend it, or leave it out with 'skip:{row.line}'"
+    if '"' in row.source and not reading.choices.quotes:
+        return f"{advice}; if its quotes are only text, 'quotes:line' reads them so"
     if reading.separator == " " and not reading.choices.separator:
         return f"{advice}; 'separator:tab' keeps each line whole"
     return advice

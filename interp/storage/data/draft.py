@@ -416,7 +416,8 @@ class Draft:
             for place, found in self.moments.items()
             if len({found.ticks.get(order) for order in fits}) > 1
         ]
-        if not unsure or not self._is_all(self.moments):
+        fits_all = all(fits[0] in found.ticks for found in self.moments.values())
+        if not unsure or not fits_all or not self._is_all(self.moments):
             return fits[0], ""
         likely = [order for order in fits if {order} == orders] or [
             order for order in fits if order != "ymd" or self._may_start_with_year(unsure)

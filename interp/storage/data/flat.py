@@ -81,7 +81,7 @@ def as_table(value: Value) -> Table:
     if isinstance(value, Collection):
         raise EliError(
             "domain error",
-            f"a table, a matrix or a vector can be written, and not this {value.noun}",
+            f"only a table or an array can be written, and not this {value.noun}",
         )
     shape = shape_of(value)
     if len(shape) > 2:

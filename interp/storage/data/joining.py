@@ -135,7 +135,8 @@ def _typed(reading: Reading, parts: list[Column]) -> Converted | None:
         elif isinstance(content, Converted):
             if content.notes or content.assumed:
                 return None
-            content, marks = content.vector, marks | content.marks
+            marks |= content.marks
+            content = content.vector
         vectors.append(np.asarray(content))
     vector = _concatenated(vectors)
     return None if vector is None or len(marks) > 1 else Converted(vector, [], marks)

@@ -10,7 +10,7 @@ from interp.storage.data.draft import Draft
 from interp.storage.data.layout import column_names
 from interp.storage.data.reading import Cells, Column, Reading, polled
 from interp.values import gaps
-from interp.values.kinds import CHAR, COMPLEX, GAPPED, INT, OBJECT, SYMBOL, Array
+from interp.values.kinds import CHAR, COMPLEX, GAPPED, INT, OBJECT, SYMBOL, Array, DType
 from interp.values.limits import reserve
 from interp.values.model import Collection, Value, as_array, from_array, simplified
 from interp.values.symbols import spellings_of, symbols
@@ -84,5 +84,5 @@ def write_npy(value: Value, path: Path) -> None:
     if array.dtype == SYMBOL:
         array = spellings_of(array).astype(str)
     with path.open("xb") as file:
-        kinds = {CHAR: "U1", GAPPED: INT}
+        kinds: dict[DType, DType] = {CHAR: np.dtype("U1"), GAPPED: INT}
         np.save(file, array.view(kinds.get(array.dtype, array.dtype)), allow_pickle=False)

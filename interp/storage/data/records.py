@@ -1,6 +1,7 @@
 """The rows of a delimited text file, each with its line, however the file was saved."""
 
 import csv
+import os
 import re
 from collections import Counter
 from collections.abc import Generator, Iterable, Iterator, Sequence
@@ -34,7 +35,7 @@ def read_rows(reading: Reading, encoding: str, mark: bytes) -> Generator[Row, No
 
         def rest() -> Iterator[list[str]]:
             for block in blocks(reading.env, lines):
-                reading.env.meter.advance(file.buffer.tell(), size)
+                reading.env.meter.advance(os.lseek(file.fileno(), 0, os.SEEK_CUR), size)
                 yield block
 
         try:

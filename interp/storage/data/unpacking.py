@@ -12,7 +12,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from interp.errors import EliError
 from interp.storage.data.reading import Reading, listed
@@ -32,10 +32,12 @@ _ZSTD_BLOCK = 1 << 17
 class _Sips(io.FileIO):
     """Gives a file in small pieces, so that `tell` shows how much of it has been unpacked."""
 
-    def read(self, size: int | None = -1) -> bytes:
-        return super().read(min(size or 0, max(16, self.total // 1000)))
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self._most = max(16, path.stat().st_size // 1000)
 
-    total = 0
+    def read(self, size: int | None = -1) -> bytes:
+        return super().read(min(size or 0, self._most))
 
 
 def _check_room(reading: Reading, size: int) -> None:
@@ -56,7 +58,9 @@ def _saved(reading: Reading, blocks: Iterable[Any], fraction: Callable[[int], fl
             size += len(block)
             share = fraction(size)
             _check_room(reading, int(size / share) if share and size >= _TELLING else size)
-            reading.env.meter.advance(share, 1) if share else reading.env.meter.tick()
+            if share:
+                reading.env.meter.advance(share, 1)
+            reading.env.meter.tick()
             if (
                 reading.limit
                 and size > _ENOUGH_FOR_A_PREVIEW
@@ -98,7 +102,6 @@ def decompress(reading: Reading, kind: str) -> None:
             reading.path = _from_zstd(reading)
             return
         with _Sips(reading.path) as packed, _OPENERS[kind](packed) as file:
-            packed.total = size
             reading.path = _saved(reading, _blocks(file), lambda _: packed.tell() / size)
 
 
@@ -153,7 +156,8 @@ def members(reading: Reading, kind: str) -> list[tuple[str, Path]]:
             opened = archive.open
         else:
             tar = stack.enter_context(tarfile.open(reading.path, "r:"))
-            sizes, opened = {x.name: x.size for x in tar if x.isfile()}, tar.extractfile
+            sizes = {x.name: x.size for x in tar if x.isfile()}
+            opened = cast(Callable[[str], Any], tar.extractfile)
         chosen = _chosen(reading, sorted((x for x in sizes if not is_hidden(x)), key=natural_order))
         _check_room(reading, sum(sizes[name] for name in chosen))
         found = []

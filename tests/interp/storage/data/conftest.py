@@ -1,9 +1,20 @@
+import numpy as np
 import pytest
 
 from interp.display.cells import EXACT, cells
 from interp.storage.data import delimited
 from interp.syntax.literals import quoted
-from interp.values.model import type_name
+from interp.values.model import List, items_of, type_name
+
+
+def shown(value):
+    """The text of each cell, or a Python list for one that holds several values."""
+    if isinstance(value, List):
+        return [
+            shown(x) if isinstance(x, List | np.ndarray) else shown(np.array([x]))[0]
+            for x in items_of(value)
+        ]
+    return list(cells(value, EXACT, backticks=False))
 
 
 class Files:
@@ -25,7 +36,7 @@ class Files:
         if table == 0:
             return None
         return {
-            title: (type_name(column), *cells(column, EXACT, backticks=False))
+            title: (type_name(column), *shown(column))
             for title, column in zip(table.names, table.columns, strict=True)
         }
 

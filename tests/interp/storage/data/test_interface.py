@@ -101,9 +101,15 @@ def test_a_table_too_large_is_a_memory_error(files, monkeypatch):
     assert files.output.startswith("memory error")
 
 
-def test_a_column_too_large_for_duckdb_is_a_memory_error(eli, monkeypatch):
-    eli("t<-([]a<-!5000000)", "[]write 't.parquet'")
+def test_work_too_large_for_duckdb_is_a_memory_error(monkeypatch):
     monkeypatch.setattr(engine, "free_memory", lambda: 30_000_000)
+    with engine.engine(Context()) as duck, pytest.raises(EliError, match="there is room for"):
+        duck.run("CREATE TABLE t AS SELECT hash(range) FROM range(5000000)")
+
+
+def test_a_parquet_column_too_large_is_a_memory_error(eli, monkeypatch):
+    eli("t<-([]a<-!5000000)", "[]write 't.parquet'")
+    monkeypatch.setattr(limits, "free_memory", lambda: 30_000_000)
     assert eli("[]read 't.parquet'").startswith("memory error")
 
 

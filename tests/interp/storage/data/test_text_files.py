@@ -193,7 +193,7 @@ def test_a_name_is_only_a_name(files, name):
         (b"PK\x03\x04\x14\x00", "", ".csv", "not a text file"),
         ("a\n1\n", "", ".xlsx", "not a workbook"),
         ("a\n1\n", "", ".parquet", "not a Parquet file"),
-        ("a\n1\n", "", ".doc", "its suffix must be one of"),
+        (b"%PDF-1.7\n", "", ".doc", "it is a PDF document"),
         ("a\n1\n", "Sheet2", ".csv", "has no sheets"),
         ("a\n1\n", "header:9", ".csv", "no header at line 9"),
         ("a\n1\n", "day:first", ".csv", "there is no choice day"),

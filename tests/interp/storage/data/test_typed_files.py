@@ -92,7 +92,7 @@ def test_json_loses_nothing(files):
     assert files.table(text, suffix=".json") == {
         "n": ("symbol", "12345678901234567890123", "1"),
         "at_x": ("float", "1.5", "0n"),
-        "l": ("symbol", '[1,"a"]', ""),
+        "l": ("list", ["1", "a"], []),
     }
 
 
@@ -131,8 +131,8 @@ def test_parquet_types(files):
         "b": ("float", "1", "0n"),
         "z": ("datetime", "1969.12.31T23:59:59.999", "0nz"),
         "t": ("time", "01:02:03.000", "0nt"),
-        "l": ("symbol", "[1, 2]", ""),
-        "r": ("symbol", "{'k': 1}", ""),
+        "l": ("list", ["1", "2"], []),
+        "r_k": ("float", "1", "0n"),
         "i": ("float", "0n", "1"),
     }
     assert [line.split(":")[1] for line in files.output.split("\n")] == [

@@ -4,6 +4,7 @@ import csv
 import json
 import random
 import zipfile
+from unittest import mock
 from xml.etree import ElementTree
 
 import duckdb
@@ -12,12 +13,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from interp.storage.data import delimited_writer, text_writers
 from interp.values import kinds
 from interp.values.symbols import symbols
 from interp.values.tables import Table
 from tests.support import SAMPLES
 
-READABLE = [".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".json"]
+READABLE = [".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".json", ".arrow", ".csv.gz"]
 WITH_NULLS = ["json", "parquet", "xml"]
 EVERY_KIND = (
     "([]b<-1 0;i<-5 _9223372036854775807;f<-1.0 0n;s<-`'Zoë & co'`;m<-2024.01m 0nm;"
@@ -76,11 +78,11 @@ def vectors(length):
     )
 
 
-@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".xlsx", ".parquet"])
+@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".xlsx", ".parquet", ".arrow", ".json"])
 @settings(max_examples=settings().max_examples // 3)
 @given(columns=st.integers(1, 4).flatmap(lambda n: st.lists(vectors(n), min_size=1, max_size=4)))
 def test_any_table_reads_back(eli, suffix, columns):
-    if suffix in (".csv", ".tsv"):  # plain text cannot tell the kind of a column of gaps
+    if suffix in (".csv", ".tsv", ".json"):  # plain text cannot tell the kind of a column of gaps
         columns = [c for c in columns if c.dtype not in kinds.TEMPORAL or not np.isnat(c).all()]
         columns.append(np.arange(len(columns[0]) if columns else 1))
     table = Table(tuple("abcde"[: len(columns)]), tuple(columns))
@@ -164,7 +166,8 @@ def test_keys_foreign_keys_and_strings_are_written_as_plain_columns(eli):
 @pytest.mark.parametrize(
     ("line", "name", "error"),
     [
-        ("t<-1 2 3", "t.csv", "domain error"),
+        ("t<-`a`b:1 2", "t.csv", "domain error"),
+        ("t<-2 2 2#1", "t.csv", "rank error"),
         ("t<-([]a<-((1;(2;3));4))", "t.csv", "domain error"),
         ("t<-([]a<-('ok';'x',[]UCS 1))", "t.xml", "domain error"),
         ("t<-([]a<-('ok';40000#'x'))", "t.xlsx", "limit error"),
@@ -183,3 +186,86 @@ def test_a_failed_write_leaves_the_old_file(eli, line, name, error):
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".parquet"])
 def test_a_missing_folder_is_a_file_error(eli, suffix):
     assert eli.error("t<-([]a<-1 2)", f"t []write 'no/such{suffix}'") == "file error"
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(columns=st.integers(1, 5).flatmap(lambda n: st.lists(vectors(n), min_size=1, max_size=4)))
+def test_duckdb_spells_rows_as_python_does(eli, columns):
+    table = Table(tuple("abcd"[: len(columns)]), tuple(columns))
+    expected = written(eli, table, "t.csv").read_bytes()
+    with mock.patch.object(delimited_writer, "FEW_CELLS", 0):
+        assert written(eli, table, "t.csv").read_bytes() == expected
+
+
+def test_duckdb_spells_every_kind_as_python_does(eli, monkeypatch):
+    eli(f"t<-{EVERY_KIND}", "t []write 'short.tsv'")
+    monkeypatch.setattr(delimited_writer, "FEW_CELLS", 0)
+    assert eli("t []write 'long.tsv'", "([]get 'short.tsv')~[]get 'long.tsv'") == "1"
+
+
+@pytest.mark.parametrize("suffix", [*READABLE, ".jsonl", ".xml"])
+@pytest.mark.parametrize("alone", [False, True])
+@pytest.mark.parametrize(
+    "words",
+    [["03/01/09", "04/02/10"], ["1,200", "1,300"], ["a,1\n2,b", "c\t1\n2\td"], ["1 2", "3 4"]],
+)
+def test_symbols_that_look_like_something_else_read_back(eli, suffix, alone, words):
+    table = (
+        Table(("s",), (symbols(words),))
+        if alone
+        else Table(("n", "s"), (np.arange(2), symbols(words)))
+    )
+    assert_same(read_back(eli, written(eli, table, "t" + suffix)), table)
+
+
+@pytest.mark.parametrize("stem", ["{}", "w{} ", "word {}"])
+def test_many_symbols_read_back(eli, monkeypatch, stem):
+    monkeypatch.setattr(text_writers, "_MANY_SYMBOLS", 2000)
+    table = Table(("n", "s"), (np.arange(30_000), symbols(map(stem.format, range(30_000)))))
+    assert_same(read_back(eli, written(eli, table, "t.csv")), table)
+
+
+@pytest.mark.parametrize("suffix", [".parquet", ".arrow", ".json", ".jsonl"])
+@pytest.mark.parametrize("copies", [1, 10])
+def test_lists_go_out_and_come_in(eli, suffix, copies):
+    columns = {
+        "i": "(1 2;!0;,3)",
+        "f": "(1.5 0n;,2.5;0#0.5)",
+        "s": "(`a`b;,`'03/01/09';0#`a)",
+        "d": "(2024.01.01 0nd;,2024.01.03;,2024.01.04)",
+        "deep": "((1 2;,3);(,4;,5);(6 7;!0))",
+    }
+    table = ";".join(f"{name}<-{3 * copies}#{items}" for name, items in columns.items())
+    assert eli(f"t<-([]{table})", f"[]write 't{suffix}'", f"t~[]read 't{suffix}'") == "1"
+
+
+def test_other_programs_see_lists(eli):
+    eli(
+        "t<-([]v<-(1 2;,3);w<-(('ab';'c d');('ef';'gh')))",
+        "[]write 't.parquet'",
+        "[]write 't.jsonl'",
+    )
+    rows = [([1, 2], ["ab", "c d"]), ([3], ["ef", "gh"])]
+    assert duckdb.read_parquet(str(eli.folder / "t.parquet")).fetchall() == rows
+    assert duckdb.read_json(str(eli.folder / "t.jsonl")).fetchall() == rows
+
+
+def test_json_of_mixed_values_goes_out_as_it_came(files):
+    rows = [{"v": [1, "a", [2.5, None]]}, {"v": 7}, {"v": [{"k": [1, 2]}, 3]}]
+    files.save("t.json", json.dumps(rows))
+    assert files.eli("t<-[]read 't.json'", "t []write 'u.json'") == ""
+    assert json.loads((files.eli.folder / "u.json").read_bytes()) == rows
+
+
+@pytest.mark.parametrize("suffix", [*READABLE, ".jsonl", ".xml"])
+def test_a_matrix_and_a_vector_are_written_as_tables(eli, suffix):
+    write = f"[]write 'm{suffix}'"
+    assert (
+        eli("m<-2 2#2020 2021 3 4", write, f"([]c1<-2020 3;c2<-2021 4)~[]read 'm{suffix}'") == "1"
+    )
+    assert eli("m<-`x`y", write, f"([]c1<-`x`y)~[]read 'm{suffix}'") == "1"
+
+
+@pytest.mark.parametrize("suffix", [".jsonl", ".xml"])
+def test_a_table_with_no_rows_is_read(eli, suffix):
+    assert eli("t<-([]a<-!0)", f"[]write 't{suffix}'", f"#[]read 't{suffix}'") == "0"
