@@ -164,15 +164,17 @@ def _starts(reading: Reading, lines: Sequence[str]) -> list[int]:
 def _fixed_start(reading: Reading, head: Sequence[str]) -> int:
     """The line at which columns of fixed width begin, below any title, or 0."""
     after_gaps = [n + 2 for n, line in enumerate(head[:_TITLE_LINES]) if not line.strip()]
+    widths = {0: 1}
     for start in 1, *after_gaps:
         lines = [line for _, line in _table_lines(reading, head, start)]
         if len(lines) < 2 or max(map(len, lines)) > _WIDEST or "\t" in "".join(lines):
             continue
         is_padded = 2 * sum(bool(_WIDE_GAP.search(line)) for line in lines) >= len(lines)
         is_ruled = any(map(_RULE.fullmatch, head[start : start + 1]))
-        if (is_padded or is_ruled) and len(_starts(reading, lines)) > 1:
-            return start
-    return 0
+        is_most = 2 * len(lines) > sum(1 for _ in _table_lines(reading, head))
+        if (is_padded or is_ruled) and is_most:
+            widths[start] = len(_starts(reading, lines))
+    return max(widths, key=widths.__getitem__)
 
 
 def fixed_rows(reading: Reading, head: Sequence[str], lines: Iterable[str]) -> Iterator[Row]:

@@ -250,7 +250,7 @@ class Draft:
             if joined:
                 return f"{self._first(joined)} was read as one number; 'text:{name}' keeps codes"
         versions = [place for place, text in texts.items() if numbers.is_version(text)]
-        if versions and any(text[-2:-1] == "." for text in texts.values()):
+        if versions and any(map(numbers.has_tenths, texts.values())):
             return version_note(self._first(versions), name)
         return ""
 

@@ -129,6 +129,7 @@ class _Floats(FormColumn):
         column, mark = super().converted(), self.form.mark
         if column is None or mark is None or not self._has_mark:
             return column
+        column = column._replace(has_tenths=self._has_tenths, has_version=bool(self._first_version))
         if self._proves_mark:
             return column._replace(marks=frozenset({mark}))
         return column._replace(assumed=mark)

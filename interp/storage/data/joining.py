@@ -12,6 +12,7 @@ from interp.storage.data.choices import DecimalMark
 from interp.storage.data.draft import Draft, plain_values
 from interp.storage.data.layout import column_names
 from interp.storage.data.nested import nested
+from interp.storage.data.numbers import has_tenths, is_version
 from interp.storage.data.reading import Cells, Column, Converted, Reading, listed, polled
 from interp.storage.data.text_writers import spelled
 from interp.values import gaps
@@ -126,9 +127,12 @@ def _as_list(reading: Reading, parts: list[Column]) -> List:
 def _typed(reading: Reading, parts: list[Column]) -> Converted | None:
     """The column, if each file settles its own part with nothing to tell, and the parts agree."""
     vectors, marks = [], frozenset[DecimalMark]()
+    tenths = version = False
     for part in parts:
         content = part.content
         if isinstance(content, Cells):
+            tenths |= any(map(has_tenths, content.texts))
+            version |= any(map(is_version, content.texts))
             if (values := plain_values(reading, part.name, content)) is None:
                 return None
             content = values[content.positions]
@@ -136,10 +140,13 @@ def _typed(reading: Reading, parts: list[Column]) -> Converted | None:
             if content.notes or content.assumed:
                 return None
             marks |= content.marks
+            tenths, version = tenths or content.has_tenths, version or content.has_version
             content = content.vector
         vectors.append(np.asarray(content))
     vector = _concatenated(vectors)
-    return None if vector is None or len(marks) > 1 else Converted(vector, [], marks)
+    if vector is None or len(marks) > 1 or (tenths and version and vector.dtype == FLOAT):
+        return None
+    return Converted(vector, [], marks)
 
 
 def _is_blank(vector: Array) -> bool:

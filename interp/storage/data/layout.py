@@ -115,7 +115,7 @@ def _higher_header(reading: Reading, head: Sequence[Row], place: int) -> int | N
         is_wide = fill > 1 and (2 * fill > len(_filled(full)) or fill >= usual)
         is_near = full.line - row.line == place - at and len(row.cells) == len(full.cells)
         if is_wide and is_near and not _data_count(row) and not row.cells[0].startswith("#"):
-            if _heads_data(full, below, row.cells):
+            if _heads_data(full, below, row.cells, least=place - at):
                 return None
             reading.notes.append(
                 f"line {row.line} was taken as the header, though it leaves a column untitled; "
@@ -125,15 +125,14 @@ def _higher_header(reading: Reading, head: Sequence[Row], place: int) -> int | N
     return None
 
 
-def _heads_data(row: Row, below: Sequence[Row], titles: Sequence[str]) -> bool:
+def _heads_data(row: Row, below: Sequence[Row], titles: Sequence[str], least: int = 1) -> bool:
     """Whether it has a word above numbers or dates. In a titled column, a few of those do."""
     columns = zip(row.cells, *(other.cells for other in below), strict=False)
     for place, (top, *rest) in enumerate(map(trimmed, column) for column in columns):
         values = [cell for cell in rest if cell and not is_placeholder(cell)]
         is_titled = place < len(titles) and trimmed(titles[place])
-        is_word = top and not is_placeholder(top) and not is_data(top)
-        is_enough = values and (is_titled or 2 * len(values) > len(rest))
-        if is_word and is_enough and 2 * sum(map(is_data, values)) > len(values):
+        is_enough = values and (is_titled or (2 * len(values) > len(rest) and len(values) >= least))
+        if _is_word(top) and is_enough and 2 * sum(map(is_data, values)) > len(values):
             return True
     return False
 
@@ -204,9 +203,12 @@ def _is_annotation(row: Row, below: Sequence[Row]) -> bool:
     """Whether it holds no data, but words above numbers, as a row of units does."""
     columns = zip(row.cells, *(other.cells for other in below), strict=False)
     return not _data_count(row) and any(
-        top.strip() and not is_placeholder(top.strip()) and all(is_data(trimmed(c)) for c in rest)
-        for top, *rest in columns
+        _is_word(trimmed(top)) and all(is_data(trimmed(c)) for c in rest) for top, *rest in columns
     )
+
+
+def _is_word(cell: str) -> bool:
+    return bool(cell) and not is_placeholder(cell) and not is_data(cell)
 
 
 def _filled(row: Row) -> list[str]:

@@ -127,6 +127,10 @@ def may_be_lists(texts: Iterable[str]) -> bool:
     return all(map(_TRIPLES.fullmatch, texts))
 
 
+def has_tenths(text: str) -> bool:
+    return text[-2:-1] == "."
+
+
 def is_version(text: str) -> bool:
     """Whether it ends as `3.10` does. Beside a `3.9`, that 0 is hardly there to fill a place."""
     return text[-3:-2] == "." and text[-1] == "0" and text[-2] in "123456789"

@@ -52,6 +52,8 @@ class Converted(NamedTuple):
     marks: frozenset[DecimalMark] = frozenset()  # that some cell proves
     assumed: DecimalMark | None = None  # the mark that it was read with, if no cell proves it
     recall: Callable[[], Cells | Array] | None = None  # reads it again, as text
+    has_tenths: bool = False  # whether some cell has one decimal, as 3.9 does
+    has_version: bool = False  # whether some cell ends as 3.10 does
 
 
 @dataclass(slots=True)

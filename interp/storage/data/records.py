@@ -9,6 +9,7 @@ from itertools import chain, islice
 
 from interp.errors import EliError
 from interp.storage.data import aligned
+from interp.storage.data.cells import is_placeholder
 from interp.storage.data.choices import FIXED, SEPARATORS
 from interp.storage.data.layout import HEAD, Row
 from interp.storage.data.numbers import numeral
@@ -76,7 +77,8 @@ def _separator(reading: Reading, head: Sequence[str]) -> str:
 def _marked_separator(head: Sequence[str]) -> str:
     """The one that splits the most lines, and then the most evenly."""
     lines = [line for line in head if line.strip()]
-    if len(lines) > 1 and "," not in lines[0] and all(numeral(x.strip()) for x in lines[1:]):
+    cells = [cell for line in lines[1:] if not is_placeholder(cell := line.strip())]
+    if cells and "," not in lines[0] and all(map(numeral, cells)):
         return "\t"  # one column, whose commas belong to its numbers
     scores = {}
     for separator in "\t;,|":

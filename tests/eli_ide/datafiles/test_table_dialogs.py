@@ -1,10 +1,15 @@
+import gzip
 import threading
+import zipfile
+from dataclasses import fields
 
 import pytest
 import xlsxwriter
 from PySide6.QtCore import Qt
 
 from eli_ide.datafiles import ExportDialog, ImportDialog
+from interp.datafiles import Choices
+from interp.values.progress import Meter
 
 Key = Qt.Key
 
@@ -134,3 +139,67 @@ def test_export_with_no_table_says_so(opened):
     dialog = opened(ExportDialog, "")
     assert not dialog.go.isEnabled()
     assert "no table" in dialog.notice.text()
+
+
+def test_a_member_and_then_its_table_are_chosen(desk, opened, qtbot, tmp_path):
+    with zipfile.ZipFile(tmp_path / "all.zip", "w") as archive:
+        archive.writestr("a.csv", "a\n1\n")
+        archive.writestr("b.json", '{"p": [{"v": [1, 2]}], "q": [{"w": [3, 4]}]}')
+    dialog = opened(ImportDialog, tmp_path / "all.zip")
+    assert "Archive file “a.csv”" in dialog.notice.text()
+    for box in dialog.options.member, dialog.options.sheet:
+        with qtbot.waitSignal(dialog.previewed):
+            qtbot.keyClick(box, Key.Key_Down)
+            qtbot.keyClick(box, Key.Key_Down)
+    assert shown(dialog) == [["w\nlist"], ["3 4"]]
+    with qtbot.waitSignal(dialog.performed) as performed:
+        enter(desk, qtbot, dialog.name)
+    assert desk(performed.args[0].replace("all<-", "all~")) == "1"
+
+
+def test_every_choice_has_a_field(importing):
+    assert importing("a\n1\n").options.fields.keys() == {x.name for x in fields(Choices)}
+
+
+def test_a_pattern_and_an_array_are_previewed(desk, opened, tmp_path):
+    for number in 1, 2:
+        (tmp_path / f"p{number}.csv").write_text(f"n\n{number}\n")
+    assert shown(opened(ImportDialog, tmp_path / "p*.csv")) == [["n\ninteger"], ["1"], ["2"]]
+    desk("(1 2#5 6) []write 'm.npy'")
+    assert shown(opened(ImportDialog, tmp_path / "m.npy"))[1] == ["5", "6"]
+
+
+def test_export_to_a_double_suffix(desk, opened, qtbot, tmp_path):
+    desk("a<-([] n<-1 2)")
+    dialog = opened(ExportDialog, "a")
+    qtbot.keyClicks(dialog.formats, "Compr")
+    assert dialog.file.text() == "a.csv.gz"
+    enter(desk, qtbot, dialog.file)
+    assert gzip.decompress((tmp_path / "a.csv.gz").read_bytes()) == b"n\n1\n2\n"
+
+
+def test_an_import_leaves_its_line_in_the_log_and_in_history(user, folder, qtbot):
+    (folder / "t.csv").write_text("n\n4\n")
+    user.window.files.import_table(folder / "t.csv")
+    dialog = user.window.findChild(ImportDialog)
+    qtbot.waitUntil(lambda: dialog.table.rowCount() == 1)
+    line = dialog.line.text()
+    with qtbot.waitSignal(dialog.imported):
+        qtbot.keyClick(dialog.name, Key.Key_Return)
+    assert line in user.window.console.text()
+    assert user.window.console.history.entries[-1] == line
+
+
+def test_progress_reaches_the_status_bar(user, folder, qtbot, monkeypatch):
+    monkeypatch.setattr(Meter, "patience", 0)
+    monkeypatch.setattr(Meter, "interval", 0)
+    (folder / "t.csv").write_text("n\n" + "4\n" * 5000)
+    status, seen = user.window.status, []
+    user.window.worker.progressed.connect(
+        lambda _: seen.append((status.hint.text(), status.progress.maximum()))
+    )
+    with qtbot.waitSignal(user.window.worker.finished):
+        qtbot.keyClicks(user.window.console, "t<-[]read 't.csv'")
+        qtbot.keyClick(user.window.console, Key.Key_Return)
+    assert any(text.startswith("Reading t.csv: ") and steps for text, steps in seen)
+    assert seen[-1] == ("", 0)

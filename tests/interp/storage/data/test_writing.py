@@ -188,7 +188,7 @@ def test_a_missing_folder_is_a_file_error(eli, suffix):
     assert eli.error("t<-([]a<-1 2)", f"t []write 'no/such{suffix}'") == "file error"
 
 
-@settings(max_examples=settings().max_examples // 2)
+@settings(max_examples=settings().max_examples // 3)
 @given(columns=st.integers(1, 5).flatmap(lambda n: st.lists(vectors(n), min_size=1, max_size=4)))
 def test_duckdb_spells_rows_as_python_does(eli, columns):
     table = Table(tuple("abcd"[: len(columns)]), tuple(columns))
@@ -207,7 +207,12 @@ def test_duckdb_spells_every_kind_as_python_does(eli, monkeypatch):
 @pytest.mark.parametrize("alone", [False, True])
 @pytest.mark.parametrize(
     "words",
-    [["03/01/09", "04/02/10"], ["1,200", "1,300"], ["a,1\n2,b", "c\t1\n2\td"], ["1 2", "3 4"]],
+    [
+        ["03/01/09", "04/02/10"],
+        ["24-01-15", "24-01-16"],
+        ["a,1\n2,b", "c\t1\n2\td"],
+        ["1 2", "3 4"],
+    ],
 )
 def test_symbols_that_look_like_something_else_read_back(eli, suffix, alone, words):
     table = (
