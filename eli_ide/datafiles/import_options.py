@@ -59,6 +59,7 @@ class ImportOptions(QObject):
         self.member.activated.connect(lambda: self.sheet.setCurrentIndex(0))
         self.encoding = self._choice("encoding", "&Encoding", _ENCODINGS)
         self.header = _HeaderRow()
+        self.header.setMinimumHeight(self.encoding.sizeHint().height())
         self._add("header", "&Header line", self.header)
         self.header.valueChanged.connect(self.changed)
         self.levels = self._choice("levels", "Header &rows", _LEVELS)

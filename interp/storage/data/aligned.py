@@ -18,7 +18,7 @@ from interp.values.kinds import Array
 from interp.values.limits import reserve
 
 _RULE = re.compile(r"[ +|]*[-=]{3}[-= +|]*\s*")  # as drawn under a header
-_WIDE_GAP = re.compile(r"\S  +\S")
+_WIDE_GAP = re.compile(r"\S[ \xa0]{2,}\S")
 _WIDEST = 4000  # characters in a line of fixed width
 _TITLE_LINES = 12
 
@@ -141,7 +141,7 @@ def with_plain_blanks(reading: Reading, head: Sequence[str], lines: Iterable[str
 def _used_places(lines: Sequence[str]) -> Array:
     """For each place in a line, whether any of them has something there."""
     codes = np.array(lines, f"U{max(map(len, lines))}").view(np.uint32).reshape(len(lines), -1)
-    return np.asarray((codes > ord(" ")).any(axis=0))
+    return np.asarray(((codes > ord(" ")) & (codes != ord("\xa0"))).any(axis=0))
 
 
 def _starts(reading: Reading, lines: Sequence[str]) -> list[int]:

@@ -7,18 +7,17 @@ from typing import Any
 
 from interp.errors import EliError
 from interp.storage.data.json_shapes import columns_of, fields_of, table_in
-from interp.storage.data.reading import Column, Reading, excerpt
+from interp.storage.data.reading import OBJECT_BYTES, Column, Reading, excerpt
 from interp.storage.data.sniffing import LINE_SUFFIXES
 from interp.storage.data.typed_cells import Native
 from interp.storage.files import read_text
 from interp.values.limits import reserve
 
-_BYTES_PER_BYTE = 20  # of Python's objects
 _SPACE = re.compile(r"\s*")
 
 
 def read_json(reading: Reading) -> list[Column]:
-    reserve((reading.path.stat().st_size,), _BYTES_PER_BYTE)
+    reserve((reading.path.stat().st_size,), OBJECT_BYTES)
     try:
         text = read_text(reading.path, reading.choices.encoding or "")
     except EliError as error:  # it names the path, which may be a scratch file's

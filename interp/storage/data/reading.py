@@ -16,6 +16,7 @@ from interp.values.kinds import Array, DType
 from interp.values.model import List
 
 BLOCK = 1 << 14  # items between two looks at the interrupt flag
+OBJECT_BYTES = 20  # of Python's objects, for each byte of JSON or XML
 
 _T = TypeVar("_T")
 

@@ -15,7 +15,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any, cast
 
 from interp.errors import EliError
-from interp.storage.data.reading import Reading, listed
+from interp.storage.data.reading import OBJECT_BYTES, Reading, listed
 from interp.storage.data.sniffing import BY_SUFFIX, COMPRESSIONS
 from interp.storage.data.sources import is_hidden, natural_order, tables_among
 from interp.values.limits import free_memory, in_units, reserve
@@ -26,6 +26,8 @@ _ENOUGH_FOR_A_PREVIEW = 1 << 24
 _SHARE_OF_FREE_MEMORY = 0.5
 _OPENERS: dict[str, Callable[[Any], Any]] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
 _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError, struct.error)
+_GLANCE = 1 << 16
+_LEAST_CELL_BYTES = 4
 _ZSTD_BLOCK = 1 << 17
 
 
@@ -40,24 +42,33 @@ class _Sips(io.FileIO):
         return super().read(min(size or 0, self._most))
 
 
-def _check_room(reading: Reading, size: int) -> None:
-    if size > _BLOCK and size > (room := int(free_memory() * _SHARE_OF_FREE_MEMORY)):
+def _check_room(reading: Reading, size: int, growth: float = 1) -> None:
+    if size > _BLOCK and size * growth > (room := int(free_memory() * _SHARE_OF_FREE_MEMORY)):
         raise EliError(
             "memory error",
-            f"{reading.name} unpacks to about {in_units(size)}, "
+            f"{reading.name} needs about {in_units(int(size * growth))} when it is unpacked, "
             f"and there is room for {in_units(room)}",
         )
 
 
+def _growth(reading: Reading, start: bytes) -> float:
+    """The least memory that a byte of such a file takes, once it is read."""
+    if BY_SUFFIX.get(reading.suffix) in ("json", "xml"):
+        return OBJECT_BYTES
+    cells = sum(map(start.count, b",;\t\n"))
+    return max(1, _LEAST_CELL_BYTES * cells / (len(start) or 1))
+
+
 def _saved(reading: Reading, blocks: Iterable[Any], fraction: Callable[[int], float]) -> Path:
     """`fraction` tells, from the bytes so far, how much of the whole those are; or 0."""
-    path, size = reading.scratch.new_path(), 0
+    path, size, growth = reading.scratch.new_path(), 0, 0.0
     with path.open("wb") as file:
         for block in blocks:
             reading.env.poll()
             size += len(block)
             share = fraction(size)
-            _check_room(reading, int(size / share) if share and size >= _TELLING else size)
+            growth = growth or _growth(reading, bytes(block[:_GLANCE]))
+            _check_room(reading, int(size / share) if share and size >= _TELLING else size, growth)
             if share:
                 reading.env.meter.advance(share, 1)
             reading.env.meter.tick()

@@ -6,11 +6,10 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from interp.storage.data.json_shapes import Field, columns_of, from_rows
-from interp.storage.data.reading import Column, Reading, listed, polled
+from interp.storage.data.reading import OBJECT_BYTES, Column, Reading, listed, polled
 from interp.storage.data.typed_cells import Native
 from interp.values.limits import reserve
 
-_BYTES_PER_BYTE = 20  # of Python's objects
 _BLOCK = 1 << 20
 
 
@@ -27,7 +26,7 @@ def read_xml(reading: Reading) -> list[Column]:
 
 def _root(reading: Reading) -> Element:
     size, parser = reading.path.stat().st_size, ElementTree.XMLParser()
-    reserve((size,), _BYTES_PER_BYTE)
+    reserve((size,), OBJECT_BYTES)
     try:
         with reading.path.open("rb") as file:
             while block := file.read(_BLOCK):
