@@ -62,7 +62,7 @@ class Workspace(Context):
     ) -> None:
         super().__init__()
         self.host = host
-        self.meter = Meter(host.show_progress)
+        self.meter = Meter(lambda progress: self.host.show_progress(progress))
         self.folders = folders
         self.compiler = compiler
         self.monitor = monitor(self)

@@ -28,6 +28,7 @@ from interp.values.symbols import distinct_codes, texts_of
 from interp.values.texts import Texts
 
 FEW_CELLS = 50_000  # with fewer, Python has written them before DuckDB is loaded
+_FEW_WORDS = 20_000
 _CELLS_AT_ONCE = 1 << 22
 _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|^\s|\s$')
 _SPECIAL = np.isin(np.arange(256), list(b'",;|\t\r\n'))
@@ -89,16 +90,27 @@ def _long_lines(
     from interp.storage.data.engine import Refusal, engine
 
     rows = len(vectors[0])
-    cells = [_SPELLINGS.get(x.dtype, "{}").format(f"c{at}") for at, x in enumerate(vectors)]
-    if not any(vector.dtype in (INT, BOOL) for vector in vectors):
-        are_gaps = " AND ".join(f"c{at} IS NULL" for at in range(len(vectors)))
-        cells[0] = f"CASE WHEN {are_gaps} THEN '{ROW_OF_GAPS}' ELSE {cells[0]}::VARCHAR END"
-    line = f", '{separator}', ".join(cells)
-    words = {}
+    words: dict[int, tuple[Texts, Array]] = {}
+    lists: dict[str, list[str]] = {}  # DuckDB looks a few words up sooner than NumPy copies
+    vectors, cells = (
+        list(vectors),
+        [_SPELLINGS.get(x.dtype, "{}").format(f"c{at}") for at, x in enumerate(vectors)],
+    )
+    may_be_gaps = not any(vector.dtype in (INT, BOOL) for vector in vectors)
+    are_gaps = [f"c{at} IS NULL" for at in range(len(vectors))]
     for at, vector in enumerate(vectors):
         if vector.dtype == SYMBOL:
             codes, positions = distinct_codes(vector)
-            words[at] = _escaped(env, texts_of(codes), marked=marked[at]), positions
+            fields = _escaped(env, texts_of(codes), marked=marked[at])
+            if len(fields) > _FEW_WORDS:
+                words[at] = fields, positions
+                continue
+            lists[f"w{at}"] = [field.encode().decode() for field in fields]  # refuses surrogates
+            vectors[at], cells[at] = positions, f"getvariable('w{at}')[c{at} + 1]"
+            are_gaps[at] = f"c{at} = 0" if codes[0] == 0 else "false"
+    if may_be_gaps:
+        cells[0] = f"if({' AND '.join(are_gaps)}, '{ROW_OF_GAPS}', {cells[0]}::VARCHAR)"
+    line = f", '{separator}', ".join(cells)
     step = min(arrow_export.BATCH_ROWS, max(2048, _CELLS_AT_ONCE // len(vectors)))
     batches = []
     for start in range(0, rows, step):
@@ -116,7 +128,7 @@ def _long_lines(
         duck.connection.register("columns", arrow_export.ArrowTable(batches))
         query, done = f"SELECT concat({line}, chr(10)) AS line FROM columns", 0
         try:
-            with contextlib.closing(duck.batches(query)) as answers:
+            with contextlib.closing(duck.batches(query, **lists)) as answers:
                 for answer in answers:
                     yield answer.texts["line"].joined()
                     done += answer.rows

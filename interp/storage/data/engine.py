@@ -93,7 +93,7 @@ class Engine:
             self._worker.submit(lambda: self.connection.execute(query, parameters).fetchall())
         )
 
-    def batches(self, query: str, **variables: str) -> Generator[Batch, None, None]:
+    def batches(self, query: str, **variables: object) -> Generator[Batch, None, None]:
         """As `arrow_batches`, for an answer of plain text and numbers."""
         with contextlib.closing(self.arrow_batches(query, **variables)) as batches:
             yield from (_batch(rows) for rows in batches if len(rows))
@@ -105,7 +105,7 @@ class Engine:
 
         return self._await(self._worker.submit(schema))
 
-    def arrow_batches(self, query: str, **variables: str) -> Generator[Any, None, None]:
+    def arrow_batches(self, query: str, **variables: object) -> Generator[Any, None, None]:
         """The answer as it comes, to be closed. What comes from outside goes in as a variable."""
         # Once it has freed so large a block, glibc keeps the memory of one batch for the next.
         np.empty(_WORKING_BYTES, BYTE)

@@ -20,6 +20,7 @@ from interp.values.tables import Dictionary
 WHOLE = "."  # as a sheet, the document itself
 _NO_MEMBERS: dict[str, Any] = {}
 _DEEPEST_TABLE = 6
+_SMALLEST_SHARE = 3  # a table that is read unasked is at least a third of its document
 _FEW = 50  # members; an object with more holds rows, and not tables
 
 
@@ -133,6 +134,13 @@ def _is_split(document: dict[str, Any]) -> bool:
     return is_even and all(isinstance(name, str) for name in names)
 
 
+def _size(node: Any) -> int:
+    """About how many scalars it has. The first item of an array stands for all."""
+    if isinstance(node, list):
+        return len(node) * _size(node[0]) if node else 1
+    return sum(map(_size, node.values())) if isinstance(node, dict) else 1
+
+
 def table_in(reading: Reading, document: Any) -> Any:
     """The part that is chosen, or else the one table that lies nearest the top."""
     found = dict(_tables(document)) if _is_envelope(document) else {}
@@ -151,12 +159,22 @@ def table_in(reading: Reading, document: Any) -> Any:
     paths = [path for path, node in found.items() if _is_rows(node)]
     if not (paths := paths or ([] if is_columns else list(found))):
         return document
-    names = [".".join(path) for path in paths if len(path) == min(map(len, paths))]
+    paths = [path for path in paths if len(path) == min(map(len, paths))]
+    is_at_top = len(paths[0]) == 1 and _is_rows(found[paths[0]])
+    # A single record may well have a small table somewhere among its details.
+    if not is_at_top and _SMALLEST_SHARE * sum(_size(found[path]) for path in paths) < _size(
+        document
+    ):
+        reading.notes.append(
+            f"it was read as one row; 'sheet:{'.'.join(paths[0])}' reads a table within it"
+        )
+        return document
+    names = [".".join(path) for path in paths]
     if len(names) > 1:
         raise reading.error(
             f"it holds several tables: {listed(names)}; choose with 'sheet:{names[0]}'"
         )
-    others, node, path = [], document, min(paths, key=len)
+    others, node, path = [], document, paths[0]
     for depth, key in enumerate(path):
         node = node if isinstance(node, dict) else dict(zip("12", node, strict=True))
         others += [".".join([*path[:depth], other]) for other in node if other != key]

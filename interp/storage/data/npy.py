@@ -1,5 +1,6 @@
 """Reads and writes NumPy's files of one array. None is ever unpickled."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,8 @@ _CLOCK_UNITS = ("s", "ms", "us", "ns")
 def read_npy(reading: Reading) -> Value | list[Column]:
     """An array, or the columns of one whose items are records."""
     try:
-        stored = np.load(reading.path, mmap_mode="r", allow_pickle=False)
+        with warnings.catch_warnings(action="ignore"):  # on a file from Python 2
+            stored = np.load(reading.path, mmap_mode="r", allow_pickle=False)
     except (ValueError, EOFError) as error:
         if "object" in str(error).lower():
             raise reading.error(

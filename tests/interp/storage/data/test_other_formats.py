@@ -257,3 +257,9 @@ def test_one_line_of_json_lines_is_a_row(files, suffix):
 def test_strings_in_json_that_may_be_dates_stop_nothing(files):
     assert files.table('[{"d": "04/05/2010"}]', suffix=".json") == {"d": ("symbol", "04/05/2010")}
     assert files.read("sample.json", "dates:mdy") == {"d": ("date", "2010.04.05")}
+
+
+def test_a_record_is_not_given_up_for_a_small_table_within_it(files):
+    text = '{"a": 1, "b": 2, "c": 3, "d": 4, "more": {"links": [{"to": 5}]}}'
+    assert list(files.table(text, suffix=".json")) == ["a", "b", "c", "d", "more_links_to"]
+    assert "'sheet:more.links'" in files.output

@@ -195,6 +195,8 @@ def test_duckdb_spells_rows_as_python_does(eli, columns):
     expected = written(eli, table, "t.csv").read_bytes()
     with mock.patch.object(delimited_writer, "FEW_CELLS", 0):
         assert written(eli, table, "t.csv").read_bytes() == expected
+        with mock.patch.object(delimited_writer, "_FEW_WORDS", 0):
+            assert written(eli, table, "t.csv").read_bytes() == expected
 
 
 def test_duckdb_spells_every_kind_as_python_does(eli, monkeypatch):
