@@ -10,6 +10,7 @@ try:
     from interp.inspection import FrameInfo, FunctionInfo, VariableInfo
     from interp.runtime.host import Host
     from interp.session import Session
+    from interp.values.progress import Progress
 finally:
     if not gc.get_freeze_count():  # this counts them all as old, or the next look would come now
         gc.freeze()
@@ -28,6 +29,7 @@ __all__ = [
     "Host",
     "Interrupt",
     "Pause",
+    "Progress",
     "Report",
     "Session",
     "Span",
