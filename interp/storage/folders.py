@@ -97,6 +97,11 @@ class Folders:
         """Where a relative name is looked for, in order."""
         return [self._located("-")[0], *(script.parent for script in self.scripts[-1:]), SHIPPED]
 
+    def candidates(self, name: str) -> list[Path]:
+        """The paths that a name may stand for, in order."""
+        given = Path(os.path.expanduser(name))  # noqa: PTH111 - unlike Path's, it accepts any name
+        return [place / (self._located(name)[1] if given.name else given) for place in self.places]
+
     def find(self, name: str, suffixes: Sequence[str] = ()) -> Path:
         """An existing file. Letter case counts only where two files differ in nothing else."""
         given = self._located(name)[1]
@@ -109,7 +114,7 @@ class Folders:
                     return found
         if os.sep == "/" and "\\" in name:  # a script that was written on Windows
             return self.find(name.replace("\\", "/"), suffixes)
-        where = given.parent if given.is_absolute() else (folder / given).parent
+        where = given.parent if given.is_absolute() else (self.places[0] / given).parent
         raise EliError("file error", f"there is no file {names[0]} in {where}")
 
     def place(self, name: str, suffixes: Sequence[str] = ()) -> Path:

@@ -15,7 +15,7 @@ import numpy as np
 
 from interp.errors import EliError
 from interp.storage.data.cells import TRUTHS, trimmed
-from interp.storage.data.dates import Moment, moment, proven_orders
+from interp.storage.data.dates import ORDERS, Moment, fitting_orders, moment
 from interp.storage.data.numbers import Numeral, numeral, proven_marks
 from interp.values import coerce, gaps, temporal
 from interp.values.context import Context
@@ -134,18 +134,21 @@ def _ticks(found: Moment, order: str, dtype: DType) -> int | None:
 
 
 def _order_of(found: list[Moment | None], texts: Sequence[str]) -> str:
-    proven = proven_orders(found)
-    if len(proven) == 1:
-        return proven.pop()
+    """The one order in which all the dates can be read. With dots, the day comes first."""
+    moments = [each for each in found if each]
+    orders = fitting_orders(moments)
+    fits_all = all(orders[0] in each.ticks for each in moments)
     for each, text in zip(found, texts, strict=True):
-        if each and each.ticks.get("dmy") != each.ticks.get("mdy") and not each.dotted:
-            problem = (
-                "some of the dates are day-first and some month-first"
-                if proven
-                else f"'{text}' may be day-first or month-first"
-            )
-            raise EliError("domain error", f"{problem}; choose as in `date `dmy or `date `mdy cast")
-    return "dmy"
+        if not each or (
+            fits_all and (each.mark == "." or len(set(map(each.ticks.get, orders))) == 1)
+        ):
+            continue
+        if not fits_all:
+            problem = "some of the dates are day-first and some month-first"
+        else:
+            problem = f"'{text}' may be {' or '.join(ORDERS[order] for order in orders)}"
+        raise EliError("domain error", f"{problem}; choose as in `date `dmy or `date `mdy cast")
+    return orders[0]
 
 
 def parsed_at_once(env: Context, strings: Ragged, dtype: DType, choice: str) -> Array:

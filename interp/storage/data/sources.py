@@ -22,7 +22,7 @@ def locate(folders: Folders, name: str) -> Path:
         if not name or "\0" in name:
             raise
         spellings = dict.fromkeys([name, name.replace("\\", "/")])
-        paths = [x / os.path.expanduser(y) for y in spellings for x in folders.places]  # noqa: PTH111
+        paths = [path for each in spellings for path in folders.candidates(each)]
         for fits in os.path.isdir, lambda path: any(_matches(path)[1]):
             if found := next(filter(fits, paths), None):
                 return found
