@@ -3,14 +3,14 @@
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from interp.native.ir import DOUBLE, Term, Variable
+from interp.native.ir import DOUBLE, WORD, Term, Variable
 from interp.native.scalars import Scalars
 from interp.values.kinds import MAX_FLOAT
 from interp.values.summation import BLOCK, LANES
 
 Reader: TypeAlias = Callable[[Term, int], Term]  # gives so many items from an offset on
 
-LONGEST_SUM = BLOCK * BLOCK  # for `sum_of`, which keeps the sums of its blocks on the stack
+LONGEST_SUM = BLOCK**3  # for `sum_of`, which keeps the sums of two levels of blocks on the stack
 
 
 def addend(s: Scalars, item: Term) -> Term:
@@ -52,7 +52,7 @@ def block_sum(s: Scalars, read: Reader, count: Term, width: int = 1) -> Term:
 def sum_of(s: Scalars, count: Term, get: Callable[[Term], Term], width: int = 1) -> Term:
     """Of up to `LONGEST_SUM` floats that are computed one by one, each in `width` lanes."""
     code = s.code
-    items, sums = code.room(8 * BLOCK * width), code.room(8 * BLOCK * width)
+    items, sums, tops = (code.room(8 * BLOCK * width) for _ in range(3))
     total = code.variable(code.constant(DOUBLE, 0), width)
     short, long, after = code.label(), code.label(), code.label()
     code.branch(count < LANES, short, long, likely=True)
@@ -62,16 +62,23 @@ def sum_of(s: Scalars, count: Term, get: Callable[[Term], Term], width: int = 1)
         s.check()
     code.jump(after)
     code.begin(long)
-    with code.loop(0, count, BLOCK) as start:
-        length = (count - start).min(BLOCK)
-        with code.loop(0, length) as at:
-            items.store(at * width, get(start + at))
-            s.check()
-        total.set(block_sum(s, _in_memory(items, width), length, width))
-        sums.store(start / BLOCK * width, total.get())
-    with code.when(count > BLOCK):
-        blocks = (count + (BLOCK - 1)) / BLOCK
-        total.set(block_sum(s, _in_memory(sums, width), blocks, width))
+
+    def add_up(source: Term, length: Term, target: Term, at: Term) -> None:
+        total.set(block_sum(s, _in_memory(source, width), length, width))
+        target.store(at * width, total.get())
+
+    with code.loop(0, count, BLOCK**2) as first:
+        size = (count - first).min(BLOCK**2)
+        with code.loop(0, size, BLOCK) as start:
+            length = (size - start).min(BLOCK)
+            with code.loop(0, length) as at:
+                items.store(at * width, get(first + start + at))
+                s.check()
+            add_up(items, length, sums, start / BLOCK)
+        with code.when(count > BLOCK):
+            add_up(sums, (size + (BLOCK - 1)) / BLOCK, tops, first / BLOCK**2)
+    with code.when(count > BLOCK**2):
+        add_up(tops, (count + (BLOCK**2 - 1)) / BLOCK**2, sums, code.constant(WORD, 0))
     code.jump(after)
     code.begin(after)
     return total.get()

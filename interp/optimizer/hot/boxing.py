@@ -22,7 +22,7 @@ from interp.optimizer.hot.values import (
     item,
 )
 from interp.optimizer.hot.writer import Writer
-from interp.values.kinds import BOOL, FLOAT
+from interp.values.kinds import BOOL, FLOAT, INT, WHOLE
 from interp.values.model import Value
 
 _MOST_COPIED = 1 << 12  # items of an array that the interpreter would not have to copy
@@ -44,6 +44,13 @@ class Origin(NamedTuple):
     array: Items
     thing: Callable[[], Term]  # gives the object, or null if there is none
     is_large: bool
+
+
+def expecting(pointer: Term, seen: Seen) -> Ref:
+    is_whole = bool(seen.forms) and all(
+        each.rank == 1 and each.kinds <= WHOLE for each in seen.forms
+    )
+    return Ref(pointer, one_form(seen.items), is_whole)
 
 
 class Boxing:
@@ -141,7 +148,21 @@ class Boxing:
         """What a view describes, in the form that it is expected to have."""
         if form := one_form(seen.forms):
             return self.narrowed(view, form, is_large=seen.large)
-        return self.hold(views.boxed(self.code, view), one_form(seen.items))
+        return expecting(self.hold(views.boxed(self.code, view)).pointer, seen)
+
+    def as_integers(self, value: Given) -> Given:
+        """For a scalar function, to which a vector of booleans is the same as one of integers."""
+        if not (isinstance(value, Ref) and value.is_whole_vector):
+            return value
+        w, view = self.w, self.viewed([value])
+        tag, count = views.tag_of(view), views.count_in(view)
+        data = self.code.variable(views.items_in(view))
+        with self.code.when(tag.differs(views.tag_for(INT, 1))):
+            w.require(tag.equals(views.tag_for(BOOL, 1)))
+            widened = w.copy(in_memory(BOOL, [count], data.get()), INT).data
+            assert widened is not None
+            data.set(widened)
+        return in_memory(INT, [count], data.get())
 
     def narrowed(self, view: Term, form: Form, *, is_large: bool = False) -> Held:
         w, code, kind = self.w, self.code, widest(form.kinds)

@@ -19,6 +19,7 @@ from interp.optimizer.hot import (
     times,
     updates,
 )
+from interp.optimizer.hot.boxing import expecting
 from interp.optimizer.hot.feedback import Seen, key_of, one_form
 from interp.optimizer.hot.forms import ANY, ORIGIN, ROW, SEED, EachOfRun, form_of
 from interp.optimizer.hot.objects import reading
@@ -165,7 +166,7 @@ class Evaluation(Scope):
         seen = self.unit.seen(node.name)
         if form := one_form(seen.forms):
             return self.narrowed(self.viewed([value]), form, is_large=seen.large)
-        return Ref(value.pointer, one_form(seen.items))
+        return expecting(value.pointer, seen)
 
     @contextmanager
     def _if_supported(self) -> Iterator[None]:
@@ -227,6 +228,8 @@ class Evaluation(Scope):
             collection, sought = arguments if keys is node.left else arguments[::-1]
             out = general.among_keys(self, self.boxed(collection), sought, as_index=spelling == "!")
             return self.received(out, self._seen(node))
+        if (names := patterns.record_names(node)) is not None and isinstance(arguments[1], tuple):
+            return general.record(self, names, arguments[1])
         if isinstance(node, EachOfRun):
             assert isinstance(verb, tree.DerivedVerb) and isinstance(verb.parts[0], tree.Verb)
             return self._each(verb.parts[0], arguments, of_run=True)
@@ -276,6 +279,8 @@ class Evaluation(Scope):
                 return self._each(operand, given)
             if verb.operator.spelling == "/" and len(given) == 1 and isinstance(given[0], Ref):
                 return general.reduced(self, spelling_of(operand), given[0])
+        if is_compiled(spelling_of(verb), len(given)):
+            given = list(map(self.as_integers, given))
         arguments = list(map(held, given))
         if isinstance(verb, tree.AxisVerb):
             named = verb.axis.value if isinstance(verb.axis, tree.Constant) else None

@@ -58,13 +58,14 @@ class Header(IntEnum):
     FREE = 8  # the offset of the arena's unused part
     LOGGED = 9  # the number of entries in the undo log
     KEPT = 10  # about how many bytes the log keeps alive
-    RESULT = 11  # a record
+    CLEARED = 11  # the address up to which the stores have been cleared
+    RESULT = 12  # a record
 
 
 HEADER = Header.RESULT + RECORD
 
 # The arena has the stores, which say where each array's memory is; the undo log; and that memory.
-STORES = 4096
+STORES = 1 << 20
 STORE_BYTES = 16
 LOG_START = STORES * STORE_BYTES
 LOG_ENTRIES = 1 << 20

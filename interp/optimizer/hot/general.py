@@ -22,7 +22,7 @@ from interp.runtime.execute import number_in
 from interp.syntax import tree
 from interp.values.context import Context
 from interp.values.key_index import MOST_TOLERANCE
-from interp.values.kinds import BOOL, CHAR, FLOAT, INT, REAL, SYMBOL, WHOLE
+from interp.values.kinds import BOOL, CHAR, FLOAT, INT, REAL, SYMBOL, WHOLE, Array
 from interp.values.model import Packed, Value
 from interp.values.symbols import symbol
 from interp.values.tables import Dictionary
@@ -278,6 +278,12 @@ def selected(e: Scope, node: tree.Selector, owner: Given, subscripts: Sequence[G
         return callouts.followed(env, whole, callouts.path_of([node], given))
 
     return e.attempt(quick, work, [owner, *subscripts])
+
+
+def record(e: Scope, names: Array, values: Given) -> Ref:
+    known, items = (layout.shared(each) for each in (e.unit.keep(names), e.boxed(values).pointer))
+    index = views.reference_to(e.code, None)
+    return e.hold(views.new_object(e.code, Dictionary, keys=known, values=items, index=index))
 
 
 def executed(e: Scope, text: Given) -> Held:

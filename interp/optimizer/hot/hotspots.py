@@ -120,7 +120,7 @@ class HotSpot:
             return None
         self._misses = max(0, self._misses - 8)
         outcome: Visit = native.run(frame)
-        if native.has_learned(outcome):
+        if native.has_learned(outcome, is_losing=self._balance + outcome.work < outcome.cost):
             self._programs.remove(native)
             self._misses, self._balance = _MOST_MISSES + _MISSES_WITHOUT_BUDGET, 0
             return outcome.next

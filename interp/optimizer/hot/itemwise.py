@@ -6,7 +6,7 @@ from dataclasses import replace
 from interp.native.blas import SMALL_PRODUCT
 from interp.native.ir import DOUBLE, TYPES, Term, Unsupported
 from interp.native.scalars import ASSOCIATIVE, RULES, Argument, outcome
-from interp.native.sums import LONGEST_SUM, sum_of
+from interp.native.sums import sum_of
 from interp.native.ufuncs import call_loop, call_matmul
 from interp.optimizer.hot import complex_numbers, numbers, times
 from interp.optimizer.hot.forms import ARENA_BYTES, CODES, MAX_RANK
@@ -262,7 +262,7 @@ def inner(w: Writer, reducer: str, pairer: str, a: Held, b: Held) -> Held:
     if (reducer, pairer, kind) == ("+", "*", FLOAT):
         w.limit(work, SMALL_PRODUCT)
         return _matrix_product(w, left, right, shape)
-    w.limit(work, LONGEST_SUM)
+    w.limit(work)
 
     def get(place: Place) -> Term:
         def pair(at: Term) -> Term:

@@ -1,10 +1,13 @@
 """The phrases that native code treats as one, and what else it asks of a tree."""
 
+import numpy as np
+
 from interp.errors import EliError
 from interp.primitives.table import Function
 from interp.runtime.verbs import fixed
 from interp.syntax import tree
 from interp.syntax.tree import spelling_of
+from interp.values.kinds import SYMBOL, Array
 
 
 class Addition(tree.Amend):
@@ -51,6 +54,21 @@ def keys_searched(node: tree.Node) -> tree.Node | None:
     side = {"?": node.right, "!": node.left}.get(spelling_of(node.verb))
     is_keys = isinstance(side, tree.Apply) and spelling_of(side.verb) == "key" and not side.left
     return side if is_keys else None
+
+
+def record_names(node: tree.Apply) -> Array | None:
+    """The keys of a dictionary that is written out, as two or more different symbols and a list."""
+    keys = node.left.value if isinstance(node.left, tree.Constant) else None
+    if spelling_of(node.verb) != ":" or not isinstance(node.right, tree.ListOf):
+        return None
+    is_plain = isinstance(keys, np.ndarray) and keys.dtype == SYMBOL and keys.ndim == 1
+    return (
+        keys
+        if is_plain
+        and isinstance(keys, np.ndarray)
+        and len(set(keys.tolist())) == keys.size == len(node.right.items)
+        else None
+    )
 
 
 def constant_function(verb: tree.Verb) -> Function | None:

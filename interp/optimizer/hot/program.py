@@ -157,7 +157,12 @@ class Called(Unit):
         w.require((self._depth > 0) & w.header(Header.STACK, POINTER).get().below(stack))
         used = Term(code, WORD, STORES_USED)
         end = w.header(Header.ARENA, POINTER).get().at(forms.LOG_START)
-        w.require(used.equals(0) | w.stores.at(used).below(end))
+        cleared, mine = w.header(Header.CLEARED, POINTER), w.stores.at(used)
+        with code.when(used.differs(0) & cleared.get().below(mine), rarely=True):
+            w.require(mine.below(end))
+            with code.loop(0, mine.distance(cleared.get()), 8) as at:
+                cleared.get().at(at).field(0).set(0)
+            cleared.set(mine)
         w.charge(len(self.live))
         if any(self.analysis.facts(statement).calls for statement in self.live):
             w.poll()
@@ -297,7 +302,3 @@ class Program:
                     break
                 return unit, text
         raise TooLarge
-
-    def stores_used(self, unit: Outermost) -> int:
-        calls_use_some = any(each.writer.store_count for each in self._written)
-        return forms.STORES if calls_use_some else unit.writer.store_count

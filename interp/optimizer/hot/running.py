@@ -126,7 +126,7 @@ class Native:
             if statements >= least or (statements and jit.POLICY.strict):
                 self.text = text
             self._changed = sorted(unit.changed)
-            self._stores = program.stores_used(unit)
+            self._stores = unit.writer.store_count
         self._inputs = [
             (name, variables.reader(name), self.known.get(name), program.places.get(name))
             for name in sorted(live[start])
@@ -167,7 +167,7 @@ class Native:
             self.entry = jit.bind(_Entry, address) if address else None
         return self.entry is not None
 
-    def has_learned(self, visit: Visit) -> bool:
+    def has_learned(self, visit: Visit, *, is_losing: bool) -> bool:
         """Whether it keeps giving up, and the interpreter has seen values that it did not expect.
 
         Now and then the interpreter is asked to watch the statements that it may have given up in.
@@ -179,7 +179,13 @@ class Native:
         if self._setbacks.bit_count() == 1:
             for notes in consulted if visit.abandoned_call else [visit.next.notes]:
                 notes.watch(RUNS_WATCHED * self._setbacks if visit.abandoned_call else RUNS_WATCHED)
-        borne = 0 if not jit.POLICY.hot else _CALLS_BORNE if visit.abandoned_call else _EXITS_BORNE
+        borne = (
+            0
+            if is_losing or not jit.POLICY.hot
+            else _CALLS_BORNE
+            if visit.abandoned_call
+            else _EXITS_BORNE
+        )
         return self._setbacks > borne and any(
             each.version != old for each, old in consulted.items()
         )
@@ -193,6 +199,7 @@ class Native:
         ]
         state[Header.ARENA], state[Header.STACK] = _THREAD.arena_address, _THREAD.stack_limit
         state[Header.DEPTH] = MAX_DEPTH - len(ws.frames)
+        state[Header.CLEARED] = _THREAD.arena_address + self._stores * forms.STORE_BYTES
         if self._stores:
             arena[: self._stores * forms.STORE_BYTES] = 0
         try:

@@ -86,6 +86,7 @@ class Ref:
 
     pointer: Term
     items: Form | None = None  # what its items are expected to be, if it is a list
+    is_whole_vector: bool = False  # whether it is expected to be of booleans or else of integers
 
     @property
     def form(self) -> Form:

@@ -19,6 +19,7 @@ from interp.native.ir import (
     Variable,
 )
 from interp.native.scalars import Scalars, as_integer
+from interp.native.sums import LONGEST_SUM
 from interp.optimizer.hot import forms
 from interp.optimizer.hot.forms import CODES, Header
 from interp.optimizer.hot.objects.changing import add_to_log, log_entry
@@ -37,7 +38,7 @@ from interp.optimizer.hot.values import (
 )
 from interp.values.kinds import BOOL, FLOAT, REAL, DType
 
-MOST = 1 << 20  # items; on more, leaving for the fused kernels costs nothing beside the work
+MOST = LONGEST_SUM // 2  # items; on more, leaving for the kernels costs nothing beside the work
 MOST_PAIRS = 1 << 14  # that a search compares one by one
 LONGEST_RUN = 1 << 25  # of evenly spaced indices, which are assigned to between two polls
 _LONGEST = 1 << 20  # of an axis that is made here, so that no product of lengths overflows

@@ -34,6 +34,9 @@ LOOPS = {
     "keyed cells": f"{WORDS};k<-([n<-=W] v<-2);for (w:W) k[w;`v]<-k[w;`v]+^w",
     "records": "t<-([] a<-!300;b<-300#0.5 2);s<-0;for (r:t) s<-s+r.a*r.b",
     "whole records": "t<-([] a<-!300;b<-300#`x`y);L<-();for (r:t) L<-L,<.r",
+    "new records": "L<-();for (i:1;300) L<-L,<.`n`text:(i;+.i)",
+    "booleans or integers": "p<-2 2;for (i:1;99) for (step:(0 1;_1 0;2 2)) p<-p+step",
+    "a late branch": "d<-(,0):,2;for (i:1;900) if ((200|i)?key d) d[200|i]<-i else d[i]<-2",
     "pieces": f"{WORDS};n<-0;for (w:W) for (p:='1' split w,'1',w) n<-n+^p",
     "numerals": f"{WORDS};n<-0;for (w:W) n<-n+!.w",
     "complex numbers": "z<-0j1;s<-0;for (i:1;300) {z<-(0.3j0.2+z*z)%1.1j0.1;s<-s+(|z)+11@z*.2}",
@@ -41,6 +44,13 @@ LOOPS = {
     "times": "t<-2024.02.28T23:00;s<-0;for (i:1;300) {t<-t+987654;s<-s+t.day*t.hour}",
     "long arrays": "v<-0.5*!9000;s<-0;for (i:1;300) {v<-1$v;s<-s+(^=_.v)+v[<v][i]+~./v}",
 }
+
+
+@pytest.mark.parametrize("size", [4097, 128 * 128, 128 * 128 + 1, 128 * 129, 300_001])
+def test_a_loop_on_arrays_of_any_size(size):
+    loop = "for (i:1;3) {v<-1@v*i;s<-s,(+/v),(-/v),(+/(v>0)/v),(+\\v)[^v],v[<v][i]}"
+    tally = compare(f"v<-%!{size};s<-0.5 1", loop, thresholds={"large": 1 << 30})
+    assert tally.statements > size // 16
 
 
 def test_this_python_lays_its_objects_out_as_expected():
