@@ -26,6 +26,7 @@ from interp.syntax.blocks import Body, lower
 from interp.syntax.definitions import Definition, assigned_names, read_definition, written_body
 from interp.syntax.lexer import (
     KEYWORDS,
+    MARKS,
     SOFT_KEYWORDS,
     Token,
     code_tokens,
@@ -41,6 +42,7 @@ from interp.system.help import Topic, topics, topics_on
 
 __all__ = [
     "INDENT",
+    "IN_NAME",
     "SCRIPT_SUFFIXES",
     "SHIPPED",
     "WORKSPACE_SUFFIXES",
@@ -85,6 +87,8 @@ __all__ = [
     "write_text",
 ]
 
+IN_NAME = rf"[\w{MARKS}]"  # a pattern for any character of a name
+
 
 class Problem(NamedTuple):
     span: Span
@@ -99,8 +103,8 @@ def builtin_words() -> list[str]:
 
 def whole_word(text: str) -> str:
     """A pattern for a text that is not part of a longer name. Qt reads it as Python does."""
-    before, after = (bool(re.match(r"\w", end)) for end in (text[:1], text[-1:]))
-    return r"(?<!\w)" * before + re.escape(text) + r"(?!\w)" * after
+    before, after = (bool(re.match(IN_NAME, end)) for end in (text[:1], text[-1:]))
+    return f"(?<!{IN_NAME})" * before + re.escape(text) + f"(?!{IN_NAME})" * after
 
 
 def search_pattern(text: str, match_case: bool, whole: bool) -> re.Pattern[str]:

@@ -12,7 +12,7 @@ from interp.language import whole_word
 from interp.runtime.commands import COMMANDS
 from interp.syntax.definitions import column_labels, read_definition
 from interp.syntax.layout import Written, functions_in, units_of
-from interp.syntax.lexer import Token, code_tokens, tokenize
+from interp.syntax.lexer import NAME, Token, code_tokens, tokenize
 from interp.syntax.reader import Unit, UnitKind, is_shebang
 
 _COMMAND = re.compile(r"""\s*\)\s*(\w+)\s*('[^']*'|"[^"]*"|\S*)""")
@@ -93,7 +93,7 @@ def _tokens(lines: Sequence[str], number: int, unit: Unit | None) -> list[Token]
 
 
 def _head(line: str, number: int) -> Token:
-    found = re.search(r"\w+", line)
+    found = re.search(NAME, line)
     assert found
     return Token("name", found[0], number, *found.span())
 

@@ -37,7 +37,13 @@ def best_matches(places: list[Place], letters: str) -> list[Place]:
         name = _name(place).lower()
         initials = "".join(part[:1] for part in name.split("_"))
         is_shipped = place.document.path is not None and place.document.path.parent == shipped
-        return not name.startswith(wanted), is_shipped, initials != wanted, wanted not in name, len(name)
+        return (
+            not name.startswith(wanted),
+            is_shipped,
+            initials != wanted,
+            wanted not in name,
+            len(name),
+        )
 
     found = [each for each in places if in_order.match(_name(each).lower())]
     return (sorted(found, key=rank) if wanted else found)[:_MOST_ROWS]

@@ -106,8 +106,14 @@ class Project(QObject):
         """Loading the file would otherwise bring back, unseen, what was fixed in its editor."""
         if re.match(r"(?i)\s*\)\s*(fload|fcopy|in)\s", echo.line):
             for window in self.editors.scripts:
-                if window.path and re.search(whole_word(window.path.stem), echo.line) and window.modified:
-                    self.told.emit(f"{window.path.name} has unsaved changes, which this does not load.")
+                if (
+                    window.path
+                    and re.search(whole_word(window.path.stem), echo.line)
+                    and window.modified
+                ):
+                    self.told.emit(
+                        f"{window.path.name} has unsaved changes, which this does not load."
+                    )
 
     def _follow_files(self) -> None:
         for window in self.editors.scripts:

@@ -165,6 +165,7 @@ class MainWindow(QMainWindow):
     def _connect(self) -> None:
         for part in self.files, self.recovery, self.project, self.last_time:
             part.told.connect(self.console.note)
+        self.files.performed.connect(self.console.record)
         self.recovery.dropped.connect(
             lambda: self.status.hint.say(f"{MENU_ENTRY} restores the unsaved work", "muted")
         )

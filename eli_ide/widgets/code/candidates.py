@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 
 from eli_ide.widgets.code.completion import Completions
-from interp.language import is_name, scan
+from interp.language import IN_NAME, is_name, scan
 
-_WORD_START = re.compile(r"(?:(?<![^\s:])(?=\))\)|\[\])?\w*$")
+_WORD_START = re.compile(rf"(?:(?<![^\s:])(?=\))\)|\[\])?{IN_NAME}*$")
 _QUERY = re.compile(r"['‘’]\s*(?:select|exec|update|delete|insert)\s", re.IGNORECASE)
 _QUERY_WORDS = "SELECT FROM WHERE BY GROUP ORDER LIMIT DESC SUM AVG COUNT MIN MAX LIKE AND"
 _LONGEST_WORD = 200
@@ -23,7 +23,7 @@ def candidates(
     before = line[max(end - _LONGEST_WORD, 0) : end]
     found = _WORD_START.search(before)
     start = found[0] if found else ""
-    owner = re.search(r"(?<![\w`])(\w+)\.$", before[: len(before) - len(start)])
+    owner = re.search(rf"(?<![\w`])({IN_NAME}+)\.$", before[: len(before) - len(start)])
     query = _query_at(line, end)
     if owner and owner[1] in columns:
         words = list(filter(is_name, columns[owner[1]]))
@@ -55,7 +55,9 @@ def _in_query(
     """Until the query names a table, the columns of every table are offered."""
     if re.search(r"(?i)\b(?:from|into|update|lj|ij)\s+$", before):
         return sorted(columns)
-    tables = [name for name in re.findall(r"\w+", query) if name in columns] or sorted(columns)
+    tables = [name for name in re.findall(f"{IN_NAME}+", query) if name in columns] or sorted(
+        columns
+    )
     own = list(dict.fromkeys(name for table in tables for name in columns[table]))
     if any(name.lower().startswith(start.lower()) for name in own):
         keywords = [word for word in _QUERY_WORDS.split() if start and word.startswith(start)]
