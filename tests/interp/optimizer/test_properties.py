@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import given, note
 from hypothesis import strategies as st
 
-from interp.optimizer.hot.structural import STRUCTURAL
+from interp.optimizer.hot.rules import STRUCTURAL
 from tests.interp.optimizer.both_ways import compare
 
 ARITHMETIC = ["+", "-", "*", "_.", "~."]
