@@ -104,7 +104,7 @@ def main(arguments: list[str]) -> int:
     install("[test]" if testing else "")
     if testing:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
-        return start("pytest", arguments[1:], ROOT)
+        return start("pytest", ["-n", "auto", "--dist", "worksteal", *arguments[1:]], ROOT)
     if not window:
         say("There is no display for the window, so this is eli, the terminal interpreter.")
     return start("eli_ide" if window else "interp", arguments)

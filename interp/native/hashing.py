@@ -24,6 +24,7 @@ _AHEAD = 16  # keys whose slots are on their way into the cache
 _FAR_AHEAD = 256  # keys that are on their way there themselves
 _FIRST_CAPACITY = 1 << 12
 _GROUPS, _STOPPED = 7, 8  # the parameters that numbering reports in
+_LANES = 32
 _COST = 8  # of one key, in operations
 
 
@@ -196,6 +197,8 @@ def groups_of(
         return None
     keys = np.ascontiguousarray(keys)
     items = keys if items is None else np.ascontiguousarray(items)
+    if keys.size > 4 * PIECE and not (numbered or fold) and (groups := _all_come_early(env, keys)):
+        return groups
     if keys.size > 4 * PIECE and not numbered and (groups := _few_groups(env, keys, fold, items)):
         return groups
     table = _direct_table(env, keys, keys.size + 1024)
@@ -214,6 +217,29 @@ def narrow_range(keys: Array) -> tuple[int, int] | None:
     if margin > _FIRST_CAPACITY or max(-low, high) > 2**62:
         return None
     return low - margin, 3 * margin
+
+
+def _write_range_check() -> str:
+    code = Kernel()
+    keys, count, low, size = code.parameter(POINTER), *(code.parameter() for _ in range(3))
+    with code.pieces() as piece, code.loop(piece * PIECE, (piece + 1) * PIECE, _LANES) as at:
+        some = keys.load(WORD, at.min(count - _LANES), _LANES)
+        code.unless((some - low).below(size).all(), code.failure)
+    return module(code)
+
+
+def _all_come_early(env: Context, keys: Array) -> Groups | None:
+    """If the first keys fill their range, the others need only be seen to lie in it."""
+    if narrow_range(keys) is None:
+        return None
+    head = keys[:PIECE]
+    low, size = int(head.min()), int(head.max()) - int(head.min()) + 1
+    groups = groups_of(env, head) if size <= _FIRST_CAPACITY else None
+    if groups is None or groups.firsts.size < size:
+        return None
+    address = jit.kernel(env, _write_range_check, _write_range_check, keys.size)
+    job = address and Job(address, pieces_of(keys.size), keys, keys.size, low, size)
+    return groups if job and job.run(env, keys.size) else None
 
 
 def _few_groups(env: Context, keys: Array, fold: str, items: Array) -> Groups | None:

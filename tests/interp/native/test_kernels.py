@@ -161,3 +161,11 @@ print(Session().eval({program!r}), "llvmlite.binding" in sys.modules)"""
         text=True,
     )
     assert (done.stdout, done.stderr) == (f"{answer} False\n", "")
+
+
+@pytest.mark.parametrize("last", [7, 50, -1, 2**63 - 1])
+def test_unique_of_small_integers_notices_a_late_one(last):
+    keys = np.append(np.arange(200_001) * 7 % 50, last)
+    session = Session()
+    with eager():
+        assert session.eval("=k", k=keys).tolist() == list(dict.fromkeys(keys.tolist()))

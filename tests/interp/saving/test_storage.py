@@ -9,11 +9,14 @@ import tempfile
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from interp import recovery
+from interp.storage.packing import unpack
+from interp.values.kinds import KINDS
 from tests.interp.strategies import VALUES, exactly
 from tests.support import ROOT, Typist
 
@@ -243,6 +246,27 @@ def test_files_of_format_2_open_whole(line):
     assert eli.session["ids"].tolist() == [[2**63 - 1, None], [5, -(2**53) - 1]]
     assert eli.session["T"]["id"].tolist() == [None, 5500000000000001]
     assert eli("least") == "_9223372036854775808 2"
+
+
+def test_files_of_format_3_open_whole():
+    eli = Typist(SAMPLES)
+    eli(")load version-3")
+    assert eli.session["words"] == [str(n) for n in range(100, 300)]
+    assert eli.session["sizes"] == [3] * 200
+    assert eli("d['100']~!0", "d['102']", "d['299']") == "1\n`a `b\n`b"
+
+
+@pytest.mark.parametrize(
+    "offsets", [[0, 9, 2, 3], [1, 3], [0, 2], [0], [[0, 3], [0, 3]], [0.0, 3.0]]
+)
+def test_offsets_that_do_not_fit_are_refused(offsets):
+    members = [np.arange(3), np.array(offsets).ravel()]
+    entries = [
+        {"kind": KINDS[each.dtype].name, "shape": shape, "member": number, "offset": 0}
+        for number, (each, shape) in enumerate(zip(members, [[3], np.shape(offsets)], strict=True))
+    ]
+    with pytest.raises(ValueError, match="offsets"):
+        unpack([*entries, {"data": 0, "offsets": 1}], [], members.__getitem__)
 
 
 @pytest.mark.parametrize(("value", "version"), [("1^.v", 1), ("1 0n", 1), ("(1;<.v)", 2)])
