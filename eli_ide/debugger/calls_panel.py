@@ -22,6 +22,7 @@ from interp import FrameInfo, VariableInfo
 
 # It starts the key of a row that stands for folded calls. The first one's level ends that key.
 _FOLD = "fold "
+_LEAST_HEIGHT = 120  # less than its parts ask for, so that a script fits above on a low screen
 _BUTTONS = (*STEPS, "run_to_cursor", "drop", "reset", "edit_suspended")
 
 
@@ -72,6 +73,7 @@ class CallsPanel(QWidget):
         values = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         values.addWidget(self.locals)
         values.addWidget(self.watches)
+        values.setMinimumHeight(_LEAST_HEIGHT)
         values.setSizes([6000, 4000])
         parts = QSplitter(childrenCollapsible=False)
         for part in self.calls, self.source, values:

@@ -28,6 +28,7 @@ from interp.language import (
 )
 from interp.sources import is_shipped, link
 
+_LEAST_TEXT_HEIGHT = 20  # a tab must fit above the debugger on a low screen
 _LINE_ENDS = {"\n": "LF", "\r\n": "CRLF", "\r": "CR"}
 
 
@@ -69,6 +70,7 @@ class ScriptWindow(EditorWindow):
         editor.refused.connect(lambda text: self.notice.say(text, "warning"))
         editor.breakpoints.follow_workspace()
         put_first(self, editor)
+        editor.setMinimumHeight(_LEAST_TEXT_HEIGHT)
 
     def _add_menus(self) -> None:
         menu, add = add_menu(self, "&File"), self.commands.add
