@@ -128,7 +128,7 @@ def test_another_thread_can_interrupt(line):
 
 def test_a_fault_of_ours_is_logged_and_survived(eli, monkeypatch):
     monkeypatch.setattr(np, "flip", lambda *_: 1 / 0)
-    report = eli("a<-5", "$1 2")
+    report = eli("a<-5", "$[1]1 2")
     assert report.startswith("internal error")
     assert "Traceback" not in report
     with open(report.rpartition("details are in ")[2]) as log:  # noqa: PTH123

@@ -7,7 +7,8 @@ import pytest
 
 from interp.runtime import assignment, expressions
 from tests.oracle.comparison import disagreement
-from tests.oracle.programs import LIBRARY, Program, program
+from tests.oracle.programs import Program, program
+from tests.oracle.templates import LIBRARY
 
 
 @pytest.mark.parametrize("first", range(0, 800, 100))

@@ -100,7 +100,8 @@ def _shift(env: Context, times: Array, steps: Array, sign: int) -> Array:
         ):
             return np.array(new, ndmin=max(times.ndim, steps.ndim)).view(times.dtype)
     if steps.dtype in TEMPORAL:
-        if steps.dtype in temporal.PER_DAY and times.dtype in (DATE, DATETIME):
+        timed = times.dtype == DATETIME or (times.dtype == DATE and sign > 0)
+        if steps.dtype in temporal.PER_DAY and timed:
             times, steps = times.astype(DATETIME), steps.astype(TIME)
         elif steps.dtype != times.dtype or times.dtype not in temporal.PER_DAY:
             kinds = f"{nouns(times.dtype)} and {nouns(steps.dtype)}"
