@@ -13,7 +13,14 @@ import numpy as np
 from interp.values.kinds import BOOL, CHAR, INT, OBJECT, Array
 from interp.values.limits import reserve
 from interp.values.model import List, Packed, Value, chars, enclosed, text_of
-from interp.values.packed import Ragged, list_of_runs, list_of_texts, offsets_of, runs_from
+from interp.values.packed import (
+    Ragged,
+    copy_runs,
+    list_of_runs,
+    list_of_texts,
+    offsets_of,
+    runs_from,
+)
 
 BLOCK = 1 << 17  # characters
 _SHORT_RUN = 4
@@ -211,30 +218,20 @@ def grouped(strings: Ragged, counts: Array) -> List:
     return List(items)
 
 
-def joined(separator: str, strings: Ragged) -> Array:
-    """Each string followed by the separator."""
-    width, count = len(separator), strings.offsets.size - 1
-    reserve((strings.data.size + width * count,), CHAR.itemsize)
-    result = np.empty(strings.data.size + width * count, CHAR)
-    for first, (data, offsets) in blocks(strings):
-        start = strings.offsets.item(first) + width * first
-        part = result[start : start + data.size + width * (offsets.size - 1)]
-        places, is_text = (
-            offsets[1:] + width * np.arange(offsets.size - 1),
-            np.ones(part.size, BOOL),
-        )
-        for at, character in enumerate(separator):
-            is_text[places + at], part[places + at] = False, ord(character)
-        part[is_text] = data
-    return result
-
-
-def joined_groups(separator: str, strings: Ragged, counts: Array) -> Value:
+def joined(separator: str, strings: Ragged, counts: Array) -> Ragged:
     """One string of each run of so many, which is at least one."""
-    lasts, width = np.cumsum(counts), len(separator)
-    ends = strings.offsets[lasts] + width * lasts
-    whole = Ragged(joined(separator, strings), np.append(0, ends))
-    return list_of_runs(*shortened(whole, lambda part: (0, width)))
+    (data, offsets), width, lasts = strings, len(separator), np.cumsum(counts)
+    gaps = np.full(offsets.size, width)  # before each string
+    gaps[0] = gaps[lasts] = 0
+    places = offsets + np.cumsum(gaps)
+    reserve((places.item(-1),), CHAR.itemsize)
+    result = np.empty(places.item(-1), CHAR)
+    copy_runs(result, places[:-1], data, strings.starts, strings.lengths)
+    followers = places[gaps > 0]
+    for character in reversed(separator):
+        followers -= 1
+        result[followers] = ord(character)
+    return Ragged(result, np.append(0, places[lasts]))
 
 
 def shortened(strings: Ragged, cuts: Callable[[Ragged], tuple[Array | int, Array | int]]) -> Ragged:

@@ -32,7 +32,7 @@ from interp.values.model import (
     make_list,
     shape_of,
 )
-from interp.values.packed import Packing, Ragged, gathered_runs
+from interp.values.packed import Packing, Ragged, gathered_runs, list_of_runs
 from interp.values.symbols import distinct
 from interp.values.tables import Dictionary
 
@@ -88,8 +88,7 @@ def _joined(env: Context, separator: str, texts: Value) -> Value:
         return Dictionary(texts.keys, _joined(env, separator, texts.values))
     shape = shape_of(texts)
     if (strings := strings_of(texts)) is not None:
-        whole = at_once.joined(separator, strings)
-        return whole[: whole.size - len(separator)]
+        return at_once.joined(separator, strings, np.array(shape)).data
     if type(texts) is Packed and texts.data.dtype == CHAR:
         return _one_string(separator, coerce.texts(texts, "each item to join"))
     array = as_array(texts)
@@ -137,7 +136,7 @@ def _joined_at_once(separator: str, items: list[Value]) -> Value | None:
         strings = Packed(lists[0].data, np.append(starts, stops[-1]))
     else:
         strings = gathered_runs(lists[0].data, starts, stops - starts)
-    return at_once.joined_groups(separator, Ragged.of(strings), sizes - 1)
+    return list_of_runs(*at_once.joined(separator, Ragged.of(strings), sizes - 1))
 
 
 @dyadic(
