@@ -148,9 +148,14 @@ def _file_names(folder: Path) -> list[str]:
 
 
 def _entry(folder: Path, name: str) -> Path | None:
-    if os.path.isfile(folder / name):  # noqa: PTH113 - unlike Path's, it never raises
+    """The file as the folder spells it, also where the system ignores letter case."""
+    is_there = os.path.isfile(folder / name)  # noqa: PTH113 - unlike Path's, it never raises
+    if is_there and not os.path.isfile(folder / name.swapcase()):  # noqa: PTH113
         return folder / name
-    return next((folder / n for n in _file_names(folder) if n.casefold() == name.casefold()), None)
+    alike = [each for each in _file_names(folder) if each.casefold() == name.casefold()]
+    if alike and name not in alike:
+        return folder / alike[0]
+    return folder / name if is_there else None
 
 
 @functools.cache

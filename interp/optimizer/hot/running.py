@@ -3,7 +3,6 @@
 import array
 import ctypes
 import operator
-import sys
 import threading
 from collections import defaultdict
 from collections.abc import Callable
@@ -14,6 +13,7 @@ import numpy as np
 from interp.errors import Interrupt
 from interp.native import jit
 from interp.native.jobs import as_word
+from interp.native.stack import stack_bounds
 from interp.optimizer.hot import forms
 from interp.optimizer.hot.analysis import LOOP_PARTS, Analysis, bounds_of
 from interp.optimizer.hot.control import ENDED
@@ -333,13 +333,7 @@ def _arena() -> Array:
 
 def _stack_limit() -> int:
     """The lowest address that native calls may take this thread's stack to; 0 if it is unknown."""
-    if sys.platform != "linux":
+    if (bounds := stack_bounds()) is None:
         return 0
-    libc, attributes = ctypes.CDLL(None), ctypes.create_string_buffer(256)
-    start, size = ctypes.c_size_t(), ctypes.c_size_t()
-    libc.pthread_self.restype = ctypes.c_void_p
-    if libc.pthread_getattr_np(ctypes.c_void_p(libc.pthread_self()), attributes):
-        return 0
-    libc.pthread_attr_getstack(attributes, ctypes.byref(start), ctypes.byref(size))
-    libc.pthread_attr_destroy(attributes)
-    return start.value + max(_STACK_KEPT, size.value - (64 << 20))
+    low, size = bounds
+    return low + max(_STACK_KEPT, size - (64 << 20))

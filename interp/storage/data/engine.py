@@ -72,9 +72,9 @@ class Engine:
         if _PLAIN_PATH.fullmatch(name):
             return name
         alias = self.scratch / f"alias{next(self._aliases)}"
-        try:
+        with contextlib.suppress(OSError):  # on Windows, making a link is a privilege
             alias.symlink_to(path.absolute())
-        except OSError:
+        if not alias.exists():  # Wine reports success, and makes none
             shutil.copyfile(path, alias)
         return self.scratch_name(alias)
 

@@ -79,6 +79,7 @@ def _cause(error: json.JSONDecodeError) -> str:
     before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
     if after.startswith(("//", "/*", "#", "```")):
         return "JSON has no comments or code fences"
-    if before.endswith(",") and after.startswith(("]", "}")):
+    # Python points at the bracket until 3.12, and then at the comma.
+    if re.match(r",\s*[]}]", after) or (before.endswith(",") and after.startswith(("]", "}"))):
         return "no comma may follow the last item"
     return error.msg.lower() if after else "the file ends too soon"

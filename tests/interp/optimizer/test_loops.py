@@ -160,6 +160,13 @@ def test_recursion_goes_deep_on_any_thread(stack_bytes):
     assert tally.visits
 
 
+def test_recursion_some_thousands_deep_stays_in_native_code():
+    with eager() as tally:
+        ack = "{ack: if (y=0) x+1 else if (x=0) (y-1) ack 1 else (y-1) ack y ack x-1}"
+        assert Session().eval(f"{ack}\n3 ack 9") == 4093
+    assert 0 < tally.visits < 100
+
+
 @pytest.mark.parametrize(
     "endless",
     [

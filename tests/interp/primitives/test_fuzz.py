@@ -116,7 +116,7 @@ def assert_well_formed(value):
         assert array.ndim or array.dtype != GAPPED
         assert isinstance(value, np.ndarray) == (array.ndim > 0)
         assert isinstance(value, np.generic) == (
-            array.ndim == 0 and array.dtype.char not in "?lqdD"
+            array.ndim == 0 and array.dtype not in (bool, np.int64, float, complex)
         )
 
 
