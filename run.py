@@ -3,12 +3,14 @@
 
 python3 run.py [FILE]           open the window, or the terminal interpreter if there is no display
 python3 run.py test [ARGS...]   run the tests; ARGS go to pytest
+python3 run.py bundle           build dist/eli, an application that needs no Python
 """
 
 from __future__ import annotations  # so that an older Python gets as far as saying it is too old
 
 import hashlib
 import os
+import re
 import shlex
 import shutil
 import signal
@@ -62,27 +64,45 @@ def make_environment() -> None:
         sys.exit(f"Python could not make a virtual environment in {VENV}.")
 
 
+def recorded(name: str) -> str:
+    path = VENV / name
+    return path.read_text(encoding="utf-8") if path.is_file() else ""
+
+
+def is_made_by_this_python() -> bool:
+    """Any of the same minor version will do, since they take the same wheels."""
+    found = re.search(r"^version\w* *= *(\d+)\.(\d+)", recorded("pyvenv.cfg"), re.MULTILINE)
+    return found is not None and tuple(map(int, found.groups())) == sys.version_info[:2]
+
+
 def install(extra: str) -> None:
-    """Install the project, unless that was done since its requirements or its place changed."""
+    """Install the project, unless that was done since its requirements or its place changed.
+
+    The environment is made anew if another Python made it, or if the last plain install into it
+    did not finish. Otherwise it is kept, with whatever the user has added.
+    """
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
-    stamp = VENV / f"installed{extra}.txt"
-    if not (PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted):
-        if not succeeds(PYTHON, "-m", "pip", "--version", quiet=True):
+    stamp = f"installed{extra}.txt"
+    is_sound = PYTHON.exists() and is_made_by_this_python() and recorded("installed.txt")
+    if not (is_sound and recorded(stamp) == wanted):
+        if not (is_sound and succeeds(PYTHON, "-m", "pip", "--version", quiet=True)):
             make_environment()
         say("Installing ELI and its libraries; this takes a minute or two, once.")
-        pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+        pip = [PYTHON, "-P", "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
         # A library's newest release may have no wheel for this system, where an older one has.
         if not succeeds(*pip, "--prefer-binary", "--editable", f"{ROOT}{extra}"):
+            (VENV / stamp).unlink(missing_ok=True)
             sys.exit("pip could not install ELI; its message above says why.")
-        for each in stamp, VENV / "installed.txt":
-            each.write_text(wanted)
+        for each in stamp, "installed.txt":
+            (VENV / each).write_text(wanted, encoding="utf-8")
     # Where Python is set not to write byte code, every start would otherwise compile the source.
     if sys.dont_write_bytecode:
         succeeds(PYTHON, "-m", "compileall", "-q", ROOT / "interp", ROOT / "eli_ide", quiet=True)
 
 
 def start(module: str, arguments: list[str], folder: Path | None = None) -> int:
-    command = [str(PYTHON), "-m", module, *arguments]
+    # Without -P, a user's own interp.py in the current folder would be taken for ours.
+    command = [str(PYTHON), "-P", "-m", module, *arguments]
     if folder:
         os.chdir(folder)
     if os.name != "nt":
@@ -97,6 +117,12 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] in (["-h"], ["--help"]):
         print(__doc__)
         return 0
+    if arguments[:1] == ["bundle"]:
+        # PyInstaller copies the system's libraries that Qt needs, so they have to be there.
+        if missing := preflight.missing_packages(for_display=True):
+            install_system_packages(missing)
+        install("[bundle]")
+        return start("PyInstaller", ["--noconfirm", *arguments[1:], "tools/bundle.spec"], ROOT)
     testing = arguments[:1] == ["test"]
     window = not testing and preflight.has_display()
     if (testing or window) and (missing := preflight.missing_packages(for_display=window)):

@@ -37,3 +37,11 @@ __all__ = [
     "VariableInfo",
     "__version__",
 ]
+
+
+def load_ipython_extension(shell: object) -> None:
+    """What `%load_ext interp` calls."""
+    import importlib
+
+    # By name, since that module imports this one, and IPython, which most users do not have.
+    importlib.import_module("interp.notebook.magics").Magics(shell)

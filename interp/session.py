@@ -105,16 +105,17 @@ class Session:
         An error is raised as `EliError`, and leaves no function suspended.
         """
         with self.action(text), self.running() as ws:
-            for name, value in variables.items():
-                ws.assign(_checked_name(name), from_python(ws, value))
-            reader, answer = Reader(script=True), None
-            units = [unit for line in text.splitlines() if (unit := reader.feed(line))]
-            reader.finish()
-            for lines, unit in _runs_of_code(units):
-                answer = None if unit else machine.query(ws, lines)
-                if unit:
-                    run_unit(ws, unit)
+            answer = _evaluated(ws, text, variables)
             return None if answer is None else to_python(ws, answer)
+
+    def arrow(self, text: str, **variables: object) -> Any:
+        """As `eval`, but gives a table as an Arrow C stream, for pandas, Polars or pyarrow."""
+        with self.action(text), self.running() as ws:
+            from interp.storage.data.data_frames import to_frame
+
+            if (answer := _evaluated(ws, text, variables)) is None:
+                raise EliError("value error", "the last statement has no value to give as Arrow")
+            return to_frame(ws, answer)
 
     def feed(self, line: str) -> bool:
         """Take a line as if it were typed. Gives False if it failed, which the host has been told.
@@ -312,6 +313,19 @@ def _compiler() -> Callable[[Workspace, Statement], Run]:
     from interp.optimizer import emitter
 
     return emitter.compile_statement
+
+
+def _evaluated(ws: Workspace, text: str, variables: dict[str, object]) -> Value | None:
+    for name, value in variables.items():
+        ws.assign(_checked_name(name), from_python(ws, value))
+    reader, answer = Reader(script=True), None
+    units = [unit for line in text.splitlines() if (unit := reader.feed(line))]
+    reader.finish()
+    for lines, unit in _runs_of_code(units):
+        answer = None if unit else machine.query(ws, lines)
+        if unit:
+            run_unit(ws, unit)
+    return answer
 
 
 def _label(unit: Unit) -> str:

@@ -1,6 +1,5 @@
 """The interactive terminal: history, colour and completion."""
 
-import re
 import signal
 import sys
 from collections import deque
@@ -15,9 +14,10 @@ from prompt_toolkit.lexers import PygmentsLexer, SimpleLexer
 from prompt_toolkit.styles import Style
 
 from interp import EliError, Interrupt, Report, Session, __version__
+from interp.completion import completions
 from interp.errors import INDENT
 from interp.highlighting import EliLexer
-from interp.language import SHIPPED, builtin_words, is_name, opening_del, user_folder
+from interp.language import is_name, opening_del, user_folder
 from interp.progress_line import ShowsProgress
 
 # The terminal's own colours, so that they suit a light background and a dark one.
@@ -33,8 +33,6 @@ _STYLE = Style.from_dict(
         "pygments.error": "ansired",
     }
 )
-_WORD = re.compile(r"(?:^\s*(?=\))\)|\[\])?\w*$")
-_FILE_COMMAND = re.compile(r"\s*\)(?:load|fload|fcopy|in)\s+\w+", re.IGNORECASE)
 
 
 def _prompter(history: History | None = None) -> PromptSession[str]:
@@ -119,22 +117,8 @@ class _Terminal(ShowsProgress, Completer):
     def get_completions(
         self, document: Document, complete_event: CompleteEvent
     ) -> Iterable[Completion]:
-        found = _WORD.search(document.text_before_cursor)
-        start = found[0].lstrip() if found else ""
-        names = [info.name for info in self.session.variables()]
-        names += [info.name for info in self.session.functions()]
-        words = {*names, *builtin_words()}
-        if _FILE_COMMAND.fullmatch(document.text_before_cursor):
-            words = {
-                path.stem
-                for place in (self.session.folder, SHIPPED)
-                for path in place.glob("*.e[sl][fi]")
-            }
-        for word in sorted(words) if start else ():
-            if word.startswith(start) or (
-                start[0] in ")[" and word.lower().startswith(start.lower())
-            ):
-                yield Completion(word, -len(start))
+        start, words = completions(self.session, document.text_before_cursor)
+        return (Completion(word, -len(start)) for word in words)
 
     def prompt(self) -> str:
         pending = self.session.pending

@@ -31,7 +31,8 @@ def install() -> str:
     """Write a desktop entry that starts this very installation, and say what came of it."""
     python = re.sub(r'(["`$\\])', r"\\\1", sys.executable).replace("\\", "\\\\").replace("%", "%%")
     text = (RESOURCES / _entry().name).read_text(encoding="utf-8")
-    text = text.replace(f"Exec={_NAME}", f'Exec="{python}" -m eli_ide')
+    module = "" if getattr(sys, "frozen", False) else " -P -m eli_ide"
+    text = text.replace(f"Exec={_NAME}", f'Exec="{python}"{module}')
     text = text.replace(f"Icon={_NAME}", f"Icon={RESOURCES / 'icons' / _NAME}.svg")
     try:
         _entry().parent.mkdir(parents=True, exist_ok=True)

@@ -63,13 +63,13 @@ def _corner(layout: Layout, value: Enumeration) -> Enumeration:
 
 def _dictionary_lines(layout: Layout, dictionary: Dictionary) -> Iterator[str]:
     shown = slice(layout.rows(dictionary.shape[0], 2))
-    keys, values = _cells(layout, rows_at(dictionary.keys, shown)), dictionary.values
+    keys, values = column_cells(layout, rows_at(dictionary.keys, shown)), dictionary.values
     if not keys:
         yield ""
     if isinstance(values, List):
         entries = (_entry_lines(layout, item) for item in items_of(rows_at(values, shown)))
     else:
-        entries = ([cell] for cell in _cells(layout, rows_at(values, shown)))
+        entries = ([cell] for cell in column_cells(layout, rows_at(values, shown)))
     width = max(map(len, keys), default=0)
     for key, lines in zip(keys, entries, strict=True):
         for number, line in enumerate(lines or [""]):
@@ -100,14 +100,14 @@ def _block(layout: Layout, table: Table) -> list[str]:
     columns = []
     for name, column in zip(table.names, table.columns, strict=True):
         layout.env.poll()
-        words = [name, *_cells(layout, column)]
+        words = [name, *column_cells(layout, column)]
         width = max(map(len, words))
         columns.append([word.ljust(width) for word in words])
     header, *rows = list(map(" ".join, zip(*columns, strict=True))) or [""]
     return [header, "-" * len(header), *rows]
 
 
-def _cells(layout: Layout, column: Value) -> list[str]:
+def column_cells(layout: Layout, column: Value) -> list[str]:
     """The text of each row of a column."""
     column = readable(layout.env, column)[1]
     array = as_array(column)
@@ -137,5 +137,5 @@ def _inline(layout: Layout, value: Value, *, nested: bool = False) -> str:
         items = array.flat if isinstance(value, List) else array
         text = " ".join(_inline(layout, item, nested=True) for item in items)
     else:
-        text = " ".join(_cells(layout, array.reshape(-1)))
+        text = " ".join(column_cells(layout, array.reshape(-1)))
     return f"({text})" if nested and array.ndim else text

@@ -25,6 +25,12 @@ def _translate(error: BaseException) -> Halt:
     if isinstance(error, MemoryError):
         spare.release(spare.spare_bytes())  # the system refused unforeseen; a second try may fit
         return EliError("memory error", "there is not enough memory for this result")
+    if isinstance(error, ModuleNotFoundError) and error.name == "nanoarrow":
+        return EliError(
+            "limit error",
+            "this needs nanoarrow, which had no wheel for this Python; try pip install nanoarrow, "
+            "or use Python 3.11 to 3.14",
+        )
     if isinstance(error, RecursionError):
         return EliError("limit error", "a list or an expression is nested too deeply")
     return EliError("internal error", f"this is a fault in ELI itself; details are in {log(error)}")

@@ -22,6 +22,10 @@ class Host:
     def write(self, text: str) -> None:
         sys.stdout.write(text)
 
+    def show_value(self, value: Value) -> bool:
+        """Show a result in some form other than text, or give False to have it written."""
+        return False
+
     def report(self, report: Report) -> None:
         """Tell of an error, an interrupt or a stop."""
         self.write(f"{report}\n")

@@ -278,7 +278,17 @@ class Workspace(Context):
             raise EliError("domain error", f"{name} must be one integer from {low} to {high}")
         setattr(self, name[2:].lower(), coerce.integer(self, value, name))
 
+    def from_frame(self, frame: object) -> Value:
+        from interp.storage.data.data_frames import from_frame
+
+        value, notes = from_frame(self, frame)
+        for note in notes:
+            self.host.note(note)
+        return value
+
     def show(self, value: Value, *, whole: bool = False, end: str = "\n") -> None:
+        if not whole and self.host.show_value(value):
+            return
         lines = display(self, value, cut=self.host.interactive and not whole)
         for start in range(0, len(lines), _LINES_PER_WRITE):
             stop = start + _LINES_PER_WRITE

@@ -63,7 +63,7 @@ def topics_on(word: str) -> list[Topic]:
 
 @command(")help [topic]", "Explains a symbol, a name or a command.")
 def show_help(ws: Workspace, word: str = "") -> None:
-    ws.host.write("\n".join(_explained(ws, word) if word else _overview()) + "\n")
+    ws.host.write("\n".join(explained(ws, word) if word else _overview()) + "\n")
 
 
 def _overview() -> list[str]:
@@ -80,7 +80,7 @@ def _overview() -> list[str]:
     return lines
 
 
-def _explained(ws: Workspace, word: str) -> list[str]:
+def explained(ws: Workspace, word: str) -> list[str]:
     if word in ws.names and (function := ws.names[word].function):
         header, *body = function.definition.text.split("\n")
         return [header, *(line for line in body if line.lstrip().startswith("//"))]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from interp.errors import Interrupt
+from interp.errors import EliError, Interrupt
 from interp.values.kinds import BOOL, FLOAT, INT, Array
 from interp.values.model import List, Value
 from interp.values.progress import Meter
@@ -50,6 +50,10 @@ class Context:
     def lookup(self, name: str) -> Value | None:
         """The value of a variable, such as the domain of an enumeration."""
         return None
+
+    def from_frame(self, frame: object) -> Value:
+        """The value of a data frame or a series, which only a workspace can read."""
+        raise EliError("domain error", f"ELI has no value like this {type(frame).__name__}")
 
     def each_natively(self, function: Any, sides: list[Value], to_do: int) -> List | Numbers | None:
         """The results of a function on the items of vectors, if native code can give them now.

@@ -2,7 +2,8 @@
 
 import datetime
 import math
-from collections.abc import Mapping
+import sys
+from collections.abc import Collection, Mapping
 from numbers import Number
 from types import NoneType
 from typing import Any
@@ -65,11 +66,11 @@ def from_python(env: Context, given: object) -> Value:
     if isinstance(given, Mapping):
         return _from_mapping(env, given)
     if isinstance(given, tuple):
-        return make_list([from_python(env, item) for item in given])
+        return make_list([from_python(env, item) for item in _with_gaps(given)])
     if isinstance(given, list | range):
-        if isinstance(given, list) and _are_numbers_with_gaps(given):
-            given = [math.nan if item is None else item for item in given]
-        return assemble([from_python(env, item) for item in given])
+        return assemble([from_python(env, item) for item in _with_gaps(given)])
+    if not isinstance(given, int | float | np.ndarray) and _needs_arrow(given):
+        return env.from_frame(given)
     if isinstance(given, np.ndarray) and np.any(getattr(given, "mask", False)):
         return _from_masked(env, given)
     if isinstance(given, datetime.date):
@@ -83,7 +84,9 @@ def from_python(env: Context, given: object) -> Value:
     ):
         return from_array(symbols(array.ravel().tolist()).reshape(array.shape))
     if array.dtype == OBJECT and isinstance(given, np.ndarray):
-        return make_list([from_python(env, item) for item in array.flat], array.shape)
+        return make_list(
+            [from_python(env, item) for item in _with_gaps(array.ravel())], array.shape
+        )
     dtype = array.dtype if array.dtype in TEMPORAL else _BY_NUMPY_KIND.get(array.dtype.kind)
     if dtype is None:
         raise EliError("domain error", f"ELI has no value like this {type(given).__name__}")
@@ -94,10 +97,36 @@ def from_python(env: Context, given: object) -> Value:
     return from_array(array)
 
 
-def _are_numbers_with_gaps(items: list[Any]) -> bool:
+def _needs_arrow(given: Any) -> bool:
+    """Whether it is a data frame, or a series of which NumPy would lose the gaps or the types."""
+    kind = type(given)
+    if not (hasattr(kind, "__arrow_c_stream__") or hasattr(kind, "__arrow_c_array__")):
+        return _is_pandas_frame(given)
+    if hasattr(kind, "columns") or not hasattr(kind, "__array__"):
+        return True
+    try:
+        array = np.asarray(given)
+    except ValueError:  # pyarrow gives only what it need not copy
+        return True
+    if array.dtype == OBJECT:
+        return not all(isinstance(item, str) for item in array.flat)
+    if isinstance(getattr(given, "dtype", None), np.dtype):
+        return False
+    # Integers with gaps have become floats, and long ones have lost digits.
+    return array.dtype.kind == "f" and bool(np.isnan(array).any())
+
+
+def _is_pandas_frame(given: object) -> bool:
+    """Before 2.2 it has no Arrow stream, and NumPy would take it for a matrix."""
+    return isinstance(given, getattr(sys.modules.get("pandas"), "DataFrame", ()))
+
+
+def _with_gaps(items: Collection[Any]) -> Collection[Any]:
+    """Among numbers, or with nothing else, None is a missing number."""
     types = set(map(type, items))
-    others = types - {NoneType}
-    return NoneType in types and bool(others) and all(issubclass(t, Number) for t in others)
+    if NoneType in types and all(issubclass(t, Number | np.bool_ | NoneType) for t in types):
+        return [math.nan if item is None else item for item in items]
+    return items
 
 
 def _from_masked(env: Context, given: Any) -> Value:

@@ -221,7 +221,7 @@ class Evaluation(Scope):
 
     def _application(self, node: tree.Apply, operands: list[Given]) -> Result:
         verb, spelling = node.verb, spelling_of(node.verb)
-        arguments = [operands[-1]] * (node.left is not None) + operands[: node.right is not None]
+        arguments = operands[-1:] * (node.left is not None) + operands[: node.right is not None]
         if node in self._searched:
             return arguments[0]  # the search that it is for looks in the index
         if (keys := patterns.keys_searched(node)) is not None:

@@ -31,6 +31,7 @@ _ESCAPES = {
     code: f"\\x{code:02X}" for code in range(256) if not 32 <= code < 127 or code in b"\\'\""
 }
 _ROWS_AT_ONCE = 1 << 18
+_LONGEST_IN_VIEW = 12  # bytes
 _Rows = slice | Array
 
 
@@ -133,10 +134,27 @@ class _Cursor:
         return starts, lengths
 
     def texts(self) -> Texts:
+        if self.array.schema.format[0] == "v" and not self.missing.all():
+            return self._viewed_texts()
         starts, lengths = self.stretches()
         if not lengths.any():
             return Texts(np.zeros(0, BYTE), lengths, lengths)
         return Texts(_buffer(self.array, self.array.n_buffers - 1, BYTE), starts, lengths)
+
+    def _viewed_texts(self) -> Texts:
+        """A view is a length, and then either the text itself or its buffer and its place there."""
+        views = np.ascontiguousarray(_buffer(self.array, 1, "i4").reshape(-1, 4)[self.rows])
+        lengths = np.where(self.missing, 0, views[:, 0]).astype(INT)
+        starts, parts = 16 * np.arange(len(views)) + 4, [views.view(BYTE).reshape(-1)]
+        long = np.flatnonzero(lengths > _LONGEST_IN_VIEW)
+        long, size = long[np.argsort(views[long, 2], kind="stable")], parts[0].size
+        numbers, firsts = np.unique(views[long, 2], return_index=True)
+        for number, rows in zip(numbers.tolist(), np.split(long, firsts[1:]), strict=False):
+            data = _buffer(self.array, 2 + number, BYTE)
+            parts.append(Texts(data, views[rows, 3].astype(INT), lengths[rows]).joined())
+            starts[rows] = size + offsets_of(lengths[rows])[:-1]
+            size += parts[-1].size
+        return Texts(np.concatenate(parts), starts, lengths)
 
     def items(self, dtype: Any) -> Array:
         if self.missing.all():
@@ -161,7 +179,7 @@ class _Gatherer:
     ) -> None:
         self.reading, self.name, self.path, self.meaning = reading, name, path, meaning
         self.kind = kind = path.meaning.format
-        if kind[0] in "+v" or kind == "tiD":
+        if kind[0] in "+_" or kind == "tiD":
             raise reading.error(f"column {name} is of an Arrow type that ELI cannot read, {kind}")
         self.lengths = [Growable(INT) for _ in range(path.depth)]
         dtype = _dtype(kind)
@@ -185,7 +203,7 @@ class _Gatherer:
             self.missing.extend(cursor.missing)
         elif cursor.missing.size:
             texts = cursor.texts()
-            self.words.take(texts if self.kind in ("u", "U", "n") else self._spelled(texts))
+            self.words.take(texts if self.kind in ("u", "U", "vu", "n") else self._spelled(texts))
 
     def _spelled(self, texts: Texts) -> Texts:
         data, scale = texts.data.data, self.meaning.scale

@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import filterfalse, takewhile
 
 from interp.errors import plural
+from interp.storage.data.arrow_library import HAS_NANOARROW
 from interp.storage.data.bulk import USUAL_LINE, Content, Plan, Source, load
 from interp.storage.data.cells import is_placeholder, trimmed
 from interp.storage.data.choices import FIXED
@@ -114,7 +115,7 @@ def _is_long(reading: Reading, layout: Layout) -> bool:
     length = sum(len(row.source) for row in layout.head)
     rows = length and reading.path.stat().st_size * len(layout.head) // length
     reserve((rows, len(layout.titles)), 4)
-    return rows >= FEW_ROWS
+    return rows >= FEW_ROWS and HAS_NANOARROW
 
 
 def _in_python(reading: Reading, layout: Layout, plans: Sequence[Plan]) -> list[Cells]:

@@ -7,6 +7,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from interp.storage.data.arrow_library import HAS_NANOARROW
 from interp.storage.data.cells import guarded
 from interp.storage.data.flat import Flat, row_count
 from interp.storage.data.reading import polled
@@ -61,7 +62,7 @@ def write_delimited(env: Context, table: Flat, file: BinaryIO, separator: str) -
     vectors = list(table.values())
     # DuckDB writes the year 0 as 1 BC.
     is_early = any(x.dtype.kind == "M" and (x < _YEAR_ONE.astype(x.dtype)).any() for x in vectors)
-    if row_count(table) * len(table) >= FEW_CELLS and not is_early:
+    if row_count(table) * len(table) >= FEW_CELLS and HAS_NANOARROW and not is_early:
         file.writelines(_long_lines(env, vectors, marked, separator))
         return
     for rows in spelled_rows(env, vectors, escapes):

@@ -11,15 +11,18 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import duckdb
-import nanoarrow
 import numpy as np
 
 from interp.errors import EliError
+from interp.storage.data.arrow_library import HAS_NANOARROW
 from interp.values.context import Context
 from interp.values.kinds import FLOAT, INT, MIN_INT, Array
 from interp.values.limits import free_memory, in_units
 from interp.values.spare import spare_bytes
 from interp.values.texts import BYTE, Texts
+
+if HAS_NANOARROW:  # the reader of text files imports this module even without it
+    import nanoarrow
 
 _SHARE_OF_FREE_MEMORY = 0.4  # the columns that are taken out of it need as much again
 _READ_AHEAD = "16MB"  # of an answer; with less, DuckDB's threads wait for their batches to be taken

@@ -199,5 +199,5 @@ def test_the_desktop_entry_starts_this_installation(user, tmp_path, monkeypatch)
     user.window.commands["add_to_desktop"].trigger()
     lines = (tmp_path / "applications" / "eli-ide.desktop").read_text().splitlines()
     entry = dict(line.split("=", 1) for line in lines[1:])
-    assert entry["Exec"] == f'"{sys.executable}" -m eli_ide %f'
+    assert entry["Exec"] == f'"{sys.executable}" -P -m eli_ide %f'
     assert Path(entry["Icon"]).is_file()

@@ -1,0 +1,1 @@
+"""Jupyter: the `eli` kernel, and the `%%eli` cell of a Python notebook."""

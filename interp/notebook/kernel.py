@@ -1,0 +1,123 @@
+"""The Jupyter kernel: Jupyter's requests, answered from one session."""
+
+import contextlib
+import io
+import re
+import sys
+from typing import Any
+
+from ipykernel.iostream import OutStream
+from ipykernel.kernelbase import Kernel
+
+from interp import EliError, Report, __version__
+from interp.completion import completions
+from interp.language import Reader, scan
+from interp.notebook.cells import Notebook
+from interp.system.help import explained
+
+_Reply = dict[str, Any]
+
+
+class EliKernel(Kernel):  # type: ignore[misc]
+    implementation = "eli"
+    implementation_version = __version__
+    banner = f"ELI {__version__}    )help explains"
+    language_info = {  # noqa: RUF012 - as ipykernel declares it
+        "name": "eli",
+        "version": __version__,
+        "mimetype": "text/x-eli",
+        "file_extension": ".esf",
+        "pygments_lexer": "eli",
+    }
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._notebook = Notebook(self._display, self.raw_input)
+        self._is_silent = False
+
+    @property
+    def kernel_info(self) -> _Reply:
+        """With no subshells, which would use the session from several threads."""
+        return {**super().kernel_info, "supported_features": []}
+
+    def _display(self, forms: dict[str, Any], metadata: dict[str, Any]) -> None:
+        if not self._is_silent:
+            content = {"data": forms, "metadata": metadata}
+            self.send_response(self.iopub_socket, "display_data", content)
+
+    async def do_execute(
+        self,
+        code: str,
+        silent: bool,
+        store_history: bool = True,
+        user_expressions: object = None,
+        allow_stdin: bool = False,
+    ) -> _Reply:
+        self._allow_stdin, self._is_silent = allow_stdin, silent
+        for stream in sys.stdout, sys.stderr:  # so that their text goes under this cell
+            if isinstance(stream, OutStream):
+                stream.set_parent(self.get_parent("shell"))
+        try:
+            with contextlib.redirect_stdout(io.StringIO() if silent else sys.stdout):
+                failure = self._notebook.run(code)
+        except SystemExit as end:
+            failure = Report(f"exit with status {end.code}") if end.code else None
+        reply = {"execution_count": self.execution_count}
+        if failure is None:
+            return {**reply, "status": "ok", "payload": [], "user_expressions": {}}
+        error = {
+            "ename": failure.kind,
+            "evalue": failure.message,
+            "traceback": str(failure).split("\n"),
+        }
+        if not silent:
+            self.send_response(self.iopub_socket, "error", error)
+        return {**reply, "status": "error", **error}
+
+    async def do_complete(self, code: str, cursor_pos: int) -> _Reply:
+        start, words = completions(self._notebook.session, code[:cursor_pos].rpartition("\n")[2])
+        return {
+            "status": "ok",
+            "matches": words,
+            "cursor_start": cursor_pos - len(start),
+            "cursor_end": cursor_pos,
+            "metadata": {},
+        }
+
+    async def do_inspect(
+        self, code: str, cursor_pos: int, detail_level: int = 0, omit_sections: object = ()
+    ) -> _Reply:
+        text = self._help_on(_word_at(code, cursor_pos))
+        forms = {"text/plain": text} if text else {}
+        return {"status": "ok", "found": bool(text), "data": forms, "metadata": {}}
+
+    def _help_on(self, word: str) -> str:
+        session = self._notebook.session
+        for info in session.variables():
+            if info.name == word:
+                shape = f", shape {' '.join(map(str, info.shape))}" * bool(info.shape)
+                return f"{word}: {info.type}{shape}\n{info.preview}"
+        try:
+            return "\n".join(explained(session.workspace, word)) if word else ""
+        except EliError:
+            return ""
+
+    async def do_is_complete(self, code: str) -> _Reply:
+        reader = Reader(script=True)
+        try:
+            for line in code.split("\n"):
+                reader.feed(line)
+        except EliError:
+            return {"status": "invalid"}
+        return {"status": "incomplete", "indent": ""} if reader.open else {"status": "complete"}
+
+
+def _word_at(code: str, cursor: int) -> str:
+    """The command or the token at the cursor, or else the last one before it."""
+    start = code.rfind("\n", 0, cursor) + 1
+    line = code[start:].partition("\n")[0]
+    if (command := re.match(r"\s*(\)\w+)", line)) and cursor - start <= command.end():
+        return command[1]
+    tokens = [token for token in scan(line) if token.start <= cursor - start]
+    touching = [token for token in tokens if token.kind == "name" and cursor - start <= token.end]
+    return (touching or tokens)[-1].text if tokens else ""

@@ -1,0 +1,1 @@
+"""For maintainers: building the application, and testing other versions."""
