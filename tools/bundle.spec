@@ -4,7 +4,7 @@ import shutil
 import sys
 from pathlib import Path
 
-from PyInstaller.utils.hooks import collect_submodules
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 
 ROOT = Path(SPECPATH).parent
 sys.path.insert(0, str(ROOT))
@@ -19,6 +19,7 @@ analysis = Analysis(
         (str(ROOT / "resources"), "eli_ide/resources"),
         (str(ROOT / "docs" / "*.md"), "eli_ide/docs"),
         (str(ROOT / "docs" / "*.png"), "eli_ide/docs"),
+        *collect_data_files("nanoarrow", include_py_files=True, includes=["_static_version.py"]),
     ],
     hiddenimports=[
         *own_modules(ROOT),

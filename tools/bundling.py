@@ -60,11 +60,12 @@ def write_licences(root: Path, folder: Path, held: Iterable[tuple[str, str | Non
     for package in _debian_packages(sources):
         _copy(Path("/usr/share/doc", package).glob("copyright"), folder / package)
         index.append(f"{package}: see its folder")
-    # Debian's notices only refer to these, and Qt's wheels do not carry the LGPL.
-    _copy(Path("/usr/share/common-licenses").glob("*"), folder / "common")
+    # Debian's notices only refer to these texts, and the wheels of Qt and nanoarrow have none.
+    texts = [*root.glob("tools/licences/*"), *Path("/usr/share/common-licenses").glob("*")]
+    _copy({path.name: path for path in texts}.values(), folder / "common")
     index += [
         "",
-        "Qt and PySide6 are used under the LGPL 3.0, https://www.gnu.org/licenses/lgpl-3.0.txt.",
+        "The texts of shared licences are in common. Qt and PySide6 are used under the LGPL 3.0.",
         "They are separate files in _internal, which you may replace. Their source is at",
         "https://download.qt.io.",
     ]
