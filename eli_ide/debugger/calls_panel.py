@@ -9,7 +9,7 @@ from eli_ide.debugger.actions import STEPS
 from eli_ide.debugger.controller import DebugController
 from eli_ide.debugger.source_pane import SourcePane
 from eli_ide.debugger.watches import ValuesView, Watches, value_row
-from eli_ide.editor.function_editor import has_failed
+from eli_ide.editor.code_editor import has_failed
 from eli_ide.link.calls import Call
 from eli_ide.link.queries import LatestQuery
 from eli_ide.widgets import dialogs
@@ -22,6 +22,7 @@ from interp import FrameInfo, VariableInfo
 
 # It starts the key of a row that stands for folded calls. The first one's level ends that key.
 _FOLD = "fold "
+_LEAST_HEIGHT = 120  # less than its parts ask for, so that a script fits above on a low screen
 _BUTTONS = (*STEPS, "run_to_cursor", "drop", "reset", "edit_suspended")
 
 
@@ -72,6 +73,7 @@ class CallsPanel(QWidget):
         values = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         values.addWidget(self.locals)
         values.addWidget(self.watches)
+        values.setMinimumHeight(_LEAST_HEIGHT)
         values.setSizes([6000, 4000])
         parts = QSplitter(childrenCollapsible=False)
         for part in self.calls, self.source, values:
