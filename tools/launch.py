@@ -3,9 +3,15 @@
 import sys
 from pathlib import Path
 
-if Path(sys.executable).stem.startswith("eli-ide"):
-    from eli_ide.app import main
-else:
-    from interp.cli import main
+if sys.argv[1:] == ["-P", "-m", "eli_ide.plots.painter"]:  # ELI has taken itself for Python
+    from eli_ide.plots import painter
 
-sys.exit(main())
+    painter.main()
+elif Path(sys.executable).stem.startswith("eli-ide"):
+    from eli_ide import app
+
+    sys.exit(app.main())
+else:
+    from interp import cli
+
+    sys.exit(cli.main())

@@ -1,8 +1,10 @@
 """Runs a notebook's cells in a session, and gives their output the forms that Jupyter shows."""
 
+import base64
 import contextlib
 import signal
 import sys
+import tempfile
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -13,12 +15,14 @@ from interp import EliError, Host, Report, Session
 from interp.display.html import table_html
 from interp.display.text import display
 from interp.language import join_continued
-from interp.notebook.pictures import picture_of
+from interp.plotting import Chart, chart_of
+from interp.plotting.saving import save_chart
 from interp.values.model import Value
 from interp.values.tables import Tabular
 
 # Takes one output in several MIME types, and what Jupyter calls its metadata.
 Publish: TypeAlias = Callable[[dict[str, Any], dict[str, Any]], None]
+_WIDTH, _HEIGHT = 640, 400  # of a plot
 
 
 @contextlib.contextmanager
@@ -91,11 +95,22 @@ class Notebook(Host):
         return True
 
     def plot(self, x: Value | None, y: Value) -> None:
-        forms, metadata, note = picture_of(self.session.workspace, x, y)
+        self.plot_chart(x, y, chart_of(self.session.workspace, x, y))
+
+    def plot_chart(self, x: Value | None, y: Value, chart: Chart) -> None:
+        ws = self.session.workspace
+        with tempfile.TemporaryDirectory(prefix="eli-") as folder:
+            path = Path(folder, "plot.png")
+            try:
+                save_chart(ws, chart, path, (_WIDTH, _HEIGHT))
+            finally:
+                ws.poll()  # Jupyter interrupts the painter too, and that is no failure of its own
+            picture = base64.b64encode(path.read_bytes()).decode()
         _flush()
-        self._publish(forms, metadata)
-        if note:
-            self.note(note)
+        forms = {"image/png": picture, "text/plain": f"<{chart.style} plot>"}
+        self._publish(forms, {"image/png": {"width": _WIDTH, "height": _HEIGHT}})
+        if chart.note:
+            self.note(chart.note)
 
     def read(self, *, evaluated: bool) -> str | None:
         question, self._open_line = "[]: " if evaluated else self._open_line, ""
