@@ -93,7 +93,7 @@ def explained(ws: Workspace, word: str) -> list[str]:
     if not (lines or known) and len(word.split()) > 1:
         known = [topic for topic in topics() if topic.entry.name == " ".join(word.lower().split())]
         if not known:
-            return _explained(ws, word.split()[0])
+            return explained(ws, word.split()[0])
     for topic in known:
         entry = topic.entry
         title = topic.usage if topic.group == "command" else f"{topic.usage}   {entry.name}"
