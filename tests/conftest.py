@@ -1,6 +1,7 @@
 import os
 import shutil
 import tempfile
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -8,6 +9,10 @@ from hypothesis import HealthCheck, settings
 from tests.support import Typist
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+if os.name == "nt":
+    # There the offscreen platform has to be shown the fonts. Wine has only those of its host.
+    _FONTS = Path(os.environ["SYSTEMROOT"], "Fonts"), Path("Z:/usr/share/fonts/truetype/dejavu")
+    os.environ["QT_QPA_FONTDIR"] = str(next((x for x in _FONTS if any(x.glob("*.ttf"))), _FONTS[0]))
 
 settings.register_profile(
     "seeded",

@@ -64,7 +64,9 @@ def test_work_is_kept_if_its_saving_is_cancelled_or_fails(user, folder):
     assert user.names() == ["a"]
 
 
-@pytest.mark.parametrize("name", ["it's mine", "Zoë’s", "v1.2", "a[*]&b"])
+@pytest.mark.parametrize(  # Windows allows no star in a name
+    "name", ["it's mine", "Zoë’s", "v1.2", "a[1]&b" if sys.platform == "win32" else "a[*]&b"]
+)
 def test_any_file_name_can_be_saved_and_found_in_recent(user, tmp_path, name):
     user.enter("a<-1")
     user.press("Ctrl+Shift+S")
