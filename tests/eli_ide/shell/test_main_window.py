@@ -64,7 +64,9 @@ def test_work_is_kept_if_its_saving_is_cancelled_or_fails(user, folder):
     assert user.names() == ["a"]
 
 
-@pytest.mark.parametrize("name", ["it's mine", "Zoë’s", "v1.2", "a[*]&b"])
+@pytest.mark.parametrize(  # Windows allows no star in a name
+    "name", ["it's mine", "Zoë’s", "v1.2", "a[1]&b" if sys.platform == "win32" else "a[*]&b"]
+)
 def test_any_file_name_can_be_saved_and_found_in_recent(user, tmp_path, name):
     user.enter("a<-1")
     user.press("Ctrl+Shift+S")
@@ -199,5 +201,5 @@ def test_the_desktop_entry_starts_this_installation(user, tmp_path, monkeypatch)
     user.window.commands["add_to_desktop"].trigger()
     lines = (tmp_path / "applications" / "eli-ide.desktop").read_text().splitlines()
     entry = dict(line.split("=", 1) for line in lines[1:])
-    assert entry["Exec"] == f'"{sys.executable}" -m eli_ide %f'
+    assert entry["Exec"] == f'"{sys.executable}" -P -m eli_ide %f'
     assert Path(entry["Icon"]).is_file()
