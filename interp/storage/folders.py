@@ -90,10 +90,15 @@ class Folders:
     def folder(self, folder: Path) -> None:
         self._folder = folder.expanduser().absolute()
 
+    @property
+    def places(self) -> list[Path]:
+        """Where a relative name is looked for, in order."""
+        return [self.folder, *(script.parent for script in self.scripts[-1:]), SHIPPED]
+
     def find(self, name: str, suffixes: Sequence[str] = ()) -> Path:
         """An existing file. Letter case counts only where two files differ in nothing else."""
         folder, given = self._located(name)
-        places = [folder, *(script.parent for script in self.scripts[-1:]), SHIPPED]
+        places = [folder, *self.places[1:]]
         has_suffix = given.suffix.lower() in suffixes
         names = [given.name] if has_suffix else [*(given.name + s for s in suffixes), given.name]
         for place in places:
