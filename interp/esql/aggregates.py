@@ -7,6 +7,7 @@ import numpy as np
 
 from interp.errors import EliError
 from interp.esql.groups import Groups
+from interp.esql.statistics import median, standard_deviation
 from interp.esql.tree import AGGREGATES
 from interp.primitives.scalar.dispatch import exact_or_float, magnitude
 from interp.primitives.structural.sorting import grade, sort_keys
@@ -96,6 +97,8 @@ _BODIES: dict[str, Callable[[Groups, Value], Value]] = {
     AGGREGATES["MAX"]: partial(extreme, largest=True),
     AGGREGATES["FIRST"]: partial(end, last=False),
     AGGREGATES["LAST"]: partial(end, last=True),
+    AGGREGATES["MEDIAN"]: median,
+    AGGREGATES["SDEV"]: standard_deviation,
 }
 
 

@@ -26,6 +26,7 @@ from interp.esql.words import (
     Tokens,
     check_tokens,
     fail,
+    is_distinct,
     outermost,
     split,
     tokens_of,
@@ -117,7 +118,10 @@ class Statement:
     def query(self, columns: Sequence[str]) -> Query:
         roles, start = with_variables(self.roles, columns), self._from()
         refuse_sql(self.tokens, roles)
-        head = with_keywords(self.tokens[1:start], roles)
+        distinct = start > 1 and is_distinct(self.tokens[1], self.tokens[2:start], roles)
+        if distinct and self.verb in ("UPDATE", "DELETE"):
+            raise fail("DISTINCT goes after SELECT or EXEC", self.tokens[1].span)
+        head = with_keywords(self.tokens[1 + distinct : start], roles)
         by = next((at for at, token in outermost(head) if token.kind == "BY"), len(head))
         if by < len(head) and (by == len(head) - 1 or self.verb == "DELETE"):
             raise fail("BY needs the columns to group by, and DELETE takes none", head[by].span)
@@ -138,6 +142,7 @@ class Statement:
             [reader.sort_key(run, results) for run in keys],
             reader.expression(Passage("LIMIT", limit), self.roles) if limit else None,
             reader.passages,
+            distinct,
         )
 
     def _clauses(self, tokens: Tokens, roles: Roles) -> dict[str, Tokens]:

@@ -13,7 +13,7 @@ from interp.esql.scope import Rows, Surroundings
 from interp.esql.tree import Field, Query, is_aggregation
 from interp.primitives.tabular.columns import as_column, make_table
 from interp.primitives.tabular.records import record_at
-from interp.primitives.tabular.rows import grade_rows
+from interp.primitives.tabular.rows import first_equal_rows, grade_rows
 from interp.syntax import tree
 from interp.values.coerce import booleans, integer, vector
 from interp.values.kinds import Array
@@ -90,13 +90,29 @@ def select(outside: Surroundings, rows: Rows, query: Query, *, as_table: bool) -
     result = build(evaluator, query, operands)
     if query.order:
         result = yield from _sorted(evaluator, query, result, by_group=build is _by_group)
-    if query.limit:
-        given = yield from Evaluator(outside).value(query.limit)
-        with blaming(query.limit.span):
-            count = integer(outside.env, given, "the limit")
-            if count < 0:
-                raise EliError("domain error", "the limit cannot be negative")
+    if query.distinct:
+        firsts = first_equal_rows(outside.env, result.columns)
+        result = table_rows(result, np.flatnonzero(firsts == np.arange(firsts.size)))
+    if (count := (yield from limit_of(outside, query))) is not None:
         result = table_rows(result, np.arange(min(count, result.shape[0])))
+    return shaped(outside, query, result, as_table=as_table, is_summary=is_summary)
+
+
+def limit_of(outside: Surroundings, query: Query) -> Steps[int | None]:
+    if query.limit is None:
+        return None
+    given = yield from Evaluator(outside).value(query.limit)
+    with blaming(query.limit.span):
+        count = integer(outside.env, given, "the limit")
+        if count < 0:
+            raise EliError("domain error", "the limit cannot be negative")
+    return count
+
+
+def shaped(
+    outside: Surroundings, query: Query, result: Table, *, as_table: bool, is_summary: bool
+) -> Value:
+    """The rows of an answer, its groups first, as the value that the statement gives."""
     if not query.groups:
         return result if as_table else _unpacked(result, is_summary=is_summary)
     at = len(query.groups)

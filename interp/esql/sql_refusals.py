@@ -8,12 +8,12 @@ from interp.esql.words import Roles, Tokens, fail, spelled, touches, word
 from interp.syntax.lexer import Token
 from interp.syntax.parser import Role, UndefinedName
 
+_POINTER = "; or use SQL itself, with []sql"
 _CHOICE = "choose by indexing, as in `low `high[[]IO+p>5]"
 _JOIN = "write FROM t lj k or FROM t ij k, where k is a keyed table"
 _WORDS = {
     "AS": "name a field with an arrow, as in total<-SUM p",
     "BETWEEN": "write two tests, as in p>=1,p<=5",
-    "DISTINCT": "unique is =, as in SELECT =city FROM t",
     "HAVING": "keep the grouped result in a variable, and query that",
     "IS": "a missing value equals itself, so write p=0n or p~=0n",
     "JOIN": _JOIN,
@@ -50,10 +50,12 @@ _FUNCTIONS = {
     "MOD": "the remainder of p by 2 is (2|p)",
     "GREATEST": "write (p~.q)",
     "LEAST": "write (p_.q)",
-    **dict.fromkeys(("COALESCE", "IFNULL"), "write UPDATE p<-0 FROM t WHERE p=0n"),
+    **dict.fromkeys(("COALESCE", "IFNULL"), "write (0 fill p)"),
     **dict.fromkeys(("IF", "IIF"), _CHOICE),
     **{part: f"write d.{part.lower()}" for part in ("YEAR", "MONTH", "DAY", "HOUR", "MINUTE")},
     "EXTRACT": "write d.year",
+    "LAG": "write (prev p)",
+    **dict.fromkeys(("STDDEV", "STDEV", "STDDEV_SAMP"), "write SDEV p"),
     "LENGTH": 'for a list of strings, write ^"s',
     "CONCAT": 'for lists of strings, write (s,"u)',
     "OVER": "UPDATE gives each row its group's value, as in UPDATE s<-SUM p BY g FROM t",
@@ -75,12 +77,13 @@ def refuse_sql(tokens: Tokens, roles: Roles) -> None:
     for token, after in zip(tokens, [*tokens[1:], None], strict=True):
         spelling = _spelling_for(token, after) if token.kind == "name" else None
         if spelling and token.text not in assigned and roles(token.text) is Role.UNDEFINED:
-            raise fail(f"esql has no {word(token)}; {spelling}", token.span)
+            raise fail(f"esql has no {word(token)}; {spelling}{_POINTER}", token.span)
     for token, after in pairwise(tokens):
         if token.text + after.text in ("!=", "<>") and token.end == after.start:
             raise fail("not equal is written ~=", token.span)
         if token.kind == "(" and word(after) == "SELECT" and roles(after.text) is Role.UNDEFINED:
-            raise fail("run an inner query with do, as in p IN do 'EXEC p FROM u'", after.span)
+            advice = "run an inner query with do, as in p IN do 'EXEC p FROM u'"
+            raise fail(advice + _POINTER, after.span)
 
 
 def _spelling_for(token: Token, after: Token | None) -> str | None:

@@ -8,7 +8,11 @@ from interp.syntax.lexer import Token
 from interp.syntax.tree import Apply, NamedVerb, Node
 
 # In an expression, the aggregates and the rows of `COUNT *` go by names that nobody can type.
-AGGREGATES = {word: f"<{word}>" for word in ("SUM", "COUNT", "AVG", "MIN", "MAX", "FIRST", "LAST")}
+STATISTICS = ("MEDIAN", "SDEV")  # unlike the others, they give way to a function of their name
+AGGREGATES = {
+    word: f"<{word}>"
+    for word in ("SUM", "COUNT", "AVG", "MIN", "MAX", "FIRST", "LAST", *STATISTICS)
+}
 EVERY_ROW = "<*>"
 
 
@@ -54,6 +58,7 @@ class Query:
     order: list[SortKey]
     limit: Node | None
     passages: list[Passage]
+    distinct: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
 
 from interp.errors import EliError, Span
-from interp.esql.tree import AGGREGATES, EVERY_ROW
+from interp.esql.tree import AGGREGATES, EVERY_ROW, STATISTICS
 from interp.syntax.lexer import KEYWORDS, LITERAL_KINDS, Token, code_tokens, complaint
 from interp.syntax.parser import Role
 
@@ -19,6 +19,7 @@ _FUNCTIONS = {
     "LIKE": ("system", "[]like"),
     "LJ": ("system", "[]lj"),
     "IJ": ("system", "[]ij"),
+    "XBAR": ("system", "[]xbar"),
 }
 VALUE_ENDS = LITERAL_KINDS | {")", "]", "attribute"}
 _PARTNERS = {"(": ")", "[": "]"}
@@ -105,6 +106,8 @@ def with_keywords(tokens: Tokens, roles: Roles) -> Tokens:
         following = tokens[at + 1 : at + 3]
         if token.text == "*" and _is_every_row(marked, following):
             token, after_value = token._replace(kind="name", text=EVERY_ROW), True
+        elif any(map(is_aggregate, marked[-2:])) and is_distinct(token, following, roles):
+            token = token._replace(kind="glyph", text="=")  # as in COUNT(DISTINCT city)
         elif token.kind != "name":
             lone_star = token.text == "*" and (not marked or marked[-1].text == ",")
             after_value = token.kind in VALUE_ENDS or lone_star
@@ -114,6 +117,15 @@ def with_keywords(tokens: Tokens, roles: Roles) -> Tokens:
             after_value = roles(token.text) not in (Role.FUNCTION, Role.BUILTIN)
         marked.append(token)
     return marked
+
+
+def is_distinct(token: Token, following: Tokens, roles: Roles) -> bool:
+    """Whether it is the keyword DISTINCT, and not a column, a variable or a function."""
+    if word(token) != "DISTINCT" or (following and following[0].kind == "<-"):
+        return False
+    if roles(token.text) is Role.VARIABLE:
+        return bool(following) and _takes_operand(following, roles)
+    return roles(token.text) is Role.UNDEFINED
 
 
 def _is_every_row(before: Tokens, following: Tokens) -> bool:
@@ -137,10 +149,12 @@ def _keyword(token: Token, following: Tokens, roles: Roles, after_value: bool) -
     is_operand = role is Role.VARIABLE and not after_value
     if text in _SEPARATORS and not is_operand:
         return token._replace(kind=text)
-    if text in _FUNCTIONS and after_value:
+    if text in _FUNCTIONS and after_value and not (text == "XBAR" and role is Role.FUNCTION):
         kind, spelling = _FUNCTIONS[text]
         return token._replace(kind=kind, text=spelling)
     if text not in AGGREGATES or after_value or not following:
+        return None
+    if text in STATISTICS and role in (Role.FUNCTION, Role.NILADIC):
         return None
     is_applied = not is_operand or _takes_operand(following, roles)
     return token._replace(text=AGGREGATES[text]) if is_applied else None

@@ -136,26 +136,38 @@ def _join(env: Context, left: Value, right: Value, *, inner: bool) -> Value:
         raise EliError(
             "domain error", "a join needs a table on the left and a keyed table on the right"
         )
-    table = unkeyed(left)
-    keys = [column_named(table, name, "the left table") for name in right.keys.names]
-    for name, mine, theirs in zip(right.keys.names, keys, right.keys.columns, strict=True):
+    places = locate_keys(env, right.keys.columns, matching_keys(env, unkeyed(left), right.keys))
+    return with_matches(env, "ij" if inner else "lj", left, right.values, places, right.shape[0])
+
+
+def matching_keys(env: Context, table: Table, wanted: Table) -> list[Value]:
+    """The left table's columns of the same names, if their values can match."""
+    keys = [column_named(table, name, "the left table") for name in wanted.names]
+    for name, mine, theirs in zip(wanted.names, keys, wanted.columns, strict=True):
         if kinds := clashing_kinds(env, mine, theirs):
             raise EliError(
                 "type error",
                 f"the key {name} holds {kinds[0]} on the left and {kinds[1]} on the right, "
                 "which never match",
             )
-    if shared := [name for name in right.values.names if name in table.names]:
+    return keys
+
+
+def with_matches(
+    env: Context, join: str, left: Tabular, added: Table, places: Array, count: int
+) -> Tabular:
+    """`places` has each row's match among the `count` rows of `added`, or `count` for none."""
+    table = unkeyed(left)
+    if shared := [name for name in added.names if name in table.names]:
         env.hint(
-            f"{'ij' if inner else 'lj'} overwrites the left table's {', '.join(shared)} "
+            f"{join} overwrites the left table's {', '.join(shared)} "
             "with the right table's; to keep both, rename one"
         )
-    places = locate_keys(env, right.keys.columns, keys)
-    matched = np.flatnonzero(places < right.shape[0])
-    if inner:
+    matched = np.flatnonzero(places < count)
+    if join == "ij":
         table, places = table_rows(table, matched), places[matched]
     columns = dict(zip(table.names, table.columns, strict=True))
-    for name, column in zip(right.values.names, right.values.columns, strict=True):
+    for name, column in zip(added.names, added.columns, strict=True):
         if name in columns and matched.size < places.size:
             found = rows_at(column, places[matched])
             columns[name] = replaced(env, name, columns[name], matched, found)
