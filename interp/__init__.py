@@ -6,12 +6,15 @@ import gc
 _collecting = gc.isenabled()
 gc.disable()
 try:
-    from interp.errors import EliError, Halt, Interrupt, Pause, Report, Span, Stop
+    from interp.errors import EliError, Exit, Halt, Interrupt, Pause, Report, Span, Stop
     from interp.inspection import FrameInfo, FunctionInfo, VariableInfo
     from interp.runtime.host import Host
     from interp.session import Session
     from interp.values.progress import Progress
 finally:
+    if not gc.get_freeze_count():  # this counts them all as old, or the next look would come now
+        gc.freeze()
+        gc.unfreeze()
     if _collecting:
         gc.enable()
 
@@ -19,6 +22,7 @@ __version__ = "1.0.0"
 
 __all__ = [
     "EliError",
+    "Exit",
     "FrameInfo",
     "FunctionInfo",
     "Halt",

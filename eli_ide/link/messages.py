@@ -101,6 +101,7 @@ class Snapshot(NamedTuple):
     undo: str = ""  # what `)undo` would take back
     redo: str = ""
     can_step_back: bool = False
+    stops_at_caught: bool = False
 
 
 class Edit(NamedTuple):

@@ -73,8 +73,21 @@ def _sought(column: Value, key: Value) -> Hashable:
     if column.dtype in WHOLE and isinstance(key, int | float):
         return _hashable(key)
     if isinstance(key, np.generic) and key.dtype == column.dtype:
-        return int(key.astype(INT) if key.dtype in TEMPORAL else key)
+        return int(key if type(key) is np.int32 else key.astype(INT))
     raise _Unhashable
+
+
+def numbered(items: Iterable[Value], tolerance: float) -> list[int] | None:
+    """For each item, the number of the first that matches it; None unless all can be hashed."""
+    seen: dict[Hashable, int] = {}
+    try:
+        return (
+            list(map(seen.setdefault, map(_hashable, items), count()))
+            if tolerance <= MOST_TOLERANCE
+            else None
+        )
+    except _Unhashable:
+        return None
 
 
 class KeyIndex:
