@@ -12,7 +12,7 @@ from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
-from interp import EliError, Host, Interrupt, Report, Session, __version__
+from interp import EliError, Interrupt, Report, Session, __version__
 from interp.progress_line import ShowsProgress
 from interp.storage.files import decode_text, file_errors
 from interp.syntax.literals import quoted

@@ -1,6 +1,7 @@
 """The interactive terminal: history, colour and completion."""
 
 import re
+import shutil
 import signal
 import sys
 from collections import deque
@@ -60,6 +61,10 @@ def _history() -> History:
 
 class _Terminal(ShowsProgress, Completer):
     interactive = shows_hints = offers_reload = True
+
+    @property
+    def width(self) -> int:  # type: ignore[override]
+        return shutil.get_terminal_size().columns
 
     def __init__(self, folder: str | None) -> None:
         self.session = Session(self, folder)

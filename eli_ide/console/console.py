@@ -6,7 +6,14 @@ import sys
 from collections.abc import Iterator
 
 from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QResizeEvent, QTextCursor
+from PySide6.QtGui import (
+    QFontMetricsF,
+    QKeyEvent,
+    QKeySequence,
+    QMouseEvent,
+    QResizeEvent,
+    QTextCursor,
+)
 from PySide6.QtWidgets import QWidget
 
 from eli_ide.console.history import History
@@ -70,6 +77,11 @@ class Console(PromptEdit):
     def resizeEvent(self, event: QResizeEvent) -> None:
         with self._following():
             super().resizeEvent(event)
+        self._tell_width()
+
+    def _tell_width(self) -> None:
+        room = self.viewport().width() - 2 * self.document().documentMargin()
+        self.worker.set_width(int(room / QFontMetricsF(self.font()).horizontalAdvance("0")) - 3)
 
     def note(self, text: str) -> None:
         """Something that the window says, and not the interpreter."""

@@ -96,6 +96,10 @@ class Worker(QObject):
         """
         self._submit(Query(query, reply, failed))
 
+    def set_width(self, characters: int) -> None:
+        """Of the console, to which a long table is fitted."""
+        self._engine.width = characters
+
     def _submit(self, request: Request) -> None:
         self.submitting.emit()
         self._channel.submit(request)

@@ -45,7 +45,11 @@ def explain(ws: Workspace, line: str, notes: list[Application]) -> None:
         return compiler.build(emitter)
 
     plain = ws.code(Kind.PROMPT, [line])
-    machine.run(ws, Code(Kind.PROMPT, plain.lines, plain.body, compile_statement))
+    ws.is_explaining = True
+    try:
+        machine.run(ws, Code(Kind.PROMPT, plain.lines, plain.body, compile_statement))
+    finally:
+        ws.is_explaining = False
 
 
 def _meaning(verb: tree.Verb, valence: int) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from interp.display.cells import cells
 from interp.display.layout import MOST_ITEMS, Layout
 from interp.errors import EliError
+from interp.values.attached import Attached
 from interp.values.context import Context
 from interp.values.kinds import CHAR
 from interp.values.limits import reserve
@@ -44,7 +45,8 @@ def collection_lines(layout: Layout, value: Collection) -> Iterator[str]:
         return iter([prefix + next(lines, ""), *(" " * len(prefix) + line for line in lines)])
     if isinstance(value, Dictionary):
         return _dictionary_lines(layout, value)
-    assert isinstance(value, Tabular)
+    if not isinstance(value, Tabular):
+        return iter([_inline(layout, value)])
     return _table_lines(layout, value)
 
 
@@ -63,13 +65,13 @@ def _corner(layout: Layout, value: Enumeration) -> Enumeration:
 
 def _dictionary_lines(layout: Layout, dictionary: Dictionary) -> Iterator[str]:
     shown = slice(layout.rows(dictionary.shape[0], 2))
-    keys, values = _cells(layout, rows_at(dictionary.keys, shown)), dictionary.values
+    keys, values = column_cells(layout, rows_at(dictionary.keys, shown)), dictionary.values
     if not keys:
         yield ""
     if isinstance(values, List):
         entries = (_entry_lines(layout, item) for item in items_of(rows_at(values, shown)))
     else:
-        entries = ([cell] for cell in _cells(layout, rows_at(values, shown)))
+        entries = ([cell] for cell in column_cells(layout, rows_at(values, shown)))
     width = max(map(len, keys), default=0)
     for key, lines in zip(keys, entries, strict=True):
         for number, line in enumerate(lines or [""]):
@@ -100,14 +102,14 @@ def _block(layout: Layout, table: Table) -> list[str]:
     columns = []
     for name, column in zip(table.names, table.columns, strict=True):
         layout.env.poll()
-        words = [name, *_cells(layout, column)]
+        words = [name, *column_cells(layout, column)]
         width = max(map(len, words))
         columns.append([word.ljust(width) for word in words])
     header, *rows = list(map(" ".join, zip(*columns, strict=True))) or [""]
     return [header, "-" * len(header), *rows]
 
 
-def _cells(layout: Layout, column: Value) -> list[str]:
+def column_cells(layout: Layout, column: Value) -> list[str]:
     """The text of each row of a column."""
     column = readable(layout.env, column)[1]
     array = as_array(column)
@@ -121,6 +123,8 @@ def _inline(layout: Layout, value: Value, *, nested: bool = False) -> str:
     """A value on one line. What is `nested` in another goes in parentheses, unless it is text."""
     if isinstance(value, Enumeration):
         value = readable(layout.env, _corner(layout, value))[1]
+    if isinstance(value, Attached):
+        return f"([]attach '{value.origin}')"
     if isinstance(value, Tabular):
         table = unkeyed(value)
         columns = (_inline(layout, column) for column in table.columns)
@@ -137,5 +141,5 @@ def _inline(layout: Layout, value: Value, *, nested: bool = False) -> str:
         items = array.flat if isinstance(value, List) else array
         text = " ".join(_inline(layout, item, nested=True) for item in items)
     else:
-        text = " ".join(_cells(layout, array.reshape(-1)))
+        text = " ".join(column_cells(layout, array.reshape(-1)))
     return f"({text})" if nested and array.ndim else text

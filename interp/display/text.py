@@ -7,8 +7,10 @@ from interp.display.arrays import array_lines
 from interp.display.cells import cells
 from interp.display.layout import MOST_LINES, Layout
 from interp.display.lists import list_lines
+from interp.display.long_tables import LONG_TABLE, attached_lines, long_table_lines
 from interp.display.tables import collection_lines, readable
 from interp.errors import plural
+from interp.values.attached import Attached
 from interp.values.context import Context
 from interp.values.kinds import CHAR
 from interp.values.model import Collection, List, Packed, Value, as_array, shape_of, text_of
@@ -26,8 +28,15 @@ class TextLayout(Layout):
         return array_lines(self.corner(as_array(value)), self.env.pp, backticks=self.backticks)
 
 
-def display(env: Context, value: Value, *, cut: bool = False) -> list[str]:
-    """The lines that show `value`. If they were cut, the last one says so and gives the shape."""
+def display(env: Context, value: Value, *, cut: bool = False, width: int = 80) -> list[str]:
+    """The lines that show `value`. If they were cut, the last one says so and gives the shape.
+
+    A long table is cut to its ends, and fitted to `width`.
+    """
+    if isinstance(value, Attached):
+        return attached_lines(TextLayout(env, cut=True), value, width if cut else None)
+    if cut and isinstance(value, Tabular) and value.shape[0] > LONG_TABLE:
+        return long_table_lines(TextLayout(env, cut=True), value, width)
     layout = TextLayout(env, cut=cut)
     lines = list(islice(layout.lines(value), MOST_LINES + 1 if cut else None))
     if layout.dropped or (cut and len(lines) > MOST_LINES):
@@ -45,6 +54,8 @@ def preview(env: Context, value: Value, width: int = 60) -> str:
 def _start(env: Context, value: Value, width: int) -> str:
     if isinstance(value, Tabular):
         return f"{plural(value.shape[0], 'row')}: {' '.join(unkeyed(value).names[:width])}"
+    if isinstance(value, Attached):
+        return f"{plural(value.rows, 'row')}: {' '.join(value.names[:width])}"
     if isinstance(value, Dictionary):
         keys = _start(env, value.keys, width // 2)
         keys = keys if len(keys) <= width // 2 else keys[: width // 2] + "…"

@@ -182,7 +182,7 @@ def _sorted(evaluator: Evaluator, query: Query, result: Table, *, by_group: bool
         node = key.expression
         named = dict(zip(result.names, result.columns, strict=True))
         evaluator.names = {name: Operand(level, column) for name, column in named.items()}
-        if by_group and _aggregates(node) and evaluator.rows:
+        if by_group and aggregates_in(node) and evaluator.rows:
             for name in evaluator.rows.table.names:  # SUM p means the source's p
                 evaluator.names.pop(name, None)
         operand = yield from evaluator.operand(node)
@@ -196,8 +196,8 @@ def _sorted(evaluator: Evaluator, query: Query, result: Table, *, by_group: bool
     return table_rows(result, order)
 
 
-def _aggregates(node: tree.Node) -> bool:
-    return is_aggregation(node) or any(map(_aggregates, node.operands()))
+def aggregates_in(node: tree.Node) -> bool:
+    return is_aggregation(node) or any(map(aggregates_in, node.operands()))
 
 
 def _unpacked(result: Table, *, is_summary: bool) -> Value:

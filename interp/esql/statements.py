@@ -11,12 +11,14 @@ from interp.esql.hints import query_hints, statement_hints
 from interp.esql.parser import QUERIES, Statement
 from interp.esql.scope import Rows, Surroundings
 from interp.esql.selection import blaming, select
+from interp.esql.sources import Join, Keyed, source_of
 from interp.esql.sql_refusals import add_spelling
-from interp.esql.tree import Create, Load
+from interp.esql.tree import Create, Load, Query
 from interp.esql.words import tokens_of
 from interp.syntax import tree
 from interp.syntax.lexer import is_name
 from interp.syntax.parser import Role, UndefinedName
+from interp.values.attached import Attached, needs_rows
 from interp.values.model import Value, type_name
 from interp.values.tables import Tabular, unkeyed
 
@@ -49,13 +51,15 @@ def _give(outside: Surroundings, hints: Iterable[Hint]) -> None:
 def _table_named(outside: Surroundings, name: str) -> Tabular:
     value = outside.env.lookup(name)
     if value is None:
-        tables = [n for n, v in outside.variables().items() if isinstance(v, Tabular)]
+        tables = [n for n, v in outside.variables().items() if isinstance(v, Tabular | Attached)]
         hint = did_you_mean(name, tables, 0.6)
         raise EliError("value error", f"there is no table {name}{hint}")
     return _checked(name, value)
 
 
 def _checked(title: str, value: Value) -> Tabular:
+    if isinstance(value, Attached):
+        raise needs_rows("changing rows")
     if not isinstance(value, Tabular):
         raise EliError("domain error", f"{title} is not a table; its type is {type_name(value)}")
     return value
@@ -84,21 +88,36 @@ def _query(outside: Surroundings, statement: Statement) -> Steps[Outcome]:
     verb, source = statement.verb, statement.source()
     _give(outside, statement_hints(statement))
     name = source.name if isinstance(source, tree.Variable) else ""
-    with blaming(source.span):
-        if name:
-            table = _table_named(outside, name)
-        elif verb in ("UPDATE", "DELETE"):
-            raise EliError("syntax error", f"{verb} needs the name of the table to change")
-        else:
-            table = _checked("what follows FROM", (yield from Evaluator(outside).value(source)))
-    rows = Rows(name or "the table", unkeyed(table))
-    try:
-        query = statement.query(rows.table.names)
-    except UndefinedName as error:
-        error.message = f"{error.name} is neither a column of {rows.title} nor a function"
-        raise
-    _give(outside, query_hints(statement, query, rows.table.names))
     message = f"{verb} successful."
+
+    def read(rows: Rows) -> Query:
+        try:
+            query = statement.query(rows.table.names)
+        except UndefinedName as error:
+            error.message = f"{error.name} is neither a column of {rows.title} nor a function"
+            raise
+        _give(outside, query_hints(statement, query, rows.table.names))
+        return query
+
+    with blaming(source.span):
+        if verb in ("UPDATE", "DELETE") and not name:
+            raise EliError("syntax error", f"{verb} needs the name of the table to change")
+        found = outside.env.lookup(name) if name else (yield from source_of(outside, source))
+        found = found.table if isinstance(found, Keyed) else found
+    if isinstance(found, Attached | Join) and verb in ("SELECT", "EXEC"):
+        from interp.esql.translation.queries import select_attached
+
+        value = yield from select_attached(outside, found, name, read, as_table=verb == "SELECT")
+        return Outcome(value, message, {})
+    with blaming(source.span):
+        assert not isinstance(found, Join)
+        table = (
+            _checked("what follows FROM", found)
+            if found is not None and not name
+            else _table_named(outside, name)
+        )
+    rows = Rows(name or "the table", unkeyed(table))
+    query = read(rows)
     if verb == "UPDATE":
         changed = {name: (yield from changes.update(outside, table, rows, query))}
     elif verb == "DELETE":

@@ -15,6 +15,7 @@ from interp.primitives.table import Function
 from interp.primitives.tabular import cells, dictionaries, joins
 from interp.primitives.tabular.columns import column_named, enumerated
 from interp.values import temporal
+from interp.values.attached import needs_rows
 from interp.values.coerce import text
 from interp.values.context import Context
 from interp.values.kinds import TEMPORAL
@@ -57,7 +58,8 @@ def index(env: Context, value: Value, subscripts: Subscripts) -> Value:
         return cells.index_table(env, value, subscripts)
     if isinstance(value, Enumeration):
         return _over(value.domain, index_array(env, from_array(value.positions), subscripts))
-    assert isinstance(value, Dictionary)
+    if not isinstance(value, Dictionary):
+        raise needs_rows("indexing")
     key, *deeper = subscripts
     found = value if key is None else dictionaries.look_up(env, value, key)
     if not deeper:
@@ -86,7 +88,8 @@ def amend(env: Context, value: Value, subscripts: Subscripts, new: Value, *, own
         return _over(
             value.domain, amend_array(env, value.positions, subscripts, places, owned=False)
         )
-    assert isinstance(value, Dictionary)
+    if not isinstance(value, Dictionary):
+        raise needs_rows("assigning to a part")
     key, *deeper = subscripts
     key = value.keys if key is None else key
     if deeper:

@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any, ClassVar, NamedTuple, TypeAlias, TypeVar
 
 from interp.errors import EliError
+from interp.values.attached import Attached, needs_rows
 from interp.values.context import Context
 from interp.values.model import Collection, Value
 from interp.values.tables import decoded
@@ -113,6 +114,10 @@ class Primitive(Function):
 
     def _with_collections(self, env: Context, form: Form, *arguments: Value) -> Value:
         """With no rule of its own, a primitive sees the items that an enumeration stands for."""
+        if type(arguments[0]) is Attached or type(arguments[-1]) is Attached:
+            if body := ON_ATTACHED.get((self.spelling, len(arguments))):
+                return body(env, *arguments)
+            raise needs_rows(f"{self.spelling} ({form.entry.name})")
         if body := self.on_collections.get(len(arguments)):
             return body(env, *arguments)
         plain = [decoded(env, argument) for argument in arguments]
@@ -175,6 +180,7 @@ class Selective(NamedTuple):
 
 
 FUNCTIONS: dict[str, Primitive] = {}
+ON_ATTACHED: dict[tuple[str, int], Body] = {}  # by spelling and valence
 SELECTIVES: dict[str, Selective] = {}
 OPERATORS: dict[str, Operator] = {}
 # Every other symbol and system name, for the help and the highlighter.

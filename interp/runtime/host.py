@@ -16,6 +16,7 @@ class Host:
 
     # Whether a person reads the output as it comes, so that a huge result should be cut short.
     interactive = False
+    width = 80  # characters; a long table is fitted to it, if the host is interactive
     shows_hints = False  # whether `show_hint` is called
     offers_reload = False  # whether a file that has changed on disk is asked about by `ask`
 

@@ -125,6 +125,10 @@ class Workspace(Context):
     def wants_hints(self) -> bool:
         return self.host.shows_hints and self.hints.have_room and not self.folders.scripts
 
+    def show_sql(self, query: str) -> None:
+        if self.is_explaining:
+            self.host.write(query + "\n")
+
     def hint(self, text: str) -> None:
         if self.wants_hints and self.hints.admit(text):
             self.host.show_hint(text)
@@ -279,7 +283,7 @@ class Workspace(Context):
         setattr(self, name[2:].lower(), coerce.integer(self, value, name))
 
     def show(self, value: Value, *, whole: bool = False, end: str = "\n") -> None:
-        lines = display(self, value, cut=self.host.interactive and not whole)
+        lines = display(self, value, cut=self.host.interactive and not whole, width=self.host.width)
         for start in range(0, len(lines), _LINES_PER_WRITE):
             stop = start + _LINES_PER_WRITE
             self.host.write("\n".join(lines[start:stop]) + (end if stop >= len(lines) else "\n"))

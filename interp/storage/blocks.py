@@ -13,6 +13,7 @@ from interp.errors import EliError, Span, plural
 from interp.syntax.lexer import LITERAL_KINDS, NAME, Token, code_tokens, complaint, is_name
 from interp.syntax.literals import items_in, quoted, symbol_literal
 from interp.values import coerce, gaps
+from interp.values.attached import Attached
 from interp.values.context import Context
 from interp.values.kinds import (
     BOOL,
@@ -50,6 +51,7 @@ from interp.values.tables import Dictionary, Enumeration, KeyedTable, Table, fro
 
 _DTYPES = {kind.letter: dtype for dtype, kind in KINDS.items()} | {"X": COMPLEX}
 _COLLECTIONS = {"N": Enumeration.code, "K": Dictionary.code, "Y": KeyedTable.code, "A": Table.code}
+_COLLECTIONS["R"] = Attached.code
 _WITH_FILLER = "F"  # an empty list, followed by its filler
 _SPELLED_SYMBOLS = "W"  # symbols that hold unprintable characters, each followed as a C item
 _START = re.compile(rf"\s*&\s*({NAME})\s+")
@@ -212,7 +214,7 @@ def _converted(items: Array, dtype: DType) -> Array:
 
 
 def block_lines(name: str, value: Value) -> Iterator[str]:
-    lines = _value_lines(value)
+    lines = value_lines(value)
     yield f"&{name} {next(lines)}"
     yield from lines
     yield "&"
@@ -222,7 +224,7 @@ def _header(letter: str, shape: Shape) -> str:
     return " ".join(map(str, (letter, len(shape), *shape)))
 
 
-def _value_lines(root: Value) -> Iterator[str]:
+def value_lines(root: Value) -> Iterator[str]:
     waiting = [root]
     while waiting:
         value = waiting.pop()

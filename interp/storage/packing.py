@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from interp.values import gaps
+from interp.values.attached import Attached
 from interp.values.foreign import is_valid
 from interp.values.kinds import (
     CIPHER,
@@ -84,6 +85,8 @@ class Packer:
     def _entry(self, value: Value, parts: list[int]) -> Any:
         if isinstance(value, int):
             return value
+        if isinstance(value, Attached):
+            self.version = max(self.version, 3)
         if isinstance(value, Collection):
             return {"type": value.code, "parts": parts}
         if id(value) in self._packed:

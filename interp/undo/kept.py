@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from interp.values.attached import Attached
 from interp.values.kinds import OBJECT, Array
 from interp.values.model import Collection, List, Packed, Value
 from interp.values.tables import Dictionary, KeyedTable, Table
@@ -42,6 +43,8 @@ def blocks_of(value: object) -> dict[int, int]:
             inner = part.items, part.filler
         elif isinstance(part, Table):
             inner = part.columns
+        elif isinstance(part, Attached):
+            pass  # its rows are not in memory
         elif isinstance(part, Collection):
             inner = part.parts()
         if id(part) not in blocks:
@@ -174,6 +177,9 @@ def are_same(a: object, b: object) -> bool:
             waiting += (a.items, b.items), (a.filler, b.filler)
         elif type(a) is not type(b):
             return False
+        elif isinstance(a, Attached):  # its count changes with its files, and a token is no part
+            if (a.location, a.table, a.url) != (b.location, b.table, b.url):
+                return False
         elif isinstance(a, Collection) and isinstance(b, Collection):
             if len(a.parts()) != len(b.parts()):
                 return False

@@ -30,6 +30,7 @@ class Context:
     def __init__(self) -> None:
         self.interrupted = False
         self.meter = Meter(lambda progress: None)
+        self.is_explaining = False
         self.boxed = False  # whether all lists are drawn in boxes
         # A weak reference to what `key` was last asked of, for `k?key d`.
         self.last_keyed: Callable[[], object] = lambda: None
@@ -63,6 +64,9 @@ class Context:
     def wants_hints(self) -> bool:
         """Whether anyone would see a hint now."""
         return False
+
+    def show_sql(self, query: str) -> None:
+        """Tell what a statement was translated to, if a line is being explained."""
 
     def hint(self, text: str) -> None:
         """Tell of something valid that may not be what was meant."""

@@ -92,6 +92,7 @@ class Collection:
     __slots__ = ()
     noun: ClassVar[str]
     code: ClassVar[int]
+    advice: ClassVar[str] = ""  # the end of a message that refuses it
 
     @property
     def shape(self) -> Shape:
@@ -141,7 +142,8 @@ def as_array(value: Value) -> Array:
     if isinstance(value, List):
         return value.items
     if isinstance(value, Collection):
-        raise EliError("domain error", f"an array is needed here, not this {value.noun}")
+        message = f"an array is needed here, not this {value.noun}{value.advice}"
+        raise EliError("domain error", message)
     return np.asarray(value)
 
 

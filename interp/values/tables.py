@@ -7,9 +7,10 @@ from typing import TypeAlias
 import numpy as np
 
 from interp.errors import EliError
+from interp.values.attached import Attached
 from interp.values.context import Context
 from interp.values.key_index import KeyIndex
-from interp.values.kinds import INT, SYMBOL, WHOLE, Array, Shape
+from interp.values.kinds import CHAR, INT, SYMBOL, WHOLE, Array, Shape
 from interp.values.model import (
     Collection,
     List,
@@ -19,6 +20,7 @@ from interp.values.model import (
     from_array,
     item_at,
     shape_of,
+    text_of,
 )
 from interp.values.packed import taken
 from interp.values.symbols import spelling_of, symbol, symbols
@@ -216,4 +218,17 @@ def from_parts(code: int, parts: Sequence[Value]) -> Collection:
                 and names.shape == (len(set(names.flat)),) == (len(columns),)
             ):
                 return Table(tuple(map(spelling_of, names)), tuple(columns))
+        case Attached.code, [
+            np.ndarray() as at,
+            np.ndarray() as name,
+            np.ndarray() as names,
+            int(n),
+        ]:
+            if (at.dtype, name.dtype, names.dtype, names.ndim) == (
+                CHAR,
+                CHAR,
+                SYMBOL,
+                1,
+            ) and n >= 0:
+                return Attached(text_of(at), text_of(name), tuple(map(spelling_of, names)), n)
     raise ValueError("its parts do not fit together")

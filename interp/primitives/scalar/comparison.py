@@ -46,7 +46,7 @@ def close(a: Array, b: Array, tolerance: float) -> Array:
 
 
 @lru_cache(maxsize=256)
-def _edge(b: float, tolerance: float, direction: float) -> float:
+def tolerance_edge(b: float, tolerance: float, direction: float) -> float:
     """The farthest float in one direction that still equals `b`."""
 
     def equals(a: float) -> bool:
@@ -112,7 +112,7 @@ def equal(env: Context, a: Array, b: Array) -> Array:
     a, b = in_one_unit(a, b)
     for many, one in (a, b), (b, a):
         if _is_plain_bound(env, many, one):
-            low, high = (_edge(float(one), env.ct, direction) for direction in (-1, 1))
+            low, high = (tolerance_edge(float(one), env.ct, direction) for direction in (-1, 1))
             return np.asarray((many >= low) & (many <= high))
     return same(a, b, env.ct)
 
@@ -155,9 +155,9 @@ def _below(env: Context, a: Array, b: Array, *, or_equal: bool) -> Array:
             return np.asarray(compare(a, b))
         a, b = reals(env, a, ARGUMENTS), reals(env, b, ARGUMENTS)
         if _is_plain_bound(env, a, b):
-            return np.asarray(compare(a, _edge(float(b), env.ct, 1 if or_equal else -1)))
+            return np.asarray(compare(a, tolerance_edge(float(b), env.ct, 1 if or_equal else -1)))
         if _is_plain_bound(env, b, a):
-            return np.asarray(compare(_edge(float(a), env.ct, -1 if or_equal else 1), b))
+            return np.asarray(compare(tolerance_edge(float(a), env.ct, -1 if or_equal else 1), b))
     elif a.dtype in TEMPORAL and b.dtype in TEMPORAL:
         a, b = in_one_unit(a, b)
     elif a.dtype != b.dtype:

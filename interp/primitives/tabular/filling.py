@@ -78,7 +78,7 @@ def _filled(env: Context, new: Array, old: Array) -> Array:
     return gaps.plain(np.where(missing, gaps.converted(new, kind), gaps.converted(old, kind)))
 
 
-def _is_text_column(value: Value) -> bool:
+def is_text_column(value: Value) -> bool:
     if type(value) is Packed:
         return value.data.dtype == CHAR and value.offsets is not None
     if isinstance(value, List):
@@ -96,7 +96,7 @@ def _is_text_column(value: Value) -> bool:
     "9 fill 4 0n 6",
 )
 def fill(env: Context, left: Value, right: Value) -> Value:
-    if not isinstance(left, List) and as_array(left).dtype == CHAR and _is_text_column(right):
+    if not isinstance(left, List) and as_array(left).dtype == CHAR and is_text_column(right):
         rows = np.flatnonzero(missing_rows(right))
         text = make_list([as_array(left).reshape(-1)])
         return replaced(env, "of text", right, rows, text) if rows.size else right
@@ -148,7 +148,7 @@ def _suits(env: Context, new: Value, column: Value) -> bool:
     kind = as_array(new).dtype
     if isinstance(column, Enumeration):
         return False
-    if _is_text_column(column):
+    if is_text_column(column):
         return kind == CHAR
     if isinstance(column, List):
         return kind == SYMBOL if holds_text(column.items) else kind in NUMBERS

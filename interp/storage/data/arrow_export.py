@@ -1,5 +1,6 @@
 """Columns as Arrow record batches, for a file or for DuckDB. Numbers are not copied."""
 
+import ctypes
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -17,6 +18,7 @@ from interp.values.symbols import texts_of
 from interp.values.texts import Texts, decoded
 
 BATCH_ROWS = 122_880  # a row group of DuckDB's, so that each of its threads has whole ones
+_ARRAY_BYTES = 5 * 8 + 5 * ctypes.sizeof(ctypes.c_void_p)  # of ArrowArray, which is frozen
 
 
 def _bitmap(truths: Array) -> Array:
@@ -36,6 +38,20 @@ def text_array(texts: Texts) -> Any:
         decoded(data).encode()
     offsets = offsets_of(texts.lengths)
     return _array(na.large_string(), len(texts), texts.lengths == 0, offsets, data)
+
+
+def dictionary_array(codes: Array, texts: Texts) -> Any:
+    """nanoarrow cannot give an array a dictionary, but Arrow lets a structure be moved by copying.
+
+    So the texts change places with the empty dictionary that it starts with.
+    """
+    kind, words = na.dictionary(na.int32(), na.large_string()), text_array(texts)
+    array = na.c_array_from_buffers(kind, len(codes), [None, codes], validation_level="none")
+    places = array.dictionary._addr(), words._addr()
+    contents = [ctypes.string_at(place, _ARRAY_BYTES) for place in places]
+    for place, content in zip(places, reversed(contents), strict=True):
+        ctypes.memmove(place, content, _ARRAY_BYTES)
+    return array
 
 
 def vector_array(vector: Array) -> Any:
@@ -58,7 +74,7 @@ def vector_array(vector: Array) -> Any:
     return _array(na.timestamp("us") if is_moment else na.time64("us"), length, missing, ticks)
 
 
-def _column_array(column: Nested) -> Any:
+def column_array(column: Nested) -> Any:
     array = vector_array(column.leaves)
     for offsets in reversed(column.nesting):
         kind = na.large_list(array.schema)
@@ -82,7 +98,7 @@ def arrow_batches(
         env.poll()
         env.meter.advance(start, rows)
         parts = {name: column.part(start, start + BATCH_ROWS) for name, column in table.items()}
-        yield batch_of({name: _column_array(part) for name, part in parts.items()}, metadata)
+        yield batch_of({name: column_array(part) for name, part in parts.items()}, metadata)
 
 
 class ArrowTable:

@@ -9,7 +9,7 @@ from interp.storage.data.numbers import numeral
 TRUTHS = {"true": True, "false": False}
 
 # What stands for "no value" among numbers or dates. Among words it is a word: NA is Namibia.
-_PLACEHOLDER = re.compile(
+PLACEHOLDER = re.compile(
     r"n/?a|n\.a\.|nan|nat|null|none|nil|missing|\\n|[-–—]+|\.{1,3}|\?|0n[fmdzuvt]?"
     r"|[-+]?(?:inf|infinity|∞)|#(?:n/a|[a-z/0]+[!?])",
     re.IGNORECASE,
@@ -42,7 +42,7 @@ def is_data(text: str) -> bool:
 
 
 def is_placeholder(text: str) -> bool:
-    return _PLACEHOLDER.fullmatch(text) is not None
+    return PLACEHOLDER.fullmatch(text) is not None
 
 
 def guarded(text: str) -> str:

@@ -68,7 +68,7 @@ def typed_table(reading: Reading, columns: Sequence[Column]) -> Table:
             _note_decimal_commas(reading, name, content.vector, content.marks)
             content = content.vector
         if isinstance(content, np.ndarray):
-            values[name] = nested(reading.env, _as_recorded(content, column.kind), column.nesting)
+            values[name] = nested(reading.env, as_recorded(content, column.kind), column.nesting)
         else:
             values[name] = content
     if columns and not values:
@@ -105,7 +105,7 @@ def _note_decimal_commas(
         )
 
 
-def _as_recorded(vector: Array, kind: DType | None) -> Array:
+def as_recorded(vector: Array, kind: DType | None) -> Array:
     """The kind that the column had when it was written, if that changes no value."""
     if kind is None or kind == vector.dtype or SYMBOL in (kind, vector.dtype):
         return vector

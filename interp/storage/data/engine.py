@@ -5,7 +5,7 @@ import itertools
 import re
 import shutil
 import tempfile
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -39,6 +39,10 @@ class Batch(NamedTuple):
 
 class Refusal(Exception):
     """DuckDB cannot read or write the file. The argument is its reason, unless that is SQL."""
+
+    def __init__(self, reason: str, whole: str = "") -> None:
+        super().__init__(reason)
+        self.whole = whole or reason  # all that DuckDB said
 
 
 class Engine:
@@ -112,8 +116,14 @@ class Engine:
         np.empty(_WORKING_BYTES, BYTE)
         for name, value in variables.items():
             self.run(f"SET VARIABLE {name} = $1", [value])
-        opening = self._worker.submit(lambda: nanoarrow.c_array_stream(self.connection.sql(query)))
-        with self._await(opening) as stream:
+        with self.streaming(lambda: self.connection.sql(query)) as (_, batches):
+            yield from batches
+
+    @contextlib.contextmanager
+    def streaming(self, relation: Callable[[], Any]) -> Iterator[tuple[Any, Iterator[Any]]]:
+        """The Arrow schema of a relation's rows, and their batches as they come."""
+
+        def batches(stream: Any) -> Generator[Any, None, None]:
             coming = self._worker.submit(next, stream, None)
             try:
                 while (rows := self._await(coming)) is not None:
@@ -121,6 +131,16 @@ class Engine:
                     yield rows
             finally:
                 self._cut_short(coming)
+
+        with (
+            self.call(lambda: nanoarrow.c_array_stream(relation())) as stream,
+            contextlib.closing(batches(stream)) as rows,
+        ):
+            yield stream.get_schema(), rows
+
+    def call(self, work: Callable[[], _T]) -> _T:
+        """Any use of the connection that may take long."""
+        return self._await(self._worker.submit(work))
 
     def _await(self, work: Future[_T]) -> _T:
         try:
@@ -133,9 +153,9 @@ class Engine:
             return work.result()
         except (duckdb.Error, RuntimeError) as error:  # nanoarrow passes on DuckDB's message
             kind, _, reason = str(error).partition("\n")[0].partition("Error: ")
-            if "Out of Memory" not in kind:
+            if "Out of Memory" not in str(error)[:100]:
                 is_on_query = any(word in kind for word in ("Binder", "Parser", "Catalog"))
-                raise Refusal("" if is_on_query else reason or kind) from None
+                raise Refusal("" if is_on_query else reason or kind, str(error)) from None
             message = f"the table needs more than the {in_units(self._room)} there is room for"
             raise EliError("memory error", message) from None
         finally:

@@ -21,7 +21,7 @@ from interp.values.limits import reserve
 from interp.values.model import List, items_of, object_array
 from interp.values.packed import offsets_of
 
-_NO_PARTITION = "__HIVE_DEFAULT_PARTITION__"
+NO_PARTITION = "__HIVE_DEFAULT_PARTITION__"
 
 
 class Part(NamedTuple):
@@ -41,15 +41,20 @@ def _size(column: Column) -> int:
     return len(column.content)
 
 
-def with_partitions(part: Part) -> Part:
-    """With a column for each folder such as `day=7` on the way to the file."""
-    folders = (name.partition("=") for name in PurePosixPath(part.reading.name).parent.parts)
+def partitions_of(name: str) -> dict[str, str]:
+    """The key and the value of each folder such as `day=7` on the way to a file."""
+    folders = (each.partition("=") for each in PurePosixPath(name).parent.parts)
     values = {unquote(key): unquote(value) for key, equals, value in folders if key and equals}
+    return {key: "" if value == NO_PARTITION else value for key, value in values.items()}
+
+
+def with_partitions(part: Part) -> Part:
+    """With a column for each of those folders."""
+    values = partitions_of(part.reading.name)
     known, columns = {column.name for column in part.columns}, list(part.columns)
     for name, value in zip(column_names(part.reading, list(values)), values.values(), strict=True):
         if name not in known:
-            text = "" if value == _NO_PARTITION else value
-            texts = [text] if part.rows else []
+            texts = [value] if part.rows else []
             columns.append(
                 Column(name, Cells(texts, np.zeros(part.rows, np.int32), decimal="point"))
             )

@@ -1,0 +1,1 @@
+"""SELECT and EXEC on an attached table, as SQL that gives what they would give in memory."""

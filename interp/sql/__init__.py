@@ -1,0 +1,1 @@
+"""The databases behind `[]sql` and `[]attach`: DuckDB, Spark and SQLite."""

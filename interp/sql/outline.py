@@ -1,0 +1,58 @@
+"""What DuckDB's parse of a query tells: which columns it can read, and where its own come from."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from interp.storage.data.engine import Engine
+
+_OF_ALL_COLUMNS = ("STAR", "POSITIONAL_REFERENCE", "PIVOT", "SHOW_REF", "TABLE_FUNCTION", "NATURAL")
+_KEEPS_KIND = ("min", "max", "first", "last", "any_value", "lag", "lead", "arg_min", "arg_max")
+
+
+class Outline:
+    def __init__(self, duck: Engine, query: str) -> None:
+        serialize = "SELECT json_serialize_sql($1, skip_empty := true, skip_null := true)"
+        tree = json.loads(duck.connection.execute(serialize, [query]).fetchall()[0][0])
+        nodes = list(_nodes(tree))
+        self.tables = {node["table_name"] for node in nodes if "table_name" in node}
+        references = [node["column_names"] for node in nodes if "column_names" in node]
+        references += [node["using_columns"] for node in nodes if "using_columns" in node]
+        self._mentioned = {name.lower() for names in references for name in names}
+        rows = self.tables | {n["alias"] for n in nodes if "alias" in n and "class" not in n}
+        self._reads_all = (
+            tree["error"]
+            or any(n.get(key) in _OF_ALL_COLUMNS for n in nodes for key in ("type", "ref_type"))
+            or any("column_name_alias" in node for node in nodes)
+            or bool({names[-1].lower() for names in references} & {name.lower() for name in rows})
+        )
+        self._origins: dict[str, set[str]] = {}
+        for node in nodes:
+            if "alias" in node and "class" in node:
+                self._origins.setdefault(node["alias"].lower(), set()).add(_origin(node))
+
+    def may_read(self, column: str) -> bool:
+        return self._reads_all or column.lower() in self._mentioned
+
+    def origin(self, column: str) -> str:
+        """In lower case, the column whose values one of the answer has. Empty if it is computed."""
+        name = column.lower()
+        for _ in range(len(self._origins)):
+            origins = self._origins.get(name, {name})
+            name = next(iter(origins)) if len(origins) == 1 else ""
+        return name
+
+
+def _nodes(tree: Any) -> Iterator[dict[str, Any]]:
+    waiting = [tree]
+    for node in waiting:
+        if isinstance(node, dict):
+            yield {k: v for k, v in node.items() if k != "type" or isinstance(v, str)}
+        if isinstance(node, dict | list):
+            waiting += node.values() if isinstance(node, dict) else node
+
+
+def _origin(node: dict[str, Any]) -> str:
+    while node.get("function_name") in _KEEPS_KIND and node.get("arguments"):
+        node = node["arguments"][0]["expression"]
+    return str(node["column_names"][-1]).lower() if "column_names" in node else ""

@@ -1,0 +1,90 @@
+import contextlib
+import sqlite3
+
+import duckdb
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from interp.undo.kept import are_same
+from interp.values.model import kind_of
+from tests.support import Typist
+
+VECTORS = {
+    "boolean": ["0", "1"],
+    "integer": ["_9223372036854775807", "0", "9223372036854775807", "5"],
+    "long with gaps": ["9007199254740993", "0n", "_4"],
+    "float": ["0.1", "_1e300", "5e_324", "0n"],
+    "complex": ["1j2", "0.1j_3"],
+    "symbol": ["`a", "`''", "`' é😀 '", "`'007'", "`NA"],
+    "month": ["0001.01m", "2024.02m", "0nm"],
+    "date": ["9999.12.31", "1969.12.31", "0nd"],
+    "datetime": ["1969.12.31T23:59:59.999", "2024.02.29T00:00:00.000", "0nz"],
+    "minute": ["00:00", "23:59", "0nu"],
+    "second": ["23:59:59", "0nv"],
+    "time": ["00:00:00.001", "0nt"],
+}
+LISTS = {
+    "strings": ["'ab'", "''", "' é😀 '", ",'x'"],
+    "vectors": ["1 2", "!0", ",3"],
+    "vectors of minutes": ["09:30 0nu", ",10:00"],
+    "lists of strings": ["('ab';'cd')", "('é';'';'xyz')".replace("'é'", "'éé'")],
+    "mixed": ["1", "`a", "'1'", "2 2#!4", "(1;`b)", ",1", "`a `b:1 2"],
+}
+
+
+def columns(rows):
+    def some(cells):
+        return st.lists(st.sampled_from(cells), min_size=rows, max_size=rows)
+
+    return st.one_of(
+        *(some(cells).map(" ".join) for cells in VECTORS.values()),
+        *(some(cells).map(lambda items: f"({';'.join(items)})") for cells in LISTS.values()),
+        some(list("a é")).map(lambda letters: f"'{''.join(letters)}'"),
+        some(["ab  ", "    ", " é x"]).map(lambda lines: f"{rows} 4#'{''.join(lines)}'"),
+        some(["`p", "`q"]).map(lambda items: f"`domain:{' '.join(items)}"),
+    )
+
+
+@settings(max_examples=40)
+@given(st.sampled_from([2, 5, 14]).flatmap(lambda n: st.lists(columns(n), min_size=4, max_size=8)))
+def test_every_kind_of_column_goes_there_and_back(tmp_path_factory, made):
+    eli = Typist(tmp_path_factory.getbasetemp())
+    fields = ";".join(f"c{at}<-{column}" for at, column in enumerate(made))
+    assert eli("domain<-`q `p", f"t<-([] {fields})", "r<-[]sql 'select * from t'", "r~t") == "1"
+    assert eli("meta r") == eli("meta t")
+    for sent, back in zip(*(eli.session.value(name).columns for name in "tr"), strict=True):
+        assert are_same(sent, back) or kind_of(sent) == kind_of(back)
+
+
+def test_a_long_column_of_symbols_goes_as_a_dictionary(eli):
+    eli("t<-([] g<-300000#`b `'' `a;v<-!300000)")
+    assert eli("t~[]sql 'from t'") == "1"
+    assert eli("[]sql 'select count(g) as n, min(g) as g from t'") == "n      g\n--------\n200000 a"
+
+
+def test_stop_ends_a_query(eli):
+    eli.host.show_progress = lambda progress: progress and eli.session.interrupt()
+    assert eli.error("[]sql 'select max(hash(range)) from range(1000000000000)'") == "interrupt"
+
+
+def test_no_extension_is_fetched(eli):
+    settings = "current_setting(''autoinstall_known_extensions'')"
+    assert eli(f"[]sql 'select {settings} as a'") == "a\n-\n0"
+    assert "ELI loads no extensions" in eli("[]sql 'select * from sqlite_scan(''a'', ''b'')'")
+
+
+@pytest.mark.parametrize("connect", [sqlite3.connect, duckdb.connect])
+def test_a_database_file_is_only_read(eli, connect):
+    path = eli.folder / "it's #1.db"
+    with contextlib.closing(connect(str(path))) as connection:
+        connection.execute("create table s (name text, n bigint)")
+        connection.execute("insert into s values ('a', 9007199254740993), (null, null), ('c', 0)")
+        connection.commit()
+    before, file = path.read_bytes(), "'it''s #1.db' []sql "
+    query = "('select * from s where n is null or n>?';0)"
+    assert eli(file + query) == "name n\n---------------------\na    9007199254740993\n     0n"
+    for change in "delete from s", f"attach ''{eli.folder / 'new.db'}'' as other":
+        assert "only reads" in eli(f"{file}'{change}'")
+    assert eli(file + "'select nope from s'").split("\n")[:3:2] == ["value error", " " * 13 + "^"]
+    assert (path.read_bytes(), list(eli.folder.iterdir())) == (before, [path])
