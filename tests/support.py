@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from interp import Host, Session
+from interp.values.progress import Meter
 
 ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "tests" / "samples"
@@ -59,3 +60,8 @@ class Typist:
     def error(self, *lines):
         """The first line of the output, which for an error is its class."""
         return self(*lines).partition("\n")[0]
+
+
+def stop_at_progress(eli):
+    """Press Stop as soon as some work shows its progress."""
+    eli.session.workspace.meter = Meter(lambda progress: progress and eli.session.interrupt())

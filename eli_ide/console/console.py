@@ -60,6 +60,7 @@ class Console(PromptEdit):
         worker.echoed.connect(self._echo)
         worker.reported.connect(self._report)
         worker.prompted.connect(self._show_prompt)
+        worker.submitting.connect(self._tell_width)
 
     # What comes back
 
@@ -77,7 +78,6 @@ class Console(PromptEdit):
     def resizeEvent(self, event: QResizeEvent) -> None:
         with self._following():
             super().resizeEvent(event)
-        self._tell_width()
 
     def _tell_width(self) -> None:
         room = self.viewport().width() - 2 * self.document().documentMargin()

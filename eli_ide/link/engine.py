@@ -266,3 +266,6 @@ class Engine(Host):
         from interp.plotting import chart_of
 
         self._channel.post(Plot(chart_of(self.session.workspace, x, y)))
+
+    def plot_chart(self, x: Any, y: Any, chart: Any) -> None:
+        self._channel.post(Plot(chart))

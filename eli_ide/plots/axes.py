@@ -23,6 +23,8 @@ _WIDEST_LABEL = 140  # pixels
 _NARROWEST_LABEL = 48
 _LABELS_MEASURED = 200
 _GAP = 16
+_ROOM_FOR_POWER = 80
+_MOST_POWER = 290
 
 
 class Axis(pg.AxisItem):  # type: ignore[misc]
@@ -34,10 +36,11 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         self.setStyle(tickTextOffset=5)
         self._scale: Scale = "number"
         self._labels: tuple[str, ...] = ()
+        self._grain = 0.0
         self._room = 0.0  # for each label, in pixels
 
-    def measure(self, scale: Scale, labels: tuple[str, ...] = ()) -> None:
-        self._scale, self._labels = scale, labels
+    def measure(self, scale: Scale, labels: tuple[str, ...] = (), grain: float = 0.0) -> None:
+        self._scale, self._labels, self._grain = scale, labels, grain
         self.picture = None
         self.update()
 
@@ -55,7 +58,21 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         low, high = sorted((low, high))
         if not (high > low and size > 0):
             return []
-        step = self._step((high - low) / size, max(abs(low), abs(high)))
+        if self._scale == "log":
+            room = (
+                _ROOM_FOR_POWER
+                if self.orientation == "bottom"
+                else 1.8 * QFontMetrics(self.font()).height()
+            )
+            return [
+                (
+                    1,
+                    _log_ticks(
+                        max(low, -_MOST_POWER), min(high, _MOST_POWER), (high - low) / size * room
+                    ),
+                )
+            ]
+        step = max(self._step((high - low) / size, max(abs(low), abs(high))), self._grain)
         self._room = size * min(1, step / (high - low))
         if self._scale == "date" and step >= _MONTH:
             return [(step, _month_starts(low, high, round(step / _MONTH)))]
@@ -95,6 +112,8 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
             room = int(self._room) - 6 if self.orientation == "bottom" else _WIDEST_LABEL
             metrics, cut = QFontMetrics(self.font()), Qt.TextElideMode.ElideRight
             return [metrics.elidedText(self._labels[round(value)], cut, room) for value in values]
+        if self._scale == "log":
+            return list(map(_power, values))
         to_text = {"clock": _clock, "date": _date}.get(self._scale, _number)
         return [to_text(value, spacing) for value in values]
 
@@ -102,6 +121,23 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
 def _decimal_step(least: float) -> float:
     power = 10.0 ** math.floor(math.log10(least))
     return next((power * factor for factor in (1, 2, 5) if power * factor >= least), power * 10)
+
+
+def _log_ticks(low: float, high: float, least: float) -> list[float]:
+    """The logarithms of round numbers, at least `least` apart."""
+    if high - low < 0.7:  # so little that it is nearly linear
+        step = _decimal_step(max(10**high - 10 ** (high - least), 1e-305))
+        counts = range(max(1, math.ceil(10**low / step)), math.floor(10**high / step) + 1)
+        return [math.log10(count * step) for count in counts[:100]]
+    every, factors = math.ceil(least), (1, 2, 5) if least <= math.log10(2) else (1,)
+    powers = range(math.floor(low / every) * every, math.ceil(high) + 1, every)
+    ticks = (power + math.log10(factor) for power in powers for factor in factors)
+    return [tick for tick in ticks if low <= tick <= high]
+
+
+def _power(logarithm: float) -> str:
+    mantissa, exponent = f"{10**logarithm:.11e}".split("e")
+    return _number(10**logarithm, 10.0 ** (int(exponent) + 2 - len(mantissa.rstrip("0"))))
 
 
 def _month_starts(low: float, high: float, every: int) -> list[float]:

@@ -7,8 +7,8 @@ from functools import partial
 
 import pyqtgraph as pg
 import shiboken6
-from PySide6.QtCore import QBuffer, QByteArray, QEvent, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPaintDevice, QPainter
+from PySide6.QtCore import QBuffer, QByteArray, QEvent, QPoint, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QMouseEvent, QPaintDevice, QPainter, QPaintEvent, QPen
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QGraphicsView
 
@@ -17,11 +17,14 @@ from eli_ide.plots.series_item import SeriesItem
 from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.actions import add_action
 from eli_ide.widgets.colours import is_dark, muted, shade
-from interp.plotting import Chart
+from eli_ide.widgets.labels import Label
+from interp.plotting import Chart, Hit, Scale, nearest
 
 _ON_LIGHT = ("#1f6fc4", "#c2570c", "#1a8043", "#c62f5b", "#7a4fc9", "#0b7d8a", "#8a6d00", "#667085")
 _ON_DARK = ("#6cb2ff", "#ffa057", "#5fd38a", "#ff8aa8", "#bb9cff", "#4fd0dc", "#e3c74f", "#aab3c2")
-_MOST_IN_LEGEND = 12
+_MOST_IN_LEGEND = 24
+_GOLDEN_ANGLE = 0.382  # of a turn; hues so far apart never come round to the same one
+_MARK = 5  # pixels
 _IMAGE_SCALE = 2
 _FAR = 1e200
 _FINEST = 1e-11  # the narrowest view, as a share of the numbers in it
@@ -43,6 +46,12 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.view_box.disableAutoRange()
         self._legend = self.ci.addLabel("", 1, 0)
         self._colour_bar: pg.ColorBarItem | None = None
+        self._hit: Hit | None = None
+        self.readout = named(Label(), "plots_readout", "Value at the pointer")
+        self.readout.setParent(self)
+        self.readout.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.readout.hide()
+        self.view_box.sigRangeChanged.connect(lambda: self._point_at(None))
         atexit.register(_dispose_of, weakref.ref(self))
         add = partial(add_action, self)
         add("plots_zoom_in", "Zoom &In", "+; =", partial(self._zoom, 0.8))
@@ -52,13 +61,14 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def draw(self, chart: Chart) -> None:
         self.chart = chart
+        self._point_at(None)
         self.setAccessibleDescription(f"{chart.style} {chart.title}".strip())
         self._paint_anew(chart)
         self.fit()
 
     def _paint_anew(self, chart: Chart) -> None:
         palette, plot = self.palette(), self._plot
-        text, size = palette.text().color(), f"{self.font().pointSizeF():g}pt"
+        text, size = palette.text().color(), f"{1.2 * self.font().pointSizeF():.0f}pt"
         self.setBackground(palette.base().color())
         plot.clear()
         plot.setTitle(html.escape(chart.title) or None, color=text, bold=True, size=size)
@@ -70,8 +80,9 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             axis.setTextPen(muted(palette))
             axis.showLabel(bool(name))
             axis.setZValue(-1000)
-        self._axes["bottom"].measure(chart.x.scale, chart.x.labels)
-        self._axes["left"].measure("index" if chart.style == "histogram" else "number")
+        self._axes["bottom"].measure(chart.x.scale, chart.x.labels, chart.x.grain)
+        linear: Scale = "index" if chart.style == "histogram" else "number"
+        self._axes["left"].measure("log" if chart.look.log_y else linear)
         plot.showGrid(chart.image is None and chart.x.scale != "label", chart.image is None, 1.0)
         self.view_box.invertY(chart.image is not None)
         if self._colour_bar:
@@ -81,21 +92,22 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             self._colour_bar = None
         if chart.image is not None:
             self._add_image(chart)
-        colours = _ON_DARK if is_dark(palette) else _ON_LIGHT
         entries = []
         for number, series in enumerate(chart.series):
-            colour = QColor(colours[number % len(colours)])
+            colour = _colour(number, on_dark=is_dark(palette))
             if chart.style == "histogram" and len(chart.series) > 1:
                 colour.setAlpha(150)
             plot.addItem(SeriesItem(series, colour), ignoreBounds=True)
-            name = html.escape(series.name)
+            name = html.escape(series.name).replace(" ", "&nbsp;")
             entries.append(f"<span style='color:{colour.name()}'>■</span>&nbsp;{name}")
-        self._show_legend(entries if len(entries) > 1 else [], text)
+        self._show_legend(
+            entries if len(entries) > 1 or chart.data.present is not None else [], text
+        )
 
     def _show_legend(self, entries: list[str], colour: QColor) -> None:
         more = ["…"] * (len(entries) > _MOST_IN_LEGEND)
         self._legend.item.setTextWidth(-1)
-        self._legend.setText("&nbsp; &nbsp;".join(entries[:_MOST_IN_LEGEND] + more), color=colour)
+        self._legend.setText("&nbsp;&nbsp; ".join(entries[:_MOST_IN_LEGEND] + more), color=colour)
         self._wrap_legend()
 
     def _wrap_legend(self) -> None:
@@ -149,6 +161,50 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         up = -up if self.view_box.yInverted() else up
         self.view_box.translateBy(x=across * view.width() / 10, y=up * view.height() / 10)
 
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        spot, hit = self.mapToScene(event.position().toPoint()), None
+        if self.chart and not event.buttons() and self.view_box.sceneBoundingRect().contains(spot):
+            at = self.view_box.mapSceneToView(spot)
+            hit = nearest(self.chart, at.x(), at.y(), self.view_box.viewPixelSize())
+        self._point_at(hit)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        super().leaveEvent(event)
+        self._point_at(None)
+
+    def _spot(self, hit: Hit) -> QPoint:
+        return QPoint(self.mapFromScene(self.view_box.mapViewToScene(QPointF(hit.x, hit.y))))
+
+    def _point_at(self, hit: Hit | None) -> None:
+        if hit == self._hit:
+            return
+        self._hit, label = hit, self.readout
+        label.setVisible(hit is not None)
+        self.viewport().update()
+        if hit:
+            label.say(hit.text)
+            label.adjustSize()
+            spot, gap = self._spot(hit), 2 * _MARK
+            x = (
+                spot.x() + gap
+                if spot.x() + gap + label.width() < self.width()
+                else spot.x() - gap - label.width()
+            )
+            label.move(
+                max(0, x),
+                min(max(0, spot.y() - gap - label.height()), self.height() - label.height()),
+            )
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """The ring is no part of the scene, and so of no saved picture."""
+        super().paintEvent(event)
+        if self._hit:
+            with QPainter(self.viewport()) as painter:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                painter.setPen(QPen(self.palette().text(), 1.5))
+                painter.drawEllipse(self._spot(self._hit), _MARK, _MARK)
+
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange and self.chart:
@@ -188,6 +244,14 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         # Qt names its own font, which whatever shows the file may not have.
         own = f'font-family="{self.font().family()}'.encode()
         return buffer.data().replace(own + b'"', own + b', sans-serif"')
+
+
+def _colour(number: int, *, on_dark: bool) -> QColor:
+    colours = _ON_DARK if on_dark else _ON_LIGHT
+    if number < len(colours):
+        return QColor(colours[number])
+    lightness = (0.8, 0.5)[number % 2] if on_dark else (0.25, 0.55)[number % 2]
+    return QColor.fromHslF(number * _GOLDEN_ANGLE % 1, 0.7, lightness)
 
 
 def _dispose_of(reference: "weakref.ref[Canvas]") -> None:

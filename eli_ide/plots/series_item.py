@@ -128,7 +128,7 @@ class SeriesItem(pg.GraphicsObject):  # type: ignore[misc]
 
     def _bars(self, painter: QPainter, x: Floats, y: Floats, pixels: _Pixels) -> None:
         there, half = ~np.isnan(x + y), self.series.width / 2
-        x, y, zero = x[there], y[there], float(pixels.down(np.zeros(1))[0])
+        x, y, zero = x[there], y[there], float(pixels.down(np.array([self.series.base]))[0])
         edges = pixels.across(x - half), pixels.across(x + half), pixels.down(y)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         for left, right, top in zip(*edges, strict=True):

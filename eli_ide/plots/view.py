@@ -17,13 +17,14 @@ from PySide6.QtWidgets import (
 )
 
 from eli_ide.link.queries import Ask, while_alive
+from eli_ide.plots.look_bar import LookBar
 from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.actions import add_action, share_action
 from eli_ide.widgets.buttons import tool_button
 from eli_ide.widgets.dialogs import file_dialog
 from eli_ide.widgets.labels import Label, placeholder
 from interp import Report, Session
-from interp.plotting import STYLES, Chart, Style, chart_of, restyled
+from interp.plotting import STYLES, Chart, Look, Style, chart_of, restyled
 
 if TYPE_CHECKING:
     from eli_ide.plots.canvas import Canvas
@@ -47,12 +48,17 @@ class PlotView(QWidget):
         self.notice = named(Label(overflow="wrap"), "plots_notice", "Status")
         self._style = named(QComboBox(), "plots_style", "Chart type")
         self._style.addItems([style.capitalize() for style in STYLES])
-        self._style.activated.connect(self._restyle)
+        self._style.activated.connect(lambda: self._restyle(None))
+        self._look = LookBar()
+        self._look.changed.connect(self._restyle)
+        self._look.hide()
         add = partial(add_action, self)
         self._earlier = add("plots_earlier", "&Previous", "PgUp", lambda: self._go(self._at - 1))
         self._later = add("plots_later", "&Next", "PgDown", lambda: self._go(self._at + 1))
         fit = add("plots_fit", "&Fit", "Home; 0", self._fit)
         add("plots_copy", "&Copy", "Ctrl+C", self._copy)
+        self._labels = add("plots_labels", "&Labels", "Ctrl+L", self._show_look)
+        self._labels.setCheckable(True)
         save = add("plots_save", "&Save…", "Ctrl+S", self._choose_file)
 
         self._bar = named(QWidget(), "plots_bar", "Plot controls")
@@ -60,6 +66,7 @@ class PlotView(QWidget):
         bar.setContentsMargins(0, 0, 0, 0)
         bar.setSpacing(2)
         bar.addWidget(self._style)
+        bar.addWidget(tool_button(self._labels, focusable=True))
         bar.addStretch()
         for action in self._earlier, self._later, fit, save:
             bar.addWidget(tool_button(action, focusable=True))
@@ -69,6 +76,7 @@ class PlotView(QWidget):
         column.setContentsMargins(6, 4, 6, 4)
         column.setSpacing(4)
         column.addWidget(self._bar)
+        column.addWidget(self._look)
         column.addLayout(self._pages, 1)
         column.addWidget(self.notice)
         self._pages.addWidget(empty)
@@ -99,6 +107,7 @@ class PlotView(QWidget):
         self._at, chart = at, self._charts[at]
         (self.canvas or self._add_canvas()).draw(chart)
         self._style.setCurrentIndex(list(STYLES).index(chart.style))
+        self._look.show_chart(chart)
         self._earlier.setEnabled(at > 0)
         self._later.setEnabled(at < len(self._charts) - 1)
         self.notice.say(chart.note)
@@ -114,11 +123,17 @@ class PlotView(QWidget):
         self._bar.show()
         return canvas
 
-    def _restyle(self, index: int) -> None:
-        chart, style = self._charts[self._at], list(STYLES)[index]
+    def _show_look(self) -> None:
+        self._look.setVisible(self._labels.isChecked())
+        (self._look if self._labels.isChecked() else self).setFocus()
+
+    def _restyle(self, look: Look | None) -> None:
+        chart, style = self._charts[self._at], list(STYLES)[self._style.currentIndex()]
+        if look == chart.look:
+            return
 
         def done(new: Chart) -> None:
-            if self.chart is chart:
+            if self.chart and self.chart.data is chart.data:
                 self._charts[self._at] = new
                 self._go(self._at)
 
@@ -126,7 +141,7 @@ class PlotView(QWidget):
             self._go(self._at)
             self.notice.show_error(report)
 
-        self._ask(lambda session: restyled(chart, style), done, failed)
+        self._ask(lambda session: restyled(chart, style, look), done, failed)
 
     def _fit(self) -> None:
         if self.canvas:

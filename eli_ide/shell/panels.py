@@ -160,6 +160,7 @@ class Panels(QObject):
 
         tabs = ViewerTabs(self._worker)
         tabs.plot_requested.connect(self._show_chart)
+        tabs.run_requested.connect(lambda line: self._console.run([line]))
         tabs.emptied.connect(self.data.hide)
         tabs.emptied.connect(self.console_requested)
         return tabs

@@ -15,11 +15,15 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
     QWidget,
 )
+from shiboken6 import isValid
 
 from eli_ide.link.queries import Ask, while_alive
+from eli_ide.viewer.bars import CellFinder, QueryBar
+from eli_ide.viewer.filter_popup import FilterPopup
 from eli_ide.viewer.grid import Grid
 from eli_ide.viewer.grid_model import PAGE_COLUMNS, PAGE_ROWS, Corner, Snapshot, corner_of, snapshot
 from eli_ide.viewer.plane_chooser import PlaneChooser
+from eli_ide.viewer.totals import TotalsLabel
 from eli_ide.viewer.tree import Tree
 from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.actions import add_action, key_text, share_action
@@ -28,7 +32,7 @@ from eli_ide.widgets.formatting import pluralize
 from eli_ide.widgets.labels import Label, placeholder
 from interp import Report, Session
 from interp.plotting import STYLES, Style
-from interp.viewing import Node, Outline, Place, Sheet, Sort, Step, Twig, branch
+from interp.viewing import Filter, Node, Outline, Place, Sheet, Sort, Step, Summary, Twig, branch
 
 _Reading = tuple[Snapshot, dict[Twig, list[Node]]]
 _SORTING = "Sorting…"
@@ -40,6 +44,7 @@ class DataViewer(QWidget):
 
     edited = Signal()
     plot_requested = Signal(object)  # a Chart
+    run_requested = Signal(str)
     refreshed = Signal()
 
     def __init__(
@@ -57,7 +62,15 @@ class DataViewer(QWidget):
         self.grid, self.tree = Grid(self._ask), Tree(self._ask)
         self.notice = named(Label(overflow="wrap"), "viewer_notice", "Status")
         self._add_actions()
+        self.finder, self.totals = (
+            CellFinder(self._ask, self.grid),
+            TotalsLabel(self._ask, self.grid),
+        )
+        self._query = QueryBar(lambda: self._look_at(Sheet(self._sheet.place, self._sheet.plane)))
         self._lay_out()
+        self._query.run_requested.connect(self.run_requested)
+        self.finder.found.connect(lambda *cell: self._look_at(self._sheet, cell))
+        self.grid.headings.filter_requested.connect(self._open_filter)
         self.grid.cells.typed.connect(self._edit_cell)
         self.grid.opened.connect(self._open_cell)
         self.grid.sort_requested.connect(self._sort_by)
@@ -73,6 +86,12 @@ class DataViewer(QWidget):
         paste = add("viewer_paste", "&Paste", "Ctrl+V; Shift+Ins", self._paste)
         add("viewer_select_column", "Select Co&lumn", "Ctrl+Space; Meta+Space", grid.select_columns)
         add("viewer_sort", "&Sort by This Column", "Alt+Down", self._sort_by_current)
+        add(
+            "viewer_filter_column",
+            "F&ilter and Summary…",
+            "Ctrl+Shift+L",
+            lambda: self._open_filter(max(0, grid.currentIndex().column())),
+        )
         add("viewer_go_to", "&Go to Row", "Ctrl+G", lambda: self._go_to.setFocus())
         add("viewer_plot", "Pl&ot", "Ctrl+P", lambda: self._chart(None))
         self._back = add("viewer_back", "&Back", "Alt+Left; Backspace", self._go_back)
@@ -118,7 +137,12 @@ class DataViewer(QWidget):
         column.setSpacing(4)
         column.addLayout(bar)
         column.addLayout(self._views, 1)
-        column.addWidget(self.notice)
+        column.addWidget(self.finder)
+        column.addWidget(self._query)
+        foot = QHBoxLayout()
+        foot.addWidget(self.notice, 1)
+        foot.addWidget(self.totals, 2)
+        column.addLayout(foot)
         for view in self._absent, self.grid, self.tree:
             self._views.addWidget(view)
         self._show_view(self._absent, None)
@@ -136,7 +160,7 @@ class DataViewer(QWidget):
         """The call whose local this is stands at another line of `)SI` now."""
 
         def moved(sheet: Sheet) -> Sheet:
-            return Sheet(sheet.place._replace(level=level), sheet.plane, sheet.sort)
+            return Sheet(sheet.place._replace(level=level), sheet.plane, sheet.sort, sheet.filters)
 
         if level != self.level:
             self.level, self._sheet = level, moved(self._sheet)
@@ -189,6 +213,11 @@ class DataViewer(QWidget):
         if branches:
             self.tree.show_branches(Twig(self._sheet.place), branches)
         self._planes.show_planes(outline)
+        self.grid.headings.filtered = {
+            each.column - self.grid.cells.left for each in outline.filters
+        }
+        self.grid.headings.viewport().update()
+        self.totals.refresh()
         self.setWindowTitle(outline.label)
         page = "" if branches else _page_note(outline, self.grid.cells.top, self.grid.cells.left)
         self._title.say("  ·  ".join(filter(None, (outline.label, _description(outline), page))))
@@ -196,7 +225,7 @@ class DataViewer(QWidget):
 
     def _show_failure(self, report: Report) -> None:
         sheet = self._sheet
-        if sheet.sort and report.kind != "value error":
+        if (sheet.sort or sheet.filters) and report.kind != "value error":
             self._sheet = Sheet(sheet.place, sheet.plane)
             self.notice.show_error(report)
             self._stale = True
@@ -216,6 +245,9 @@ class DataViewer(QWidget):
         self._tree_button.setVisible(self._as_tree.isEnabled())
         self._planes.setVisible(bool(in_grid and outline and outline.planes))
         self._go_to.setVisible(in_grid)
+        self._query.show_line(outline.query if outline else "")
+        self.totals.setVisible(in_grid)
+        self.finder.setVisible(in_grid and not self.finder.isHidden())
         self._plot_button.setVisible(in_grid)
 
     def _look_at(self, sheet: Sheet, cell: tuple[int, int] | None = None) -> None:
@@ -229,7 +261,9 @@ class DataViewer(QWidget):
         self._look_at(self._sheet)
 
     def _choose_plane(self) -> None:
-        self._look_at(Sheet(self._sheet.place, self._planes.plane, self._sheet.sort))
+        self._look_at(
+            Sheet(self._sheet.place, self._planes.plane, self._sheet.sort, self._sheet.filters)
+        )
 
     def _sort_by_current(self) -> None:
         self._sort_by(max(0, self.grid.currentIndex().column()))
@@ -239,7 +273,37 @@ class DataViewer(QWidget):
         sheet, column = self._sheet, self.grid.cells.left + section
         after = {Sort(column, False): Sort(column, True), Sort(column, True): None}
         sort = after.get(sheet.sort, Sort(column, False)) if sheet.sort else Sort(column, False)
-        self._look_at(Sheet(sheet.place, sheet.plane, sort))
+        self._look_at(Sheet(sheet.place, sheet.plane, sort, sheet.filters))
+
+    def _open_filter(self, section: int) -> None:
+        sheet, column = self._sheet, self.grid.cells.left + section
+
+        def show(summary: Summary) -> None:
+            self.notice.say("")
+            if sheet is self._sheet and self.isVisible():
+                own = (each for each in sheet.filters if each[:2] == (column, summary.name))
+                popup = FilterPopup(self, summary, next(own, Filter(column, summary.name)))
+                popup.chosen.connect(partial(self._filter, popup))
+                popup.show_at(self.grid.headings.corner_below(section))
+
+        self.notice.say("Summing up…")
+        self._ask(lambda session: sheet.summary(session, column), show, self.notice.show_error)
+
+    def _filter(self, popup: FilterPopup, typed: Filter) -> None:
+        sheet, column = self._sheet, self.grid.current_cell()[1]
+
+        def done(new: Sheet) -> None:
+            if isValid(popup):
+                popup.close()
+            self.grid.setFocus()
+            self._look_at(new, (0, column))
+
+        def failed(report: Report) -> None:
+            notice = popup.notice if isValid(popup) else self.notice
+            notice.show_error(report)
+            notice.show()
+
+        self._ask(lambda session: sheet.with_filter(session, typed), done, failed)
 
     def _open_cell(self, index: QModelIndex) -> None:
         cells = self.grid.cells
@@ -380,5 +444,8 @@ def _page_note(outline: Outline, top: int, left: int) -> str:
 
 
 def _description(outline: Outline) -> str:
-    shape = (outline.rows, outline.columns) if "table" in outline.type else outline.shape
-    return f"{outline.type}, {' × '.join(f'{length:,}' for length in shape) or 'scalar'}"
+    shape = (*outline.shape, outline.columns) if "table" in outline.type else outline.shape
+    whole = f"{outline.type}, {' × '.join(f'{length:,}' for length in shape) or 'scalar'}"
+    if outline.is_partial:
+        return f"{whole}  ·  the first {pluralize(outline.rows, 'row')} shown"
+    return whole + f"  ·  {pluralize(outline.rows, 'row')} shown" * bool(outline.filters)

@@ -22,8 +22,10 @@ from PySide6.QtWidgets import (
 
 from eli_ide.link.queries import Ask
 from eli_ide.viewer.grid_model import ENTRY, Corner, GridModel, Index
+from eli_ide.viewer.headings import FUNNEL_WIDTH, Headings
 from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.cell_style import style_cells
+from interp.viewing import merged
 
 _MOST_FITTED = 64  # columns; a wider value gives all its columns one width
 _ROWS_MEASURED = 48
@@ -63,6 +65,8 @@ class Grid(QTableView):
         super().__init__()
         named(self, "viewer_grid", "Cells")
         self.cells = GridModel(ask, self.palette, self)
+        self.headings = Headings(self)
+        self.setHorizontalHeader(self.headings)
         self.setModel(self.cells)
         style_cells(self)
         self.setItemDelegate(CellEditor(self))
@@ -107,17 +111,24 @@ class Grid(QTableView):
         index = self.currentIndex()
         return self.cells.top + max(0, index.row()), self.cells.left + max(0, index.column())
 
+    def rectangles(self) -> list[tuple[range, range]]:
+        """The sheet's rows and columns in each part of the selection."""
+        selection, top, left = self.selectionModel().selection(), self.cells.top, self.cells.left
+        return [
+            (
+                range(top + part.top(), top + part.bottom() + 1),
+                range(left + part.left(), left + part.right() + 1),
+            )
+            for part in map(selection.at, range(selection.count()))
+        ]
+
     def selected(self) -> tuple[list[range], list[range]]:
         """The runs of the sheet's rows and columns that the selection touches."""
-        selection, top, left = self.selectionModel().selection(), self.cells.top, self.cells.left
-        parts = [selection.at(number) for number in range(selection.count())]
+        parts = self.rectangles()
         if not parts and self.currentIndex().isValid():
             row, column = self.current_cell()
             return [range(row, row + 1)], [range(column, column + 1)]
-        return (
-            _merged([range(top + part.top(), top + part.bottom() + 1) for part in parts]),
-            _merged([range(left + part.left(), left + part.right() + 1) for part in parts]),
-        )
+        return merged([rows for rows, _ in parts]), merged([columns for _, columns in parts])
 
     def fit_anew(self) -> None:
         """Forget the widths that another value needed."""
@@ -130,7 +141,9 @@ class Grid(QTableView):
         outline, left = self.cells.outline, max(0, self.columnAt(0))
         if outline is None:
             return
-        self.verticalHeader().setFixedWidth(digit * (len(str(outline.rows)) + 3))
+        self.verticalHeader().setFixedWidth(
+            digit * (len(str(max((outline.rows, *outline.shape[-2:][:1])))) + 3)
+        )
         alike = outline.layout == "array" or header.count() > _MOST_FITTED
         for column in range(left, min(left + _COLUMNS_MEASURED, header.count())):
             width, key = self._characters(column) * digit, None if alike else column
@@ -145,7 +158,8 @@ class Grid(QTableView):
         top = max(0, self.rowAt(0))
         cells = (self.cells.cell(self.cells.index(top + n, column)) for n in range(_ROWS_MEASURED))
         heading = self.cells.headerData(column, Qt.Orientation.Horizontal) or ""
-        longest = max([len(heading.rstrip(" ▴▾")) + 2, *(len(c.text) for c in cells if c)])
+        funnel = FUNNEL_WIDTH // self.fontMetrics().horizontalAdvance("0")
+        longest = max([len(heading.rstrip(" ▴▾")) + 2 + funnel, *(len(c.text) for c in cells if c)])
         return min(longest, _WIDEST) + 3
 
     def _enter(self, index: QModelIndex) -> None:
@@ -176,13 +190,3 @@ class Grid(QTableView):
 
     def keyboardSearch(self, search: str) -> None:
         """Qt's own would read every row."""
-
-
-def _merged(runs: list[range]) -> list[range]:
-    merged: list[range] = []
-    for run in sorted(runs, key=lambda run: run.start):
-        if merged and run.start <= merged[-1].stop:
-            merged[-1] = range(merged[-1].start, max(run.stop, merged[-1].stop))
-        else:
-            merged.append(run)
-    return merged

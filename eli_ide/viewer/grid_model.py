@@ -61,7 +61,7 @@ class GridModel(QAbstractTableModel):
         super().__init__(parent)
         self._ask = ask
         self._palette = palette
-        self._sheet: Sheet | None = None
+        self.sheet: Sheet | None = None
         self.outline: Outline | None = None
         self.top = self.left = 0  # of the page
         self._size = 0, 0
@@ -80,7 +80,7 @@ class GridModel(QAbstractTableModel):
         same = (outline, blocks) == (self.outline, {c: self._blocks.get(c) for c in blocks})
         if anew:
             self.beginResetModel()
-        self._sheet, self.outline, self._blocks = sheet, outline, dict(blocks)
+        self.sheet, self.outline, self._blocks = sheet, outline, dict(blocks)
         self.top, self.left = top, left
         if anew:
             self._size = size
@@ -131,7 +131,7 @@ class GridModel(QAbstractTableModel):
 
     def _fetch(self) -> None:
         """One request at a time, for the newest wants: a fast scroll leaves no backlog."""
-        sheet, held = self._sheet, self._blocks
+        sheet, held = self.sheet, self._blocks
         if self._asking or sheet is None:
             return
         corners = [corner for corner in self._wanted if corner not in held][-_MOST_BLOCKS // 8 :]
@@ -172,7 +172,7 @@ class GridModel(QAbstractTableModel):
 
     def position(self, row: int) -> int | None:
         """Where a row of the page stands in the value, from 0."""
-        if self.outline and self.outline.sort is None:
+        if self.outline and self.outline.sort is None and not self.outline.filters:
             return self.top + row
         block, offset = self._any_block(0, row)
         return block.rows[offset] if block and offset < len(block.rows) else None

@@ -13,6 +13,7 @@ from eli_ide.widgets.labels import placeholder
 
 class ViewerTabs(QWidget):
     plot_requested = Signal(object)  # a Chart
+    run_requested = Signal(str)
     emptied = Signal()
 
     def __init__(self, worker: Worker) -> None:
@@ -38,6 +39,7 @@ class ViewerTabs(QWidget):
             level = call.level_in(self._worker.snapshot) if call else None
             viewer = self.viewers[name, call] = DataViewer(self._worker.ask, name, level)
             viewer.plot_requested.connect(self.plot_requested)
+            viewer.run_requested.connect(self.run_requested)
             self.tabs.addTab(viewer, f"{name} in {call.function}" if call else name)
         self.tabs.setCurrentWidget(self.viewers[name, call])
 

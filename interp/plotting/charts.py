@@ -1,18 +1,18 @@
 """The five styles of chart."""
 
+import math
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from interp.errors import EliError
+from interp.errors import EliError, plural
 from interp.plotting.data import Axis, Data, data_of
+from interp.plotting.options import Look, Options, Style
 from interp.plotting.thinning import Points, levels_of
 from interp.values.context import Context
 from interp.values.kinds import FLOAT, Array
 from interp.values.model import Value
-
-Style = Literal["line", "bars", "scatter", "histogram", "heat map"]
 
 MOST_SERIES = 50
 MOST_BARS = 2000
@@ -27,6 +27,7 @@ class Series(NamedTuple):
     mark: Literal["line", "path", "dots", "bars"]  # a line's x ascends, and a path's need not
     levels: tuple[Points, ...]  # the points; for a line, then coarser likenesses of them
     width: float = 0.0  # of a bar
+    base: float = 0.0  # from which it rises
 
 
 class Chart(NamedTuple):
@@ -40,34 +41,89 @@ class Chart(NamedTuple):
     y_range: tuple[float, float]  # of a heat map, the range of its colours
     note: str = ""
     image: Array | None = None  # of a heat map
+    look: Look = Look()  # on a log scale, the points and the ranges are logarithms
 
 
 def chart_of(
     env: Context, x: Value | None, y: Value, style: Style | None = None, title: str = ""
 ) -> Chart:
     """`env` is the session's workspace. With no style, the value's kind chooses one."""
-    data = data_of(env, x, y)
+    return chart_with(env, x, y, Options(style, Look(title)))
+
+
+def chart_with(env: Context, x: Value | None, y: Value, options: Options) -> Chart:
+    data, style = data_of(env, x, y, options.by), options.style
     if style is None:
         few = data.y.size <= MOST_BARS
         style = "heat map" if len(data.y) > MOST_SERIES else "bars" if data.bars and few else "line"
-    return _styled(data, style, title)
+    return _styled(data, style, options.look)
 
 
-def restyled(chart: Chart, style: Style) -> Chart:
-    return _styled(chart.data, style, chart.title)
+def restyled(chart: Chart, style: Style, look: Look | None = None) -> Chart:
+    return _styled(chart.data, style, look or chart.look)
 
 
-def _styled(data: Data, style: Style, title: str) -> Chart:
+def _styled(data: Data, style: Style, look: Look) -> Chart:
     if len(data.y) > MOST_SERIES and style != "heat map":
         raise EliError(
             "limit error",
             f"{len(data.y):,} columns are too many to tell apart; only a heat map shows over "
             f"{MOST_SERIES}",
         )
-    y_name = data.names[0] if len(data.names) == 1 else ""
-    ranges = _range(data.x.places), _range(data.y)
-    chart = STYLES[style](Chart(data, title, style, data.x, y_name, (), *ranges))
-    return chart._replace(note=f"{data.note} {chart.note}".strip())
+    if style == "heat map" and (look.log_x or look.log_y):
+        raise EliError("domain error", "a heat map has no log scale")
+    y_name = data.measure or (
+        data.names[0] if len(data.names) == 1 and data.present is None else ""
+    )
+    bins_logs = look.log_x and style == "histogram"
+    drawn = data._replace(y=_logarithms(data.y)) if bins_logs else data
+    ranges = _range(drawn.x.places), _range(drawn.y)
+    chart = STYLES[style](Chart(drawn, look.title, style, data.x, y_name, (), *ranges, look=look))
+    lost = np.count_nonzero(data.y <= 0) if bins_logs else 0
+    if look.log_y or (look.log_x and not bins_logs):
+        chart, more = _on_log_scales(chart, look.log_x and not bins_logs, look.log_y)
+        lost += more * (style != "histogram")
+    note = f" A log scale leaves out {plural(int(lost), 'value')} of 0 or less." * bool(lost)
+    return chart._replace(
+        data=data,
+        x=chart.x._replace(
+            name=chart.x.name if look.x_label is None else look.x_label,
+            scale="log" if look.log_x else chart.x.scale,
+        ),
+        y_name=chart.y_name if look.y_label is None else look.y_label,
+        note=f"{data.note} {chart.note}{note}".strip(),
+    )
+
+
+def _logarithms(numbers: Array) -> Array:
+    if not (numbers > 0).any():
+        raise EliError("domain error", "a log scale needs numbers above 0")
+    return np.log10(np.where(numbers > 0, numbers, np.nan))
+
+
+def _on_log_scales(chart: Chart, log_x: bool, log_y: bool) -> tuple[Chart, int]:
+    """The chart, and how many points it has lost."""
+    if log_x and (chart.style == "bars" or chart.x.scale not in ("number", "index")):
+        raise EliError("domain error", "log:x needs lines or dots, with numbers for x")
+    series, lost = [], 0
+    for each in chart.series:
+        x, y = each.levels[0]
+        if log_x:
+            lost += np.count_nonzero(x <= 0)
+            x, y = np.log10(x[x > 0]), y[x > 0]
+        if log_y:
+            lost += np.count_nonzero(y <= 0)
+            y = np.log10(np.where(y > 0, y, np.nan))
+        series.append(each._replace(levels=levels_of(x, y) if each.mark == "line" else ((x, y),)))
+    xs, ys = (np.concatenate([each.levels[0][axis] for each in series]) for axis in (0, 1))
+    if np.isnan(ys).all():
+        raise EliError("domain error", "a log scale needs numbers above 0")
+    low, high = _range(ys)
+    if log_y and series[0].mark == "bars":  # they rise from the power of ten below the lowest
+        low = math.ceil(low) - 1.0
+        series = [each._replace(base=low) for each in series]
+    x_range = _range(xs) if log_x else chart.x_range
+    return chart._replace(series=tuple(series), x_range=x_range, y_range=(low, high)), int(lost)
 
 
 def _range(numbers: Array) -> tuple[float, float]:
@@ -86,8 +142,10 @@ def _lines(chart: Chart) -> Chart:
         if chart.x.scale == "number" and not chart.data.keyed and not (x[1:] <= x[:-1]).all():
             return _paths(chart)
         order = np.argsort(x, kind="stable")[: np.count_nonzero(~np.isnan(x))]
-    x = x[order]
-    lines = (Series(name, "line", levels_of(x, y[order])) for name, y in _named(chart.data))
+    x, present, lines = x[order], chart.data.present, []
+    for number, (name, y) in enumerate(_named(chart.data)):
+        own = slice(None) if present is None else present[number][order]
+        lines.append(Series(name, "line", levels_of(x[own], y[order][own])))
     return chart._replace(series=tuple(lines))
 
 
@@ -109,7 +167,7 @@ def _dots(chart: Chart, x: Array, named: list[tuple[str, Array]]) -> Chart:
 def _scatter(chart: Chart) -> Chart:
     """With no x of their own, the other columns are drawn against the first."""
     named, y = _named(chart.data), chart.data.y
-    if chart.x.scale in ("index", "label") and len(y) > 1:
+    if chart.x.scale in ("index", "label") and len(y) > 1 and chart.data.present is None:
         if np.isnan(y[0]).all() or np.isnan(y[1:]).all():
             raise EliError("domain error", "a scatter plot needs numbers for both x and y")
         (name, x), *named = named

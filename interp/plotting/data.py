@@ -8,14 +8,18 @@ from interp.display.cells import cells
 from interp.display.items import items_in
 from interp.display.text import preview
 from interp.errors import EliError, plural
+from interp.esql.groups import Groups
+from interp.primitives.tabular.columns import column_named, without
 from interp.values import coerce, gaps
 from interp.values.context import Context
 from interp.values.kinds import (
     CHAR,
     COMPLEX,
+    DATE,
     DATETIME,
     FLOAT,
     GAPPED,
+    MONTH,
     NUMBERS,
     OBJECT,
     REAL,
@@ -35,13 +39,14 @@ from interp.values.model import (
     shape_of,
     simplified,
 )
-from interp.values.tables import Dictionary, KeyedTable, Table, decoded
+from interp.values.tables import Dictionary, KeyedTable, Table, decoded, unkeyed
 
 # Dates are seconds from 1970, clock times seconds from midnight, and labels stand at 0, 1, 2, ...
-Scale = Literal["index", "number", "date", "clock", "label"]
+Scale = Literal["index", "number", "date", "clock", "label", "log"]
 
 MOST_LABELS = 10_000
 _DRAWN = REAL | {GAPPED}
+_GRAINS = {DATE: 86_400.0, MONTH: 30 * 86_400.0}
 _LARGEST = 1e150  # the arithmetic of an axis overflows not far beyond it
 
 
@@ -50,6 +55,7 @@ class Axis(NamedTuple):
     places: Array
     name: str = ""
     labels: tuple[str, ...] = ()
+    grain: float = 0.0  # seconds; ticks between two dates or two months would mean nothing
 
 
 class Data(NamedTuple):
@@ -62,11 +68,16 @@ class Data(NamedTuple):
     bars: bool = False  # whether bars suit it better than lines
     keyed: bool = False  # whether x is a key, so that the order of the points means nothing
     note: str = ""
+    present: Array | None = None  # if a column's values name the series: where each has a row
+    measure: str = ""  # and then what they all measure
 
 
-def data_of(env: Context, x: Value | None, y: Value) -> Data:
+def data_of(env: Context, x: Value | None, y: Value, by: str = "") -> Data:
+    """`by` names a table's column that has a series for each of its values."""
     if isinstance(y, Table | KeyedTable):
-        return _table(env, x, y)
+        return _split(env, x, y, by) or _table(env, x, y)
+    if by:
+        raise EliError("domain error", "by: names a column, so it needs a table")
     if isinstance(y, Dictionary):
         values = simplified(decoded(env, y.values))
         if isinstance(values, List):
@@ -137,6 +148,7 @@ def _measured(env: Context, places: Array) -> Axis:
         is_date = places.dtype.kind == "M"
         ticks = places.astype(DATETIME) - np.datetime64(0, "ms") if is_date else places.astype(TIME)
         axis = Axis("date" if is_date else "clock", ticks / np.timedelta64(1, "s"))
+        axis = axis._replace(grain=_GRAINS.get(places.dtype, 0.0))
     _check(axis.places, "every item of x is missing")
     return axis
 
@@ -176,6 +188,51 @@ def _table(env: Context, x: Value | None, table: Table | KeyedTable) -> Data:
     note = f"{data.note} Not numbers, so left out: {left_out}." if left_out else data.note
     return data._replace(
         x=data.x._replace(name=against), keyed=against in keys.names, note=note.strip()
+    )
+
+
+def _split(env: Context, x: Value | None, table: Table | KeyedTable, by: str) -> Data | None:
+    """With several keys, one is x, and there is a series for each value of the others."""
+    plain, keys = unkeyed(table), list(table.keys.names) if isinstance(table, KeyedTable) else []
+    is_name = x is not None and is_scalar(x) and as_array(x).dtype == SYMBOL
+    if x is not None and not is_name:
+        if by:
+            raise EliError("domain error", "with by:, x is a column too, as in x:day")
+        return None
+    against = coerce.text(x, "a column's name") if x is not None else ""
+    against = against or next((name for name in plain.names if name != by), "")
+    if not by and (len(keys) < 2 or against not in keys):
+        return None
+    splits = [by] if by else [name for name in keys if name != against]
+    across = column_named(plain, against)
+    sides = [
+        Groups(env, plain.shape[0], each)
+        for each in ([across], [column_named(plain, n) for n in splits])
+    ]
+    rest = without(plain, [against, *splits, *keys])
+    whole = _table(env, None, KeyedTable(Table((against,), (across,)), rest))
+    points, series = sides
+    reserve((len(whole.y), series.count, points.count), 24)
+    present = np.zeros((series.count, points.count), bool)
+    present[series.numbers, points.numbers] = True
+    if np.count_nonzero(present) < plain.shape[0]:
+        both = ",".join([against, *splits])
+        raise EliError(
+            "domain error", f"several rows have the same {both}; aggregate them first, BY {both}"
+        )
+    y = np.full((len(whole.y), *present.shape), np.nan)
+    y[:, series.numbers, points.numbers] = whole.y
+    parts = zip(*(_labels(env, items_in(env, key)) for key in series.keys), strict=True)
+    labels = [" ".join(word or "(missing)" for word in words) for words in parts]
+    is_one = len(whole.names) == 1
+    names = tuple(each if is_one else f"{each} {name}" for name in whole.names for each in labels)
+    data = _data(env, points.keys[0], y.reshape(-1, points.count), names)
+    return data._replace(
+        x=data.x._replace(name=against),
+        keyed=True,
+        note=whole.note if data.x.scale == whole.x.scale else data.note,
+        present=np.tile(present, (len(whole.y), 1)),
+        measure=whole.names[0] if is_one else "",
     )
 
 

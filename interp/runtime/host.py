@@ -3,6 +3,7 @@
 import io
 import sys
 from collections.abc import Iterator
+from typing import Any
 
 from interp.errors import EliError, Report
 from interp.values.model import Value
@@ -88,6 +89,10 @@ class Host:
 
     def plot(self, x: Value | None, y: Value) -> None:
         raise EliError("domain error", "plots are drawn in the window; start it with eli-ide")
+
+    def plot_chart(self, x: Value | None, y: Value, chart: Any) -> None:
+        """For `[]plot` with options, all of which are in `chart`, an `interp.plotting.Chart`."""
+        self.plot(x, y)
 
 
 class Silent(Host):

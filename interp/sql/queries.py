@@ -71,9 +71,9 @@ class _Query:
             if isinstance(table := tables[name], Attached) and table.is_on_spark:
                 return None
             self._add(name, table)
-            if twins := [x for x in self.outline.tables - {name} if x.lower() == name.lower()]:
-                if twins[0] in tables:
-                    raise _same_but_for_case("tables", name, twins[0])
+            for twin in (self.outline.tables - {name}) & tables.keys():
+                if twin.lower() == name.lower():
+                    raise _same_but_for_case("tables", name, twin)
 
     def _add(self, name: str, table: Tabular | Attached) -> None:
         self.added[name.lower()] = name

@@ -134,7 +134,7 @@ def describe_text(duck: Engine, reading: Reading, paths: list[Path]) -> tuple[st
     duck.run("SET VARIABLE sampled = $1", [duck.scratch_name(filled)])
     duck.run(
         "CREATE OR REPLACE TEMP TABLE sampled AS FROM read_csv(getvariable('sampled'), "
-        f"hive_partitioning = false, {options}) LIMIT {sample.shape[0] + (sample.shape[0] < _SAMPLE)}"
+        f"hive_partitioning = false, {options}) LIMIT {_SAMPLE}"
     )
     ways = {
         name: _fitting(duck, first, name, _cell(at), as_array(column))
@@ -204,7 +204,8 @@ def _checked(duck: Engine, reading: Reading, options: str, ways: dict[str, _Way]
             )
         if count:
             reading.notes.append(
-                f"column {name}: {plural(count, 'cell')} read as missing, such as {excerpt(example)}"
+                f"column {name}: {plural(count, 'cell')} read as missing, "
+                f"such as {excerpt(example)}"
             )
         columns[name] = way.sql, way.kind
     return columns

@@ -5,13 +5,16 @@ them holds the value, so looking at a variable never makes its next indexed assi
 """
 
 from interp.viewing.cell_text import Cell
+from interp.viewing.filters import Filter
 from interp.viewing.places import Place, Step
-from interp.viewing.sheets import Block, Heading, Outline, Sheet, Sort
+from interp.viewing.sheets import Block, Heading, Outline, Sheet, Sort, merged
+from interp.viewing.summaries import Summary, Totals
 from interp.viewing.trees import Node, Twig, branch
 
 __all__ = [
     "Block",
     "Cell",
+    "Filter",
     "Heading",
     "Node",
     "Outline",
@@ -19,6 +22,9 @@ __all__ = [
     "Sheet",
     "Sort",
     "Step",
+    "Summary",
+    "Totals",
     "Twig",
     "branch",
+    "merged",
 ]

@@ -86,13 +86,11 @@ class Translator:
             case tree.Index(subscripts=[tree.Node() as at]) if not self.varies(node.array):
                 index, items = (yield from self.term(at)), (yield from self._value(node.array))
                 count = shape_of(items)
-                if not isinstance(items, Collection) and (0,) < count <= (_MOST_CHOICES,):
-                    if len(count) == 1:
-                        terms = list(map(constant, items_of(items)))
-                        like = items if isinstance(items, List) or kind_of(items) == CHAR else None
-                        return _derived(chosen(self.writer, terms, index), index)._replace(
-                            like=like
-                        )
+                is_vector = not isinstance(items, Collection) and len(count) == 1
+                if is_vector and 0 < count[0] <= _MOST_CHOICES:
+                    terms = list(map(constant, items_of(items)))
+                    like = items if isinstance(items, List) or kind_of(items) == CHAR else None
+                    return _derived(chosen(self.writer, terms, index), index)._replace(like=like)
                 raise untranslatable("this look-up", "join a keyed table with lj, or ")
             case tree.Apply(right=tree.Node() as right):
                 if is_aggregation(node) and node.left is None:
@@ -108,9 +106,13 @@ class Translator:
         if isinstance(right, tree.Variable) and right.name == EVERY_ROW:
             return Term("COUNT(*)", INT, Level.GROUP)
         distinct = False
-        if isinstance(right, tree.Apply) and tree.spelling_of(right.verb) == "=":
-            if right.left is None and right.right:
-                distinct, right = True, right.right
+        if (
+            isinstance(right, tree.Apply)
+            and not right.left
+            and right.right
+            and tree.spelling_of(right.verb) == "="
+        ):
+            distinct, right = True, right.right
         term = yield from self.term(right)
         if term.level is Level.GROUP or term.kind == OBJECT:
             raise untranslatable(f"{name} of {'a list' if term.kind == OBJECT else 'an aggregate'}")

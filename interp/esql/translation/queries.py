@@ -222,10 +222,12 @@ class _Planner:
             for name in dict.fromkeys(names[values.index(sql)] for sql, _ in order)
         )
         if is_distinct and len(order) == 1:
-            return f"SELECT {shown} FROM ({inner}) AS answer GROUP BY {shown} ORDER BY MIN({names[-1]})"
+            first = f"MIN({names[-1]})"
+            return f"SELECT {shown} FROM ({inner}) AS answer GROUP BY {shown} ORDER BY {first}"
         if is_distinct:
             place = f"ROW_NUMBER() OVER (PARTITION BY {shown} ORDER BY {by}) AS place"
-            inner = f"SELECT * FROM (SELECT *, {place} FROM ({inner}) AS sorted) AS numbered WHERE place = 1"
+            inner = f"SELECT *, {place} FROM ({inner}) AS sorted"
+            inner = f"SELECT * FROM ({inner}) AS numbered WHERE place = 1"
         return f"SELECT {shown} FROM ({inner}) AS answer ORDER BY {by}"
 
 

@@ -119,7 +119,9 @@ class Queries:
         return self.pick(*tests)
 
     def key(self):
-        return self.pick("g", "h", "y", "(`z fill h)", self.moment, self.test, lambda: self.integer(1))
+        return self.pick(
+            "g", "h", "y", "(`z fill h)", self.moment, self.test, lambda: self.integer(1)
+        )
 
     def aggregate(self):
         return self.pick(

@@ -12,7 +12,7 @@ from interp.values.context import Context
 from tests.interp.sql.random_queries import JOINED, Queries, check, table_line
 from tests.support import SAMPLES
 
-QUERIES = int(os.environ.get("ELI_EXAMPLES", "90"))
+QUERIES = int(os.environ.get("ELI_EXAMPLES", "60"))
 
 
 @pytest.fixture

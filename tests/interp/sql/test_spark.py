@@ -6,7 +6,9 @@ from random import Random
 
 import pytest
 
+from interp.values.progress import Meter
 from tests.interp.sql.random_queries import JOINED, Queries, check, table_line
+from tests.support import stop_at_progress
 
 URL = os.environ.get("ELI_TEST_SPARK", "")
 pytestmark = [
@@ -41,7 +43,9 @@ def test_count_columns_and_first_rows_after_loading(eli):
 
 def test_sql_joins_it_with_a_table_in_memory(eli):
     eli("n<-([] h<-`a `c;w<-2 3)")
-    query = "select h, sum(i*w) as s, count(*) from {} join n using (h) where i>? group by h order by h"
+    query = (
+        "select h, sum(i*w) as s, count(*) from {} join n using (h) where i>? group by h order by h"
+    )
     assert eli(f"[]sql ('{query.format('far')}';0)") == eli(f"[]sql ('{query.format('t')}';0)")
 
 
@@ -60,8 +64,8 @@ def test_errors_name_their_cause(eli):
 
 
 def test_stop_ends_a_long_query(eli):
-    eli.host.show_progress = lambda progress: progress and eli.session.interrupt()
+    stop_at_progress(eli)
     query = "select max(hash(a.id, i)) from far, range(100000000000) as a(id)"
     assert eli.error(f"[]sql '{query}'") == "interrupt"
-    eli.host.show_progress = lambda progress: None
+    eli.session.workspace.meter = Meter(lambda progress: None)
     assert eli("^far") == "40"

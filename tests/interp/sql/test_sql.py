@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from interp.undo.kept import are_same
 from interp.values.model import kind_of
-from tests.support import Typist
+from tests.support import Typist, stop_at_progress
 
 VECTORS = {
     "boolean": ["0", "1"],
@@ -64,7 +64,7 @@ def test_a_long_column_of_symbols_goes_as_a_dictionary(eli):
 
 
 def test_stop_ends_a_query(eli):
-    eli.host.show_progress = lambda progress: progress and eli.session.interrupt()
+    stop_at_progress(eli)
     assert eli.error("[]sql 'select max(hash(range)) from range(1000000000000)'") == "interrupt"
 
 
