@@ -69,8 +69,9 @@ def write_by_name(ws: Workspace, right: Value) -> Task:
     "[]write",
     "write",
     "",
-    "Writes the table on the left to a file, in the format that its suffix names. "
-    "A list of strings is written as the lines of a text file, or to standard output for '-'.",
+    "Writes the table, matrix or vector on the left to a file, in the format that its suffix "
+    "names: .csv, .xlsx, .parquet, .arrow, .json and others. A list of strings is written as the "
+    "lines of a text file, or to standard output for '-'.",
     "",
     direct=False,
 )
