@@ -114,8 +114,9 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
             return [metrics.elidedText(self._labels[round(value)], cut, room) for value in values]
         if self._scale == "log":
             return list(map(_power, values))
-        to_text = {"clock": _clock, "date": _date}.get(self._scale, _number)
-        return [to_text(value, spacing) for value in values]
+        if to_text := {"clock": _clock, "date": _date}.get(self._scale):
+            return [to_text(value, spacing) for value in values]
+        return [_number(value, spacing, max(map(abs, values))) for value in values]
 
 
 def _decimal_step(least: float) -> float:
@@ -137,7 +138,7 @@ def _log_ticks(low: float, high: float, least: float) -> list[float]:
 
 def _power(logarithm: float) -> str:
     mantissa, exponent = f"{10**logarithm:.11e}".split("e")
-    return _number(10**logarithm, 10.0 ** (int(exponent) + 2 - len(mantissa.rstrip("0"))))
+    return _number(10**logarithm, 10.0 ** (int(exponent) + 2 - len(mantissa.rstrip("0"))), 10_000)
 
 
 def _month_starts(low: float, high: float, every: int) -> list[float]:
@@ -147,13 +148,13 @@ def _month_starts(low: float, high: float, every: int) -> list[float]:
     return [float(second) for second in seconds if second >= low]
 
 
-def _number(value: float, step: float) -> str:
+def _number(value: float, step: float, largest: float) -> str:
     """With as many digits as tell it from the next tick."""
     places = -math.floor(math.log10(step) + 1e-9)
     if value == 0:
         return "0"
     if -9 < places < 6:
-        grouping = "," if abs(value) >= 10_000 else ""  # a year reads badly with a comma
+        grouping = "," if largest >= 10_000 else ""  # a year reads badly with a comma
         text = f"{value:{grouping}.{max(places, 0)}f}"
     else:
         digits = max(1, math.floor(math.log10(abs(value))) + places + 1)

@@ -125,6 +125,9 @@ class FilterPopup(QDialog):
         # What a value that is not listed does; a later row may have one even if all are now.
         self._keeps_others = present.values is None or present.excludes
         self._is_whole = is_whole and not summary.note
+        self._values.setStyleSheet(
+            "QTreeView { background: palette(base); } QTreeView::item { padding: 2px; }"
+        )
         self._values.setColumnCount(2)
         self._values.setHeaderHidden(True)
         self._values.setRootIsDecorated(False)
@@ -132,7 +135,7 @@ class FilterPopup(QDialog):
         self._values.header().setStretchLastSection(False)
         self._values.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self._values.setColumnWidth(
-            1, self.fontMetrics().horizontalAdvance(f" {summary.totals.cells:,}  ")
+            1, self.fontMetrics().horizontalAdvance(f"  {summary.totals.cells:,}   ")
         )
         self._items = []
         named_ones = set(present.values or ())

@@ -17,6 +17,7 @@ class Headings(QHeaderView):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(Qt.Orientation.Horizontal, parent)
         self.setObjectName("viewer_headings")
+        self.setStyleSheet(f"QHeaderView::section {{ padding-right: {FUNNEL_WIDTH + 2}px; }}")
         self.setSectionsClickable(True)
         self.filtered: set[int] = set()
 

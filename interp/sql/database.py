@@ -10,6 +10,7 @@ from interp.values.kinds import BOOL, DATE, DATETIME, FLOAT, INT, OBJECT, SYMBOL
 from interp.values.tables import Table
 
 ROW = '"#row"'  # a column of each view, which ascends with the table's rows
+NOT_FINITE = "a sum is beyond the largest number"
 NATIVE = "native_"  # before the name of a function that SQLGlot is to leave as it is
 
 
@@ -34,6 +35,9 @@ class Database:
 
     def __init__(self, env: Context) -> None:
         self.env = env
+        # By view and name, a float column whose NaNs are not yet NULL, which is quicker to add up.
+        # A query that fails with NOT_FINITE is run again with them made so.
+        self.unchecked: dict[tuple[str, str], str] = {}
 
     def add_view(self, name: str, table: Attached, *, ordered: bool = False) -> dict[str, DType]:
         """Gives the kind of each column. If `ordered`, the view has `ROW` too."""

@@ -1,16 +1,20 @@
 """DuckDB, on this machine."""
 
+import atexit
 import contextlib
+import functools
 import itertools
+import shutil
+import tempfile
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from interp.sql.database import ROW, Database, Dialect, literal, quoted
+from interp.sql.database import NOT_FINITE, ROW, Database, Dialect, quoted
 from interp.sql.exchange import from_arrow
 from interp.sql.failures import failure_of
 from interp.sql.files import describe
 from interp.storage.data.arrow_export import ArrowTable
-from interp.storage.data.engine import Engine, Refusal, engine
+from interp.storage.data.engine import Engine, Refusal, engine, new_database
 from interp.values.attached import Attached
 from interp.values.context import Context
 from interp.values.kinds import DType
@@ -32,13 +36,12 @@ class Duck(Database):
 
     def __init__(self, env: Context, duck: Engine) -> None:
         super().__init__(env)
-        self.engine = duck
+        self.engine, self._is_careful = duck, False
         self._variables = (f"files{number}" for number in itertools.count())
-        spill = literal((duck.scratch / "spill").as_posix())
         duck.connection.execute(
             "SET errors_as_json = true; SET enable_progress_bar = true;"
             "SET enable_progress_bar_print = false; SET progress_bar_time = 0;"
-            f"SET TimeZone = 'UTC'; SET temp_directory = {spill}"
+            "SET TimeZone = 'UTC'"
         ).fetchall()
 
     def add_view(self, name: str, table: Attached, *, ordered: bool = False) -> dict[str, DType]:
@@ -46,6 +49,12 @@ class Duck(Database):
         self.engine.run(f"SET VARIABLE {variable} = $1", [files.names])
         fields = [f"{sql} AS {quoted(title)}" for title, (sql, _) in files.columns.items()]
         fields += [f"{files.row} AS {ROW}"] * ordered
+        for title, sql in files.unchecked.items() if ordered else ():
+            checked, column = files.columns[title][0], quoted(f"{title} as stored")
+            fields.append(
+                f"CASE WHEN getvariable('careful') THEN {checked} ELSE {sql} END AS {column}"
+            )
+            self.unchecked[name, title] = column
         source = f"{files.function}(getvariable('{variable}'), {files.options})"
         self.engine.run(
             f"CREATE TEMP VIEW {quoted(name)} AS SELECT {', '.join(fields)} FROM {source}"
@@ -69,13 +78,26 @@ class Duck(Database):
         try:
             return self.fetch(self.relation(query, parameters))
         except Refusal as refusal:
-            raise failure_of(refusal.whole).error() from None
+            if NOT_FINITE not in refusal.whole or self._is_careful:
+                raise failure_of(refusal.whole).error() from None
+        self._is_careful = True
+        self.engine.run("SET VARIABLE careful = true")
+        return self.answer(query, parameters)
+
+
+@functools.cache
+def _shared() -> Any:
+    """Starting a database takes as long as a query on millions of rows. It holds no tables."""
+    spill = tempfile.mkdtemp(prefix="eli-")
+    atexit.register(shutil.rmtree, spill, ignore_errors=True)
+    return new_database(spill)
 
 
 @contextlib.contextmanager
-def duck_database(env: Context) -> Iterator[Duck]:
+def duck_database(env: Context, *, private: bool = False) -> Iterator[Duck]:
+    """Views and variables end with it. A `private` one is for a file, which all would see."""
     try:
-        with engine(env) as duck:
+        with engine(env, None if private else _shared()) as duck:
             yield Duck(env, duck)
     except Refusal as refusal:
         raise failure_of(refusal.whole).error() from None

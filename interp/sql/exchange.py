@@ -5,6 +5,7 @@ its old form back from the column that it came from, whenever that changes no va
 """
 
 import contextlib
+import os
 from collections.abc import Callable, Container, Iterable
 from pathlib import Path
 from typing import Any
@@ -53,6 +54,8 @@ from interp.values.tables import Enumeration, Table, decoded, rows_at
 from interp.values.texts import BYTE, Texts, encoded
 
 _MOST_LISTED = 1 << 13  # symbols in a dictionary, which DuckDB reads again for each batch
+_BATCHES = 4 * (os.cpu_count() or 1)  # enough to share out; each takes time to describe
+_MOST_JOINED = 8
 _Part = Callable[[int, int], Any]  # the Arrow array of some rows
 
 
@@ -64,9 +67,10 @@ def to_arrow(env: Context, table: Table, wanted: Container[str] | None = None) -
             name: _part_of(env, column) if wanted is None or name in wanted else _nulls
             for name, column in zip(table.names, table.columns, strict=True)
         }
-        for start in range(0, rows or 1, BATCH_ROWS):
+        step = BATCH_ROWS * max(1, min(_MOST_JOINED, rows // BATCH_ROWS // _BATCHES))
+        for start in range(0, rows or 1, step):
             env.poll()
-            stop = min(rows, start + BATCH_ROWS)
+            stop = min(rows, start + step)
             batches.append(batch_of({name: part(start, stop) for name, part in parts.items()}))
     except UnicodeError:
         raise EliError("domain error", "SQL cannot hold text with half a surrogate pair") from None

@@ -31,6 +31,7 @@ class Files(NamedTuple):
     columns: Columns
     row: str  # SQL that ascends with the rows
     notes: list[str]
+    unchecked: dict[str, str]  # the columns of floats, with any NaN and infinity still in them
 
 
 # Finding the types of a text file takes a pass over it, so it is done again only after a change.
@@ -70,9 +71,16 @@ def _described(duck: Engine, reading: Reading, found: list[tuple[str, Path]]) ->
     else:
         layout, columns = describe_text(duck, reading, paths)
         function, options, row = "read_csv", f"{options}, {layout}", "row_number() OVER ()"
+    unchecked = {
+        name: sql
+        for name, (sql, kind) in columns.items()
+        if kind == FLOAT and function == "read_parquet"
+    }
+    for name, sql in unchecked.items():
+        columns[name] = f"CASE WHEN isfinite({sql}) THEN {sql} END", FLOAT
     for name, each in partitions.items():
         columns.setdefault(name, each)
-    return Files(names, function, options, columns, row, reading.notes)
+    return Files(names, function, options, columns, row, reading.notes, unchecked)
 
 
 def _is_parquet(path: Path) -> bool:
@@ -124,7 +132,7 @@ def _parquet_column(leaf: Leaf, recorded: DType | None) -> tuple[str, DType]:
     if kind == FLOAT:
         # By way of its text, a single 0.1 stays 0.1.
         sql = f"CAST({f'CAST({sql} AS VARCHAR)' if leaf.format == 'f' else sql} AS DOUBLE)"
-        return f"CASE WHEN isfinite({sql}) THEN {sql} END", kind
+        return sql, kind
     if kind == INT:
         return f"CAST({sql} AS BIGINT)", kind
     if kind == DATETIME:

@@ -39,7 +39,8 @@ def parameter(env: Context, value: Value) -> object:
     if array.dtype == SYMBOL:
         return checked_text(spelling_of(array.item())) or None
     if array.dtype in NUMBERS:
-        return None if math.isnan(array.item()) else value
+        # 0 and 1 are booleans in ELI, and Spark would not compare those with a number.
+        return None if math.isnan(array.item()) else array.item() + 0
     if array.dtype not in TEMPORAL or np.isnat(array):
         return None
     moment = array.item()

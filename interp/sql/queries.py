@@ -181,7 +181,7 @@ def _on_spark(env: Context, text: str, parameters: Sequence[object], tables: Tab
 
 
 def on_duckdb_file(env: Context, path: Path, text: str, parameters: Sequence[object]) -> Answer:
-    with env.meter.task(f"Querying {path.name}"), duck_database(env) as database:
+    with env.meter.task(f"Querying {path.name}"), duck_database(env, private=True) as database:
         database.engine.run(f"ATTACH {literal(str(path))} AS file (TYPE duckdb, READ_ONLY)")
         database.engine.run("USE file")
         query = _Query(database, text, parameters)

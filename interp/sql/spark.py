@@ -48,12 +48,15 @@ def public_address(url: str) -> str:
 def _connected(url: str) -> Any:
     try:
         with warnings.catch_warnings(action="ignore"):  # of the versions of its own libraries
+            from pyspark.logger import PySparkLogger
             from pyspark.sql.connect.client.retries import DefaultPolicy
             from pyspark.sql.connect.session import SparkSession
     except ImportError:
         raise EliError(
             "file error", "Spark needs its client; install it with: pip install 'eli-ide[spark]'"
         ) from None
+    for name in "SQLQueryContextLogger", "DataFrameQueryContextLogger":
+        PySparkLogger.getLogger(name).disabled = True  # they print each error as JSON
     session = SparkSession(url)
     session.client.set_retry_policies([DefaultPolicy(max_retries=2)])  # or it tries for 10 minutes
     for name, value in _SETTINGS.items():

@@ -11,7 +11,7 @@ from interp.values.model import Collection, Value, chars
 from interp.values.symbols import symbols
 
 SPARK_SCHEME = "sc://"
-BRING_IN = "bring rows in with a query first, as in t<-do 'SELECT FROM big WHERE year=2024'"
+BRING_IN = "bring rows in with a query first, as in t<-do 'SELECT FROM big LIMIT 1000'"
 
 
 @dataclass(slots=True, eq=False)

@@ -74,7 +74,7 @@ class Block(NamedTuple):
 
 
 class Sheet:
-    """One plane of the value at a place, perhaps filtered and sorted. The value itself is never reordered.
+    """One plane of the value at a place, perhaps filtered and sorted. The value is left as it is.
 
     Rows count from 0 in the order shown. Call the methods on the session's thread.
     """

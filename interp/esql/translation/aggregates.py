@@ -3,6 +3,7 @@
 from interp.errors import EliError
 from interp.esql.levels import Level
 from interp.esql.translation.terms import Term, Writer, as_number
+from interp.sql.database import NOT_FINITE
 from interp.values.kinds import FLOAT, INT, SYMBOL
 from interp.values.model import kind_of
 
@@ -17,6 +18,10 @@ def aggregated(w: Writer, name: str, term: Term, row: str, *, distinct: bool = F
     match name:
         case "COUNT":
             sql, kind = f"COUNT({once}{sql})", INT
+        case "SUM" | "AVG" if term.unchecked:
+            call = f"{name}({once}{term.unchecked})"
+            sql = f"CASE WHEN NOT ISFINITE({call}) THEN {w.failing(NOT_FINITE)} ELSE {call} END"
+            sql = f"COALESCE({sql}, 0)" if name == "SUM" else sql
         case "SUM":
             kind = FLOAT if kind == FLOAT else INT
             sql = f"COALESCE(SUM({once}{as_number(term)}), 0)"

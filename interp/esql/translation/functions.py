@@ -22,13 +22,16 @@ from interp.esql.translation.terms import (
 )
 from interp.primitives.tabular.buckets import in_ticks, origin_of, xbar
 from interp.values import temporal
-from interp.values.coerce import integer
+from interp.values.coerce import integer, text
 from interp.values.kinds import (
     BOOL,
     DATE,
     DATETIME,
     FLOAT,
     INT,
+    KINDS,
+    MONTH,
+    NUMBERS,
     SYMBOL,
     TEMPORAL,
     TIME,
@@ -38,6 +41,7 @@ from interp.values.kinds import (
 from interp.values.model import as_array
 from interp.values.temporal import CLOCK_FIELDS, PER_DAY
 
+_BY_NAME = {KINDS[kind].name: kind for kind in (INT, FLOAT, *TEMPORAL)}
 _COMPLEX = "the result is a complex number, which SQL cannot hold"
 _CIRCLE = {
     1: "SIN",
@@ -222,6 +226,23 @@ def part_of_date(w: Writer, term: Term, name: str) -> Term:
     return Term(f"(({clock} // {unit}) % {count})", INT)
 
 
+def cast(w: Writer, a: Term, b: Term) -> Term:
+    """Between numbers, and between dates or times. Parsing text is left to ELI."""
+    kind = _BY_NAME.get(text(a.value, "a type")) if a.value is not None else None
+    if kind == b.kind or (kind == FLOAT and b.kind in NUMBERS):
+        return w.converted(b, kind)
+    if kind == INT and b.kind in NUMBERS:
+        sign = MONADIC["*"](w, b)
+        return _arithmetic("*", w, sign, floor(w, MONADIC["|"](w, b)))
+    if kind in PER_DAY and (b.kind == DATETIME or b.kind in PER_DAY):
+        return Term(f"({part_of_date(w, b, 'time').sql} // {milliseconds_in(kind)})", kind)
+    if kind in TEMPORAL and b.kind in TEMPORAL and kind.kind == b.kind.kind:
+        if kind == MONTH:
+            return Term(f"native_make_date(YEAR({b.sql}), MONTH({b.sql}), 1)", MONTH)
+        return w.converted(b, kind)
+    raise untranslatable(f"this cast of {nouns(b.kind)}")
+
+
 def chosen(w: Writer, items: list[Term], index: Term) -> Term:
     """An item of a vector for each row."""
     kinds = {item.kind for item in items}
@@ -263,4 +284,5 @@ DYADIC: dict[str, Callable[[Writer, Term, Term], Term]] = {
     "@": circle,
     "xbar": bucket,
     "fill": fill,
+    "cast": cast,
 }

@@ -65,7 +65,8 @@ def _answer(database: Database, plan: Plan) -> Table:
         answer, notes = database.answer(sql)
     except EliError as error:
         if any(word in error.message.lower() for word in ("overflow", "out of range for")):
-            error.message += "; here an integer does not become a float, so write x%1 for one"
+            advice = "here an integer does not become a float, so write x%1 for one"
+            error.message = f"{error.message.rstrip('!.')}; {advice}"
         raise
     if notes:
         raise EliError("domain error", f"the answer is beyond what ELI can hold ({notes[0]})")

@@ -51,6 +51,9 @@ class Opener:
         if isinstance(source, Attached):
             kinds = self.database.add_view(name, source, ordered=True)
             columns = {n: _attached(prefix + quoted(n), kind) for n, kind in kinds.items()}
+            for (view, title), sql in self.database.unchecked.items():
+                if view == name:
+                    columns[title] = columns[title]._replace(unchecked=prefix + sql)
         else:
             columns = self._sent(name, unkeyed(source))
         return Relation(name, columns, prefix + ROW)

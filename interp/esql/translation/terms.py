@@ -46,6 +46,7 @@ class Term(NamedTuple):
     like: Value | None = None  # the column in memory whose form its values have
     test: str = ""  # of a condition, a plainer form that may be NULL where it is false
     may_fail: bool = False
+    unchecked: str = ""  # of a column; see `Database.unchecked`
 
 
 def untranslatable(part: str, advice: str = "") -> EliError:

@@ -45,8 +45,28 @@ class Refusal(Exception):
         self.whole = whole or reason  # all that DuckDB said
 
 
+def new_database(spill: str = "") -> duckdb.DuckDBPyConnection:
+    """`spill` is a folder for the work that does not fit in memory."""
+    return duckdb.connect(
+        config={
+            "autoinstall_known_extensions": False,
+            "autoload_known_extensions": False,
+            "allow_community_extensions": False,
+            "python_enable_replacements": False,
+            "temp_directory": spill,
+        }
+    )
+
+
 class Engine:
-    def __init__(self, env: Context, stack: contextlib.ExitStack) -> None:
+    """A connection to `database`, or to a new one."""
+
+    def __init__(
+        self,
+        env: Context,
+        stack: contextlib.ExitStack,
+        database: duckdb.DuckDBPyConnection | None = None,
+    ) -> None:
         self.env = env
         self.scratch = Path(
             stack.enter_context(
@@ -55,15 +75,8 @@ class Engine:
         )
         self._aliases = itertools.count()
         self._room = int((free_memory() + spare_bytes()) * _SHARE_OF_FREE_MEMORY)
-        settings: dict[str, str | bool | int | float | list[str]] = {
-            "autoinstall_known_extensions": False,
-            "autoload_known_extensions": False,
-            "allow_community_extensions": False,
-            "python_enable_replacements": False,
-            "memory_limit": f"{self._room}B",
-            "temp_directory": "",
-        }
-        self.connection = stack.enter_context(duckdb.connect(config=settings))
+        self.connection = stack.enter_context(database.cursor() if database else new_database())
+        self.connection.execute(f"SET memory_limit = '{self._room}B'").fetchall()
         self.connection.execute(
             "SET enable_progress_bar = false; SET arrow_large_buffer_size = true;"
             f"SET streaming_buffer_size = '{_READ_AHEAD}'"
@@ -190,6 +203,6 @@ def _batch(rows: Any) -> Batch:
 
 
 @contextlib.contextmanager
-def engine(env: Context) -> Iterator[Engine]:
+def engine(env: Context, database: duckdb.DuckDBPyConnection | None = None) -> Iterator[Engine]:
     with contextlib.ExitStack() as stack:
-        yield Engine(env, stack)
+        yield Engine(env, stack, database)

@@ -160,3 +160,17 @@ for view in views:
         [sys.executable, "-c", code], capture_output=True, text=True, check=False
     )
     assert (ended.returncode, ended.stdout, ended.stderr) == (0, "False\n", "")
+
+
+def test_the_title_is_typed_and_the_pointer_reads_a_value(desk, plots, plotted, qtbot):
+    plots.show_chart(plotted("10 20 30 []plot 5 700 9"))
+    qtbot.keyClick(plots.canvas, Qt.Key.Key_L, Qt.KeyboardModifier.ControlModifier)
+    qtbot.keyClicks(plots.focusWidget(), "Peak\r")
+    desk.settle()
+    assert plots.chart.title == "Peak"
+    canvas = plots.canvas
+    canvas.image()
+    qtbot.mouseMove(
+        canvas.viewport(), canvas.mapFromScene(canvas.view_box.mapViewToScene(QPointF(21, 650)))
+    )
+    qtbot.waitUntil(lambda: canvas.readout.text() == "20\n700")

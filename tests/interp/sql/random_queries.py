@@ -64,7 +64,8 @@ class Queries:
             lambda: f"({inner()}*.2)",
             lambda: f"{self.column('dz')}.{self.pick('year', 'month', 'day', 'weekday')}",
             lambda: f"{self.column('zuv')}.{self.pick('hour', 'minute', 'second', 'millisecond')}",
-            lambda: "({0}-{1})".format(name := self.column("dzmu"), self.literal(name)),
+            lambda: f"({(name := self.column('dzmu'))}-{self.literal(name)})",
+            lambda: f"(`integer cast {self.number(depth - 1)})",
             lambda: f"(10 20[1+{self.test(depth - 1)}])",
         )
 
@@ -93,6 +94,8 @@ class Queries:
             f"({name}{self.pick('+', '-')}{self.pick('i', 'j', '40')})",
             f"({self.pick(span, '3 xbar ', self.literal(name) + ' fill ')}{name})",
             self.pick("z.date", "z.time", "(00:15 xbar z.time)"),
+            f"({self.pick('`month', '`date', '`datetime')} cast {self.column('dzm')})",
+            f"({self.pick('`minute', '`second')} cast {self.column('zuv')})",
         )
 
     def test(self, depth=2):

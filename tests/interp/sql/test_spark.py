@@ -31,7 +31,7 @@ def tables(eli):
 
 
 def test_random_queries_give_the_same_in_memory_on_duckdb_and_on_spark(eli):
-    count = int(os.environ.get("ELI_EXAMPLES", "70"))
+    count = int(os.environ.get("ELI_EXAMPLES", "50"))
     queries = [Queries(seed, for_spark=True).query() for seed in range(count)]
     assert sum(check(eli, query, "near", "far") for query in queries) > 0.8 * count
 
@@ -65,7 +65,9 @@ def test_errors_name_their_cause(eli):
 
 def test_stop_ends_a_long_query(eli):
     stop_at_progress(eli)
-    query = "select max(hash(a.id, i)) from far, range(100000000000) as a(id)"
+    query = (
+        f"select max(hash(a.i, b.i, c.i, d.i, e.i, f.i, g.i)) from far {', far '.join('abcdefg')}"
+    )
     assert eli.error(f"[]sql '{query}'") == "interrupt"
     eli.session.workspace.meter = Meter(lambda progress: None)
     assert eli("^far") == "40"

@@ -1,0 +1,145 @@
+"""Times `[]sql`, `aj` and a query on an attached table beside DuckDB, and checks the answers.
+
+    python benchmarks/analysis.py [sql] [aj] [attached] [ROWS_ATTACHED]
+
+The two take turns, and the best round counts. `sql` needs pyarrow, for DuckDB's own Arrow table.
+`attached` writes about 1 GB to the temporary folder. The exit status is 1 if a limit is passed.
+"""
+
+import sys
+import tempfile
+import threading
+import time
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import psutil
+
+from interp import Host, Session
+
+SQL = {
+    "sum by a symbol": "select g, sum(x) as s from t group by g order by g",
+    "sum by 100,000 integers": "select k, sum(x) as s from t group by k order by k",
+    "filter, 1% kept": "select g, k, x as s from t where x > 99",
+    "window function": "select max(c) as s from (select sum(x) over (partition by g) as c from t)",
+    "one sum": "select sum(x) as s from t",
+}
+MOST_BYTES = 1.5e9
+
+
+def compared(name, ours, theirs, most, rounds=5):
+    """Each gives a column of numbers."""
+    times = [[], []]
+    for _ in range(rounds):
+        answers = []
+        for taken, run in zip(times, (ours, theirs), strict=True):
+            start = time.perf_counter()
+            answers.append(run())
+            taken.append(time.perf_counter() - start)
+    a, b = (np.sort(np.ma.filled(np.ma.asarray(each, float), np.nan)) for each in answers)
+    assert np.allclose(a, b, equal_nan=True), name
+    mine, other = map(min, times)
+    print(f"| {name} | {mine * 1000:,.0f} | {other * 1000:,.0f} | {mine / other:.2f} |", flush=True)
+    return mine <= most * other
+
+
+def sql():
+    import pyarrow
+
+    session, duck, random, rows = Session(), duckdb.connect(), np.random.default_rng(1), 10**7
+    words, codes = [f"shop{n}" for n in range(100)], random.integers(0, 100, rows)
+    numbers = {"k": random.integers(0, 100_000, rows), "x": random.random(rows) * 100}
+    session["t"] = {"g": np.array(words)[codes], **numbers}
+    coded = pyarrow.DictionaryArray.from_arrays(codes.astype(np.int32), words)
+    duck.register("t", pyarrow.table({"g": coded, **numbers}))
+    met = [
+        compared(
+            f"`[]sql`, {name}",
+            lambda text=text: session.eval(f"r<-[]sql '{text}';r.s"),
+            lambda text=text: duck.sql(text).to_arrow_table()["s"].to_numpy(),
+            1.3,
+        )
+        for name, text in SQL.items()
+    ]
+    return all(met)
+
+
+def aj():
+    session, duck, random, met = Session(), duckdb.connect(), np.random.default_rng(1), []
+    words = np.array([f"s{n}" for n in range(1000)])
+    for name, arranged in ("in order of time", np.sort), ("shuffled", np.asarray):
+        for table, rows in ("t", 10**6), ("q", 5 * 10**6):
+            times = arranged(random.permutation(rows) * (10**7 // rows))
+            columns = {
+                "s": random.integers(0, 1000, rows),
+                "ms": times,
+                table + "v": random.random(rows),
+            }
+            session[table] = columns | {"s": words[columns["s"]]}
+            duck.register("given", columns)
+            duck.execute(f"create or replace table {table} as from given").fetchall()
+        query = "select t.*, qv from t asof left join q on t.s = q.s and t.ms >= q.ms"
+        met.append(
+            compared(
+                f"`aj`, {name}",
+                lambda: session.eval("r<-`s `ms aj (t;q);r.qv"),
+                lambda query=query: duck.sql(query).fetchnumpy()["qv"],
+                1.5,
+                3,
+            )
+        )
+    return all(met)
+
+
+class Watcher(Host):
+    fractions = 0
+
+    def show_progress(self, progress):
+        self.fractions += bool(progress and progress.fraction)
+
+
+def attached(rows):
+    peak, done, host = [0], threading.Event(), Watcher()
+
+    def watch():
+        while not done.wait(0.05):
+            peak[0] = max(peak[0], psutil.Process().memory_info().rss)
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "big.parquet").as_posix()
+        duckdb.sql(
+            "select 'shop' || hash(range) % 100 as g, (range * 7919 % 10000)::bigint as k, "
+            f"(range * 31 % 9973) / 100 as x from range({rows})"
+        ).write_parquet(path)
+        session, duck = Session(host, folder), duckdb.connect()
+        duck.execute("set enable_progress_bar = false").fetchall()
+        session.eval("big<-[]attach 'big.parquet'")
+        threading.Thread(target=watch, daemon=True).start()
+        met = [
+            compared(
+                f"attached, sum by {name}",
+                lambda key=key: session.eval(f"r<-do 'SELECT SUM x BY {key} FROM big';r.x"),
+                lambda key=key: duck.sql(
+                    f"select {key}, sum(x) as x from '{path}' group by 1 order by 1"
+                ).fetchnumpy()["x"],
+                1.2,
+                3,
+            )
+            for name, key in (("a symbol", "g"), ("10,000 integers", "k"))
+        ]
+    done.set()
+    print(f"Peak memory {peak[0] / 1e6:,.0f} MB; progress was shown {host.fractions} times.")
+    return all(met) and peak[0] < MOST_BYTES
+
+
+def main(arguments):
+    rows = next((int(each) for each in arguments if each.isdecimal()), 200_000_000)
+    parts = {"attached": lambda: attached(rows), "sql": sql, "aj": aj}
+    print("| Query | ELI, ms | DuckDB, ms | Ratio |\n|---|---:|---:|---:|")
+    met = [parts[name]() for name in [each for each in parts if each in arguments] or parts]
+    return not all(met)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
