@@ -32,7 +32,8 @@ def with_tables_renamed(query: str, dialect: str, renamed: Callable[[str], str |
                 table.set("this", exp.to_identifier(name))
         for field in list(tree.expressions) if isinstance(tree, exp.Select) else ():
             if isinstance(field, exp.Func):
-                field.replace(exp.alias_(field.copy(), field.sql("duckdb").lower(), quoted=True))
+                title = field.sql("duckdb").lower().replace("count(*)", "count_star()")
+                field.replace(exp.alias_(field.copy(), title, quoted=True))
 
     return _transpiled(query, dialect, rewrite)
 

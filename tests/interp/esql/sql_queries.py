@@ -115,7 +115,7 @@ class Queries:
                 ("sign({})", "*{}", "(*p)"),
                 ("sqrt(abs({}))", "(|{})*.0.5", "*.0.5"),
                 ("round({}, 2)", "", "_.0.5+"),
-                ("coalesce({}, 0)", "", "p=0n"),
+                ("coalesce({}, 0)", "", "0 fill p"),
                 ("CAST({} AS DOUBLE)", "{}", "AS"),
                 ("CASE WHEN 1>0 THEN {} ELSE 0 END", "", "indexing"),
             ]
@@ -224,7 +224,7 @@ class Queries:
         if self.chance(0.2):
             return form(self.pick(["COUNT(*)", "count(*)", "COUNT(1)", "COUNT(s)"]))
         if self.chance(0.03):
-            return form("COUNT(DISTINCT a)", careful="COUNT(=a)", spelling="unique is =")
+            return form("COUNT(DISTINCT a)", careful="COUNT(=a)")
         name = self.pick(["SUM", "sum", "AVG", "MIN", "MAX", "COUNT"])
         value = self.number(self.pick([0, 0, 1, 2]))
         if self.chance(0.1):

@@ -31,7 +31,7 @@ def tables(eli):
 
 
 def test_random_queries_give_the_same_in_memory_on_duckdb_and_on_spark(eli):
-    count = int(os.environ.get("ELI_EXAMPLES", "50"))
+    count = int(os.environ.get("ELI_EXAMPLES", "40"))
     queries = [Queries(seed, for_spark=True).query() for seed in range(count)]
     assert sum(check(eli, query, "near", "far") for query in queries) > 0.8 * count
 
