@@ -22,7 +22,7 @@ SQL = {
     "sum by a symbol": "select g, sum(x) as s from t group by g order by g",
     "sum by 100,000 integers": "select k, sum(x) as s from t group by k order by k",
     "filter, 1% kept": "select g, k, x as s from t where x > 99",
-    "window function": "select max(c) as s from (select sum(x) over (partition by g) as c from t)",
+    "window function": "select max(c) as s from (select x - lag(x) over () as c from t)",
     "one sum": "select sum(x) as s from t",
 }
 MOST_BYTES = 1.5e9
@@ -30,17 +30,19 @@ MOST_BYTES = 1.5e9
 
 def compared(name, ours, theirs, most, rounds=5):
     """Each gives a column of numbers."""
-    times = [[], []]
+    times, work = [[], []], [[], []]
     for _ in range(rounds):
         answers = []
-        for taken, run in zip(times, (ours, theirs), strict=True):
-            start = time.perf_counter()
+        for taken, used, run in zip(times, work, (ours, theirs), strict=True):
+            start, before = time.perf_counter(), time.process_time()
             answers.append(run())
             taken.append(time.perf_counter() - start)
+            used.append(time.process_time() - before)
     a, b = (np.sort(np.ma.filled(np.ma.asarray(each, float), np.nan)) for each in answers)
     assert np.allclose(a, b, equal_nan=True), name
     mine, other = map(min, times)
-    print(f"| {name} | {mine * 1000:,.0f} | {other * 1000:,.0f} | {mine / other:.2f} |", flush=True)
+    ratios = f"{mine / other:.2f} | {min(work[0]) / min(work[1]):.2f}"
+    print(f"| {name} | {mine * 1000:,.0f} | {other * 1000:,.0f} | {ratios} |", flush=True)
     return mine <= most * other
 
 
@@ -86,7 +88,7 @@ def aj():
                 lambda: session.eval("r<-`s `ms aj (t;q);r.qv"),
                 lambda query=query: duck.sql(query).fetchnumpy()["qv"],
                 1.5,
-                3,
+                2,
             )
         )
     return all(met)
@@ -124,7 +126,7 @@ def attached(rows):
                     f"select {key}, sum(x) as x from '{path}' group by 1 order by 1"
                 ).fetchnumpy()["x"],
                 1.2,
-                3,
+                2,
             )
             for name, key in (("a symbol", "g"), ("10,000 integers", "k"))
         ]
@@ -136,7 +138,7 @@ def attached(rows):
 def main(arguments):
     rows = next((int(each) for each in arguments if each.isdecimal()), 200_000_000)
     parts = {"attached": lambda: attached(rows), "sql": sql, "aj": aj}
-    print("| Query | ELI, ms | DuckDB, ms | Ratio |\n|---|---:|---:|---:|")
+    print("| Query | ELI, ms | DuckDB, ms | Ratio | Ratio of CPU time |\n|---|---:|---:|---:|---:|")
     met = [parts[name]() for name in [each for each in parts if each in arguments] or parts]
     return not all(met)
 

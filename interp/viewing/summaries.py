@@ -131,6 +131,7 @@ def summary_of(env: Context, name: str, column: Value) -> Summary:
         cell_text.shown(env, shown), absent, literals(shown), counts[listed].tolist(), strict=True
     )
     choices = tuple(Choice("" if gap else cell.text, literal, n) for cell, gap, literal, n in parts)
+    choices = tuple(sorted(choices, key=lambda choice: bool(choice.text)))
     return Summary(name, "text" if is_text else "ordered", totals, distinct, choices, histogram)
 
 

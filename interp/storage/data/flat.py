@@ -81,7 +81,7 @@ def as_table(value: Value) -> Table:
     if isinstance(value, Collection):
         raise EliError(
             "domain error",
-            f"only a table or an array can be written, and not this {value.noun}",
+            f"only a table or an array can be written, and not this {value.noun}{value.advice}",
         )
     shape = shape_of(value)
     if len(shape) > 2:
