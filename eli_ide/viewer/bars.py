@@ -37,8 +37,8 @@ class CellFinder(QWidget):
         self._searched = ""
         self._field = named(QLineEdit(), "viewer_find_text", "Find in the grid")
         self._field.setPlaceholderText("Find in the grid")
-        self._field.textEdited.connect(lambda: self.notice.say(""))
         self.notice = named(Label(overflow="elide"), "viewer_find_notice", "Status")
+        self._field.textEdited.connect(lambda: self.notice.say(""))
         add = partial(add_action, self._field)
         share_action(self._field, add_action(grid, "viewer_find", "&Find…", "Ctrl+F", self._open))
         add_action(grid, "viewer_find_again", "Find &Next", "F3", self._find)

@@ -109,10 +109,10 @@ def _on_log_scales(chart: Chart, log_x: bool, log_y: bool) -> tuple[Chart, int]:
     for each in chart.series:
         x, y = each.levels[0]
         if log_x:
-            lost += np.count_nonzero(x <= 0)
+            lost += int(np.count_nonzero(x <= 0))
             x, y = np.log10(x[x > 0]), y[x > 0]
         if log_y:
-            lost += np.count_nonzero(y <= 0)
+            lost += int(np.count_nonzero(y <= 0))
             y = np.log10(np.where(y > 0, y, np.nan))
         series.append(each._replace(levels=levels_of(x, y) if each.mark == "line" else ((x, y),)))
     xs, ys = (np.concatenate([each.levels[0][axis] for each in series]) for axis in (0, 1))

@@ -107,7 +107,7 @@ class Sheet:
             self._sorted_at = self._stamp(session, grid)
         query = ""
         if (sort or filters) and isinstance(value, Tabular | Attached):
-            names = [grid.name(each.column) for each in (*filters, *filter(None, [sort]))]
+            names = map(grid.name, _columns_of(sort, filters))
             if all(map(is_name, names)):
                 query = f"do {quoted(self._query(label, grid.width, grid.name))}"
         return Outline(
@@ -150,9 +150,8 @@ class Sheet:
     def _stamp(self, session: Session, grid: Grid) -> tuple[int, ...]:
         """Differs whenever a sorted or filtered column may."""
         ws, names = session.workspace, [self.place.name]
-        sort, filters = self._in_force(grid.width, grid.name)
-        for each in (*filters, *filter(None, [sort])):
-            column = grid.column(each.column)
+        for number in _columns_of(*self._in_force(grid.width, grid.name)):
+            column = grid.column(number)
             names += [column.domain] if isinstance(column, Enumeration) else []
         ws.note_changes()
         return grid.rows, *(ws.names[name].version for name in names if name in ws.names)
@@ -353,6 +352,10 @@ class Sheet:
             KeyedTable(table(list(range(grid.keys))), drawn) if grid.keys and not has_x else drawn
         )
         return chart_of(ws, None, keyed, style, label)
+
+
+def _columns_of(sort: Sort | None, filters: Sequence[Filter]) -> list[int]:
+    return [each.column for each in filters] + ([sort.column] if sort else [])
 
 
 def _plain(env: Context, column: Value, rows: Array | slice) -> Value:

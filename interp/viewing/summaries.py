@@ -126,7 +126,7 @@ def summary_of(env: Context, name: str, column: Value) -> Summary:
             np.concatenate([commonest, np.flatnonzero(counts == 1)[:MOST_LISTED]])[:MOST_LISTED]
         )
     shown = items_in(env, rows_at(values, listed))
-    absent = missing_rows(from_array(shown)) if shown.size else []
+    absent = missing_rows(from_array(shown))
     parts = zip(
         cell_text.shown(env, shown), absent, literals(shown), counts[listed].tolist(), strict=True
     )
