@@ -15,7 +15,9 @@ _BOTTOM = Qt.DockWidgetArea.BottomDockWidgetArea
 
 # As shares of the window's width or height.
 _SIDE_WIDTH = 0.36
+_NARROW_WIDTH = 0.29
 _BOTTOM_HEIGHT = 0.29
+_LIST_HEIGHT = 0.32
 _ROOMY_HEIGHT = 0.48
 
 
@@ -33,6 +35,7 @@ class DockLayout:
         self._groups: dict[Group, list[Dock[Any]]] = {group: [] for group in Group}
         self._open_by_default: list[Dock[Any]] = []
         self.all: list[Dock[Any]] = []
+        self.lists: list[Dock[Any]] = []  # of places in the code, which must stay in view
         host.setCorner(Qt.Corner.BottomRightCorner, _RIGHT)
         host.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.South)
 
@@ -75,11 +78,17 @@ class DockLayout:
         was_closed = dock.isHidden()
         dock.reveal()
         if was_closed and dock not in self._open_by_default:
-            self._set_height(dock, _ROOMY_HEIGHT)
+            self._set_height(dock, _LIST_HEIGHT if dock in self.lists else _ROOMY_HEIGHT)
 
     def enter(self, dock: Dock[Any]) -> None:
         self.reveal(dock)
         dock.enter()
+
+    def narrow_side(self) -> None:
+        """Make room for the scripts beside the console."""
+        side, width = self._groups[Group.UPPER_RIGHT][0], round(self._host.width() * _NARROW_WIDTH)
+        if side.width() > width:
+            self._host.resizeDocks([side], [width], Qt.Orientation.Horizontal)
 
     def enlarge(self, dock: Dock[Any], share: float) -> None:
         """Give it at least this share of the window's height."""

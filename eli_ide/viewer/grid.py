@@ -25,6 +25,7 @@ from eli_ide.viewer.grid_model import ENTRY, Corner, GridModel, Index
 from eli_ide.viewer.headings import FUNNEL_WIDTH, Headings
 from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.cell_style import style_cells
+from eli_ide.widgets.code.dead_keys import DeadKeys
 from interp.viewing import merged
 
 _MOST_FITTED = 64  # columns; a wider value gives all its columns one width
@@ -44,6 +45,7 @@ class CellEditor(QStyledItemDelegate):
         if entry is None:
             return None  # type: ignore[return-value]  # as Qt allows
         editor = named(QLineEdit(entry, parent), "viewer_cell_editor", "Cell")
+        DeadKeys(editor)
         editor.setProperty("entry", editor.text())
         editor.setFrame(False)
         return editor

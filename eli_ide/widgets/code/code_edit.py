@@ -1,9 +1,10 @@
 """The text widget under the console and every editor."""
 
+import functools
 import os
-import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QMimeData, Qt, Signal
 from PySide6.QtGui import (
@@ -22,14 +23,17 @@ from eli_ide.link.worker import Worker
 from eli_ide.widgets.appearance import Appearance
 from eli_ide.widgets.code.brackets import bracket_pair
 from eli_ide.widgets.code.completion import CompletionPopup, Completions
+from eli_ide.widgets.code.dead_keys import DeadKeys
 from eli_ide.widgets.code.highlighter import Highlighter
 from eli_ide.widgets.code.positions import column_of
 from interp.language import builtin_words, name_at
+from interp.sources import signature
+
+if TYPE_CHECKING:
+    from eli_ide.widgets.code.call_tip import CallTip
 
 ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 Mark = tuple[QTextCursor, QTextCharFormat]
-_WORD_START = re.compile(r"(?:(?<![^\s:])(?=\))\)|\[\])?\w*$")
-_LONGEST_WORD = 200
 _WHEEL_NOTCH = 120
 
 
@@ -51,6 +55,7 @@ class CodeEdit(QPlainTextEdit):
         self.worker = worker
         self.highlighter = self.highlighter_class(self.document(), appearance)
         self.suggestions = CompletionPopup(self)
+        DeadKeys(self)
         self._marks: dict[str, list[Mark]] = {}
         self._wheel = 0
         self._context_menu: QMenu | None = None
@@ -115,25 +120,39 @@ class CodeEdit(QPlainTextEdit):
         return names | {info.name for info in snapshot.functions} | set(builtin_words())
 
     def completions(self) -> Completions:
+        from eli_ide.widgets.code.candidates import candidates
+
         cursor = self.textCursor()
-        end = column_of(cursor)
-        before = cursor.block().text()[max(end - _LONGEST_WORD, 0) : end]
-        found = _WORD_START.search(before)
-        start = found[0] if found else ""
-        words = sorted(self.vocabulary(), key=str.lower) if start else []
-        exact = [word for word in words if word.startswith(start)]
-        loose = [word for word in words if word.lower().startswith(start.lower())]
-        return Completions(end - len(start), end, exact if exact and start[0].isalpha() else loose)
+        line, columns = cursor.block().text(), self.worker.snapshot.columns
+        return candidates(line, column_of(cursor), columns, self.vocabulary)
 
     def complete(self) -> bool:
-        """Gives False if there is no word before the caret."""
-        offer = self.completions()
+        """Adds to what was typed, and never changes it. Gives False with nothing to go on."""
+        offer, line = self.completions(), self.textCursor().block().text()
+        typed = line[offer.start : offer.end]
         common = os.path.commonprefix(offer.texts)  # noqa: RUF071 - these are words, not paths
-        if offer.texts and len(common) >= offer.end - offer.start:
-            self.suggestions.replace(offer, common)
-        if len(offer.texts) > 1:
+        # Commands and system names are the same in any case.
+        fits = common.startswith(typed) or (typed[0] in ")[" and len(common) >= len(typed))
+        if fits and common:
+            rest = common[len(typed) :]
+            self.suggestions.replace(
+                offer, typed + (rest if common.startswith(typed) else rest.lower())
+            )
+        if len(offer.texts) > fits:
+            self.call_tip.hide()
             self.suggestions.open(self.completions)
-        return offer.start < offer.end
+        return bool(typed or offer.texts)
+
+    @functools.cached_property
+    def call_tip(self) -> "CallTip":
+        from eli_ide.widgets.code.call_tip import CallTip
+
+        return CallTip(self, self.signature_of)
+
+    def signature_of(self, name: str) -> tuple[str, str] | None:
+        """How a function is called, and its comment."""
+        function = self.worker.snapshot.texts.get(name)
+        return function and signature(function.text)
 
     # Events
 
@@ -144,6 +163,9 @@ class CodeEdit(QPlainTextEdit):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if not (self.suggestions.take_key(event) or self.take_key(event)):
             super().keyPressEvent(event)
+            typed = event.text().isprintable() or event.key() == Qt.Key.Key_Backspace
+            if event.text() and typed and self.appearance.call_tips and self.suggestions.isHidden():
+                self.call_tip.follow_typing()
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
@@ -164,6 +186,7 @@ class CodeEdit(QPlainTextEdit):
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         self.suggestions.dismiss()
+        self.call_tip.hide()
         super().focusOutEvent(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
