@@ -91,7 +91,7 @@ class Dealer:
 
     def __init__(self, env: Context, codes: Array, low: int, width: int) -> None:
         self._env, self._codes, self._low = env, np.ascontiguousarray(codes), low
-        self._cuts = cuts_of(codes.size, min(cores(), 1 + codes.size // (8 * width)))
+        self._cuts = cuts_of(codes.size, min(cores(), 1 + codes.size // (8 * max(width, 1))))
         self.counts: Array | None = None  # for each part, by code
         if address := _kernel(env, _write_counting, codes.size, TYPES[codes.dtype]):
             self.counts = np.zeros((len(self._cuts), width), INT)

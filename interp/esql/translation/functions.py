@@ -65,7 +65,7 @@ def _arithmetic(sign: str, w: Writer, a: Term, b: Term) -> Term:
 
 
 def _shifted(w: Writer, times: Term, sign: str, steps: Term) -> Term:
-    if steps.kind in PER_DAY and times.kind in (DATE, DATETIME):
+    if steps.kind in PER_DAY and times.kind in (DATE, DATETIME) and sign == "+":
         count = w.converted(steps, TIME).sql
         times = w.converted(times, DATETIME)
     elif steps.kind in TEMPORAL:
