@@ -26,6 +26,7 @@ from interp.values.tables import Table
 
 _T = TypeVar("_T")
 _POLL_SECONDS = 0.05
+_CANCEL_SECONDS = 0.5
 _PUBLIC = ("use_ssl", "user_id", "user_agent", "grpc_max_message_size")
 _SETTINGS = {
     "spark.sql.session.timeZone": "UTC",
@@ -160,9 +161,14 @@ class Spark(Database):
         self._done = sum(stage.num_completed_tasks for stage in stages or ()) / (tasks or 1)
 
     def _cancel(self) -> None:
+        """Again and again, since the query may not have reached the server yet."""
+
         def cancel() -> None:
             with contextlib.suppress(Exception):  # the server may be what has failed
                 self._session.interruptTag(self._tag)
+                while self._thread.is_alive():
+                    self._thread.join(_CANCEL_SECONDS)
+                    self._session.interruptTag(self._tag)
 
         threading.Thread(target=cancel, daemon=True).start()
 
@@ -178,7 +184,8 @@ class Spark(Database):
             except Exception as error:
                 outcome.put((None, error))
 
-        threading.Thread(target=run, daemon=True).start()
+        self._thread: threading.Thread = threading.Thread(target=run, daemon=True)
+        self._thread.start()
         while True:
             self.env.poll()
             with contextlib.suppress(queue.Empty):

@@ -2,6 +2,7 @@
 
 import os
 import socket
+import threading
 from random import Random
 
 import pytest
@@ -64,6 +65,7 @@ def test_errors_name_their_cause(eli):
 
 
 def test_stop_ends_a_long_query(eli):
+    before = set(threading.enumerate())
     stop_at_progress(eli)
     query = (
         f"select max(hash(a.i, b.i, c.i, d.i, e.i, f.i, g.i)) from far {', far '.join('abcdefg')}"
@@ -71,3 +73,6 @@ def test_stop_ends_a_long_query(eli):
     assert eli.error(f"[]sql '{query}'") == "interrupt"
     eli.session.workspace.meter = Meter(lambda progress: None)
     assert eli("^far") == "40"
+    for thread in set(threading.enumerate()) - before:
+        if thread.name.endswith(("(run)", "(cancel)")):
+            thread.join()  # which ends only when the server has given the query up
