@@ -151,7 +151,7 @@ class Spark(Database):
         try:
             return from_arrow(self.env, schema, batches())
         except BaseException:
-            self._cancel()
+            self._cancel(parts)
             raise
         finally:
             session.removeProgressHandler(self._note_progress)
@@ -160,7 +160,7 @@ class Spark(Database):
         tasks = sum(stage.num_tasks for stage in stages or ())
         self._done = sum(stage.num_completed_tasks for stage in stages or ()) / (tasks or 1)
 
-    def _cancel(self) -> None:
+    def _cancel(self, parts: Any) -> None:
         """Again and again, since the query may not have reached the server yet."""
 
         def cancel() -> None:
@@ -169,6 +169,8 @@ class Spark(Database):
                 while self._thread.is_alive():
                     self._thread.join(_CANCEL_SECONDS)
                     self._session.interruptTag(self._tag)
+            with contextlib.suppress(Exception):
+                parts.close()  # left to the end of the process, that would wait for a dead thread
 
         threading.Thread(target=cancel, daemon=True).start()
 
