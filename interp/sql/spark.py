@@ -1,5 +1,6 @@
 """A Spark Connect server. pyspark is imported when the first one is used."""
 
+import atexit
 import contextlib
 import itertools
 import queue
@@ -27,6 +28,7 @@ from interp.values.tables import Table
 _T = TypeVar("_T")
 _POLL_SECONDS = 0.05
 _CANCEL_SECONDS = 0.5
+_PARTING_SECONDS = 2
 _PUBLIC = ("use_ssl", "user_id", "user_agent", "grpc_max_message_size")
 _SETTINGS = {
     "spark.sql.session.timeZone": "UTC",
@@ -62,7 +64,23 @@ def _connected(url: str) -> Any:
     session.client.set_retry_policies([DefaultPolicy(max_retries=2)])  # or it tries for 10 minutes
     for name, value in _SETTINGS.items():
         session.conf.set(name, value)
+    atexit.register(_end, session)
     return session
+
+
+def _end(session: Any) -> None:
+    """The server drops what still runs. Closed any later, the channel would wait for ever."""
+
+    def release() -> None:
+        with contextlib.suppress(Exception):  # the server may be gone
+            session.client.release_session()
+
+    with contextlib.suppress(RuntimeError):  # from Python 3.12, no thread starts at exit
+        thread = threading.Thread(target=release, daemon=True)
+        thread.start()
+        thread.join(_PARTING_SECONDS)
+    with contextlib.suppress(Exception):
+        session.client.close()
 
 
 class Spark(Database):
