@@ -1,5 +1,6 @@
 """The interactive terminal: history, colour and completion."""
 
+import shutil
 import signal
 import sys
 from collections import deque
@@ -58,6 +59,10 @@ def _history() -> History:
 
 class _Terminal(ShowsProgress, Completer):
     interactive = shows_hints = offers_reload = True
+
+    @property
+    def width(self) -> int:  # type: ignore[override]
+        return shutil.get_terminal_size().columns
 
     def __init__(self, folder: str | None) -> None:
         self.session = Session(self, folder)

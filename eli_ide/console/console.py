@@ -6,7 +6,14 @@ import sys
 from collections.abc import Iterator
 
 from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QResizeEvent, QTextCursor
+from PySide6.QtGui import (
+    QFontMetricsF,
+    QKeyEvent,
+    QKeySequence,
+    QMouseEvent,
+    QResizeEvent,
+    QTextCursor,
+)
 from PySide6.QtWidgets import QWidget
 
 from eli_ide.console.history import History
@@ -53,6 +60,7 @@ class Console(PromptEdit):
         worker.echoed.connect(self._echo)
         worker.reported.connect(self._report)
         worker.prompted.connect(self._show_prompt)
+        worker.submitting.connect(self._tell_width)
 
     # What comes back
 
@@ -70,6 +78,10 @@ class Console(PromptEdit):
     def resizeEvent(self, event: QResizeEvent) -> None:
         with self._following():
             super().resizeEvent(event)
+
+    def _tell_width(self) -> None:
+        room = self.viewport().width() - 2 * self.document().documentMargin()
+        self.worker.set_width(int(room / QFontMetricsF(self.font()).horizontalAdvance("0")) - 3)
 
     def note(self, text: str) -> None:
         """Something that the window says, and not the interpreter."""

@@ -7,6 +7,7 @@ import numpy as np
 from interp.display.cells import cells
 from interp.display.layout import MOST_ITEMS, Layout
 from interp.errors import EliError
+from interp.values.attached import Attached
 from interp.values.context import Context
 from interp.values.kinds import CHAR
 from interp.values.limits import reserve
@@ -44,7 +45,8 @@ def collection_lines(layout: Layout, value: Collection) -> Iterator[str]:
         return iter([prefix + next(lines, ""), *(" " * len(prefix) + line for line in lines)])
     if isinstance(value, Dictionary):
         return _dictionary_lines(layout, value)
-    assert isinstance(value, Tabular)
+    if not isinstance(value, Tabular):
+        return iter([_inline(layout, value)])
     return _table_lines(layout, value)
 
 
@@ -121,6 +123,8 @@ def _inline(layout: Layout, value: Value, *, nested: bool = False) -> str:
     """A value on one line. What is `nested` in another goes in parentheses, unless it is text."""
     if isinstance(value, Enumeration):
         value = readable(layout.env, _corner(layout, value))[1]
+    if isinstance(value, Attached):
+        return f"([]attach '{value.origin}')"
     if isinstance(value, Tabular):
         table = unkeyed(value)
         columns = (_inline(layout, column) for column in table.columns)

@@ -3,6 +3,7 @@
 import io
 import sys
 from collections.abc import Iterator
+from typing import Any
 
 from interp.errors import EliError, Report
 from interp.values.model import Value
@@ -16,6 +17,7 @@ class Host:
 
     # Whether a person reads the output as it comes, so that a huge result should be cut short.
     interactive = False
+    width = 80  # characters; a long table is fitted to it, if the host is interactive
     shows_hints = False  # whether `show_hint` is called
     offers_reload = False  # whether a file that has changed on disk is asked about by `ask`
 
@@ -91,6 +93,10 @@ class Host:
 
     def plot(self, x: Value | None, y: Value) -> None:
         raise EliError("domain error", "plots are drawn in the window; start it with eli-ide")
+
+    def plot_chart(self, x: Value | None, y: Value, chart: Any) -> None:
+        """For `[]plot` with options, all of which are in `chart`, an `interp.plotting.Chart`."""
+        self.plot(x, y)
 
 
 class Silent(Host):

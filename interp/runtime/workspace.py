@@ -148,6 +148,10 @@ class Workspace(Context):
     def wants_hints(self) -> bool:
         return self.host.shows_hints and self.hints.have_room and not self.folders.scripts
 
+    def show_sql(self, query: str) -> None:
+        if self.is_explaining:
+            self.host.write(query + "\n")
+
     def hint(self, text: str) -> None:
         if self.wants_hints and self.hints.admit(text):
             self.host.show_hint(text)
@@ -317,7 +321,7 @@ class Workspace(Context):
     def show(self, value: Value, *, whole: bool = False, end: str = "\n") -> None:
         if not whole and self.host.show_value(value):
             return
-        lines = display(self, value, cut=self.host.interactive and not whole)
+        lines = display(self, value, cut=self.host.interactive and not whole, width=self.host.width)
         for start in range(0, len(lines), _LINES_PER_WRITE):
             stop = start + _LINES_PER_WRITE
             self.host.write("\n".join(lines[start:stop]) + (end if stop >= len(lines) else "\n"))

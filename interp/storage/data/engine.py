@@ -5,7 +5,7 @@ import itertools
 import re
 import shutil
 import tempfile
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -43,9 +43,33 @@ class Batch(NamedTuple):
 class Refusal(Exception):
     """DuckDB cannot read or write the file. The argument is its reason, unless that is SQL."""
 
+    def __init__(self, reason: str, whole: str = "") -> None:
+        super().__init__(reason)
+        self.whole = whole or reason  # all that DuckDB said
+
+
+def new_database(spill: str = "") -> duckdb.DuckDBPyConnection:
+    """`spill` is a folder for the work that does not fit in memory."""
+    return duckdb.connect(
+        config={
+            "autoinstall_known_extensions": False,
+            "autoload_known_extensions": False,
+            "allow_community_extensions": False,
+            "python_enable_replacements": False,
+            "temp_directory": spill,
+        }
+    )
+
 
 class Engine:
-    def __init__(self, env: Context, stack: contextlib.ExitStack) -> None:
+    """A connection to `database`, or to a new one."""
+
+    def __init__(
+        self,
+        env: Context,
+        stack: contextlib.ExitStack,
+        database: duckdb.DuckDBPyConnection | None = None,
+    ) -> None:
         self.env = env
         self.scratch = Path(
             stack.enter_context(
@@ -54,15 +78,8 @@ class Engine:
         )
         self._aliases = itertools.count()
         self._room = int((free_memory() + spare_bytes()) * _SHARE_OF_FREE_MEMORY)
-        settings: dict[str, str | bool | int | float | list[str]] = {
-            "autoinstall_known_extensions": False,
-            "autoload_known_extensions": False,
-            "allow_community_extensions": False,
-            "python_enable_replacements": False,
-            "memory_limit": f"{self._room}B",
-            "temp_directory": "",
-        }
-        self.connection = stack.enter_context(duckdb.connect(config=settings))
+        self.connection = stack.enter_context(database.cursor() if database else new_database())
+        self.connection.execute(f"SET memory_limit = '{self._room}B'").fetchall()
         self.connection.execute(
             "SET enable_progress_bar = false; SET arrow_large_buffer_size = true;"
             f"SET streaming_buffer_size = '{_READ_AHEAD}'"
@@ -115,8 +132,14 @@ class Engine:
         np.empty(_WORKING_BYTES, BYTE)
         for name, value in variables.items():
             self.run(f"SET VARIABLE {name} = $1", [value])
-        opening = self._worker.submit(lambda: nanoarrow.c_array_stream(self.connection.sql(query)))
-        with self._await(opening) as stream:
+        with self.streaming(lambda: self.connection.sql(query)) as (_, batches):
+            yield from batches
+
+    @contextlib.contextmanager
+    def streaming(self, relation: Callable[[], Any]) -> Iterator[tuple[Any, Iterator[Any]]]:
+        """The Arrow schema of a relation's rows, and their batches as they come."""
+
+        def batches(stream: Any) -> Generator[Any, None, None]:
             coming = self._worker.submit(next, stream, None)
             try:
                 while (rows := self._await(coming)) is not None:
@@ -124,6 +147,16 @@ class Engine:
                     yield rows
             finally:
                 self._cut_short(coming)
+
+        with (
+            self.call(lambda: nanoarrow.c_array_stream(relation())) as stream,
+            contextlib.closing(batches(stream)) as rows,
+        ):
+            yield stream.get_schema(), rows
+
+    def call(self, work: Callable[[], _T]) -> _T:
+        """Any use of the connection that may take long."""
+        return self._await(self._worker.submit(work))
 
     def _await(self, work: Future[_T]) -> _T:
         try:
@@ -136,9 +169,9 @@ class Engine:
             return work.result()
         except (duckdb.Error, RuntimeError) as error:  # nanoarrow passes on DuckDB's message
             kind, _, reason = str(error).partition("\n")[0].partition("Error: ")
-            if "Out of Memory" not in kind:
+            if "Out of Memory" not in str(error)[:100]:
                 is_on_query = any(word in kind for word in ("Binder", "Parser", "Catalog"))
-                raise Refusal("" if is_on_query else reason or kind) from None
+                raise Refusal("" if is_on_query else reason or kind, str(error)) from None
             message = f"the table needs more than the {in_units(self._room)} there is room for"
             raise EliError("memory error", message) from None
         finally:
@@ -173,6 +206,6 @@ def _batch(rows: Any) -> Batch:
 
 
 @contextlib.contextmanager
-def engine(env: Context) -> Iterator[Engine]:
+def engine(env: Context, database: duckdb.DuckDBPyConnection | None = None) -> Iterator[Engine]:
     with contextlib.ExitStack() as stack:
-        yield Engine(env, stack)
+        yield Engine(env, stack, database)

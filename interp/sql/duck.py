@@ -1,0 +1,103 @@
+"""DuckDB, on this machine."""
+
+import atexit
+import contextlib
+import functools
+import itertools
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from interp.sql.database import NOT_FINITE, ROW, Database, Dialect, quoted
+from interp.sql.exchange import from_arrow
+from interp.sql.failures import failure_of
+from interp.sql.files import describe
+from interp.storage.data.arrow_export import ArrowTable
+from interp.storage.data.engine import Engine, Refusal, engine, new_database
+from interp.values.attached import Attached
+from interp.values.context import Context
+from interp.values.kinds import DType
+from interp.values.tables import Table
+
+
+class Duck(Database):
+    dialect = Dialect(
+        "duckdb",
+        days="({0} - DATE '1970-01-01')",
+        from_days="(DATE '1970-01-01' + CAST({0} AS INT))",
+        milliseconds="native_epoch_ms({0})",
+        from_milliseconds="native_make_timestamp({0} * 1000)",
+        nearest="ROUND({0})",
+        fail="native_error({0})",
+        at_greatest="native_arg_max_null({0}, {1})",
+        median="native_median({0})",
+    )
+
+    def __init__(self, env: Context, duck: Engine) -> None:
+        super().__init__(env)
+        self.engine, self._is_careful = duck, False
+        self._variables = (f"files{number}" for number in itertools.count())
+        duck.connection.execute(
+            "SET errors_as_json = true; SET enable_progress_bar = true;"
+            "SET enable_progress_bar_print = false; SET progress_bar_time = 0;"
+            "SET TimeZone = 'UTC'"
+        ).fetchall()
+
+    def add_view(self, name: str, table: Attached, *, ordered: bool = False) -> dict[str, DType]:
+        files, variable = describe(self.engine, table.location), next(self._variables)
+        self.engine.run(f"SET VARIABLE {variable} = $1", [files.names])
+        fields = [f"{sql} AS {quoted(title)}" for title, (sql, _) in files.columns.items()]
+        fields += [f"{files.row} AS {ROW}"] * ordered
+        for title, sql in files.unchecked.items() if ordered else ():
+            checked, column = files.columns[title][0], quoted(f"{title} as stored")
+            fields.append(
+                f"CASE WHEN getvariable('careful') THEN {checked} ELSE {sql} END AS {column}"
+            )
+            self.unchecked[name, title] = column
+        source = f"{files.function}(getvariable('{variable}'), {files.options})"
+        self.engine.run(
+            f"CREATE TEMP VIEW {quoted(name)} AS SELECT {', '.join(fields)} FROM {source}"
+        )
+        table.names = tuple(files.columns)
+        return {title: kind for title, (_, kind) in files.columns.items()}
+
+    def add_table(self, name: str, table: ArrowTable) -> None:
+        self.engine.connection.register(name, table)
+
+    def relation(self, query: str, parameters: Sequence[object] = ()) -> Any:
+        """The query bound to its tables, and not run yet."""
+        connection = self.engine.connection
+        return self.engine.call(lambda: connection.sql(query, params=list(parameters) or None))
+
+    def fetch(self, relation: Any) -> tuple[Table, list[str]]:
+        with self.engine.streaming(lambda: relation) as (schema, batches):
+            return from_arrow(self.env, schema, batches)
+
+    def answer(self, query: str, parameters: Sequence[object] = ()) -> tuple[Table, list[str]]:
+        try:
+            return self.fetch(self.relation(query, parameters))
+        except Refusal as refusal:
+            if NOT_FINITE not in refusal.whole or self._is_careful:
+                raise failure_of(refusal.whole).error() from None
+        self._is_careful = True
+        self.engine.run("SET VARIABLE careful = true")
+        return self.answer(query, parameters)
+
+
+@functools.cache
+def _shared() -> Any:
+    """Starting a database takes as long as a query on millions of rows. It holds no tables."""
+    spill = tempfile.mkdtemp(prefix="eli-")
+    atexit.register(shutil.rmtree, spill, ignore_errors=True)
+    return new_database(spill)
+
+
+@contextlib.contextmanager
+def duck_database(env: Context, *, private: bool = False) -> Iterator[Duck]:
+    """Views and variables end with it. A `private` one is for a file, which all would see."""
+    try:
+        with engine(env, None if private else _shared()) as duck:
+            yield Duck(env, duck)
+    except Refusal as refusal:
+        raise failure_of(refusal.whole).error() from None
