@@ -77,11 +77,12 @@ def write_by_name(ws: Workspace, right: Value) -> Task:
 )
 def write(ws: Workspace, left: Value, right: Value) -> Task:
     """It is a task, though it calls nothing, because only a task can end without a result."""
-    if are_lines(left):
-        write_lines(ws, left, coerce.text(right, "a file name"))
-        return None
-    from interp.storage.data.formats import write_table
+    from interp.storage.data.formats import write_table, written_suffix
 
-    write_table(ws, left, ws.folders.place(coerce.text(right, "a file name")))
+    name = coerce.text(right, "a file name")
+    if are_lines(left, can_be_table=bool(written_suffix(Path(name)))):
+        write_lines(ws, left, name)
+    else:
+        write_table(ws, left, ws.folders.place(name))
     yield from ()
     return None

@@ -11,12 +11,15 @@ from interp.runtime.workspace import Workspace
 from interp.storage.files import Text, file_errors, open_for_append, read_text, write_text
 from interp.values import coerce
 from interp.values.kinds import CHAR, OBJECT, SYMBOL
-from interp.values.model import Collection, Value, kind_of, shape_of
+from interp.values.model import Collection, Packed, Value, items_of, kind_of, shape_of
 from interp.values.packed import list_of_texts
 
 _FIRST_HANDLE = 1000
 _LINES_PER_WRITE = 2000
-_NOT_TEXT = (".xlsx", ".parquet", ".eli")
+_NOT_TEXT = (
+    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".arrow", ".feather", ".npy"),
+    *(".gz", ".bz2", ".zst", ".zip", ".eli"),
+)
 
 
 @monadic("[]open", "open", "", "Opens a text file for appending, and returns its handle.", "")
@@ -73,12 +76,21 @@ def get(ws: Workspace, right: Value) -> Value:
     return list_of_texts(lines)
 
 
-def are_lines(value: Value) -> bool:
-    """Whether `[]write` takes a value for lines of text, and not for a table."""
+def are_lines(value: Value, *, can_be_table: bool) -> bool:
+    """Whether `[]write` takes a value for lines. Symbols make a column where they can."""
     if isinstance(value, Collection):
         return False
     kind, rank = kind_of(value), len(shape_of(value))
-    return rank <= 2 if kind == CHAR else rank <= 1 and kind in (OBJECT, SYMBOL)
+    if kind == CHAR or rank > 1:
+        return kind == CHAR and rank <= 2
+    if not can_be_table:
+        return kind in (OBJECT, SYMBOL)
+    if kind != OBJECT:
+        return False
+    if type(value) is Packed:
+        return bool(value.data.dtype == CHAR)
+    items = items_of(value)
+    return not items or any(kind_of(item) == CHAR for item in items)
 
 
 def write_lines(ws: Workspace, value: Value, name: str) -> None:

@@ -143,7 +143,9 @@ def rows_at(value: Value, rows: Array | slice) -> Value:
         case Packed() if isinstance(rows, slice) or rows.ndim == 1:
             return taken(value, rows)
     array = as_array(value)
-    return from_array(array[rows] if isinstance(rows, slice) else array.take(rows, 0), value)
+    if isinstance(rows, slice) or not array.flags.c_contiguous:  # `take` would first copy it all
+        return from_array(np.asarray(array[rows], array.dtype), value)
+    return from_array(array.take(rows, 0), value)
 
 
 def table_rows(table: Table, rows: Array | slice) -> Table:

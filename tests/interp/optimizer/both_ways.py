@@ -10,6 +10,7 @@ from interp.native import jobs
 from interp.native.jit import POLICY
 from interp.optimizer.hot.callouts import Apart
 from interp.optimizer.hot.running import Native
+from interp.primitives.scalar import short_vectors
 from interp.values.model import Collection, List
 from tests.support import Typist
 
@@ -53,6 +54,7 @@ def eager(**thresholds):
     lowest = {"enabled": True, "large": 2, "worth_compiling": 0, "hot": 0, "strict": True}
     with (
         mock.patch.multiple(POLICY, **lowest | thresholds),
+        mock.patch.object(short_vectors, "SHORT", 1),
         mock.patch.object(jobs.Job, "run", counted_job),
         mock.patch.object(Native, "run", counted_visit),
         mock.patch.object(Apart, "callout", counted_callout),

@@ -96,5 +96,6 @@ def test_only_the_start_of_a_huge_value_is_looked_at(value):
     env.lookup = {"u": np.array([5])}.get
     lines = display(env, value, cut=True)
     assert len(lines) <= 1001
-    assert f"the shape is {10**13}," in lines[-1]
+    is_table = isinstance(value, Table | KeyedTable)
+    assert (f"{10**13:,} rows" if is_table else f"the shape is {10**13},") in lines[-1]
     assert 0 < len(preview(env, value)) <= 60
