@@ -45,7 +45,7 @@ def call_python(ws: Workspace, left: Value, right: Value) -> Task:
         raise EliError(
             "domain error", f"the result of {name} cannot be used: {error.message}"
         ) from None
-    except (TypeError, ValueError, OverflowError):  # NumPy makes no array of it
+    except (TypeError, ValueError, OverflowError, RuntimeError):  # NumPy makes no array of it
         kind = type(result).__name__
         raise EliError("domain error", f"ELI has no value like the {kind} from {name}") from None
 

@@ -34,6 +34,13 @@ def narrowed(data: Array) -> Array:
     return data.astype(np.uint8) if data.max(initial=0) < 256 else data
 
 
+def _compressed(data: Array, kept: Array) -> Array:
+    """Deleting bytes takes half the time of NumPy's selection, whose runs are short here."""
+    if data.dtype == CHAR or not data.all():
+        return np.asarray(data[kept])
+    return np.frombuffer((data * kept).tobytes().translate(None, b"\0"), np.uint8)
+
+
 def _starts(data: Array, part: str) -> Array:
     """Where `part` starts, whether or not it lies within one string."""
     room = data.size - len(part) + 1
@@ -152,7 +159,7 @@ def _cut(data: Array, offsets: Array, starts: Array, width: int) -> tuple[Array,
     ends = np.empty(is_cut.size, INT)
     ends[lasts] = offsets[1:] - width * before[1:]
     ends[is_cut] = starts - width * np.arange(starts.size)
-    return data[kept], ends, np.diff(before) + 1
+    return _compressed(data, kept), ends, np.diff(before) + 1
 
 
 def pieces(separator: str, strings: Ragged) -> Value:
@@ -240,19 +247,17 @@ def joined_groups(separator: str, strings: Ragged, counts: Array) -> Value:
 def shortened(strings: Ragged, cuts: Callable[[Ragged], tuple[Array | int, Array | int]]) -> Ragged:
     """Less so many characters at the start and at the end of each."""
     result = _Builder(strings.data.size)
-    for _, part in blocks(strings):
-        data, offsets = part
-        heads, tails = (np.broadcast_to(each, offsets.size - 1) for each in cuts(part))
+    for _, (data, offsets) in blocks(strings):
+        data = narrowed(data)
+        heads, tails = (np.broadcast_to(x, offsets.size - 1) for x in cuts(Ragged(data, offsets)))
         if heads.any() or tails.any():
-            kept = np.ones(data.size, BOOL)
+            kept = np.ones(data.size + 1, BOOL)  # the last takes the marks that are not needed
             for starts, lengths in (offsets[:-1], heads), (offsets[1:] - tails, tails):
-                rows = np.flatnonzero(lengths)
-                if lengths.max() > _SHORT_RUN:
-                    kept[runs_from(starts[rows], offsets_of(lengths[rows]))] = False
+                if (longest := lengths.max()) > _SHORT_RUN:
+                    kept[runs_from(starts, offsets_of(lengths))] = False
                     continue
-                firsts, lasts = starts[rows], lengths[rows] - 1
-                for at in range(lengths.max()):
-                    kept[firsts + np.minimum(at, lasts)] = False
-            data = narrowed(data)[kept]
+                for at in range(longest):
+                    kept[(starts + (at + 1)) * (lengths > at) - 1] = False
+            data = _compressed(data, kept[:-1])
         result.add(data, offsets[1:] - np.cumsum(heads + tails))
     return result.finished()

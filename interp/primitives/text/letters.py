@@ -19,7 +19,7 @@ from interp.values.packed import Ragged, list_of_runs
 _SPACES = " \u00a0\u1680\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
 _SIGMA = "\u03a3"  # its small letter depends on its place in the word
 _CASED = 0x1F000  # no later character has a case
-_LONGEST_RUN = 200  # of spaces, that is taken off a character at a time
+_LONGEST_RUN = 100  # of spaces, that is taken off a character at a time
 
 
 def _one_for_one(change: Callable[[str], str], character: str) -> str:
@@ -97,20 +97,17 @@ def _are_spaces(data: Array) -> Array:
 
 def _spaces_from(data: Array, places: Array, room: Array, step: int) -> Array:
     """For each place, how many spaces follow one another from there, within its room."""
-    counts = np.zeros(places.size, INT)
-    if not data.size:
-        return counts
-    rows = np.flatnonzero(_are_spaces(data.take(places, mode="clip")) & (room > 0))
-    for count in range(1, _LONGEST_RUN):
-        if not rows.size:
-            return counts
-        counts[rows] = count
-        following = data.take(places[rows] + step * count, mode="clip")
-        rows = rows[_are_spaces(following) & (room[rows] > count)]
-    for row in rows.tolist():
+    counts, is_running = np.zeros(places.size, np.uint8), room > 0
+    for count in range(_LONGEST_RUN):
+        if not is_running.any():
+            break
+        is_running &= _are_spaces(data.take(places + step * count, mode="clip")) & (room > count)
+        counts += is_running.view(np.uint8)
+    lengths = counts.astype(INT)
+    for row in np.flatnonzero(is_running).tolist():
         run = text_of(data[places[row] :: step][: room[row]])
-        counts[row] = len(run) - len(run.lstrip(_SPACES))
-    return counts
+        lengths[row] = len(run) - len(run.lstrip(_SPACES))
+    return lengths
 
 
 def _trimming(start: bool, end: bool) -> Rule:

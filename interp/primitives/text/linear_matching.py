@@ -39,7 +39,7 @@ _BATCH = 1 << 22  # characters between two looks for an interrupt
 _MEMBER = r"(?:\\[dwst]|\\[^\w\s]|[^][\\&|~-](?:-[^][\\&|~-])?|[&|~])"
 _PIECE = (
     rf"(?P<atom>\\[dwsDWSt]|\\[ -/:-@\[-`{{-~]|\[\^?(?:-(?!-))?{_MEMBER}+-?\]|[^][(){{}}\\|*+?^$])"
-    r"|(?P<edge>[$^]|\\b)|(?P<open>\((?:\?:|(?!\?)))|(?P<close>\))|(?P<bar>\|)"
+    r"|(?P<edge>[$^]|\\b)|(?P<open>\((?:\?:|\?P<[A-Za-z]\w*>|(?!\?)))|(?P<close>\))|(?P<bar>\|)"
     r"|(?P<count>(?:[*+?]|\{\d{1,2}(?:,\d{0,2})?\})(?!\+)\??)|(?P<other>.)"
 )
 _PLAIN_REPLACEMENT = r"(?:[^\\]|\\\\|\\\d(?!\d))*"
@@ -148,6 +148,8 @@ def _divided(
     if offsets.size <= Matching.least or not pattern.isprintable():
         return None
     if (length := _least_length(pattern)) is None or length < least:
+        return None
+    if len(names := re.findall(r"\(\?P<(\w+)", pattern)) > len(set(names)):  # one group, or two
         return None
     needs_ascii, top = re.search(r"\\b|^\(\?i", pattern), data.max(initial=0)
     if pattern.startswith("(?i") and not pattern.isascii():

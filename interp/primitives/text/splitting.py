@@ -1,7 +1,8 @@
 """`split`, `join`, `search` and `replace`."""
 
 from functools import lru_cache, partial
-from operator import attrgetter, methodcaller
+from operator import methodcaller
+from typing import Any
 
 import numpy as np
 
@@ -124,19 +125,20 @@ def _is_several(item: Value) -> bool:
 
 def _joined_at_once(separator: str, items: list[Value]) -> Value | None:
     """For lists of strings that share their characters, as those from one `split` do."""
-    lists = [item for item in items if type(item) is Packed and item.offsets is not None]
-    if len(lists) < max(len(items), Packing.least) or lists[0].data.dtype != CHAR:
+    first = items[0]
+    if len(items) < Packing.least or type(first) is not Packed or first.data.dtype != CHAR:
         return None
-    if len(set(map(id, map(attrgetter("data"), lists)))) > 1:
+    data = first.data
+    runs: list[Any] = [x.offsets for x in items if type(x) is Packed and x.data is data]
+    if len(runs) < len(items) or any(run is None for run in runs):
         return None
-    runs: list[Array] = list(map(attrgetter("offsets"), lists))
     sizes, bounds = np.fromiter(map(len, runs), INT, len(runs)), np.concatenate(runs)
     ends = np.cumsum(sizes)
     starts, stops = np.delete(bounds, ends - 1), np.delete(bounds, ends - sizes)
     if np.array_equal(starts[1:], stops[:-1]):
-        strings = Packed(lists[0].data, np.append(starts, stops[-1]))
+        strings = Packed(data, np.append(starts, stops[-1]))
     else:
-        strings = gathered_runs(lists[0].data, starts, stops - starts)
+        strings = gathered_runs(data, starts, stops - starts)
     return at_once.joined_groups(separator, Ragged.of(strings), sizes - 1)
 
 

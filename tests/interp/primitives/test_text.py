@@ -20,7 +20,7 @@ from interp.values.model import chars
 from interp.values.packed import list_of_texts
 
 SESSION = Session(folder="unused")
-LETTERS = st.sampled_from(["ab, ", "aab", "aB1 \t,é", "ab ł\u3000\n😀\x1c", "İßΣσ aǅ"])
+LETTERS = st.sampled_from(["ab, ", "aab", "aB1 \t,é", "ab ł\u3000\n😀\x1c", "a, \0b", "İßΣσ aǅ"])
 PARTS = st.text("ab,é ł", min_size=1, max_size=3) | st.sampled_from(["aa", "aabab", ","])
 
 
@@ -54,7 +54,7 @@ def test_split_join_search_and_replace(strings, part, new):
     assert [each.tolist() for each in ours("p search s")] == [
         [at + 1 for at in range(len(each)) if each.startswith(part, at)] for each in strings
     ]
-    assert ours("(p;n) replace `symbol cast s").tolist() == [s.replace(part, new) for s in strings]
+    assert ours("`text cast (p;n) replace `symbol cast s") == ours("(p;n) replace s")
 
 
 @given(lists(), st.sampled_from([0, 7, 300]))
@@ -114,7 +114,7 @@ def test_patterns(strings, pattern):
 
 def test_a_long_list_needs_no_python_string_for_each_and_stays_packed():
     with mock.patch.object(regular_expressions, "_in_time", side_effect=AssertionError):
-        run(r"r<-('(\w+)=(\d+)';'\2') rewrite []upper []trim s", [" żółw=12"] * 40)
+        run(r"r<-('(?P<name>\w+)=(\d+)';'\2') rewrite []upper []trim s", [" żółw=12"] * 40)
     assert not SESSION.value("s").has_items
     assert not SESSION.value("r").has_items
     assert SESSION["r"] == ["12"] * 40
