@@ -60,4 +60,4 @@ def desk(eli, qtbot):
     desk = Desk(eli, qtbot)
     yield desk
     desk.settle()
-    desk.thread_pool.shutdown()
+    desk.close()

@@ -18,9 +18,12 @@ class Desk(QObject):
         self.eli, self.qtbot = eli, qtbot
         self.thread_pool = ThreadPoolExecutor(1)
         self.pending = self.asked = 0
+        self.is_closed = False
         self._answered.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def ask(self, query, reply, failed=None):
+        if self.is_closed:  # a view's timer can outlive its test
+            return
         self.pending += 1
         self.asked += 1
         self.thread_pool.submit(self._answer, query, reply, failed)
@@ -41,6 +44,10 @@ class Desk(QObject):
             self.pending -= 1
             if not self.pending:
                 self.idle.emit()
+
+    def close(self):
+        self.is_closed = True
+        self.thread_pool.shutdown()
 
     def settle(self):
         while self.pending:
