@@ -26,6 +26,8 @@ from interp.values.model import List, Packed, Value, as_array, items_of, simplif
 from interp.values.packed import Ragged
 from interp.values.symbols import spelling_of
 
+_MANY_TEXTS = 200
+
 
 def simple(value: Value, what: str) -> Array:
     """A simple array. A list of scalars of one kind will do."""
@@ -136,6 +138,8 @@ def texts(value: Value, what: str) -> list[str]:
     """Several texts: symbols, a list of strings, or the rows of a matrix less their padding."""
     if type(value) is Packed and value.offsets is not None and value.data.dtype == CHAR:
         data, offsets = Ragged.of(value)
+        if value.count > _MANY_TEXTS and data.all():  # splitting takes half the time of slicing
+            return text_of(np.insert(data, offsets[1:-1], 0)).split("\0")
         whole = text_of(data)
         return [whole[start:stop] for start, stop in pairwise(offsets.tolist())]
     array = as_array(value)

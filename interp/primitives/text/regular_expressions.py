@@ -6,13 +6,18 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from typing import Any, TypeVar
 
+import numpy as np
+
 from interp.errors import EliError
 from interp.primitives.table import dyadic
 from interp.primitives.text import linear_matching
 from interp.primitives.text.strings import Rule, over_text, pair_of_texts, text_argument
+from interp.values import coerce
 from interp.values.context import Context
+from interp.values.kinds import BOOL
 from interp.values.limits import LARGE, reserve
-from interp.values.model import Value
+from interp.values.model import Packed, Value
+from interp.values.packed import Ragged
 
 _T = TypeVar("_T")
 
@@ -24,6 +29,8 @@ _COUNTS = r"(?s)\\.|\[\^?\]?(?:\\.|[^]])*\]|\{\s*(\d+)|."
 _MOST_WAYS = 50_000_000  # steps, which is about a tenth of a second
 # A repeated group; recursion and flags such as (?x); and matching with errors, as in {e<2}
 _UNBOUNDED = r"\)[*+{]|\(\?(?![:=!]|<[=!]|P<|i\))|(?<!\\[pP])\{(?!\d*,?\d*\})"
+# What `re` reads otherwise than the package does, or warns of
+_DISPUTED = r"\[\[|\[:|--|&&|~~|\|\||\\B|[*+?}]\+"
 _REFERENCE = r"(?s)\\(?:([1-9]\d?)|g<([^>]*)>|.)"
 
 
@@ -89,6 +96,25 @@ def _in_time(env: Context, run: Callable[..., _T], quick: int, text: str) -> _T:
     )
 
 
+def _plain_matches(env: Context, pattern: str, strings: Ragged) -> Value | None:
+    """For short texts in printable ASCII, where `re` finds the same in a third of the time."""
+    data = strings.data
+    if not pattern.isascii() or re.search(_DISPUTED, pattern):
+        return None
+    if strings.lengths.max() > _surely_quick(pattern):
+        return None
+    if data.min(initial=32) < 32 or data.max(initial=0) > 126:
+        return None
+    try:
+        search = re.compile(pattern).search
+    except re.error:
+        return None
+    texts = coerce.texts(Packed(*strings), "the text")
+    found = [not env.interrupted and search(text) is not None for text in texts]
+    env.poll()
+    return np.array(found, BOOL)
+
+
 @dyadic(
     "matches",
     "matches regex",
@@ -103,7 +129,10 @@ def matches(env: Context, left: Value, right: Value) -> Value:
     def one(text: str) -> bool:
         return _in_time(env, search, quick, text) is not None
 
-    at_once = partial(linear_matching.matches, env, pattern, one)
+    def at_once(strings: Ragged) -> Value | None:
+        found = linear_matching.matches(env, pattern, one, strings)
+        return _plain_matches(env, pattern, strings) if found is None else found
+
     return over_text(env, Rule("matches", one, at_once, is_test=True), left)
 
 

@@ -15,6 +15,7 @@ from interp import EliError, Interrupt, Session
 from interp.primitives.operators.fillers import is_harmless
 from interp.primitives.table import FUNCTIONS
 from interp.primitives.text import at_once, letters, linear_matching, regular_expressions
+from interp.values import coerce
 from interp.values.context import Context
 from interp.values.model import chars
 from interp.values.packed import list_of_texts
@@ -110,6 +111,26 @@ def test_patterns(strings, pattern):
     new = r"<\1é\\>" if compiled.groups else "<>"
     expected = [compiled.sub(new, each) for each in strings]
     assert run("(p;n) rewrite s", strings, p=pattern, n=new) == expected
+
+
+@given(
+    lists(st.sampled_from(["ab1 ", "aAb1,.-"])),
+    PATTERNS,
+    st.sampled_from(
+        ["(?={})", "(?!{})", "(?<={})", "(?<!{})", r"({})\1", r"{}\B", "[[:alpha:]]{}"]
+    ),
+    st.recursive(PIECES, _compounds, max_leaves=2),
+)
+def test_a_list_matches_as_each_of_its_strings_does(strings, pattern, form, inner):
+    pattern += form.format(inner)
+    alone = [SESSION.eval("t matches p", t=each, p=pattern) for each in strings]
+    assert run("s matches p", strings, p=pattern).tolist() == alone
+
+
+@pytest.mark.parametrize("odd", ["", "a", "\0", "\ud800😀"])
+def test_many_strings_come_out_as_they_went_in(odd):
+    strings = [odd, "", *map(str, range(300)), odd, ""]
+    assert coerce.texts(list_of_texts(strings), "the text") == strings
 
 
 def test_a_long_list_needs_no_python_string_for_each_and_stays_packed():
