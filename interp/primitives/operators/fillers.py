@@ -13,7 +13,7 @@ from interp.values.model import Value, zeroed
 
 # Roll and deal move the seed, and `do` runs a query.
 _WITH_EFFECTS = frozenset({"?.", "do"})
-_PLAIN_SYSTEM_NAMES = frozenset({"[]UCS", "[]upper", "[]lower", "[]trim"})
+_PLAIN_SYSTEM_NAMES = frozenset({"[]UCS", "[]trim"})
 
 
 @singledispatch

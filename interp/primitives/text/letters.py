@@ -73,12 +73,12 @@ _UPPER = Rule("upper", partial(_cased, str.upper), partial(_all_cased, str.upper
 _LOWER = Rule("lower", partial(_cased, str.lower), partial(_all_cased, str.lower))
 
 
-@monadic("[]upper", "upper case", "", "A text in capitals, in any alphabet.", "[]upper 'søren'")
+@monadic("upper", "upper case", "", "A text in capitals, in any alphabet.", "upper 'søren'")
 def upper(env: Context, right: Value) -> Value:
     return _change_case(env, _UPPER, right)
 
 
-@monadic("[]lower", "lower case", "", "A text in small letters.", "[]lower `ÅS `Ōita")
+@monadic("lower", "lower case", "", "A text in small letters.", "lower `ÅS `Ōita")
 def lower(env: Context, right: Value) -> Value:
     return _change_case(env, _LOWER, right)
 

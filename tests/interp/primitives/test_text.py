@@ -191,9 +191,15 @@ def test_dates_from_text(strings):
     assert SESSION.eval("`datetime cast x", x=strings[0]).item() == expected[0]
 
 
+def test_no_system_name_takes_the_place_of_a_hidden_word():
+    assert not [word for word in FUNCTIONS if f"[]{word}" in FUNCTIONS]
+    assert SESSION.eval("(1 []lower (1 2;3 4))~2 2#1 2 3 4")
+    assert SESSION.eval("[]lower 'AB'") == "ab"
+
+
 def test_only_words_without_effects_are_harmless():
     def harmless(spelling):
         return is_harmless(FUNCTIONS[spelling], Context(), max(FUNCTIONS[spelling].forms))
 
-    assert all(map(harmless, ["split", "cast", "rewrite", "[]upper"]))
+    assert all(map(harmless, ["split", "cast", "rewrite", "upper", "[]trim"]))
     assert not any(map(harmless, ["[]signal", "[]assert", "[]py", "[]exit", "[]ENV"]))
