@@ -55,6 +55,7 @@ class Typist:
         while self.host.replies:
             self.session.feed(self.host.replies.pop(0))
         text = self.host.text.replace(str(self.folder), "<folder>")
+        text = text.replace("<folder>\\", "<folder>/")
         return re.sub(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d", "<time>", text).removesuffix("\n")
 
     def error(self, *lines):

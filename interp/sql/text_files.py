@@ -7,6 +7,7 @@ checks that conversion on all the rows.
 
 import csv
 import gzip
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
@@ -17,7 +18,7 @@ from interp.errors import EliError, plural
 from interp.sql.database import literal
 from interp.sql.exchange import from_arrow
 from interp.storage.data.cells import PLACEHOLDER
-from interp.storage.data.engine import Engine
+from interp.storage.data.engine import Engine, Refusal
 from interp.storage.data.formats import read_table
 from interp.storage.data.reading import Reading, excerpt
 from interp.values import gaps
@@ -132,15 +133,28 @@ def describe_text(duck: Engine, reading: Reading, paths: list[Path]) -> tuple[st
         f"escape = '\"', columns = {{{types}}}"
     )
     duck.run("SET VARIABLE sampled = $1", [duck.scratch_name(filled)])
-    duck.run(
-        "CREATE OR REPLACE TEMP TABLE sampled AS FROM read_csv(getvariable('sampled'), "
-        f"hive_partitioning = false, {options}) LIMIT {_SAMPLE}"
-    )
-    ways = {
-        name: _fitting(duck, first, name, _cell(at), as_array(column))
-        for at, (name, column) in enumerate(zip(sample.names, sample.columns, strict=True))
-    }
-    return options, _checked(duck, reading, options, ways)
+    try:
+        duck.run(
+            "CREATE OR REPLACE TEMP TABLE sampled AS FROM read_csv(getvariable('sampled'), "
+            f"hive_partitioning = false, {options}) LIMIT {_SAMPLE}"
+        )
+        ways = {
+            name: _fitting(duck, first, name, _cell(at), as_array(column))
+            for at, (name, column) in enumerate(zip(sample.names, sample.columns, strict=True))
+        }
+        columns = _checked(duck, reading, options, ways)
+    except Refusal as refusal:
+        if not (found := re.search(r"CSV Error on Line: (\d+)|CSV Parser", refusal.whole)):
+            raise
+        where = f", unlike line {found[1]}" if found[1] else ""
+        raise reading.error(
+            "to be attached, it must be UTF-8, with one kind of line end and as many cells "
+            f"on each line as it has titles{where}; {_CONVERT}"
+        ) from None
+    # A note on all the rows replaces that on the first. `[]attach` takes no choices.
+    told = tuple(note.partition(":")[0] + ":" for note in reading.notes)
+    reading.notes += [note.partition("; '")[0] for note in first.notes if not note.startswith(told)]
+    return options, columns
 
 
 def _cell(at: int) -> str:

@@ -153,7 +153,10 @@ def test_no_object_is_leaked_or_freed_twice(title):
     with eager(large=1 << 14):
         for _ in range(4):
             session.eval("run")
-        before = _census()
-        for _ in range(4):
-            session.eval("run")
-        assert np.abs(np.subtract(_census(), before)).max() < PASSES
+        changes = []
+        for _ in range(3):  # a leak shows in every round, and a cache that fills does not
+            before = _census()
+            for _ in range(4):
+                session.eval("run")
+            changes.append(np.abs(np.subtract(_census(), before)).max())
+        assert min(changes) < PASSES

@@ -124,6 +124,19 @@ def test_a_text_file_has_the_values_that_read_gives(eli, text):
     assert check(eli, "SELECT FROM {0}", "big")
 
 
+def test_what_read_would_tell_is_told(eli):
+    (eli.folder / "f.csv").write_text("shop,n\na,1\nb,2\nc,4\nTotal,7\n")
+    assert eli("big<-[]attach 'f.csv'") == "note: the last row, 'Total', looks like totals"
+
+
+@pytest.mark.parametrize(
+    "content", ["a,b\né,1\n".encode("cp1252"), "a,b\nx,1\n".encode("utf-16"), b"a,b\n1,2\n \n3,4\n"]
+)
+def test_a_text_file_that_cannot_be_attached_says_why(eli, content):
+    (eli.folder / "f.csv").write_bytes(content)
+    assert "it must be UTF-8, with one kind of line end" in eli("big<-[]attach 'f.csv'")
+
+
 def test_a_late_stray_cell_is_told(eli):
     (eli.folder / "f.csv").write_text("n,m\n" + "1,2\n" * 6000 + "oops,2\n")
     assert eli("big<-[]attach 'f.csv'") == "note: column n: 1 cell read as missing, such as 'oops'"
