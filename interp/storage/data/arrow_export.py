@@ -2,12 +2,14 @@
 
 import ctypes
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import nanoarrow as na
 import numpy as np
 from nanoarrow.c_array_stream import CArrayStream
 
+from interp.native.jobs import cores, cuts_of, together
 from interp.storage.data.nested import Nested
 from interp.values import gaps
 from interp.values.context import Context
@@ -54,6 +56,11 @@ def dictionary_array(codes: Array, texts: Texts) -> Any:
     return array
 
 
+def _has_nan(floats: Array) -> bool:
+    parts = cuts_of(len(floats), min(cores(), 1 + len(floats) // (2 * BATCH_ROWS)))
+    return bool(np.isnan(together([partial(floats[part].max, initial=0) for part in parts])).any())
+
+
 def vector_array(vector: Array) -> Any:
     kind, length = vector.dtype, len(vector)
     if kind == SYMBOL:
@@ -61,7 +68,7 @@ def vector_array(vector: Array) -> Any:
     if kind == BOOL:
         return _array(na.bool_(), length, None, _bitmap(vector))
     if kind == FLOAT:
-        return _array(na.float64(), length, np.isnan(vector), vector)
+        return _array(na.float64(), length, np.isnan(vector) if _has_nan(vector) else None, vector)
     if kind == INT:
         return _array(na.int64(), length, None, vector)
     missing = np.isnat(vector)

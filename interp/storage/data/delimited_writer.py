@@ -83,6 +83,15 @@ def _escaped(env: Context, texts: Texts, *, marked: bool) -> Texts:
     return Texts(np.concatenate([data, fields.data]), starts, lengths)
 
 
+def _word_array(fields: Texts, positions: Array) -> Any:
+    """DuckDB looks a few words up sooner than NumPy copies them."""
+    from interp.storage.data import arrow_export
+
+    if len(fields) > _FEW_WORDS:
+        return arrow_export.text_array(fields.take(positions))
+    return arrow_export.dictionary_array(positions.astype(np.int32), fields)
+
+
 def _long_lines(
     env: Context, vectors: list[Array], marked: list[bool], separator: str
 ) -> Iterator[Any]:
@@ -92,7 +101,6 @@ def _long_lines(
 
     rows = len(vectors[0])
     words: dict[int, tuple[Texts, Array]] = {}
-    lists: dict[str, list[str]] = {}  # DuckDB looks a few words up sooner than NumPy copies
     vectors, cells = (
         list(vectors),
         [_SPELLINGS.get(x.dtype, "{}").format(f"c{at}") for at, x in enumerate(vectors)],
@@ -102,13 +110,8 @@ def _long_lines(
     for at, vector in enumerate(vectors):
         if vector.dtype == SYMBOL:
             codes, positions = distinct_codes(vector)
-            fields = _escaped(env, texts_of(codes), marked=marked[at])
-            if len(fields) > _FEW_WORDS:
-                words[at] = fields, positions
-                continue
-            lists[f"w{at}"] = [field.encode().decode() for field in fields]  # refuses surrogates
-            vectors[at], cells[at] = positions, f"getvariable('w{at}')[c{at} + 1]"
-            are_gaps[at] = f"c{at} = 0" if codes[0] == 0 else "false"
+            words[at] = _escaped(env, texts_of(codes), marked=marked[at]), positions
+            are_gaps[at] = f"coalesce(c{at}, '') = ''"
     if may_be_gaps:
         cells[0] = f"if({' AND '.join(are_gaps)}, '{ROW_OF_GAPS}', {cells[0]}::VARCHAR)"
     line = f", '{separator}', ".join(cells)
@@ -119,7 +122,7 @@ def _long_lines(
         env.meter.advance(start, 4 * rows)
         part = slice(start, start + step)
         arrays = {
-            f"c{at}": arrow_export.text_array(words[at][0].take(words[at][1][part]))
+            f"c{at}": _word_array(words[at][0], words[at][1][part])
             if at in words
             else arrow_export.vector_array(vector[part])
             for at, vector in enumerate(vectors)
@@ -129,7 +132,7 @@ def _long_lines(
         duck.connection.register("columns", arrow_export.ArrowTable(batches))
         query, done = f"SELECT concat({line}, chr(10)) AS line FROM columns", 0
         try:
-            with contextlib.closing(duck.batches(query, **lists)) as answers:
+            with contextlib.closing(duck.batches(query)) as answers:
                 for answer in answers:
                     yield answer.texts["line"].joined()
                     done += answer.rows

@@ -1,6 +1,7 @@
 """DuckDB, kept to the one file it is given, within the free memory, and open to interrupts."""
 
 import contextlib
+import functools
 import itertools
 import re
 import shutil
@@ -71,11 +72,7 @@ class Engine:
         database: duckdb.DuckDBPyConnection | None = None,
     ) -> None:
         self.env = env
-        self.scratch = Path(
-            stack.enter_context(
-                tempfile.TemporaryDirectory(prefix="eli-", ignore_cleanup_errors=True)
-            )
-        )
+        self._files = stack.enter_context(contextlib.ExitStack())  # they go after the connection
         self._aliases = itertools.count()
         self._room = int((free_memory() + spare_bytes()) * _SHARE_OF_FREE_MEMORY)
         self.connection = stack.enter_context(database.cursor() if database else new_database())
@@ -85,6 +82,11 @@ class Engine:
             f"SET streaming_buffer_size = '{_READ_AHEAD}'"
         ).fetchall()
         self._worker = stack.enter_context(ThreadPoolExecutor(1))
+
+    @functools.cached_property
+    def scratch(self) -> Path:
+        folder = tempfile.TemporaryDirectory(prefix="eli-", ignore_cleanup_errors=True)
+        return Path(self._files.enter_context(folder))
 
     def name_for(self, path: Path) -> str:
         """A name of the file that DuckDB cannot take for a pattern or an address."""
