@@ -13,17 +13,20 @@ from interp.syntax.definitions import read_definition
 from interp.syntax.reader import Unit, UnitKind
 
 
-def run_unit(ws: Workspace, unit: Unit, *, script: bool = False) -> None:
-    """In a script, a name that is taken by the other class is skipped with a note."""
+def run_unit(ws: Workspace, unit: Unit, *, script: bool = False, file: Path | None = None) -> None:
+    """In a script, a name that is taken by the other class is skipped with a note.
+
+    `file` is the resolved path that the functions it defines remember as their source.
+    """
     try:
-        _run_unit(ws, unit, script)
+        _run_unit(ws, unit, script, (file, unit.first_line) if file else None)
     finally:
         ws.follow_edits()
 
 
-def _run_unit(ws: Workspace, unit: Unit, script: bool) -> None:
+def _run_unit(ws: Workspace, unit: Unit, script: bool, place: tuple[Path, int] | None) -> None:
     if unit.kind is UnitKind.CODE:
-        _run_code(ws, unit, script)
+        _run_code(ws, unit, script, place)
         return
     ws.else_runs = None
     if unit.kind is UnitKind.COMMAND:
@@ -34,18 +37,10 @@ def _run_unit(ws: Workspace, unit: Unit, script: bool) -> None:
             ws.assign(name, value)
     elif unit.lines:
         definition = read_definition("\n".join(unit.lines))
-        if script and (place := _place_of(ws, unit)):
+        if place:
             definition = definition.read_from(*place)
         if not (script and is_skipped(ws, definition.name, function=True)):
             ws.define(definition)
-
-
-def _place_of(ws: Workspace, unit: Unit) -> tuple[Path, int] | None:
-    """The files of the manual's examples do not last, so they are no function's source."""
-    scripts = ws.folders.scripts
-    return (
-        (scripts[-1].resolve(), unit.first_line) if scripts and not ws.folders.is_confined else None
-    )
 
 
 def is_skipped(ws: Workspace, name: str, *, function: bool) -> bool:
@@ -59,12 +54,12 @@ def is_skipped(ws: Workspace, name: str, *, function: bool) -> bool:
     return taken
 
 
-def _run_code(ws: Workspace, unit: Unit, script: bool) -> None:
+def _run_code(ws: Workspace, unit: Unit, script: bool, place: tuple[Path, int] | None) -> None:
     lines = unit.lines
     code = ws.code(Kind.PROMPT, lines)
     body, code.quiet = code.body, script
-    if script and any(each.op is Op.DEFINE for each in body.instructions):
-        code.script = _place_of(ws, unit)
+    if script:
+        code.script = place
     if not body.instructions and not body.starts_with_else:
         return
     else_runs, ws.else_runs = ws.else_runs, None

@@ -18,6 +18,7 @@ from interp.values.model import as_array
 _MAX_NESTED_SCRIPTS = 50
 
 
+@collecting_seldom()
 def read_script(path: Path) -> list[Unit]:
     """All of it is read before any of it runs, so that a broken script changes nothing."""
     units, error = read_units(read_text(path).lines)
@@ -36,13 +37,15 @@ def run_script(ws: Workspace, path: Path, units: Sequence[Unit]) -> None:
         )
     if not (ws.folders.scripts or ws.folders.is_confined or path in ws.scripts_loaded):
         ws.scripts_loaded += (path,)
+    # The files of the manual's examples do not last, so they are no function's source.
+    file = None if ws.folders.is_confined else path.resolve()
     ws.folders.scripts.append(path)
     try:
         for at, unit in enumerate(units):
             depth = len(ws.frames)
             try:
                 ws.poll()
-                run_unit(ws, unit, script=True)
+                run_unit(ws, unit, script=True, file=file)
             except Halt as halt:
                 if isinstance(halt, Pause) and len(ws.frames) > depth and ws.host.interactive:
                     rest = Remainder(depth, path, units[at + 1 :])

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from interp.errors import Span
@@ -88,6 +89,7 @@ _TOKEN = re.compile(
     ),
     re.DOTALL,
 )
+_SHORT_LINE = 1000  # characters
 
 
 class Token(NamedTuple):
@@ -119,7 +121,15 @@ def scan(text: str, line: int = 0) -> Iterator[Token]:
 
 
 def code_tokens(text: str, line: int = 0) -> list[Token]:
+    if not line and len(text) <= _SHORT_LINE:
+        return list(_first_line(text))
     return [token for token in scan(text, line) if token.kind != "comment"]
+
+
+@lru_cache(8)
+def _first_line(text: str) -> list[Token]:
+    """The reader, the compiler and a definition each ask for the line in hand."""
+    return [token for token in scan(text) if token.kind != "comment"]
 
 
 def is_continued(tokens: Sequence[Token]) -> bool:
