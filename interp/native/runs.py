@@ -68,6 +68,13 @@ def are_same(code: Routine, a: Term, b: Term, lanes: Term) -> Term:
     return same.get()
 
 
+def copy_lanes(code: Routine, target: Term, source: Term, lanes: Term) -> None:
+    with _masks(code, lanes) as (at, mask):
+        group, address = _read(source.at(at, HALF), mask), target.at(at, HALF)
+        store = f"llvm.masked.store.v{_LANES}i32.p0"
+        code.call(VOID, store, group, address, code.constant(HALF, 1), mask)
+
+
 def _write_copying(width: int) -> str:
     code = Kernel()
     target, places, source, starts, lengths = (code.parameter(POINTER) for _ in range(5))
@@ -75,16 +82,7 @@ def _write_copying(width: int) -> str:
     with code.items(count) as at:
         to, start, lanes = (each.load(WORD, at) * width for each in (places, starts, lengths))
         source.at(starts.load(WORD, (at + _AHEAD).min(count - 1)) * width, HALF).prefetch()
-        with _masks(code, lanes) as (lane, mask):
-            group, address = _read(source.at(start + lane, HALF), mask), target.at(to + lane, HALF)
-            code.call(
-                VOID,
-                f"llvm.masked.store.v{_LANES}i32.p0",
-                group,
-                address,
-                code.constant(HALF, 1),
-                mask,
-            )
+        copy_lanes(code, target.at(to, HALF), source.at(start, HALF), lanes)
     return module(code)
 
 

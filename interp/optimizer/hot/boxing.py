@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple, Protocol
 
+from interp.native import layout
 from interp.native.ir import BIT, DOUBLE, TYPES, WORD, Term
 from interp.optimizer.hot import callouts
 from interp.optimizer.hot.feedback import Seen, one_form
 from interp.optimizer.hot.forms import CODES, ROUND, Form, widest
-from interp.optimizer.hot.objects import layout, views
+from interp.optimizer.hot.objects import views
 from interp.optimizer.hot.objects.views import OTHER, RANK, VIEW_BYTES
 from interp.optimizer.hot.values import (
     Given,

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 
+from interp.native import layout
 from interp.native.ir import DOUBLE, Term, Unsupported
 from interp.optimizer.hot import itemwise, numbers, searching, structural
 from interp.optimizer.hot.analysis import Facts, bounds_of, loop_name
 from interp.optimizer.hot.expressions import Evaluation
 from interp.optimizer.hot.forms import Form
-from interp.optimizer.hot.objects import layout, reading, views
+from interp.optimizer.hot.objects import reading, views
 from interp.optimizer.hot.scope import Ways
 from interp.optimizer.hot.values import Given, Item, Items, Ref, Row, held, item, number
 from interp.optimizer.hot.writer import Writer

@@ -8,11 +8,12 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeAlias
 
+from interp.native import layout
 from interp.native.ir import HALF, WORD, Term, Unsupported
 from interp.native.scalars import ASSOCIATIVE
 from interp.optimizer.hot import callouts, numbers
 from interp.optimizer.hot.forms import CODES, RECORD, Form
-from interp.optimizer.hot.objects import keys, layout, lists, reading, vectors, views
+from interp.optimizer.hot.objects import keys, lists, reading, vectors, views
 from interp.optimizer.hot.objects.library import Helper
 from interp.optimizer.hot.objects.views import OTHER, RANK
 from interp.optimizer.hot.scope import Scope

@@ -5,11 +5,12 @@ This is a statement's last act. The object is changed in place if nothing else c
 
 from collections.abc import Callable, Sequence
 
+from interp.native import layout
 from interp.native.ir import Term, Unsupported
 from interp.optimizer.hot import callouts
 from interp.optimizer.hot.forms import ANY
 from interp.optimizer.hot.general import can_find_keys, name_view
-from interp.optimizer.hot.objects import assigning, changing, layout, views
+from interp.optimizer.hot.objects import assigning, changing, views
 from interp.optimizer.hot.scope import Scope
 from interp.optimizer.hot.values import Given, Item, Items, Ref, item
 from interp.primitives import indexing

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from interp.native import layout
 from interp.native.ir import Term, Unsupported
 from interp.optimizer.hot.feedback import one_form
 from interp.optimizer.hot.forms import ARENA_BYTES, EachOfRun
-from interp.optimizer.hot.objects import changing, layout, views
+from interp.optimizer.hot.objects import changing, views
 from interp.optimizer.hot.scope import Scope
 from interp.optimizer.hot.structural import require_short
 from interp.optimizer.hot.values import (

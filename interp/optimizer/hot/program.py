@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
+from interp.native import layout
 from interp.native.ir import BIT, POINTER, VOID, WORD, Routine, Term, Unsupported, module
 from interp.native.jit import ENTRY
 from interp.optimizer.hot import forms
 from interp.optimizer.hot.analysis import Analysis
 from interp.optimizer.hot.feedback import Notes
 from interp.optimizer.hot.forms import ANY, ORIGIN, ROW, Field, Header
-from interp.optimizer.hot.objects import changing, layout, views
+from interp.optimizer.hot.objects import changing, views
 from interp.optimizer.hot.routines import STORES_USED, Call, Forms, Return, Unit, joined
 from interp.optimizer.hot.scope import Scope
 from interp.optimizer.hot.values import (

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from interp.errors import EliError
+from interp.native import layout
 from interp.native.ir import BIT, POINTER, WORD, Term, Unsupported
 from interp.optimizer.hot import forms
 from interp.optimizer.hot.analysis import Analysis
@@ -17,7 +18,6 @@ from interp.optimizer.hot.control import INSTRUCTIONS
 from interp.optimizer.hot.expressions import Evaluation
 from interp.optimizer.hot.feedback import Notes, Seen, notes_on
 from interp.optimizer.hot.forms import ANY, Field, Form, Header
-from interp.optimizer.hot.objects import layout
 from interp.optimizer.hot.scope import Scope, Ways
 from interp.optimizer.hot.values import (
     Held,

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from interp.errors import Interrupt
-from interp.native import jit
+from interp.native import jit, layout
 from interp.native.jobs import as_word
 from interp.native.stack import stack_bounds
 from interp.optimizer.hot import forms
@@ -19,7 +19,7 @@ from interp.optimizer.hot.analysis import LOOP_PARTS, Analysis, bounds_of
 from interp.optimizer.hot.control import ENDED
 from interp.optimizer.hot.feedback import RUNS_WATCHED
 from interp.optimizer.hot.forms import ANY, CODES, KINDS, ROUND, SEED, Field, Form, Header, form_of
-from interp.optimizer.hot.objects import layout, library
+from interp.optimizer.hot.objects import library
 from interp.optimizer.hot.program import Program, TooLarge
 from interp.primitives.in_place import owns
 from interp.primitives.tabular.records import record_at

@@ -4,13 +4,14 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Protocol, TypeAlias
 
+from interp.native import layout
 from interp.native.ir import Term, Unsupported
 from interp.optimizer.hot import forms, numbers
 from interp.optimizer.hot.analysis import Analysis
 from interp.optimizer.hot.boxing import Boxing, Keeper
 from interp.optimizer.hot.feedback import LARGE, Seen
 from interp.optimizer.hot.forms import ANY, CODES, ROW, Field, Form, Header
-from interp.optimizer.hot.objects import changing, layout, reading, views
+from interp.optimizer.hot.objects import changing, reading, views
 from interp.optimizer.hot.values import (
     Given,
     Held,

@@ -18,12 +18,12 @@ from interp.native.ir import (
     Term,
     Variable,
 )
+from interp.native.layout import address_of
 from interp.native.scalars import Scalars, as_integer
 from interp.native.sums import LONGEST_SUM
 from interp.optimizer.hot import forms
 from interp.optimizer.hot.forms import CODES, Header
 from interp.optimizer.hot.objects.changing import add_to_log, log_entry
-from interp.optimizer.hot.objects.layout import address_of
 from interp.optimizer.hot.values import (
     Held,
     Item,

@@ -16,14 +16,13 @@ from interp.values.model import List, Packed, Value, chars, enclosed, text_of
 from interp.values.packed import (
     Ragged,
     copy_runs,
+    gathered_runs,
     list_of_runs,
     list_of_texts,
     offsets_of,
-    runs_from,
 )
 
 BLOCK = 1 << 17  # characters
-_SHORT_RUN = 4
 
 
 def blocks(strings: Ragged) -> Iterator[tuple[int, Ragged]]:
@@ -243,18 +242,10 @@ def joined(separator: str, strings: Ragged, counts: Array) -> Ragged:
 
 def shortened(strings: Ragged, cuts: Callable[[Ragged], tuple[Array | int, Array | int]]) -> Ragged:
     """Less so many characters at the start and at the end of each."""
-    result = _Builder(strings.data.size)
-    for _, (data, offsets) in blocks(strings):
-        data = narrowed(data)
-        heads, tails = (np.broadcast_to(x, offsets.size - 1) for x in cuts(Ragged(data, offsets)))
-        if heads.any() or tails.any():
-            kept = np.ones(data.size + 1, BOOL)  # the last takes the marks that are not needed
-            for starts, lengths in (offsets[:-1], heads), (offsets[1:] - tails, tails):
-                if (longest := lengths.max()) > _SHORT_RUN:
-                    kept[runs_from(starts, offsets_of(lengths))] = False
-                    continue
-                for at in range(longest):
-                    kept[(starts + (at + 1)) * (lengths > at) - 1] = False
-            data = _compressed(data, kept[:-1])
-        result.add(data, offsets[1:] - np.cumsum(heads + tails))
-    return result.finished()
+    starts, lengths = strings.starts.copy(), strings.lengths
+    for first, (data, offsets) in blocks(strings):
+        heads, tails = cuts(Ragged(narrowed(data), offsets))
+        rows = slice(first, first + offsets.size - 1)
+        starts[rows] += heads
+        lengths[rows] -= heads + tails
+    return Ragged.of(gathered_runs(strings.data, starts, lengths))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from interp.errors import EliError
+from interp.native.joining import joined_lists
 from interp.primitives.table import dyadic, monadic
 from interp.primitives.text import at_once
 from interp.primitives.text.strings import (
@@ -27,6 +28,7 @@ from interp.values.model import (
     Value,
     as_array,
     chars,
+    enclosed,
     from_array,
     items_of,
     kind_of,
@@ -89,7 +91,8 @@ def _joined(env: Context, separator: str, texts: Value) -> Value:
         return Dictionary(texts.keys, _joined(env, separator, texts.values))
     shape = shape_of(texts)
     if (strings := strings_of(texts)) is not None:
-        return at_once.joined(separator, strings, np.array(shape)).data
+        whole = joined_lists(env, chars(separator), enclosed(Packed(*strings)).ravel(), shape[0])
+        return (whole or at_once.joined(separator, strings, np.array(shape))).data
     if type(texts) is Packed and texts.data.dtype == CHAR:
         return _one_string(separator, coerce.texts(texts, "each item to join"))
     array = as_array(texts)
@@ -104,6 +107,9 @@ def _joined(env: Context, separator: str, texts: Value) -> Value:
     if array.dtype not in (OBJECT, SYMBOL) and array.size:
         how = "`text cast makes text of them"
         raise EliError("domain error", f"join needs text, not {nouns(array.dtype)}; {how}")
+    count = first.count * array.size if array.size and type(first := array.flat[0]) is Packed else 0
+    if count and shape and (whole := joined_lists(env, chars(separator), array, count)):
+        return list_of_runs(*whole)
     items = items_of(texts)
     if not any(map(_is_several, items)):
         return _one_string(separator, [text_argument(each, "each item to join") for each in items])

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from interp import Session
-from interp.optimizer.hot.objects import layout
+from interp.native import layout
 from interp.values.model import List
 from interp.values.tables import Dictionary
 from tests.interp.optimizer.both_ways import compare, eager

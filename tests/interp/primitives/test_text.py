@@ -19,6 +19,7 @@ from interp.values import coerce
 from interp.values.context import Context
 from interp.values.model import chars
 from interp.values.packed import list_of_texts
+from tests.interp.optimizer.both_ways import eager
 
 SESSION = Session(folder="unused")
 LETTERS = st.sampled_from(["ab, ", "aab", "aB1 \t,é", "ab ł\u3000\n😀\x1c", "a, \0b", "İßΣσ aǅ"])
@@ -56,6 +57,22 @@ def test_split_join_search_and_replace(strings, part, new):
         [at + 1 for at in range(len(each)) if each.startswith(part, at)] for each in strings
     ]
     assert ours("`text cast (p;n) replace `symbol cast s") == ours("(p;n) replace s")
+
+
+@given(lists(), PARTS, PARTS | st.just(""))
+def test_joining_and_trimming_in_native_code(strings, part, new):
+    strings[1] *= 9
+    with eager() as tally:
+        assert run("n join s", strings, n=new) == new.join(strings)
+        assert tally.kernels
+        expected = [each.replace(part, new) for each in strings]
+        assert run("n join $p split s", strings, p=part, n=new) == expected[::-1]
+        assert run("n join split s", strings, n=new) == [new.join(s.split()) for s in strings]
+        mixed = run("n join (p split s),(`a `b;'cd')", strings, p=part, n=new)
+        assert mixed == [*expected, f"a{new}b", "cd"]
+        assert run("[]trim s", strings) == [each.strip(" \u3000") for each in strings]
+        with pytest.raises(EliError, match="domain error"):
+            run("',' join (',' split s),<12#<1 2", strings)
 
 
 @given(lists(), st.sampled_from([0, 7, 300]))

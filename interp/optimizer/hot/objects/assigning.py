@@ -3,9 +3,7 @@
 import numpy as np
 
 from interp.native.ir import BIT, POINTER, VOID, WORD, Operand, Routine, Term
-from interp.optimizer.hot.objects import changing, keys, reading, views
-from interp.optimizer.hot.objects.changing import make_way, owned
-from interp.optimizer.hot.objects.layout import (
+from interp.native.layout import (
     field_of,
     held_in,
     is_a,
@@ -14,6 +12,8 @@ from interp.optimizer.hot.objects.layout import (
     pointer_to,
     slot_of,
 )
+from interp.optimizer.hot.objects import changing, keys, reading, views
+from interp.optimizer.hot.objects.changing import make_way, owned
 from interp.optimizer.hot.objects.library import helper
 from interp.optimizer.hot.objects.views import OTHER, RANK, VIEW_BYTES, columns_of, tag_for, tag_of
 from interp.values.kinds import CHAR

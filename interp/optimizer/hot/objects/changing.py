@@ -6,11 +6,9 @@ the native code if the change may have to be undone, and else null.
 
 import numpy as np
 
+from interp.native import layout
 from interp.native.ir import BIT, DOUBLE, POINTER, VOID, WORD, Operand, Routine, Term
-from interp.optimizer.hot import forms
-from interp.optimizer.hot.forms import CODES, Header
-from interp.optimizer.hot.objects import layout, views
-from interp.optimizer.hot.objects.layout import (
+from interp.native.layout import (
     Part,
     c_call,
     data_of,
@@ -27,6 +25,9 @@ from interp.optimizer.hot.objects.layout import (
     slot_of,
     step_of,
 )
+from interp.optimizer.hot import forms
+from interp.optimizer.hot.forms import CODES, Header
+from interp.optimizer.hot.objects import views
 from interp.optimizer.hot.objects.library import helper
 from interp.optimizer.hot.objects.views import OTHER, RANK, count_in, items_in, size_of, tag_of
 from interp.values.gaps import LONG

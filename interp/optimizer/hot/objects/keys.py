@@ -9,10 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from interp.native.ir import BIT, DOUBLE, HALF, POINTER, TYPES, WORD, Operand, Routine, Term
-from interp.native.runs import LANE_BYTES, are_same, hash_of, mixed
-from interp.optimizer.hot.forms import CODES
-from interp.optimizer.hot.objects import views
-from interp.optimizer.hot.objects.layout import (
+from interp.native.layout import (
     c_call,
     data_of,
     field_of,
@@ -24,6 +21,9 @@ from interp.optimizer.hot.objects.layout import (
     release,
     step_of,
 )
+from interp.native.runs import LANE_BYTES, are_same, hash_of, mixed
+from interp.optimizer.hot.forms import CODES
+from interp.optimizer.hot.objects import views
 from interp.optimizer.hot.objects.library import helper
 from interp.optimizer.hot.objects.views import (
     OTHER,

@@ -6,9 +6,8 @@ from collections.abc import Callable
 from functools import cached_property, partial
 from typing import TypeAlias
 
-from interp.native import jit
+from interp.native import jit, layout
 from interp.native.ir import POINTER, VOID, Operand, Routine, Term, Unsupported, module
-from interp.optimizer.hot.objects import layout
 from interp.values.context import Context
 
 _Write: TypeAlias = Callable[..., "Operand | None"]

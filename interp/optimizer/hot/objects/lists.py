@@ -1,9 +1,9 @@
 """Making a list from another list, or from a string."""
 
 from interp.native.ir import BIT, HALF, POINTER, WORD, Operand, Routine, Term
+from interp.native.layout import data_of, held_in, null, release
 from interp.optimizer.hot.forms import CODES
 from interp.optimizer.hot.objects import changing, keys, views
-from interp.optimizer.hot.objects.layout import data_of, held_in, null, release
 from interp.optimizer.hot.objects.library import helper
 from interp.optimizer.hot.objects.views import VIEW_BYTES, count_in, items_in
 from interp.values.kinds import CHAR, INT

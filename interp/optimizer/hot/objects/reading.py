@@ -2,11 +2,9 @@
 
 import numpy as np
 
+from interp.native import layout
 from interp.native.ir import BIT, HALF, POINTER, WORD, Operand, Routine, Term
-from interp.optimizer.hot.forms import CODES, KINDS, ROUND
-from interp.optimizer.hot.objects import keys, layout, views
-from interp.optimizer.hot.objects.keys import UNKNOWN
-from interp.optimizer.hot.objects.layout import (
+from interp.native.layout import (
     c_call,
     data_of,
     field_of,
@@ -19,6 +17,9 @@ from interp.optimizer.hot.objects.layout import (
     shared,
     slot_of,
 )
+from interp.optimizer.hot.forms import CODES, KINDS, ROUND
+from interp.optimizer.hot.objects import keys, views
+from interp.optimizer.hot.objects.keys import UNKNOWN
 from interp.optimizer.hot.objects.library import helper
 from interp.optimizer.hot.objects.views import (
     OTHER,

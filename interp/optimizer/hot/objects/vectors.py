@@ -1,10 +1,10 @@
 """Work on simple vectors that is too long to write out each time: sorting, hashing and numerals."""
 
 from interp.native.ir import BIT, HALF, POINTER, VOID, WORD, Operand, Routine, Term
+from interp.native.layout import c_call, release
 from interp.native.runs import mixed
 from interp.optimizer.hot.forms import CODES
 from interp.optimizer.hot.objects import views
-from interp.optimizer.hot.objects.layout import c_call, release
 from interp.optimizer.hot.objects.library import helper
 from interp.values.kinds import BOOL, INT, MAX_INT, MIN_INT
 

@@ -4,10 +4,9 @@ from enum import IntEnum
 
 import numpy as np
 
+from interp.native import layout
 from interp.native.ir import BIT, DOUBLE, HALF, POINTER, VOID, WORD, Operand, Routine, Term
-from interp.optimizer.hot.forms import CODES, KINDS, MAX_RANK, ROUND
-from interp.optimizer.hot.objects import layout
-from interp.optimizer.hot.objects.layout import (
+from interp.native.layout import (
     Part,
     c_call,
     data_of,
@@ -24,6 +23,7 @@ from interp.optimizer.hot.objects.layout import (
     slot_of,
     step_of,
 )
+from interp.optimizer.hot.forms import CODES, KINDS, MAX_RANK, ROUND
 from interp.optimizer.hot.objects.library import helper
 from interp.values.kinds import BOOL, CHAR, COMPLEX, FLOAT, INT, OBJECT, SYMBOL, TEMPORAL, DType
 from interp.values.model import List, Packed
