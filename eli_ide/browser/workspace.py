@@ -21,6 +21,7 @@ from interp.sources import Source, as_in_script
 _PLOT_STYLES = ("&Line", "&Bars", "&Scatter", "&Histogram", "Heat &Map")
 # The height and the width that each layout needs, in heights of a line of text.
 _LEAST_STACKED, _LEAST_BESIDE = 22, 16
+_LOWEST_LINE = 14  # pixels; with a smaller font the rows get no lower
 _MOST_BYTES_COPIED = 10_000_000
 
 
@@ -186,7 +187,7 @@ class WorkspaceBrowser(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         """In a low panel the lists stand side by side, so that each still shows several rows."""
         super().resizeEvent(event)
-        line = self.fontMetrics().height()
+        line = max(self.fontMetrics().height(), _LOWEST_LINE)
         is_low = self.height() < _LEAST_STACKED * line and self.width() > _LEAST_BESIDE * line
         wanted = Qt.Orientation.Horizontal if is_low else Qt.Orientation.Vertical
         if wanted != self._lists.orientation():
