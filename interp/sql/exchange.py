@@ -7,6 +7,7 @@ its old form back from the column that it came from, whenever that changes no va
 import contextlib
 import os
 from collections.abc import Callable, Container, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +35,7 @@ from interp.storage.data.draft import Draft
 from interp.storage.data.nested import Nested, nested, unnested
 from interp.storage.data.reading import Cells, Column, Reading, polled
 from interp.values.context import Context
-from interp.values.kinds import CHAR, CIPHER, COMPLEX, INT, SYMBOL, Array
+from interp.values.kinds import CHAR, CIPHER, COMPLEX, FLOAT, INT, SYMBOL, Array
 from interp.values.limits import reserve
 from interp.values.model import (
     List,
@@ -56,7 +57,12 @@ from interp.values.texts import BYTE, Texts, encoded
 _MOST_LISTED = 1 << 13  # symbols in a dictionary, which DuckDB reads again for each batch
 _BATCHES = 4 * (os.cpu_count() or 1)  # enough to share out; each takes time to describe
 _MOST_JOINED = 8
+_MOST_CUT = 16
 _Part = Callable[[int, int], Any]  # the Arrow array of some rows
+
+
+class _Shared(partial[Any]):
+    """A part that copies nothing."""
 
 
 def to_arrow(env: Context, table: Table, wanted: Container[str] | None = None) -> ArrowTable:
@@ -64,14 +70,18 @@ def to_arrow(env: Context, table: Table, wanted: Container[str] | None = None) -
     rows, batches = table.shape[0], []
     try:
         parts = {
-            name: _part_of(env, column) if wanted is None or name in wanted else _nulls
+            name: _part_of(env, column) if wanted is None or name in wanted else _Shared(_nulls)
             for name, column in zip(table.names, table.columns, strict=True)
         }
         step = BATCH_ROWS * max(1, min(_MOST_JOINED, rows // BATCH_ROWS // _BATCHES))
-        for start in range(0, rows or 1, step):
+        # Describing a batch takes longer than cutting one up, unless its items must be converted.
+        stretch = step * (_MOST_CUT if all(isinstance(x, _Shared) for x in parts.values()) else 1)
+        for start in range(0, rows or 1, stretch):
             env.poll()
-            stop = min(rows, start + step)
-            batches.append(batch_of({name: part(start, stop) for name, part in parts.items()}))
+            stop = min(rows, start + stretch)
+            whole = batch_of({name: part(start, stop) for name, part in parts.items()})
+            cuts = range(0, stop - start, step)
+            batches += [whole[at : min(at + step, stop - start)] for at in cuts] or [whole]
     except UnicodeError:
         raise EliError("domain error", "SQL cannot hold text with half a surrogate pair") from None
     return ArrowTable(batches)
@@ -88,8 +98,12 @@ def _part_of(env: Context, column: Value) -> _Part:
         return lambda start, stop: text_array(texts.take(slice(start, stop)))
     plain = _as_nested(env, column) or Nested(_stand_ins(env, column), ())
     if plain.leaves.dtype == SYMBOL and not plain.nesting and (coded := _coded(plain.leaves)):
-        return coded
-    return lambda start, stop: column_array(plain.part(start, stop))
+        return _Shared(coded)
+
+    def part(start: int, stop: int) -> Any:
+        return column_array(plain.part(start, stop))
+
+    return _Shared(part) if plain.leaves.dtype in (INT, FLOAT) and not plain.nesting else part
 
 
 def _as_nested(env: Context, column: Value) -> Nested | None:

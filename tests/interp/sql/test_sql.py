@@ -63,6 +63,15 @@ def test_a_long_column_of_symbols_goes_as_a_dictionary(eli):
     assert eli("[]sql 'select count(g) as n, min(g) as g from t'") == "n      g\n--------\n200000 a"
 
 
+@pytest.mark.parametrize("rows", [122_881, 2_100_003])
+def test_a_long_table_keeps_its_rows_and_gaps_across_batches(eli, rows):
+    eli(f"n<-!{rows};t<-([] n<-n;x<-(0.5*n)+0 0 0n 0 0 0 0[1+7|n];s<-`a``c[1+3|n];u<-n)")
+    assert eli("t~[]sql 'from t'") == "1"
+    kept = "do 'SELECT x,s FROM t WHERE 0=1001|n'"
+    assert eli(f"k<-{kept};k~[]sql 'select x, s from t where n%1001=0'") == "1"
+    assert eli("r<-[]sql 'select count(x) as c from t';r.c=+/2~=7|n") == "1"
+
+
 def test_stop_ends_a_query(eli):
     stop_at_progress(eli)
     assert eli.error("[]sql 'select max(hash(range)) from range(1000000000000)'") == "interrupt"
