@@ -10,6 +10,7 @@ import sys
 import tempfile
 import threading
 import time
+from functools import partial
 from pathlib import Path
 
 import duckdb
@@ -41,7 +42,7 @@ def compared(name, ours, theirs, most, rounds=5):
     a, b = (np.sort(np.ma.filled(np.ma.asarray(each, float), np.nan)) for each in answers)
     assert np.allclose(a, b, equal_nan=True), name
     mine, other = map(min, times)
-    ratios = f"{mine / other:.2f} | {min(work[0]) / min(work[1]):.2f}"
+    ratios = f"{mine / other:.2f} | {min(work[0]) / min(work[1]):.2f} | {times[0][0] / other:.2f}"
     print(f"| {name} | {mine * 1000:,.0f} | {other * 1000:,.0f} | {ratios} |", flush=True)
     return mine <= most * other
 
@@ -55,12 +56,21 @@ def sql():
     session["t"] = {"g": np.array(words)[codes], **numbers}
     coded = pyarrow.DictionaryArray.from_arrays(codes.astype(np.int32), words)
     duck.register("t", pyarrow.table({"g": coded, **numbers}))
+    session.eval("[]sql 'select 1'")  # loads the libraries
+
+    def ours(text, changed):
+        """The first round finds the table new, with none of its columns prepared."""
+        if changed:
+            session.eval(changed.pop())
+        return session.eval(f"r<-[]sql '{text}';r.s")
+
     met = [
         compared(
             f"`[]sql`, {name}",
-            lambda text=text: session.eval(f"r<-[]sql '{text}';r.s"),
+            partial(ours, text, ["t<-([] g<-t.g;k<-t.k;x<-t.x);0"]),
             lambda text=text: duck.sql(text).to_arrow_table()["s"].to_numpy(),
             1.3,
+            15,
         )
         for name, text in SQL.items()
     ]
@@ -138,7 +148,8 @@ def attached(rows):
 def main(arguments):
     rows = next((int(each) for each in arguments if each.isdecimal()), 200_000_000)
     parts = {"attached": lambda: attached(rows), "sql": sql, "aj": aj}
-    print("| Query | ELI, ms | DuckDB, ms | Ratio | Ratio of CPU time |\n|---|---:|---:|---:|---:|")
+    print("| Query | ELI, ms | DuckDB, ms | Ratio | Ratio of CPU time | Ratio of the first round |")
+    print("|---|--:|--:|--:|--:|--:|")
     met = [parts[name]() for name in [each for each in parts if each in arguments] or parts]
     return not all(met)
 

@@ -4,9 +4,11 @@ import atexit
 import contextlib
 import functools
 import itertools
+import os
 import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 from interp.sql.database import NOT_FINITE, ROW, Database, Dialect, quoted
@@ -19,6 +21,19 @@ from interp.values.attached import Attached
 from interp.values.context import Context
 from interp.values.kinds import DType
 from interp.values.tables import Table
+
+
+class _Slot:
+    """What DuckDB holds in place of a table, so that its view can outlast it."""
+
+    def __init__(self, table: ArrowTable) -> None:
+        self.table = table
+
+    def __arrow_c_schema__(self) -> object:
+        return self.table.__arrow_c_schema__()
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.table.__arrow_c_stream__()
 
 
 class Duck(Database):
@@ -37,6 +52,9 @@ class Duck(Database):
     def __init__(self, env: Context, duck: Engine) -> None:
         super().__init__(env)
         self.engine, self._is_careful = duck, False
+        self.is_reusable = True  # whether it holds nothing but the views in `slots`
+        self.slots: dict[str, _Slot] = {}
+        self._places = ""
         self._variables = (f"files{number}" for number in itertools.count())
         duck.connection.execute(
             "SET errors_as_json = true; SET enable_progress_bar = true;"
@@ -45,6 +63,7 @@ class Duck(Database):
         ).fetchall()
 
     def add_view(self, name: str, table: Attached, *, ordered: bool = False) -> dict[str, DType]:
+        self.is_reusable = False
         files, variable = describe(self.engine, table.location), next(self._variables)
         self.engine.run(f"SET VARIABLE {variable} = $1", [files.names])
         fields = [f"{sql} AS {quoted(title)}" for title, (sql, _) in files.columns.items()]
@@ -63,7 +82,21 @@ class Duck(Database):
         return {title: kind for title, (_, kind) in files.columns.items()}
 
     def add_table(self, name: str, table: ArrowTable) -> None:
-        self.engine.connection.register(name, table)
+        if name in self.slots:
+            self.slots[name].table = table
+        else:
+            self.engine.connection.register(name, self.slots.setdefault(name, _Slot(table)))
+
+    def drop_table(self, name: str) -> None:
+        self.engine.connection.unregister(name)
+        del self.slots[name]
+
+    def look_in(self, folders: Sequence[Path]) -> None:
+        """For the files that a query names."""
+        places = ",".join(path.as_posix() for path in folders if "," not in str(path))
+        if places != self._places:
+            self.engine.connection.execute("SET file_search_path = $1", [places]).fetchall()
+            self._places = places
 
     def relation(self, query: str, parameters: Sequence[object] = ()) -> Any:
         """The query bound to its tables, and not run yet."""
@@ -71,7 +104,7 @@ class Duck(Database):
         return self.engine.call(lambda: connection.sql(query, params=list(parameters) or None))
 
     def fetch(self, relation: Any) -> tuple[Table, list[str]]:
-        with self.engine.streaming(lambda: relation) as (schema, batches):
+        with self.engine.streaming(lambda: relation, at_once=3) as (schema, batches):
             return from_arrow(self.env, schema, batches)
 
     def answer(self, query: str, parameters: Sequence[object] = ()) -> tuple[Table, list[str]]:
@@ -99,5 +132,31 @@ def duck_database(env: Context, *, private: bool = False) -> Iterator[Duck]:
     try:
         with engine(env, None if private else _shared()) as duck:
             yield Duck(env, duck)
+    except Refusal as refusal:
+        raise failure_of(refusal.whole).error() from None
+
+
+# By process, since a forked one lacks the connection's thread.
+_idle: dict[int, tuple[Duck, contextlib.ExitStack]] = {}
+
+
+@contextlib.contextmanager
+def standing_database(env: Context) -> Iterator[Duck]:
+    """As `duck_database`, but kept for the next query if all went well.
+
+    The views in its `slots` are left from the query before. Each must be filled or dropped.
+    """
+    database, closing = _idle.pop(os.getpid(), (None, contextlib.ExitStack()))
+    try:
+        with closing:
+            database = database or Duck(env, Engine(env, closing, _shared()))
+            database.env = env
+            database.engine.serve(env)
+            yield database
+            if database.is_reusable and os.getpid() not in _idle:
+                for slot in database.slots.values():
+                    del slot.table
+                del database.env, database.engine.env
+                _idle[os.getpid()] = database, closing.pop_all()
     except Refusal as refusal:
         raise failure_of(refusal.whole).error() from None

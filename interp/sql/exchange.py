@@ -19,6 +19,7 @@ from interp.display.text import preview
 from interp.errors import EliError
 from interp.primitives.tabular.columns import enumerated, is_string, is_text_matrix, widened
 from interp.primitives.tabular.filling import is_text_column
+from interp.sql.conversions import Converted, keep, kept
 from interp.storage.blocks import value_lines
 from interp.storage.data.arrow_export import (
     BATCH_ROWS,
@@ -51,7 +52,7 @@ from interp.values.model import (
 )
 from interp.values.packed import Ragged, list_of_texts, offsets_of
 from interp.values.symbols import distinct, distinct_codes, symbol_count, symbols, texts_of
-from interp.values.tables import Enumeration, Table, decoded, rows_at
+from interp.values.tables import Enumeration, Table, Tabular, decoded, rows_at
 from interp.values.texts import BYTE, Texts, encoded
 
 _MOST_LISTED = 1 << 13  # symbols in a dictionary, which DuckDB reads again for each batch
@@ -65,30 +66,57 @@ class _Shared(partial[Any]):
     """A part that copies nothing."""
 
 
-def to_arrow(env: Context, table: Table, wanted: Container[str] | None = None) -> ArrowTable:
+def to_arrow(env: Context, table: Tabular, wanted: Container[str] | None = None) -> ArrowTable:
     """A column that is not `wanted` keeps its place and its name, and costs nothing."""
     rows, batches = table.shape[0], []
-    try:
-        parts = {
-            name: _part_of(env, column) if wanted is None or name in wanted else _Shared(_nulls)
-            for name, column in zip(table.names, table.columns, strict=True)
-        }
-        step = BATCH_ROWS * max(1, min(_MOST_JOINED, rows // BATCH_ROWS // _BATCHES))
-        # Describing a batch takes longer than cutting one up, unless its items must be converted.
-        stretch = step * (_MOST_CUT if all(isinstance(x, _Shared) for x in parts.values()) else 1)
-        for start in range(0, rows or 1, stretch):
-            env.poll()
-            stop = min(rows, start + stretch)
-            whole = batch_of({name: part(start, stop) for name, part in parts.items()})
-            cuts = range(0, stop - start, step)
-            batches += [whole[at : min(at + step, stop - start)] for at in cuts] or [whole]
-    except UnicodeError:
-        raise EliError("domain error", "SQL cannot hold text with half a surrogate pair") from None
+    step = BATCH_ROWS * max(1, min(_MOST_JOINED, rows // BATCH_ROWS // _BATCHES))
+    columns = {
+        name: _converted(env, side, name, step) if wanted is None or name in wanted else None
+        for side in ([table] if isinstance(table, Table) else [table.keys, table.values])
+        for name in side.names
+    }
+    # Describing a batch takes longer than cutting one up.
+    stretch = step * (
+        1 if any(column and column.size for column in columns.values()) else _MOST_CUT
+    )
+    for start in range(0, rows or 1, stretch):
+        env.poll()
+        length = min(stretch, rows - start)
+        whole = batch_of({name: _run(column, start, length) for name, column in columns.items()})
+        batches += [whole[at : min(at + step, length)] for at in range(0, length, step)] or [whole]
     return ArrowTable(batches)
 
 
-def _nulls(start: int, stop: int) -> Any:
-    return na.c_array_from_buffers(na.null(), stop - start, [], null_count=stop - start)
+def _converted(env: Context, table: Table, name: str, step: int) -> Converted:
+    if found := kept(table, name):
+        return found
+    rows, column, arrays = table.shape[0], table.columns[table.names.index(name)], []
+    try:
+        part = _part_of(env, column)
+        stretch = step * (_MOST_CUT if isinstance(part, _Shared) else 1)
+        for start in range(0, rows or 1, stretch):
+            env.poll()
+            arrays.append(part(start, min(rows, start + stretch)))
+    except UnicodeError:
+        raise EliError("domain error", "SQL cannot hold text with half a surrogate pair") from None
+    size = 0 if isinstance(part, _Shared) else 1 + sum(_size(array.view()) for array in arrays)
+    # An enumeration changes with its domain, and a stand-in with the settings for display.
+    items = column.data if type(column) is Packed else column
+    if isinstance(items, np.ndarray) and items.dtype not in (COMPLEX, CIPHER):
+        keep(table, name, Converted(arrays, size))
+    return Converted(arrays, size)
+
+
+def _size(view: Any) -> int:
+    return sum(int(buffer.size_bytes) for buffer in view.buffers) + sum(map(_size, view.children))
+
+
+def _run(column: Converted | None, start: int, length: int) -> Any:
+    if column is None:
+        return na.c_array_from_buffers(na.null(), length, [], null_count=length)
+    at, offset = divmod(start, len(column.arrays[0]) or 1)
+    array = column.arrays[at]
+    return array if length == len(array) else array[offset : offset + length]
 
 
 def _part_of(env: Context, column: Value) -> _Part:

@@ -4,18 +4,31 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+import duckdb
+
 from interp.storage.data.engine import Engine
 
 _OF_ALL_COLUMNS = ("STAR", "POSITIONAL_REFERENCE", "PIVOT", "SHOW_REF", "TABLE_FUNCTION", "NATURAL")
 _KEEPS_KIND = ("min", "max", "first", "last", "any_value", "lag", "lead", "arg_min", "arg_max")
+_QUALIFIED = {"table_name", "schema_name"}
+_MOST_KEPT = 64
 
 
 class Outline:
     def __init__(self, duck: Engine, query: str) -> None:
+        statements = duck.call(lambda: duck.connection.extract_statements(query))
+        # The kind of each, and its number of places for a value.
+        self.statements = [(each.type.name, len(each.named_parameters)) for each in statements]
+        self.start = duckdb.tokenize(query)[0][0] if statements else 0  # past any comments
         serialize = "SELECT json_serialize_sql($1, skip_empty := true, skip_null := true)"
         tree = json.loads(duck.connection.execute(serialize, [query]).fetchall()[0][0])
         nodes = list(_nodes(tree))
         self.tables = {node["table_name"] for node in nodes if "table_name" in node}
+        own = {x["key"].lower() for n in nodes for x in n.get("cte_map", {}).get("map", ())}
+        own |= {node["cte_name"].lower() for node in nodes if "cte_name" in node}
+        own |= {node["table_name"].lower() for node in nodes if node.keys() >= _QUALIFIED}
+        self.plain_tables = {name for name in self.tables if name.lower() not in own}
+        self.calls_table_function = any(node.get("type") == "TABLE_FUNCTION" for node in nodes)
         references = [node["column_names"] for node in nodes if "column_names" in node]
         references += [node["using_columns"] for node in nodes if "using_columns" in node]
         self._mentioned = {name.lower() for names in references for name in names}
@@ -41,6 +54,18 @@ class Outline:
             origins = self._origins.get(name, {name})
             name = next(iter(origins)) if len(origins) == 1 else ""
         return name
+
+
+_outlines: dict[str, Outline] = {}
+
+
+def outline_of(duck: Engine, query: str) -> Outline:
+    """A query in a loop is parsed here once."""
+    if (outline := _outlines.get(query)) is None:
+        if len(_outlines) >= _MOST_KEPT:
+            _outlines.clear()
+        outline = _outlines[query] = Outline(duck, query)
+    return outline
 
 
 def _nodes(tree: Any) -> Iterator[dict[str, Any]]:

@@ -5,15 +5,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import duckdb
-
 from interp.errors import EliError, did_you_mean, plural
 from interp.sql.attaching import database_for, samples_of
 from interp.sql.database import literal
-from interp.sql.duck import Duck, duck_database
+from interp.sql.duck import Duck, duck_database, standing_database
 from interp.sql.exchange import restored, to_arrow
 from interp.sql.failures import Failure, failure_of, point
-from interp.sql.outline import Outline
+from interp.sql.outline import outline_of
 from interp.storage.data.engine import Refusal
 from interp.values.attached import Attached
 from interp.values.context import Context
@@ -33,17 +31,16 @@ class _Query:
         self.sources: dict[str, list[Value]] = {}  # columns, by their names in lower case
         self.added: dict[str, str] = {}  # tables, in the same way
         try:
-            statements = self.engine.call(lambda: self.engine.connection.extract_statements(text))
+            self.outline = outline_of(self.engine, text)
         except Refusal as refusal:
             raise failure_of(refusal.whole).error(text) from None
-        self._check(statements)
-        self.outline = Outline(self.engine, text)
+        self._check()
 
-    def _check(self, statements: list[Any]) -> None:
+    def _check(self) -> None:
+        statements = self.outline.statements
         if len(statements) != 1:
             raise EliError("syntax error", f"give one query, not {len(statements)}")
-        kind, wanted = statements[0].type.name, len(statements[0].named_parameters)
-        start = duckdb.tokenize(self.text)[0][0]
+        (kind, wanted), start = statements[0], self.outline.start
         # A pivot first makes a type of its own, and so counts as several statements.
         is_pivot = kind == "MULTI" and re.match(r"(?i)pivot|select|with|from|\(", self.text[start:])
         is_run = kind == "EXPLAIN" and re.search(r"(?i)\banaly[sz]e\b", self.text)
@@ -57,9 +54,15 @@ class _Query:
                 f"the query has {plural(wanted, 'place')} for a value, "
                 f"and {len(self.parameters)} came after it",
             )
+        self.database.is_reusable &= kind == "SELECT" and not self.outline.calls_table_function
 
     def bound(self, tables: Tables) -> Any:
         """A table is handed over when DuckDB misses it. None if one turns out to be on Spark."""
+        for old in list(self.database.slots):
+            if old in self.outline.plain_tables and isinstance(tables.get(old), Tabular):
+                self._add(old, tables)
+            else:
+                self.database.drop_table(old)
         while True:
             try:
                 return self.database.relation(self.text, self.parameters)
@@ -70,13 +73,13 @@ class _Query:
                 raise self._located(failure, tables).error(self.text)
             if isinstance(table := tables[name], Attached) and table.is_on_spark:
                 return None
-            self._add(name, table)
-            for twin in (self.outline.tables - {name}) & tables.keys():
-                if twin.lower() == name.lower():
-                    raise _same_but_for_case("tables", name, twin)
+            self._add(name, tables)
 
-    def _add(self, name: str, table: Tabular | Attached) -> None:
-        self.added[name.lower()] = name
+    def _add(self, name: str, tables: Tables) -> None:
+        for twin in (self.outline.tables - {name}) & tables.keys():
+            if twin.lower() == name.lower():
+                raise _same_but_for_case("tables", name, twin)
+        self.added[name.lower()], table = name, tables[name]
         columns: Mapping[str, Value]
         if isinstance(table, Attached):
             columns = samples_of(self.database.add_view(name, table))
@@ -85,7 +88,7 @@ class _Query:
             pairs = zip(plain.names, plain.columns, strict=True)
             columns = {title: column for title, column in pairs if self.outline.may_read(title)}
             check_names(list(columns))
-            self.database.add_table(name, to_arrow(self.env, plain, columns))
+            self.database.add_table(name, to_arrow(self.env, table, columns))
         for title, column in columns.items():
             self.sources.setdefault(title.lower(), []).append(column)
 
@@ -149,9 +152,8 @@ def on_workspace(
     env: Context, text: str, parameters: Sequence[object], tables: Tables, folders: Sequence[Path]
 ) -> Answer:
     """A file that the query names is looked for in `folders`."""
-    with env.meter.task("Running the query"), duck_database(env) as database:
-        places = ",".join(path.as_posix() for path in folders if "," not in str(path))
-        database.engine.connection.execute("SET file_search_path = $1", [places]).fetchall()
+    with env.meter.task("Running the query"), standing_database(env) as database:
+        database.look_in(folders)
         query = _Query(database, text, parameters)
         if (relation := query.bound(tables)) is not None:
             return query.answer(relation)
@@ -176,7 +178,7 @@ def _on_spark(env: Context, text: str, parameters: Sequence[object], tables: Tab
                 database.add_view(view, table)
             else:
                 check_names(unkeyed(table).names)
-                database.add_table(view, to_arrow(env, unkeyed(table)))
+                database.add_table(view, to_arrow(env, table))
         return database.answer(query, parameters)
 
 

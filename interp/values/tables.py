@@ -66,7 +66,7 @@ class Dictionary(Collection):
         return index.find((self.keys,), (key,), tolerance)
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, weakref_slot=True)
 class Table(Collection):
     """Named columns of one length: vectors, lists, enumerations or character matrices."""
 

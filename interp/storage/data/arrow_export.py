@@ -114,6 +114,9 @@ class ArrowTable:
     def __init__(self, batches: list[Any]) -> None:
         self._batches = batches
 
+    def __arrow_c_schema__(self) -> object:
+        return self._batches[0].schema.__arrow_c_schema__()
+
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         stream = CArrayStream.from_c_arrays(self._batches, self._batches[0].schema, validate=False)
         return stream.__arrow_c_stream__()

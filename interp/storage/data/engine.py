@@ -6,6 +6,7 @@ import itertools
 import re
 import shutil
 import tempfile
+import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pathlib import Path
@@ -25,10 +26,13 @@ from interp.values.texts import BYTE, Texts
 if HAS_NANOARROW:  # the reader of text files imports this module even without it
     import nanoarrow
 
+    from interp.storage.data.arrow_joining import joined_batches
+
 _SHARE_OF_FREE_MEMORY = 0.4  # the columns that are taken out of it need as much again
 _READ_AHEAD = "16MB"  # of an answer; with less, DuckDB's threads wait for their batches to be taken
 _WORKING_BYTES = 30_000_000
 _POLL_SECONDS = 0.05
+_LIMIT_SECONDS = 0.25  # for which a reading of the free memory is trusted
 _T = TypeVar("_T")
 _PLAIN_PATH = re.compile(r"(?:[A-Za-z]:)?[\w ./()+,-]+", re.ASCII)
 
@@ -65,23 +69,31 @@ def new_database(spill: str = "") -> duckdb.DuckDBPyConnection:
 class Engine:
     """A connection to `database`, or to a new one."""
 
+    _last_limited = 0  # the `id` of one; a limit holds for all connections to a database
+
     def __init__(
         self,
         env: Context,
         stack: contextlib.ExitStack,
         database: duckdb.DuckDBPyConnection | None = None,
     ) -> None:
-        self.env = env
         self._files = stack.enter_context(contextlib.ExitStack())  # they go after the connection
-        self._aliases = itertools.count()
-        self._room = int((free_memory() + spare_bytes()) * _SHARE_OF_FREE_MEMORY)
+        self._aliases, self._limited_until = itertools.count(), 0.0
         self.connection = stack.enter_context(database.cursor() if database else new_database())
-        self.connection.execute(f"SET memory_limit = '{self._room}B'").fetchall()
         self.connection.execute(
             "SET enable_progress_bar = false; SET arrow_large_buffer_size = true;"
             f"SET streaming_buffer_size = '{_READ_AHEAD}'"
         ).fetchall()
         self._worker = stack.enter_context(ThreadPoolExecutor(1))
+        self.serve(env)
+
+    def serve(self, env: Context) -> None:
+        """Work for this caller, within the memory that is free now."""
+        self.env, now = env, time.monotonic()
+        if Engine._last_limited != id(self) or now > self._limited_until:
+            self._room = int((free_memory() + spare_bytes()) * _SHARE_OF_FREE_MEMORY)
+            self.connection.execute(f"SET memory_limit = '{self._room}B'").fetchall()
+            Engine._last_limited, self._limited_until = id(self), now + _LIMIT_SECONDS
 
     @functools.cached_property
     def scratch(self) -> Path:
@@ -130,31 +142,43 @@ class Engine:
 
     def arrow_batches(self, query: str, **variables: object) -> Generator[Any, None, None]:
         """The answer as it comes, to be closed. What comes from outside goes in as a variable."""
-        # Once it has freed so large a block, glibc keeps the memory of one batch for the next.
-        np.empty(_WORKING_BYTES, BYTE)
         for name, value in variables.items():
             self.run(f"SET VARIABLE {name} = $1", [value])
         with self.streaming(lambda: self.connection.sql(query)) as (_, batches):
             yield from batches
 
     @contextlib.contextmanager
-    def streaming(self, relation: Callable[[], Any]) -> Iterator[tuple[Any, Iterator[Any]]]:
-        """The Arrow schema of a relation's rows, and their batches as they come."""
+    def streaming(
+        self, relation: Callable[[], Any], at_once: int = 0
+    ) -> Iterator[tuple[Any, Iterator[Any]]]:
+        """The Arrow schema of a relation's rows, and their batches as they come.
 
-        def batches(stream: Any) -> Generator[Any, None, None]:
-            coming = self._worker.submit(next, stream, None)
+        The first few are fetched `at_once`, so that a short answer changes threads just once.
+        """
+
+        def start() -> tuple[Any, list[Any], Iterator[Any]]:
+            stream = closing.enter_context(nanoarrow.c_array_stream(relation()))
+            rest = joined_batches(schema := stream.get_schema(), stream)
+            return schema, list(itertools.islice(rest, at_once)), rest
+
+        def batches(first: list[Any], rest: Iterator[Any]) -> Generator[Any, None, None]:
+            if len(first) < at_once:
+                yield from first
+                return
+            coming = self._worker.submit(next, rest, None)
             try:
+                yield from (first.pop(0) for _ in range(at_once))
                 while (rows := self._await(coming)) is not None:
-                    coming = self._worker.submit(next, stream, None)
+                    coming = self._worker.submit(next, rest, None)
                     yield rows
             finally:
                 self._cut_short(coming)
 
-        with (
-            self.call(lambda: nanoarrow.c_array_stream(relation())) as stream,
-            contextlib.closing(batches(stream)) as rows,
-        ):
-            yield stream.get_schema(), rows
+        # Once it has freed so large a block, glibc keeps the memory of one batch for the next.
+        np.empty(_WORKING_BYTES, BYTE)
+        with contextlib.ExitStack() as closing:
+            schema, first, rest = self.call(start)
+            yield schema, closing.enter_context(contextlib.closing(batches(first, rest)))
 
     def call(self, work: Callable[[], _T]) -> _T:
         """Any use of the connection that may take long."""

@@ -16,7 +16,6 @@ from interp.values.texts import Texts, decoded
 
 MANY_TEXTS = 20_000  # distinct ones; Python types a column with fewer in no time
 _SAMPLE = 1000
-_SMALL_BATCH = 4096  # rows
 _BYTES_PER_TEXT = 400  # while Python types it
 _BLANK, _APOSTROPHE, _TILDE = b" '~"
 
@@ -31,27 +30,8 @@ class TextColumn:
         self._reading, self._name, self._like = reading, name, like
         self._numbers = Growable(SYMBOL, expected_rows)  # in the index, or of symbols without one
         self._index: TextIndex | None = TextIndex()
-        self._waiting: list[tuple[Array, Array]] = []  # bytes and lengths
-        self._rows_waiting = 0
 
     def take(self, texts: Texts) -> None:
-        """Small batches, as a filter leaves them, wait until they are worth a pass."""
-        if len(texts) >= _SMALL_BATCH:
-            self._take_waiting()
-            self._add(texts)
-            return
-        self._waiting.append((texts.joined().copy(), texts.lengths.copy()))
-        self._rows_waiting += len(texts)
-        if self._rows_waiting >= 8 * _SMALL_BATCH:
-            self._take_waiting()
-
-    def _take_waiting(self) -> None:
-        if parts := self._waiting:
-            self._waiting, self._rows_waiting = [], 0
-            data, lengths = map(np.concatenate, zip(*parts, strict=True))
-            self._add(Texts(data, np.cumsum(lengths) - lengths, lengths))
-
-    def _add(self, texts: Texts) -> None:
         index = self._index
         if index is None:
             self._numbers.extend(self._symbols(texts))
@@ -64,7 +44,6 @@ class TextColumn:
                 self._turn_to_symbols(index.texts())
 
     def content(self) -> Cells | Array:
-        self._take_waiting()
         numbers = self._numbers.finished()
         if self._index is None:
             return numbers

@@ -1,5 +1,6 @@
 import contextlib
 import sqlite3
+import weakref
 
 import duckdb
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from interp.undo.kept import are_same
+from interp.values import spare
 from interp.values.model import kind_of
 from tests.support import Typist, stop_at_progress
 
@@ -70,6 +72,76 @@ def test_a_long_table_keeps_its_rows_and_gaps_across_batches(eli, rows):
     kept = "do 'SELECT x,s FROM t WHERE 0=1001|n'"
     assert eli(f"k<-{kept};k~[]sql 'select x, s from t where n%1001=0'") == "1"
     assert eli("r<-[]sql 'select count(x) as c from t';r.c=+/2~=7|n") == "1"
+
+
+def test_a_filter_that_leaves_few_rows_of_each_batch(eli):
+    eli("n<-!1500000;k<-1+5|_.n%7")
+    eli("t<-([] n<-n;x<-0.5 0n 2 3 4[k];s<-`a``'é😀'`abcdefghi`e[k];d<-2024.01.31 0nd[1+2|k])")
+    for test, kept in {
+        "n%97=0": "0=97|n",
+        "n%97=0 and n<200000 or n>1400000": "((0=97|n)^n<200000)&n>1400000",
+        "n%97=0 and n>=300000": "(0=97|n)^n>=300000",
+    }.items():
+        assert eli(f"t[({kept})/n]~[]sql 'from t where {test}'") == "1"
+
+
+SUMMARY = "[]sql 'select count(x) as n, sum(x) as x, max(d) as d, min(e) as e from t'"
+
+
+@pytest.mark.parametrize("key", ["", "k<-1 2 3"])
+@pytest.mark.parametrize(
+    "change",
+    [
+        "t[2;`x]<-0n",
+        "t[2;`d]<-2030.01.01",
+        "t.x[1]<-0n",
+        "do 'UPDATE x<-0n,d<-d+9 FROM t WHERE x>2'",
+        "do 'DELETE FROM t WHERE x>2'",
+        "t<-([] d<-`p `q;e<-1 2;x<-7 8)",
+        "domain[1]<-`a",
+        "spin 40000",
+    ],
+)
+def test_a_query_sees_a_change_since_the_last(eli, key, change):
+    eli("@.spin n;i", "for (i:!n) t[1+3|i;`x]<-0n 5.5[1+i<n]", "@.", "domain<-`p `q")
+    eli(f"t<-([{key}] x<-0.5+1 2 3;d<-2024.01.01+1 2 3;e<-`domain:`p `q `p)")
+    before = eli(SUMMARY)
+    assert "error" not in eli(change)
+    after = eli(SUMMARY)
+    eli(")save copy", ")clear", ")load copy")
+    assert before != after == eli(SUMMARY)
+
+
+def test_a_query_leaves_no_table_behind(eli):
+    eli("t<-([] x<-0.5+!9)", "u<-([] y<-1 2)", "[]sql 'from t'")
+    assert eli("[]sql 'with t as (select 7 as x) from t'") == "x\n-\n7"
+    eli("[]sql 'from t'")
+    column = weakref.ref(eli.session.value("t").columns[0])
+    eli(")erase t")
+    assert column() is None
+    assert eli.error("[]sql 'from t'") == "value error"
+    eli("[]sql 'from u'", "U<-([] y<-3 4)")
+    assert eli("[]sql 'from U'") == "y\n-\n3\n4"
+    assert "cannot tell the tables" in eli("[]sql 'from u, U'")
+    eli("[]sql 'from u'")
+    assert eli("^[]sql 'show tables'") == "0"
+    eli("[]sql 'from u'")
+    assert Typist(eli.folder).error("[]sql 'from u'") == "value error"
+
+
+def test_a_cell_is_set_in_place_after_a_query(eli):
+    eli("t<-([] x<-0.5+!9)", "t[1;`x]<-1.25", "[]sql 'from t'")
+    column = weakref.ref(eli.session.value("t").columns[0])
+    eli("t[2;`x]<-7.5")
+    assert column() is eli.session.value("t").columns[0]
+
+
+def test_converted_columns_are_given_back_for_other_work(eli):
+    eli("t<-([] d<-2024.01.01+!1000)", "[]sql 'from t'")
+    assert spare.spare_bytes() >= 4000
+    while spare.release(1):
+        pass
+    assert spare.spare_bytes() == 0
 
 
 def test_stop_ends_a_query(eli):
