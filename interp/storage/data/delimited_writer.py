@@ -29,9 +29,10 @@ from interp.values.symbols import distinct_codes, texts_of
 from interp.values.texts import Texts
 
 FEW_CELLS = 50_000  # with fewer, Python has written them before DuckDB is loaded
-_FEW_WORDS = 20_000
+_FEW_WORDS = 250_000
 _CELLS_AT_ONCE = 1 << 22
 _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|^\s|\s$')
+_QUOTE = ord('"')
 _SPECIAL = np.isin(np.arange(256), list(b'",;|\t\r\n'))
 _PLAIN_EDGE = np.isin(np.arange(256), [x for x in range(33, 127) if x not in b"'-=+@"])
 _YEAR_ONE = np.datetime64("0001-01-01")
@@ -70,24 +71,37 @@ def write_delimited(env: Context, table: Flat, file: BinaryIO, separator: str) -
 
 
 def _escaped(env: Context, texts: Texts, *, marked: bool) -> Texts:
-    """Each as a field. Python sees only those that may need it."""
-    is_odd = np.full(len(texts), marked) | ~_PLAIN_EDGE[texts.bytes_at(0)]
-    is_odd |= ~_PLAIN_EDGE[texts.last_bytes()]
-    data = np.concatenate([block.joined() for block in texts.blocks(1 << 16)])
-    ends = np.cumsum(texts.lengths)
-    is_odd[np.searchsorted(ends, np.flatnonzero(_SPECIAL[data]), "right")] = True
-    odd = np.flatnonzero(is_odd & (texts.lengths > 0))
+    """Each as a field. Python sees only those that may need more than quotes around them."""
+    data = _end_to_end(texts)
+    ends, is_empty = np.cumsum(texts.lengths), texts.lengths == 0
+    special = np.flatnonzero(_SPECIAL[data])
+    owners = np.searchsorted(ends, special, "right")
+    is_odd = ~(_PLAIN_EDGE[texts.bytes_at(0)] & _PLAIN_EDGE[texts.last_bytes()] | is_empty)
+    is_odd[owners[data[special] == _QUOTE]] = True
+    is_quoted = np.full(len(texts), marked) & ~is_empty
+    is_quoted[owners] = True
+    if is_quoted.any():
+        edges = np.column_stack([ends - texts.lengths, ends])[is_quoted]
+        data = np.insert(data, edges.ravel(), _QUOTE)
+    lengths = texts.lengths + 2 * is_quoted.astype(INT)
+    starts, odd = np.cumsum(lengths) - lengths, np.flatnonzero(is_odd)
     fields = Texts.of(list(map(_in_quotes if marked else _field, polled(env, texts.take(odd)))))
-    starts, lengths = ends - texts.lengths, texts.lengths.astype(INT)
     starts[odd], lengths[odd] = data.size + fields.starts, fields.lengths
-    return Texts(np.concatenate([data, fields.data]), starts, lengths)
+    whole = Texts(np.concatenate([data, fields.data]), starts, lengths)
+    if len(whole) > _FEW_WORDS:
+        return whole
+    return Texts(_end_to_end(whole), np.cumsum(lengths) - lengths, lengths)  # once for all batches
 
 
-def _word_array(fields: Texts, positions: Array) -> Any:
-    """DuckDB looks a few words up sooner than NumPy copies them."""
+def _end_to_end(texts: Texts) -> Array:
+    return np.concatenate([block.joined() for block in texts.blocks(1 << 16)])
+
+
+def _word_array(fields: Texts, positions: Array, step: int) -> Any:
+    """DuckDB looks words up sooner than NumPy copies them, but reads all every `step` rows."""
     from interp.storage.data import arrow_export
 
-    if len(fields) > _FEW_WORDS:
+    if len(fields) > min(_FEW_WORDS, 2 * step):
         return arrow_export.text_array(fields.take(positions))
     return arrow_export.dictionary_array(positions.astype(np.int32), fields)
 
@@ -122,7 +136,7 @@ def _long_lines(
         env.meter.advance(start, 4 * rows)
         part = slice(start, start + step)
         arrays = {
-            f"c{at}": _word_array(words[at][0], words[at][1][part])
+            f"c{at}": _word_array(words[at][0], words[at][1][part], step)
             if at in words
             else arrow_export.vector_array(vector[part])
             for at, vector in enumerate(vectors)
