@@ -11,7 +11,7 @@ import numpy as np
 from interp.values.kinds import INT, Array
 from interp.values.texts import BYTE
 
-_SMALL, _ENOUGH = 1 << 14, 1 << 17  # rows
+_SMALL, _ENOUGH = 1 << 15, 1 << 19  # cells
 _ENOUGH_BYTES = 1 << 24
 _WIDTHS = {"i": 4, "l": 8, "f": 4, "g": 8, "tdD": 4, "tsu:": 8, "ttu": 8}  # by Arrow's format
 _TEXT = "U"
@@ -20,19 +20,19 @@ _TEXT = "U"
 def joined_batches(schema: Any, batches: Iterable[Any]) -> Iterator[Any]:
     """The same rows in the same order. Batches with a column of a rarer type stay as they are."""
     formats = ["" if child.dictionary else child.format for child in schema.children]
-    if not set(formats) <= {*_WIDTHS, _TEXT}:
+    if not formats or not set(formats) <= {*_WIDTHS, _TEXT}:
         yield from batches
         return
-    batches = iter(batches)
+    batches, small, enough = iter(batches), _SMALL // len(formats), _ENOUGH // len(formats)
     first = list(islice(batches, 1))
-    if first and len(first[0]) < _SMALL and len(first := first + list(islice(batches, 1))) == 1:
+    if first and len(first[0]) < small and len(first := first + list(islice(batches, 1))) == 1:
         yield from first  # most answers have just one
         return
     columns, rows, size = [_Column(child) for child in schema.children], 0, 0
     for batch in chain((first.pop(0) for _ in range(len(first))), batches):
         count = len(batch)
-        is_small = count < _SMALL and not batch.offset
-        if rows and (not is_small or rows >= _ENOUGH or size >= _ENOUGH_BYTES):
+        is_small = count < small and not batch.offset
+        if rows and (not is_small or rows >= enough or size >= _ENOUGH_BYTES):
             yield _batch(schema, columns, rows)
             columns, rows, size = [_Column(child) for child in schema.children], 0, 0
         if not is_small:
