@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEvent, QMimeData, Qt, Signal
+from PySide6.QtCore import QEvent, QMimeData, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QContextMenuEvent,
     QDragLeaveEvent,
@@ -57,6 +57,10 @@ class CodeEdit(QPlainTextEdit):
         self.suggestions = CompletionPopup(self)
         DeadKeys(self)
         self._marks: dict[str, list[Mark]] = {}
+        # Marks change while Qt tells of an edit, and it then goes on to use the old ones' cursors.
+        self._drawn: list[list[QTextEdit.ExtraSelection]] = []
+        self._sweep = QTimer(self, singleShot=True, interval=0)
+        self._sweep.timeout.connect(self._free_old_marks)
         self._wheel = 0
         self._context_menu: QMenu | None = None
         self.document().setDocumentMargin(8)
@@ -91,7 +95,12 @@ class CodeEdit(QPlainTextEdit):
             selection = QTextEdit.ExtraSelection()
             selection.cursor, selection.format = cursor, style
             selections.append(selection)
+        self._drawn.append(selections)
+        self._sweep.start()
         self.setExtraSelections(selections)
+
+    def _free_old_marks(self) -> None:
+        del self._drawn[:-1]
 
     def background(self, colour: str, *, whole_line: bool = False) -> QTextCharFormat:
         style = QTextCharFormat()
