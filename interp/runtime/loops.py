@@ -4,12 +4,14 @@ import math
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+import numpy as np
+
 from interp.errors import EliError
 from interp.primitives.scalar.rounding import floor
 from interp.primitives.table import FUNCTIONS
 from interp.values import coerce
 from interp.values.context import Context
-from interp.values.kinds import MAX_INT
+from interp.values.kinds import INT, MAX_INT
 from interp.values.model import Value, item_at
 
 _N = TypeVar("_N")
@@ -70,7 +72,7 @@ class PlainCounting(Counting[Value]):
         return FUNCTIONS[spelling].dyadic(self.env, left, right)
 
     def require_a_step(self, step: Value) -> None:
-        if step == 0:
+        if (step.astype(INT) if isinstance(step, np.timedelta64) else step) == 0:
             raise EliError("domain error", "the step of a for cannot be 0")
 
     def whole_steps(self, first: Value, last: Value, step: Value) -> Value:

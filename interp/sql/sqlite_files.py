@@ -54,7 +54,7 @@ def _bound(value: object) -> object:
 
 def _run(env: Context, path: Path, text: str, values: list[object]) -> tuple[list[str], list[Any]]:
     address = f"{path.absolute().as_uri()}?mode=ro"
-    connection = sqlite3.connect(address, 0.1, uri=True, check_same_thread=False)
+    connection = sqlite3.connect(address, timeout=0.1, uri=True, check_same_thread=False)
     # Opening the file for reading would not keep ATTACH or VACUUM INTO from making another.
     connection.set_authorizer(
         lambda action, *_: sqlite3.SQLITE_DENY * (action == sqlite3.SQLITE_ATTACH)

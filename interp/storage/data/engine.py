@@ -202,6 +202,7 @@ class Engine:
             raise EliError("memory error", message) from None
         finally:
             self._cut_short(work)
+            del work  # with its error and this frame, it would keep the caller's values alive
 
     def _cut_short(self, work: Future[_T]) -> None:
         while not work.done():

@@ -102,5 +102,6 @@ def test_history_is_searched_and_run_again(user):
     lines = user.panels.history.content.lines
     assert lines.texts() == [["n"], ["n<-n+1"], ["n<-0"]]
     user.type("+\n")
+    user.settle()
     user.press("F2")
     assert user.enter(";n") == "3"
