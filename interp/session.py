@@ -50,7 +50,7 @@ class Session:
         self._ws = Workspace(host or Host(), folders, _compiler(), Debugger)
         self._history = debugger_of(self._ws).history
         self._reader = Reader()
-        self._habits_told: set[str] = set()
+        self._hints_given: set[str] = set()
         self._described: dict[str, tuple[tuple[int, int], VariableInfo]] = {}
 
     @contextlib.contextmanager
@@ -133,9 +133,9 @@ class Session:
                     if action.is_step:
                         scripts.finish_scripts(ws, paused)
                 if unit.kind is UnitKind.CODE and ws.wants_hints and ("=" in line or "**" in line):
-                    from interp import habits
+                    from interp import newcomer_hints
 
-                    habits.hint_at(ws, line, self._habits_told)
+                    newcomer_hints.hint_at(ws, line, self._hints_given)
         return not outcome
 
     def run_script(self, path: str | os.PathLike[str]) -> bool:
@@ -151,10 +151,12 @@ class Session:
             yield halts
         except Halt as halt:
             halts.append(halt)
-            from interp import habits
+            from interp import newcomer_hints
 
             is_code = halt.function or halt.source == typed  # and not the text of a query
-            self._ws.host.report(habits.with_advice(halt.report) if is_code else halt.report)
+            self._ws.host.report(
+                newcomer_hints.with_advice(halt.report) if is_code else halt.report
+            )
 
     @property
     def pending(self) -> list[str] | None:
