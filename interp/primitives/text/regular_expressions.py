@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
+from operator import truth
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,11 +13,10 @@ from interp.errors import EliError
 from interp.primitives.table import dyadic
 from interp.primitives.text import linear_matching
 from interp.primitives.text.strings import Rule, over_text, pair_of_texts, text_argument
-from interp.values import coerce
 from interp.values.context import Context
 from interp.values.kinds import BOOL
 from interp.values.limits import LARGE, reserve
-from interp.values.model import Packed, Value
+from interp.values.model import Value
 from interp.values.packed import Ragged
 
 _T = TypeVar("_T")
@@ -27,6 +27,7 @@ _SECONDS_PER_CHARACTER = 2e-6  # more, so that a long text is no cause to give u
 _MOST_REPEATS = 100_000  # the package writes out each counted repeat as it compiles
 _COUNTS = r"(?s)\\.|\[\^?\]?(?:\\.|[^]])*\]|\{\s*(\d+)|."
 _MOST_WAYS = 50_000_000  # steps, which is about a tenth of a second
+_BLOCK = 4096  # strings, which stay in the cache
 # A repeated group; recursion and flags such as (?x); and matching with errors, as in {e<2}
 _UNBOUNDED = r"\)[*+{]|\(\?(?![:=!]|<[=!]|P<|i\))|(?<!\\[pP])\{(?!\d*,?\d*\})"
 # What `re` reads otherwise than the package does, or warns of
@@ -73,10 +74,13 @@ def _surely_quick(pattern: str) -> int:
     """
     if re.search(_UNBOUNDED, pattern):
         return -1
-    repeats, choices = 1 + sum(map(pattern.count, "*+{")), sum(map(pattern.count, "|?"))
-    ways = _MOST_WAYS // len(pattern or " ") >> choices
     lengths = (*range(128), 256, 512, 1024)
-    return max((n for n in lengths if math.comb(n + repeats, repeats) <= ways), default=-1)
+    return max((n for n in lengths if _ways(pattern, n) <= _MOST_WAYS), default=-1)
+
+
+def _ways(pattern: str, length: int) -> int:
+    repeats, choices = 1 + sum(map(pattern.count, "*+{")), sum(map(pattern.count, "|?"))
+    return math.comb(length + repeats, repeats) * len(pattern or " ") << choices
 
 
 def _in_time(env: Context, run: Callable[..., _T], quick: int, text: str) -> _T:
@@ -98,21 +102,28 @@ def _in_time(env: Context, run: Callable[..., _T], quick: int, text: str) -> _T:
 
 def _plain_matches(env: Context, pattern: str, strings: Ragged) -> Value | None:
     """For short texts in printable ASCII, where `re` finds the same in a third of the time."""
-    data = strings.data
     if not pattern.isascii() or re.search(_DISPUTED, pattern):
         return None
-    if strings.lengths.max() > _surely_quick(pattern):
-        return None
-    if data.min(initial=32) < 32 or data.max(initial=0) > 126:
+    if (longest := int(strings.lengths.max())) > _surely_quick(pattern):
         return None
     try:
         search = re.compile(pattern).search
     except re.error:
         return None
-    texts = coerce.texts(Packed(*strings), "the text")
-    found = [not env.interrupted and search(text) is not None for text in texts]
-    env.poll()
-    return np.array(found, BOOL)
+    data, offsets = strings
+    step, found = min(_BLOCK, _MOST_WAYS // _ways(pattern, longest)), bytearray()
+    for start in range(0, offsets.size - 1, step):
+        env.poll()
+        ends = offsets[start : start + step + 1]
+        points = data[ends[0] : ends[-1]]
+        if points.min(initial=32) < 32 or points.max(initial=0) > 126:
+            return None
+        lines = np.full(points.size + ends.size - 2, ord("\n"), np.uint8)
+        is_text = np.ones(lines.size, BOOL)
+        is_text[ends[1:-1] - ends[0] + np.arange(ends.size - 2)] = False
+        lines[is_text] = points.astype(np.uint8)
+        found.extend(map(truth, map(search, str(lines.data, "ascii").split("\n"))))
+    return np.frombuffer(found, BOOL).copy()
 
 
 @dyadic(

@@ -141,7 +141,8 @@ def test_patterns(strings, pattern):
 def test_a_list_matches_as_each_of_its_strings_does(strings, pattern, form, inner):
     pattern += form.format(inner)
     alone = [SESSION.eval("t matches p", t=each, p=pattern) for each in strings]
-    assert run("s matches p", strings, p=pattern).tolist() == alone
+    with mock.patch.object(regular_expressions, "_BLOCK", 3):
+        assert run("s matches p", strings, p=pattern).tolist() == alone
 
 
 @pytest.mark.parametrize("odd", ["", "a", "\0", "\ud800😀"])
