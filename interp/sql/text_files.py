@@ -18,6 +18,7 @@ from interp.errors import EliError, plural
 from interp.sql.database import literal
 from interp.sql.exchange import from_arrow
 from interp.storage.data.cells import PLACEHOLDER
+from interp.storage.data.columns import TOTAL
 from interp.storage.data.engine import Engine, Refusal
 from interp.storage.data.formats import read_table
 from interp.storage.data.reading import Reading, excerpt
@@ -142,7 +143,7 @@ def describe_text(duck: Engine, reading: Reading, paths: list[Path]) -> tuple[st
             name: _fitting(duck, first, name, _cell(at), as_array(column))
             for at, (name, column) in enumerate(zip(sample.names, sample.columns, strict=True))
         }
-        columns = _checked(duck, reading, options, ways)
+        columns, totals = _checked(duck, reading, options, ways)
     except Refusal as refusal:
         if not (found := re.search(r"CSV Error on Line: (\d+)|CSV Parser", refusal.whole)):
             raise
@@ -154,6 +155,9 @@ def describe_text(duck: Engine, reading: Reading, paths: list[Path]) -> tuple[st
     # A note on all the rows replaces that on the first. `[]attach` takes no choices.
     told = tuple(note.partition(":")[0] + ":" for note in reading.notes)
     reading.notes += [note.partition("; '")[0] for note in first.notes if not note.startswith(told)]
+    is_told = any("looks like totals" in note for note in first.notes)
+    if not is_told and (words := [word for count, word in totals if 0 < count <= len(paths)]):
+        reading.notes.append(f"a row with {excerpt(words[0])} looks like totals, and is kept")
     return options, columns
 
 
@@ -190,9 +194,18 @@ def _are_same(found: Array, wanted: Array) -> bool:
     return bool(np.array_equal(gaps.as_floats(found), gaps.as_floats(wanted), equal_nan=True))
 
 
-def _checked(duck: Engine, reading: Reading, options: str, ways: dict[str, _Way]) -> Columns:
-    """Each column gets the narrowest kind that leaves out fewest cells."""
+def _checked(
+    duck: Engine, reading: Reading, options: str, ways: dict[str, _Way]
+) -> tuple[Columns, list[tuple[int, str]]]:
+    """Each column gets the narrowest kind that leaves out fewest cells.
+
+    For each column of text it also gives the number of cells with a word for totals, and one such.
+    """
     chains, counts = {}, ["count(*)"]
+    texts = [_cell(at) for at, way in enumerate(ways.values()) if way.kind == SYMBOL]
+    for cell in texts:
+        is_total = f"regexp_full_match({cell}, {literal(f'(?i){TOTAL.pattern}')})"
+        counts += [f"count(*) FILTER ({is_total})", f"min({cell}) FILTER ({is_total})"]
     for at, (name, way) in enumerate(ways.items()):
         chain = chains[name] = [way]
         while chain[-1].wider:
@@ -206,6 +219,7 @@ def _checked(duck: Engine, reading: Reading, options: str, ways: dict[str, _Way]
     query = f"SELECT {', '.join(counts)} FROM {source}"
     found = iter(duck.call(lambda: duck.connection.execute(query).fetchall())[0])
     rows, columns = next(found), {}
+    totals = [(next(found), next(found)) for _ in texts]
     for name, chain in chains.items():
         strays = [(next(found), next(found)) for way in chain if way.kind != SYMBOL] or [(0, "")]
         best = min(range(len(chain)), key=lambda at: strays[at][0])
@@ -222,4 +236,4 @@ def _checked(duck: Engine, reading: Reading, options: str, ways: dict[str, _Way]
                 f"such as {excerpt(example)}"
             )
         columns[name] = way.sql, way.kind
-    return columns
+    return columns, totals

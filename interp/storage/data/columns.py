@@ -30,7 +30,7 @@ from interp.values.model import List, Value
 from interp.values.symbols import spelling_of
 from interp.values.tables import Table
 
-_TOTAL = re.compile(r"(?:grand )?totals?:?|sum|summe|gesamt", re.IGNORECASE)
+TOTAL = re.compile(r"(?:grand )?totals?:?|sum|summe|gesamt", re.IGNORECASE)
 _DATE_TITLE = re.compile(r"(?:^|_|(?<=[a-z])(?=D))(?i:date|day|datum)(?:_|$)")
 _SERIAL_DAYS = 18_264, 54_789  # 1950 to 2050
 _GLANCE = 100  # rows, which mostly show that a column has fractions
@@ -125,7 +125,7 @@ def _note_totals(reading: Reading, vectors: Sequence[Array]) -> None:
     for vector in vectors:
         if vector.dtype == SYMBOL and vector.size > 1:
             word = spelling_of(vector[-1])
-            if _TOTAL.fullmatch(word) and vector[-1] not in vector[:-1]:
+            if TOTAL.fullmatch(word) and vector[-1] not in vector[:-1]:
                 reading.notes.append(
                     f"the last row, '{word}', looks like totals; 'skip:_1' leaves it out"
                 )

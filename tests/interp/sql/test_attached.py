@@ -137,6 +137,14 @@ def test_a_text_file_that_cannot_be_attached_says_why(eli, content):
     assert "it must be UTF-8, with one kind of line end" in eli("big<-[]attach 'f.csv'")
 
 
+def test_a_late_row_of_totals_is_told(eli):
+    rows = "shop,n\n" + "a,1\nb,2\n" * 3000
+    (eli.folder / "f.csv").write_text(rows + "Grand total,9000\n")
+    (eli.folder / "g.csv").write_text(rows + "total,1\na,2\ntotal,3\n")
+    told = "note: a row with 'Grand total' looks like totals, and is kept"
+    assert eli("f<-[]attach 'f.csv'", "g<-[]attach 'g.csv'") == told
+
+
 def test_a_late_stray_cell_is_told(eli):
     (eli.folder / "f.csv").write_text("n,m\n" + "1,2\n" * 6000 + "oops,2\n")
     assert eli("big<-[]attach 'f.csv'") == "note: column n: 1 cell read as missing, such as 'oops'"
