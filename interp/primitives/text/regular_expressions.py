@@ -13,10 +13,11 @@ from interp.errors import EliError
 from interp.primitives.table import dyadic
 from interp.primitives.text import linear_matching
 from interp.primitives.text.strings import Rule, over_text, pair_of_texts, text_argument
+from interp.values import coerce
 from interp.values.context import Context
 from interp.values.kinds import BOOL
 from interp.values.limits import LARGE, reserve
-from interp.values.model import Value
+from interp.values.model import Packed, Value
 from interp.values.packed import Ragged
 
 _T = TypeVar("_T")
@@ -118,11 +119,7 @@ def _plain_matches(env: Context, pattern: str, strings: Ragged) -> Value | None:
         points = data[ends[0] : ends[-1]]
         if points.min(initial=32) < 32 or points.max(initial=0) > 126:
             return None
-        lines = np.full(points.size + ends.size - 2, ord("\n"), np.uint8)
-        is_text = np.ones(lines.size, BOOL)
-        is_text[ends[1:-1] - ends[0] + np.arange(ends.size - 2)] = False
-        lines[is_text] = points.astype(np.uint8)
-        found.extend(map(truth, map(search, str(lines.data, "ascii").split("\n"))))
+        found.extend(map(truth, map(search, coerce.texts(Packed(data, ends), "the text"))))
     return np.frombuffer(found, BOOL).copy()
 
 
