@@ -172,12 +172,11 @@ def _coded(codes: Array) -> _Part | None:
     if listed.size > _MOST_LISTED or codes.size < BATCH_ROWS:
         return None
     try:
-        words = texts_of(listed)
+        words = texts_of(listed).compact()
         text_array(words)
     except UnicodeError:  # perhaps in a symbol that is not in the column
         return None
     codes = np.ascontiguousarray(codes, SYMBOL)
-    words = Texts(words.joined(), offsets_of(words.lengths)[:-1], words.lengths)
     return lambda start, stop: dictionary_array(codes[start:stop], words)
 
 

@@ -58,6 +58,12 @@ class Texts:
         places += np.arange(places.size)
         return self.data.take(places)
 
+    def compact(self) -> "Texts":
+        """The same texts end to end, so that `joined` copies nothing."""
+        parts = [block.joined() for block in self.blocks(_BLOCK)]
+        data = np.concatenate(parts or [self.data[:0]])
+        return Texts(data, np.cumsum(self.lengths) - self.lengths, self.lengths)
+
     def bytes_at(self, offset: int) -> Array:
         """One byte of each text. It means nothing where the text is too short."""
         if self.data.size <= offset:

@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -72,7 +72,7 @@ def write_delimited(env: Context, table: Flat, file: BinaryIO, separator: str) -
 
 def _escaped(env: Context, texts: Texts, *, marked: bool) -> Texts:
     """Each as a field. Python sees only those that may need more than quotes around them."""
-    data = _end_to_end(texts)
+    data = texts.compact().data
     ends, is_empty = np.cumsum(texts.lengths), texts.lengths == 0
     special = np.flatnonzero(_SPECIAL[data])
     owners = np.searchsorted(ends, special, "right")
@@ -87,23 +87,17 @@ def _escaped(env: Context, texts: Texts, *, marked: bool) -> Texts:
     starts, odd = np.cumsum(lengths) - lengths, np.flatnonzero(is_odd)
     fields = Texts.of(list(map(_in_quotes if marked else _field, polled(env, texts.take(odd)))))
     starts[odd], lengths[odd] = data.size + fields.starts, fields.lengths
-    whole = Texts(np.concatenate([data, fields.data]), starts, lengths)
-    if len(whole) > _FEW_WORDS:
-        return whole
-    return Texts(_end_to_end(whole), np.cumsum(lengths) - lengths, lengths)  # once for all batches
+    return Texts(np.concatenate([data, fields.data]), starts, lengths)
 
 
-def _end_to_end(texts: Texts) -> Array:
-    return np.concatenate([block.joined() for block in texts.blocks(1 << 16)])
-
-
-def _word_array(fields: Texts, positions: Array, step: int) -> Any:
+def _word_arrays(fields: Texts, positions: Array, step: int) -> Callable[[slice], Any]:
     """DuckDB looks words up sooner than NumPy copies them, but reads all every `step` rows."""
-    from interp.storage.data import arrow_export
+    from interp.storage.data.arrow_export import dictionary_array, text_array
 
     if len(fields) > min(_FEW_WORDS, 2 * step):
-        return arrow_export.text_array(fields.take(positions))
-    return arrow_export.dictionary_array(positions.astype(np.int32), fields)
+        return lambda rows: text_array(fields.take(positions[rows]))
+    listed = fields.compact()
+    return lambda rows: dictionary_array(positions[rows].astype(np.int32), listed)
 
 
 def _long_lines(
@@ -114,31 +108,27 @@ def _long_lines(
     from interp.storage.data.engine import Refusal, engine
 
     rows = len(vectors[0])
-    words: dict[int, tuple[Texts, Array]] = {}
-    vectors, cells = (
-        list(vectors),
-        [_SPELLINGS.get(x.dtype, "{}").format(f"c{at}") for at, x in enumerate(vectors)],
-    )
+    step = min(arrow_export.BATCH_ROWS, max(2048, _CELLS_AT_ONCE // len(vectors)))
+    words: dict[int, Callable[[slice], Any]] = {}
+    cells = [_SPELLINGS.get(x.dtype, "{}").format(f"c{at}") for at, x in enumerate(vectors)]
     may_be_gaps = not any(vector.dtype in (INT, BOOL) for vector in vectors)
     are_gaps = [f"c{at} IS NULL" for at in range(len(vectors))]
     for at, vector in enumerate(vectors):
         if vector.dtype == SYMBOL:
             codes, positions = distinct_codes(vector)
-            words[at] = _escaped(env, texts_of(codes), marked=marked[at]), positions
+            fields = _escaped(env, texts_of(codes), marked=marked[at])
+            words[at] = _word_arrays(fields, positions, step)
             are_gaps[at] = f"coalesce(c{at}, '') = ''"
     if may_be_gaps:
         cells[0] = f"if({' AND '.join(are_gaps)}, '{ROW_OF_GAPS}', {cells[0]}::VARCHAR)"
     line = f", '{separator}', ".join(cells)
-    step = min(arrow_export.BATCH_ROWS, max(2048, _CELLS_AT_ONCE // len(vectors)))
     batches = []
     for start in range(0, rows, step):
         env.poll()
         env.meter.advance(start, 4 * rows)
         part = slice(start, start + step)
         arrays = {
-            f"c{at}": _word_array(words[at][0], words[at][1][part], step)
-            if at in words
-            else arrow_export.vector_array(vector[part])
+            f"c{at}": words[at](part) if at in words else arrow_export.vector_array(vector[part])
             for at, vector in enumerate(vectors)
         }
         batches.append(arrow_export.batch_of(arrays))
