@@ -23,19 +23,6 @@ from interp.values.kinds import DType
 from interp.values.tables import Table
 
 
-class _Slot:
-    """What DuckDB holds in place of a table, so that its view can outlast it."""
-
-    def __init__(self, table: ArrowTable) -> None:
-        self.table = table
-
-    def __arrow_c_schema__(self) -> object:
-        return self.table.__arrow_c_schema__()
-
-    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        return self.table.__arrow_c_stream__()
-
-
 class Duck(Database):
     dialect = Dialect(
         "duckdb",
@@ -53,7 +40,7 @@ class Duck(Database):
         super().__init__(env)
         self.engine, self._is_careful = duck, False
         self.is_reusable = True  # whether it holds nothing but the views in `slots`
-        self.slots: dict[str, _Slot] = {}
+        self.slots: dict[str, ArrowTable] = {}  # what DuckDB reads each table from
         self._places = ""
         self._variables = (f"files{number}" for number in itertools.count())
         duck.connection.execute(
@@ -83,9 +70,9 @@ class Duck(Database):
 
     def add_table(self, name: str, table: ArrowTable) -> None:
         if name in self.slots:
-            self.slots[name].table = table
+            self.slots[name].batches = table.batches
         else:
-            self.engine.connection.register(name, self.slots.setdefault(name, _Slot(table)))
+            self.engine.connection.register(name, self.slots.setdefault(name, table))
 
     def drop_table(self, name: str) -> None:
         self.engine.connection.unregister(name)
@@ -129,9 +116,14 @@ def _shared() -> Any:
 @contextlib.contextmanager
 def duck_database(env: Context, *, private: bool = False) -> Iterator[Duck]:
     """Views and variables end with it. A `private` one is for a file, which all would see."""
+    with _refusals_as_errors(), engine(env, None if private else _shared()) as duck:
+        yield Duck(env, duck)
+
+
+@contextlib.contextmanager
+def _refusals_as_errors() -> Iterator[None]:
     try:
-        with engine(env, None if private else _shared()) as duck:
-            yield Duck(env, duck)
+        yield
     except Refusal as refusal:
         raise failure_of(refusal.whole).error() from None
 
@@ -147,16 +139,13 @@ def standing_database(env: Context) -> Iterator[Duck]:
     The views in its `slots` are left from the query before. Each must be filled or dropped.
     """
     database, closing = _idle.pop(os.getpid(), (None, contextlib.ExitStack()))
-    try:
-        with closing:
-            database = database or Duck(env, Engine(env, closing, _shared()))
-            database.env = env
-            database.engine.serve(env)
-            yield database
-            if database.is_reusable and os.getpid() not in _idle:
-                for slot in database.slots.values():
-                    del slot.table
-                del database.env, database.engine.env
-                _idle[os.getpid()] = database, closing.pop_all()
-    except Refusal as refusal:
-        raise failure_of(refusal.whole).error() from None
+    with _refusals_as_errors(), closing:
+        database = database or Duck(env, Engine(env, closing, _shared()))
+        database.env = env
+        database.engine.serve(env)
+        yield database
+        if database.is_reusable and os.getpid() not in _idle:
+            for slot in database.slots.values():
+                slot.batches = []
+            del database.env, database.engine.env
+            _idle[os.getpid()] = database, closing.pop_all()

@@ -112,11 +112,11 @@ class ArrowTable:
     """Batches that can be scanned any number of times, by whatever takes Arrow's C stream."""
 
     def __init__(self, batches: list[Any]) -> None:
-        self._batches = batches
+        self.batches = batches
 
     def __arrow_c_schema__(self) -> object:
-        return self._batches[0].schema.__arrow_c_schema__()
+        return self.batches[0].schema.__arrow_c_schema__()
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        stream = CArrayStream.from_c_arrays(self._batches, self._batches[0].schema, validate=False)
+        stream = CArrayStream.from_c_arrays(self.batches, self.batches[0].schema, validate=False)
         return stream.__arrow_c_stream__()
