@@ -10,7 +10,6 @@ import sys
 import tempfile
 import threading
 import time
-from functools import partial
 from pathlib import Path
 
 import duckdb
@@ -57,23 +56,18 @@ def sql():
     coded = pyarrow.DictionaryArray.from_arrays(codes.astype(np.int32), words)
     duck.register("t", pyarrow.table({"g": coded, **numbers}))
     session.eval("[]sql 'select 1'")  # loads the libraries
-
-    def ours(text, changed):
-        """The first round finds the table new, with none of its columns prepared."""
-        if changed:
-            session.eval(changed.pop())
-        return session.eval(f"r<-[]sql '{text}';r.s")
-
-    met = [
-        compared(
-            f"`[]sql`, {name}",
-            partial(ours, text, ["t<-([] g<-t.g;k<-t.k;x<-t.x);0"]),
-            lambda text=text: duck.sql(text).to_arrow_table()["s"].to_numpy(),
-            1.3,
-            15,
+    met = []
+    for name, text in SQL.items():
+        session.eval("t<-([] g<-t.g;k<-t.k;x<-t.x);0")  # a new table, with no column prepared
+        met.append(
+            compared(
+                f"`[]sql`, {name}",
+                lambda text=text: session.eval(f"r<-[]sql '{text}';r.s"),
+                lambda text=text: duck.sql(text).to_arrow_table()["s"].to_numpy(),
+                1.3,
+                15,
+            )
         )
-        for name, text in SQL.items()
-    ]
     return all(met)
 
 
