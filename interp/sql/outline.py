@@ -1,6 +1,7 @@
 """What DuckDB's parse of a query tells: which columns it can read, and where its own come from."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -30,8 +31,9 @@ class Outline:
         self.plain_tables = {name for name in self.tables if name.lower() not in own}
         self.calls_table_function = any(node.get("type") == "TABLE_FUNCTION" for node in nodes)
         references = [node["column_names"] for node in nodes if "column_names" in node]
-        references += [node["using_columns"] for node in nodes if "using_columns" in node]
-        self._mentioned = {name.lower() for names in references for name in names}
+        calls = (n.get("qualified_name", {}).get("path", ()) for n in nodes if "function_name" in n)
+        references += [path[:-1] for path in calls if path[1:]]  # `name.upper()` is `upper(name)`
+        self._words = _words(tree)
         rows = self.tables | {n["alias"] for n in nodes if "alias" in n and "class" not in n}
         self._reads_all = (
             tree["error"]
@@ -45,7 +47,7 @@ class Outline:
                 self._origins.setdefault(node["alias"].lower(), set()).add(_origin(node))
 
     def may_read(self, column: str) -> bool:
-        return self._reads_all or column.lower() in self._mentioned
+        return self._reads_all or column.lower() in self._words
 
     def origin(self, column: str) -> str:
         """In lower case, the column whose values one of the answer has. Empty if it is computed."""
@@ -68,13 +70,23 @@ def outline_of(duck: Engine, query: str) -> Outline:
     return outline
 
 
+def _parts(tree: Any) -> list[Any]:
+    parts = [tree]
+    for part in parts:
+        if isinstance(part, dict | list):
+            parts += part.values() if isinstance(part, dict) else part
+    return parts
+
+
 def _nodes(tree: Any) -> Iterator[dict[str, Any]]:
-    waiting = [tree]
-    for node in waiting:
+    for node in _parts(tree):
         if isinstance(node, dict):
             yield {k: v for k, v in node.items() if k != "type" or isinstance(v, str)}
-        if isinstance(node, dict | list):
-            waiting += node.values() if isinstance(node, dict) else node
+
+
+def _words(tree: Any) -> Counter[str]:
+    """All its texts in lower case. A name is among them, in whatever way the query uses it."""
+    return Counter(part.lower() for part in _parts(tree) if isinstance(part, str))
 
 
 def _origin(node: dict[str, Any]) -> str:

@@ -85,6 +85,24 @@ def test_a_filter_that_leaves_few_rows_of_each_batch(eli):
         assert eli(f"t[({kept})/n]~[]sql 'from t where {test}'") == "1"
 
 
+@pytest.mark.parametrize(
+    ("chained", "plain"),
+    [
+        ("select g.upper() as a from t", "select upper(g) as a from t"),
+        ("select t.G.upper().reverse() as a from t", "select reverse(upper(g)) as a from t"),
+        ("select x.round(0) as a from t", "select round(x, 0) as a from t"),
+        ("select x.sum() as a from t", "select sum(x) as a from t"),
+        ("select x from t where g.length() = 3", "select x from t where length(g) = 3"),
+        ("select x from t order by g.upper() desc", "select x from t order by g desc"),
+        ("select t.to_json() as a from t", "select to_json(t) as a from t"),
+        ("select s.to_json() as a from t s", "select to_json(t) as a from t"),
+    ],
+)
+def test_a_column_before_a_dot_and_a_function_is_read(eli, chained, plain):
+    eli("t<-([] g<-`ab `cde;x<-1.25 2.75)")
+    assert eli(f"([]sql '{chained}')~[]sql '{plain}'") == "1"
+
+
 SUMMARY = "[]sql 'select count(x) as n, sum(x) as x, max(d) as d, min(e) as e from t'"
 
 
