@@ -66,11 +66,11 @@ class Kernel(Routine):
         self.leave(0)
 
     @contextmanager
-    def items(self, count: Term) -> Iterator[Term]:
-        """Each offset below `count`, in pieces of the usual size."""
+    def items(self, count: Term, step: int = 1) -> Iterator[Term]:
+        """Each offset below `count`, in pieces of the usual size, which `step` must divide."""
         with (
             self.pieces() as piece,
-            self.loop(piece * PIECE, ((piece + 1) * PIECE).min(count)) as at,
+            self.loop(piece * PIECE, ((piece + 1) * PIECE).min(count), step) as at,
         ):
             yield at
 

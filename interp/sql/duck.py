@@ -7,10 +7,11 @@ import itertools
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from interp.sql.counted import counted
 from interp.sql.database import NOT_FINITE, ROW, Database, Dialect, quoted
 from interp.sql.exchange import from_arrow
 from interp.sql.failures import failure_of
@@ -20,6 +21,7 @@ from interp.storage.data.engine import Engine, Refusal, engine, new_database
 from interp.values.attached import Attached
 from interp.values.context import Context
 from interp.values.kinds import DType
+from interp.values.model import Value
 from interp.values.tables import Table
 
 
@@ -41,7 +43,7 @@ class Duck(Database):
         self.engine, self._is_careful = duck, False
         self.is_reusable = True  # whether it holds nothing but the views in `slots`
         self.slots: dict[str, ArrowTable] = {}  # what DuckDB reads each table from
-        self._places = ""
+        self._places, self.was_bound = "", False
         self._variables = (f"files{number}" for number in itertools.count())
         duck.connection.execute(
             "SET errors_as_json = true; SET enable_progress_bar = true;"
@@ -72,7 +74,7 @@ class Duck(Database):
         if name in self.slots:
             self.slots[name].batches = table.batches
         else:
-            self.engine.connection.register(name, self.slots.setdefault(name, table))
+            self.engine.connection.register(name, counted(self.slots.setdefault(name, table)))
 
     def drop_table(self, name: str) -> None:
         self.engine.connection.unregister(name)
@@ -85,18 +87,24 @@ class Duck(Database):
             self.engine.connection.execute("SET file_search_path = $1", [places]).fetchall()
             self._places = places
 
-    def relation(self, query: str, parameters: Sequence[object] = ()) -> Any:
-        """The query bound to its tables, and not run yet."""
-        connection = self.engine.connection
-        return self.engine.call(lambda: connection.sql(query, params=list(parameters) or None))
+    def fetch(
+        self, query: str, parameters: Sequence[object], carried: Mapping[str, Value] | None = None
+    ) -> tuple[Table, list[str]]:
+        """Afterwards, `was_bound` tells whether a refusal came from running the query."""
 
-    def fetch(self, relation: Any) -> tuple[Table, list[str]]:
-        with self.engine.streaming(lambda: relation, at_once=3) as (schema, batches):
-            return from_arrow(self.env, schema, batches)
+        def relation() -> Any:
+            bound = self.engine.connection.sql(query, params=list(parameters) or None)
+            self.was_bound = True
+            return bound
+
+        self.was_bound = False
+        longest = max((table.rows for table in self.slots.values()), default=0)
+        read = functools.partial(from_arrow, carried=carried, likely_most=longest)
+        return self.engine.consume(relation, read)
 
     def answer(self, query: str, parameters: Sequence[object] = ()) -> tuple[Table, list[str]]:
         try:
-            return self.fetch(self.relation(query, parameters))
+            return self.fetch(query, parameters)
         except Refusal as refusal:
             if NOT_FINITE not in refusal.whole or self._is_careful:
                 raise failure_of(refusal.whole).error() from None

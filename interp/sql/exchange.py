@@ -6,8 +6,8 @@ its old form back from the column that it came from, whenever that changes no va
 
 import contextlib
 import os
-from collections.abc import Callable, Container, Iterable
-from functools import partial
+from collections.abc import Callable, Container, Iterable, Mapping
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -19,12 +19,14 @@ from interp.display.text import preview
 from interp.errors import EliError
 from interp.primitives.tabular.columns import enumerated, is_string, is_text_matrix, widened
 from interp.primitives.tabular.filling import is_text_column
+from interp.sql.carrying import arrived, bits_of, gap_of, goes_as_bits
 from interp.sql.conversions import Converted, keep, kept
 from interp.storage.blocks import value_lines
 from interp.storage.data.arrow_export import (
     BATCH_ROWS,
     ArrowTable,
     batch_of,
+    bits_array,
     column_array,
     dictionary_array,
     text_array,
@@ -66,12 +68,16 @@ class _Shared(partial[Any]):
     """A part that copies nothing."""
 
 
-def to_arrow(env: Context, table: Tabular, wanted: Container[str] | None = None) -> ArrowTable:
+def to_arrow(
+    env: Context, table: Tabular, wanted: Container[str] | None = None, carried: Container[str] = ()
+) -> ArrowTable:
     """A column that is not `wanted` keeps its place and its name, and costs nothing."""
     rows, batches = table.shape[0], []
     step = BATCH_ROWS * max(1, min(_MOST_JOINED, rows // BATCH_ROWS // _BATCHES))
     columns = {
-        name: _converted(env, side, name, step) if wanted is None or name in wanted else None
+        name: _converted(env, side, name, step, name in carried)
+        if wanted is None or name in wanted
+        else None
         for side in ([table] if isinstance(table, Table) else [table.keys, table.values])
         for name in side.names
     }
@@ -87,12 +93,14 @@ def to_arrow(env: Context, table: Tabular, wanted: Container[str] | None = None)
     return ArrowTable(batches)
 
 
-def _converted(env: Context, table: Table, name: str, step: int) -> Converted:
+def _converted(env: Context, table: Table, name: str, step: int, is_carried: bool) -> Converted:
+    rows, column, arrays = table.shape[0], table.columns[table.names.index(name)], []
+    if is_carried:
+        name = f"{name} as bits" if goes_as_bits(column) else "the row numbers"
     if found := kept(table, name):
         return found
-    rows, column, arrays = table.shape[0], table.columns[table.names.index(name)], []
     try:
-        part = _part_of(env, column)
+        part = _carried_part(column) if is_carried else _part_of(env, column)
         stretch = step * (_MOST_CUT if isinstance(part, _Shared) else 1)
         for start in range(0, rows or 1, stretch):
             env.poll()
@@ -102,7 +110,7 @@ def _converted(env: Context, table: Table, name: str, step: int) -> Converted:
     size = 0 if isinstance(part, _Shared) else 1 + sum(_size(array.view()) for array in arrays)
     # An enumeration changes with its domain, and a stand-in with the settings for display.
     items = column.data if type(column) is Packed else column
-    if isinstance(items, np.ndarray) and items.dtype not in (COMPLEX, CIPHER):
+    if is_carried or (isinstance(items, np.ndarray) and items.dtype not in (COMPLEX, CIPHER)):
         keep(table, name, Converted(arrays, size))
     return Converted(arrays, size)
 
@@ -111,12 +119,24 @@ def _size(view: Any) -> int:
     return sum(int(buffer.size_bytes) for buffer in view.buffers) + sum(map(_size, view.children))
 
 
+@lru_cache(8)
+def _nulls(length: int) -> Any:
+    return na.c_array_from_buffers(na.null(), length, [], null_count=length)
+
+
 def _run(column: Converted | None, start: int, length: int) -> Any:
     if column is None:
-        return na.c_array_from_buffers(na.null(), length, [], null_count=length)
+        return _nulls(length)
     at, offset = divmod(start, len(column.arrays[0]) or 1)
     array = column.arrays[at]
     return array if length == len(array) else array[offset : offset + length]
+
+
+def _carried_part(column: Value) -> _Part:
+    if goes_as_bits(column):
+        bits = bits_of(as_array(column))
+        return _Shared(lambda start, stop: bits_array(bits[start:stop]))
+    return lambda start, stop: bits_array(np.arange(start, stop, dtype=np.uint64))
 
 
 def _part_of(env: Context, column: Value) -> _Part:
@@ -201,25 +221,42 @@ def _stand_ins(env: Context, column: Value) -> Array:
     return symbols(map(stand_in, polled(env, items_of(column))))
 
 
-def from_arrow(env: Context, schema: Any, batches: Iterable[Any]) -> tuple[Table, list[str]]:
-    """The answer, and notes on what ELI could not hold as it was."""
+def from_arrow(
+    env: Context,
+    schema: Any,
+    batches: Iterable[Any],
+    carried: Mapping[str, Value] | None = None,
+    likely_most: int = 0,
+) -> tuple[Table, list[str]]:
+    """The answer, and notes on what ELI could not hold as it was.
+
+    `carried` has the columns that were only carried, by their titles in lower case.
+    """
     reading = Reading(env, Path(), Choices(), name="the answer")
-    columns = arrow_columns(reading, schema, batches)
+    sources = {
+        place: carried[field.name.lower()]
+        for place, field in enumerate(schema.children)
+        if carried and field.name.lower() in carried and field.format in "IL"
+    }
+    bits = {place: gap_of(source) for place, source in sources.items()}
+    columns = arrow_columns(reading, schema, batches, likely_most=likely_most, bits=bits)
     if not columns:
         raise EliError("domain error", "the answer has no columns")
-    values = tuple(_finished(reading, column) for column in columns)
+    values = tuple(_finished(reading, column, sources.get(column.place)) for column in columns)
     # What a note goes on to say about the choices of []read does not hold here.
     notes = [note.partition("; '")[0] for note in reading.notes]
     return Table(tuple(column.name for column in columns), values), notes
 
 
-def _finished(reading: Reading, column: Column) -> Value:
+def _finished(reading: Reading, column: Column, source: Value | None) -> Value:
     content = column.content
     reading.notes += (f"column {column.name}: {note}" for note in column.notes)
     if isinstance(content, Cells):
         draft = Draft(reading, column.name, content, column.nesting)
         content = draft.values(set(), set())[content.positions]
     assert isinstance(content, np.ndarray)
+    if source is not None:
+        return arrived(source, content)
     return nested(reading.env, content, column.nesting)
 
 

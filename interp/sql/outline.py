@@ -1,15 +1,15 @@
 """What DuckDB's parse of a query tells: which columns it can read, and where its own come from."""
 
 import json
-from collections import Counter
-from collections.abc import Iterator
 from typing import Any
 
 import duckdb
 
+from interp.sql.carrying import selection_of
+from interp.sql.parse_trees import nodes_of, words_of
 from interp.storage.data.engine import Engine
 
-_OF_ALL_COLUMNS = ("STAR", "POSITIONAL_REFERENCE", "PIVOT", "SHOW_REF", "TABLE_FUNCTION", "NATURAL")
+_OF_ALL_COLUMNS = ("POSITIONAL_REFERENCE", "PIVOT", "SHOW_REF", "TABLE_FUNCTION", "NATURAL")
 _KEEPS_KIND = ("min", "max", "first", "last", "any_value", "lag", "lead", "arg_min", "arg_max")
 _QUALIFIED = {"table_name", "schema_name"}
 _MOST_KEPT = 64
@@ -23,7 +23,7 @@ class Outline:
         self.start = duckdb.tokenize(query)[0][0] if statements else 0  # past any comments
         serialize = "SELECT json_serialize_sql($1, skip_empty := true, skip_null := true)"
         tree = json.loads(duck.connection.execute(serialize, [query]).fetchall()[0][0])
-        nodes = list(_nodes(tree))
+        nodes = list(nodes_of(tree))
         self.tables = {node["table_name"] for node in nodes if "table_name" in node}
         own = {x["key"].lower() for n in nodes for x in n.get("cte_map", {}).get("map", ())}
         own |= {node["cte_name"].lower() for node in nodes if "cte_name" in node}
@@ -33,14 +33,17 @@ class Outline:
         references = [node["column_names"] for node in nodes if "column_names" in node]
         calls = (n.get("qualified_name", {}).get("path", ()) for n in nodes if "function_name" in n)
         references += [path[:-1] for path in calls if path[1:]]  # `name.upper()` is `upper(name)`
-        self._words = _words(tree)
+        self._words = words_of(tree)
         rows = self.tables | {n["alias"] for n in nodes if "alias" in n and "class" not in n}
-        self._reads_all = (
+        uses_all = (
             tree["error"]
             or any(n.get(key) in _OF_ALL_COLUMNS for n in nodes for key in ("type", "ref_type"))
             or any("column_name_alias" in node for node in nodes)
             or bool({names[-1].lower() for names in references} & {name.lower() for name in rows})
         )
+        self._reads_all = uses_all or any(node.get("type") == "STAR" for node in nodes)
+        is_plain = not uses_all and len(statements) == 1
+        self.selection = selection_of(tree["statements"][0]["node"]) if is_plain else None
         self._origins: dict[str, set[str]] = {}
         for node in nodes:
             if "alias" in node and "class" in node:
@@ -68,25 +71,6 @@ def outline_of(duck: Engine, query: str) -> Outline:
             _outlines.clear()
         outline = _outlines[query] = Outline(duck, query)
     return outline
-
-
-def _parts(tree: Any) -> list[Any]:
-    parts = [tree]
-    for part in parts:
-        if isinstance(part, dict | list):
-            parts += part.values() if isinstance(part, dict) else part
-    return parts
-
-
-def _nodes(tree: Any) -> Iterator[dict[str, Any]]:
-    for node in _parts(tree):
-        if isinstance(node, dict):
-            yield {k: v for k, v in node.items() if k != "type" or isinstance(v, str)}
-
-
-def _words(tree: Any) -> Counter[str]:
-    """All its texts in lower case. A name is among them, in whatever way the query uses it."""
-    return Counter(part.lower() for part in _parts(tree) if isinstance(part, str))
 
 
 def _origin(node: dict[str, Any]) -> str:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from interp.errors import EliError, did_you_mean, plural
 from interp.sql.attaching import database_for, samples_of
@@ -30,6 +30,8 @@ class _Query:
         self.env, self.engine = database.env, database.engine
         self.sources: dict[str, list[Value]] = {}  # columns, by their names in lower case
         self.added: dict[str, str] = {}  # tables, in the same way
+        self.titles: dict[tuple[str, str], str] = {}  # in the answer, of columns that it carries
+        self.carried: dict[str, Value] = {}  # those columns, by their titles
         try:
             self.outline = outline_of(self.engine, text)
         except Refusal as refusal:
@@ -56,18 +58,29 @@ class _Query:
             )
         self.database.is_reusable &= kind == "SELECT" and not self.outline.calls_table_function
 
-    def bound(self, tables: Tables) -> Any:
-        """A table is handed over when DuckDB misses it. None if one turns out to be on Spark."""
-        for old in list(self.database.slots):
-            if old in self.outline.plain_tables and isinstance(tables.get(old), Tabular):
-                self._add(old, tables)
-            else:
-                self.database.drop_table(old)
-        while True:
+    def answer(self, tables: Tables) -> Answer | None:
+        """None if a table turns out to be on Spark."""
+        plain = {
+            name: unkeyed(table)
+            for name in sorted(self.outline.plain_tables)
+            if isinstance(table := tables.get(name), Tabular)
+        }
+        selection = self.outline.selection
+        if selection and plain.keys() >= set(selection.tables):
+            self.titles = selection.carried(plain)
+        for old in self.database.slots.keys() - plain.keys():
+            self.database.drop_table(old)
+        for known in plain:
+            self._add(known, tables)
+        while True:  # any other table is handed over when DuckDB misses it
             try:
-                return self.database.relation(self.text, self.parameters)
+                answer, notes = self.database.fetch(self.text, self.parameters, self.carried)
+                columns = map(self._restored, answer.names, answer.columns)
+                return Table(answer.names, tuple(columns)), notes
             except Refusal as refusal:
                 failure = failure_of(refusal.whole)
+            if self.database.was_bound:
+                raise failure.error(self.text)
             name = named(tables, failure.missing_table)
             if name is None or name.lower() in self.added:
                 raise self._located(failure, tables).error(self.text)
@@ -80,15 +93,17 @@ class _Query:
             if twin.lower() == name.lower():
                 raise _same_but_for_case("tables", name, twin)
         self.added[name.lower()], table = name, tables[name]
-        columns: Mapping[str, Value]
+        columns: dict[str, Value]
         if isinstance(table, Attached):
-            columns = samples_of(self.database.add_view(name, table))
+            columns = dict(samples_of(self.database.add_view(name, table)))
         else:
             plain = unkeyed(table)
             pairs = zip(plain.names, plain.columns, strict=True)
             columns = {title: column for title, column in pairs if self.outline.may_read(title)}
             check_names(list(columns))
-            self.database.add_table(name, to_arrow(self.env, table, columns))
+            carried = {title for title in columns if (name, title) in self.titles}
+            self.database.add_table(name, to_arrow(self.env, table, columns, carried))
+            self.carried |= {self.titles[name, title]: columns.pop(title) for title in carried}
         for title, column in columns.items():
             self.sources.setdefault(title.lower(), []).append(column)
 
@@ -105,14 +120,6 @@ class _Query:
             hint = did_you_mean(name, tables, 0.6)
             return failure._replace(message=f"there is no table {name}{hint}")
         return failure
-
-    def answer(self, relation: Any) -> Answer:
-        try:
-            table, notes = self.database.fetch(relation)
-        except Refusal as refusal:
-            raise failure_of(refusal.whole).error(self.text) from None
-        columns = map(self._restored, table.names, table.columns)
-        return Table(table.names, tuple(columns)), notes
 
     def _restored(self, name: str, column: Value) -> Value:
         sources = self.sources.get(self.outline.origin(name), [])
@@ -154,10 +161,8 @@ def on_workspace(
     """A file that the query names is looked for in `folders`."""
     with env.meter.task("Running the query"), standing_database(env) as database:
         database.look_in(folders)
-        query = _Query(database, text, parameters)
-        if (relation := query.bound(tables)) is not None:
-            return query.answer(relation)
-    return _on_spark(env, text, parameters, tables)
+        answer = _Query(database, text, parameters).answer(tables)
+    return answer or _on_spark(env, text, parameters, tables)
 
 
 def _on_spark(env: Context, text: str, parameters: Sequence[object], tables: Tables) -> Answer:
@@ -186,5 +191,6 @@ def on_duckdb_file(env: Context, path: Path, text: str, parameters: Sequence[obj
     with env.meter.task(f"Querying {path.name}"), duck_database(env, private=True) as database:
         database.engine.run(f"ATTACH {literal(str(path))} AS file (TYPE duckdb, READ_ONLY)")
         database.engine.run("USE file")
-        query = _Query(database, text, parameters)
-        return query.answer(query.bound({}))
+        answer = _Query(database, text, parameters).answer({})
+    assert answer
+    return answer

@@ -6,6 +6,7 @@ checks that conversion on all the rows.
 """
 
 import csv
+import functools
 import gzip
 import re
 from collections.abc import Iterator
@@ -179,8 +180,8 @@ def _fitting(duck: Engine, reading: Reading, name: str, cell: str, wanted: Array
         return _Way(_strict(cell, r"[-+]?\d+", f"TRY_CAST({cell} AS BIGINT)"), INT, ways[1])
     for way in ways:
         query = f"SELECT {way.sql} AS c FROM sampled"
-        with duck.streaming(lambda: duck.connection.sql(query)) as answer:  # noqa: B023
-            found = as_array(from_arrow(duck.env, *answer)[0].columns[0])
+        answer, _ = duck.consume(functools.partial(duck.connection.sql, query), from_arrow)
+        found = as_array(answer.columns[0])
         if _are_same(found, wanted):
             return way
     raise reading.error(f"column {name} is written in a way that only []read follows; {_CONVERT}")

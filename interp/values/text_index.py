@@ -4,6 +4,8 @@ It is a hash table with linear probing, in which all the texts of a block take e
 A text is filed under its hash. If another text has that key, it takes the next key that is free.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from interp.values.growable import Growable
@@ -14,8 +16,19 @@ BLOCK = 1 << 15  # texts; the work on so many stays within the cache
 NUMBER = np.dtype(np.int32)
 
 _FREE = -1
+_FOUND_AT_ONCE = 4 * BLOCK
+_MOSTLY = 0.9
 _FEW = 1000  # texts, for which a dictionary is quicker
 _LEAST_SLOTS = 1 << 10
+
+
+class Finding:
+    """`native` puts its kernel here. If it runs, it gives the number of each text that it finds.
+
+    For the others it gives -1. It may miss a text whose key was in use.
+    """
+
+    kernel: Callable[["TextIndex", Texts], Array | None] = staticmethod(lambda index, texts: None)
 
 
 class TextIndex:
@@ -23,6 +36,8 @@ class TextIndex:
         self._data, self._keys, self._bounds = Growable(BYTE), Growable(WORD), Growable(INT)
         self._bounds.extend(np.zeros(1, INT))
         self._slots = np.full(_LEAST_SLOTS, _FREE, NUMBER)
+        self.notes: dict[int, Array] = {}  # the kernel's own
+        self._were_known = True  # the last texts; if not, looking for the next is in vain
 
     def __len__(self) -> int:
         return self._keys.size
@@ -38,6 +53,10 @@ class TextIndex:
     def texts(self) -> Texts:
         bounds = self._bounds.items
         return Texts(self._data.items, bounds[:-1], np.diff(bounds))
+
+    def memory(self) -> tuple[Array, Array, Array, Array]:
+        """For a kernel: the slots, the keys, where each text starts, and their bytes."""
+        return self._slots, self._keys.store, self._bounds.store, self._data.store
 
     def find(self, string: str) -> int | None:
         key = hash_of(string)
@@ -63,7 +82,19 @@ class TextIndex:
 
     def add(self, texts: Texts) -> Array:
         """The number of each text. Those that are new get the next ones."""
-        return np.concatenate([np.zeros(0, NUMBER), *map(self._add, texts.blocks(BLOCK))])
+        parts, start = [], 0
+        while start < len(texts):
+            known, some = len(self), texts.take(slice(start, start + _FOUND_AT_ONCE))
+            numbers = Finding.kernel(self, some) if self._were_known else None
+            if numbers is None:
+                numbers = self._add(some.take(slice(BLOCK)))
+            elif numbers.min() == _FREE:
+                rest = np.flatnonzero(numbers == _FREE)
+                numbers[rest] = np.concatenate([*map(self._add, some.take(rest).blocks(BLOCK))])
+            self._were_known = len(self) - known < _MOSTLY * numbers.size
+            parts.append(numbers)
+            start += numbers.size
+        return parts[0] if len(parts) == 1 else np.concatenate([np.zeros(0, NUMBER), *parts])
 
     @property
     def _shift(self) -> int:

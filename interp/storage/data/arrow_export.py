@@ -61,6 +61,11 @@ def _has_nan(floats: Array) -> bool:
     return bool(np.isnan(together([partial(floats[part].max, initial=0) for part in parts])).any())
 
 
+def bits_array(bits: Array) -> Any:
+    """Of unsigned integers, which no column of ELI's becomes."""
+    return _array(na.uint32() if bits.itemsize == 4 else na.uint64(), len(bits), None, bits)
+
+
 def vector_array(vector: Array) -> Any:
     kind, length = vector.dtype, len(vector)
     if kind == SYMBOL:
@@ -113,6 +118,10 @@ class ArrowTable:
 
     def __init__(self, batches: list[Any]) -> None:
         self.batches = batches
+
+    @property
+    def rows(self) -> int:
+        return sum(map(len, self.batches))
 
     def __arrow_c_schema__(self) -> object:
         return self.batches[0].schema.__arrow_c_schema__()

@@ -6,7 +6,7 @@ structures, like a map, becomes several columns of vectors that are alike in the
 
 import contextlib
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -14,6 +14,8 @@ import numpy as np
 
 from interp.storage.data import kinds_record
 from interp.storage.data.arrow_leaves import Leaf, decimal_text
+from interp.storage.data.arrow_plain import PlainNumbers, PlainTexts, gaps_in
+from interp.storage.data.landing import Extent
 from interp.storage.data.layout import column_names
 from interp.storage.data.reading import Cells, Column, Reading, polled
 from interp.storage.data.text_column import TextColumn
@@ -59,10 +61,12 @@ class _Path(NamedTuple):
     steps: tuple[int, ...]  # the child to take of each structure or list
     meaning: Meaning
     depth: int = 0  # in lists
+    is_coded: bool = False  # by a dictionary
 
 
 def _leaves(schema: Any, title: str = "", steps: tuple[int, ...] = ()) -> Iterator[_Path]:
-    described, schema = metadata_of(schema), schema.dictionary or schema
+    described, words = metadata_of(schema), schema.dictionary
+    schema = words or schema
     if schema.format == "+s":
         for at, child in enumerate(schema.children):
             yield from _leaves(
@@ -76,7 +80,7 @@ def _leaves(schema: Any, title: str = "", steps: tuple[int, ...] = ()) -> Iterat
         if described.get("ARROW:extension:name") == "pandas.period":
             with contextlib.suppress(ValueError, LookupError, TypeError):
                 period = str(json.loads(described["ARROW:extension:metadata"])["freq"])
-        yield _Path(title, steps, Meaning(schema.format, period))
+        yield _Path(title, steps, Meaning(schema.format, period), is_coded=words is not None)
 
 
 def _buffer(array: Any, number: int, dtype: Any) -> Array:
@@ -175,18 +179,32 @@ class _Gatherer:
     """One column of scalars, and the lengths of the lists that they lie in."""
 
     def __init__(
-        self, reading: Reading, name: str, path: _Path, meaning: Meaning, rows: int
+        self,
+        reading: Reading,
+        name: str,
+        path: _Path,
+        meaning: Meaning,
+        extent: Extent,
+        gap: int | None,
     ) -> None:
+        """With a `gap`, its items are bits that mean nothing here."""
         self.reading, self.name, self.path, self.meaning = reading, name, path, meaning
         self.kind = kind = path.meaning.format
         if kind[0] in "+_" or kind == "tiD":
             raise reading.error(f"column {name} is of an Arrow type that ELI cannot read, {kind}")
         self.lengths = [Growable(INT) for _ in range(path.depth)]
-        dtype = _dtype(kind)
+        dtype, is_plain = _dtype(kind), len(path.steps) == 1 and not path.is_coded
         like = Cells(stored="verbatim") if meaning.scale is None else Cells(decimal="point")
-        self.words = None if dtype else TextColumn(reading, name, like, rows)
-        self.values = Growable(np.dtype(dtype or BYTE), rows if dtype else 0)
-        self.missing = Growable(BOOL, rows if dtype else 0)
+        self.words = None if dtype else TextColumn(reading, name, like, extent)
+        self.plain: PlainNumbers | PlainTexts | None = None
+        self.is_bits = gap is not None
+        if is_plain and dtype and kind != "b":
+            is_usual = meaning == Meaning(kind) and not reading.choices.keeps_text(name)
+            self.plain = PlainNumbers(np.dtype(dtype), kind if is_usual else "", extent, gap)
+        elif is_plain and self.words and kind in ("u", "U"):
+            self.plain = PlainTexts(kind, self.words.take)
+        rows = extent.rows if dtype and not self.plain else 0
+        self.values, self.missing = Growable(np.dtype(dtype or BYTE), rows), Growable(BOOL, rows)
 
     def take(self, batch: _Cursor) -> None:
         cursor, levels = batch, iter(self.lengths)
@@ -216,9 +234,17 @@ class _Gatherer:
 
     def column(self) -> Column:
         nesting = tuple(offsets_of(lengths.items) for lengths in self.lengths)
+        if isinstance(self.plain, PlainTexts):
+            self.plain.flush()
         if self.words:
             return Column(self.name, self.words.content(), nesting=nesting)
-        leaf = Leaf(self.reading, self.name, self.values.finished(), self.missing.finished())
+        if isinstance(self.plain, PlainNumbers):
+            values, missing = self.plain.finished()
+        else:
+            values, missing = self.values.finished(), self.missing.finished()
+        if missing is None or self.is_bits:
+            return Column(self.name, values)
+        leaf = Leaf(self.reading, self.name, values, missing)
         return Column(self.name, self._content(leaf), notes=leaf.notes, nesting=nesting)
 
     def _content(self, leaf: Leaf) -> Cells | Array:
@@ -251,10 +277,16 @@ def arrow_columns(
     batches: Iterable[Any],
     *,
     rows: int = 0,
+    likely_most: int = 0,
     metadata: dict[str, str] | None = None,
     meanings: Sequence[Meaning] = (),
+    bits: Mapping[int, int] | None = None,
 ) -> list[Column]:
-    """`rows` is how many there are, if that is known. The last two replace what the schema says."""
+    """`rows` is how many there are, if that is known, and `likely_most` a guess at a bound.
+
+    `metadata` and `meanings` replace what the schema says. `bits` has the places of the schema's
+    columns whose numbers are to be given as they are, and what is to stand in their gaps.
+    """
     paths, env = list(_leaves(schema)), reading.env
     metadata = metadata_of(schema) if metadata is None else metadata
     if len(meanings) != len(paths):
@@ -263,18 +295,25 @@ def arrow_columns(
     names = column_names(reading, [*titles, *index])
     most = reading.limit or 2**62
     reserve((min(rows, most), len(paths)))
+    extent = Extent(min(rows, most), likely_most, len(paths))
     gatherers = [
-        _Gatherer(reading, name, path, meaning, min(rows, most))
+        _Gatherer(reading, name, path, meaning, extent, (bits or {}).get(path.steps[0]))
         for name, path, meaning in zip(names, paths, meanings, strict=False)
     ]
     count = 0
     for batch in batches:
         length = min(len(batch), most - count)
         for start in range(0, length, _ROWS_AT_ONCE):
-            size = min(_ROWS_AT_ONCE, length - start)
-            cursor = _Cursor.at(batch, slice(start, start + size), np.zeros(size, BOOL))
+            size, cursor = min(_ROWS_AT_ONCE, length - start), None
+            first, missing = start + batch.offset, gaps_in(batch, start, size)
             for gatherer in gatherers:
                 env.poll()
+                if gatherer.plain:
+                    gatherer.plain.take(batch.child(gatherer.path.steps[0]), first, size, missing)
+                    continue
+                cursor = cursor or _Cursor.at(
+                    batch, slice(start, start + size), np.zeros(size, BOOL)
+                )
                 gatherer.take(cursor)
             count += size
             if rows:
@@ -283,7 +322,7 @@ def arrow_columns(
             break
     kinds = kinds_record.recorded_kinds(metadata.get(kinds_record.KEY, ""), titles)
     columns = [
-        replace(gatherer.column(), kind=kind)
+        replace(gatherer.column(), kind=kind, place=gatherer.path.steps[0])
         for gatherer, kind in zip(polled(env, gatherers), kinds, strict=True)
     ]
     for name, labels in zip(names[len(paths) :], index.values(), strict=True):

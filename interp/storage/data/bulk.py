@@ -16,6 +16,7 @@ import numpy as np
 
 from interp.storage.data.engine import Batch, Engine, Refusal, engine
 from interp.storage.data.forms import Form, FormColumn
+from interp.storage.data.landing import Extent
 from interp.storage.data.reading import Cells, Converted, Reading
 from interp.storage.data.records import BLANKS
 from interp.storage.data.text_column import TextColumn
@@ -96,7 +97,7 @@ def _one_pass(
         if form:
             values[place] = form.reader(form, plan.name, expected)
         else:
-            words[place] = TextColumn(reading, plan.name, plan.like, expected)
+            words[place] = TextColumn(reading, plan.name, plan.like, Extent(expected))
     rows = checked = 0
     while batch and (words or values):
         rows += batch.rows

@@ -1,6 +1,7 @@
 """DuckDB, kept to the one file it is given, within the free memory, and open to interrupts."""
 
 import contextlib
+import contextvars
 import functools
 import itertools
 import re
@@ -20,13 +21,11 @@ from interp.storage.data.arrow_library import HAS_NANOARROW
 from interp.values.context import Context
 from interp.values.kinds import FLOAT, INT, MIN_INT, Array
 from interp.values.limits import free_memory, in_units
-from interp.values.spare import spare_bytes
+from interp.values.spare import KEEPERS, borrowed, spare_bytes
 from interp.values.texts import BYTE, Texts
 
 if HAS_NANOARROW:  # the reader of text files imports this module even without it
     import nanoarrow
-
-    from interp.storage.data.arrow_joining import joined_batches
 
 _SHARE_OF_FREE_MEMORY = 0.4  # the columns that are taken out of it need as much again
 _READ_AHEAD = "16MB"  # of an answer; with less, DuckDB's threads wait for their batches to be taken
@@ -85,6 +84,7 @@ class Engine:
             f"SET streaming_buffer_size = '{_READ_AHEAD}'"
         ).fetchall()
         self._worker = stack.enter_context(ThreadPoolExecutor(1))
+        self._worker_env = Context()
         self.serve(env)
 
     def serve(self, env: Context) -> None:
@@ -144,41 +144,36 @@ class Engine:
         """The answer as it comes, to be closed. What comes from outside goes in as a variable."""
         for name, value in variables.items():
             self.run(f"SET VARIABLE {name} = $1", [value])
-        with self.streaming(lambda: self.connection.sql(query)) as (_, batches):
-            yield from batches
-
-    @contextlib.contextmanager
-    def streaming(
-        self, relation: Callable[[], Any], at_once: int = 0
-    ) -> Iterator[tuple[Any, Iterator[Any]]]:
-        """The Arrow schema of a relation's rows, and their batches as they come.
-
-        The first few are fetched `at_once`, so that a short answer changes threads just once.
-        """
-
-        def start() -> tuple[Any, list[Any], Iterator[Any]]:
-            stream = closing.enter_context(nanoarrow.c_array_stream(relation()))
-            rest = joined_batches(schema := stream.get_schema(), stream)
-            return schema, list(itertools.islice(rest, at_once)), rest
-
-        def batches(first: list[Any], rest: Iterator[Any]) -> Generator[Any, None, None]:
-            if len(first) < at_once:
-                yield from first
-                return
-            coming = self._worker.submit(next, rest, None)
+        _warm_allocator()
+        with contextlib.ExitStack() as closing:
+            stream = self.call(
+                lambda: closing.enter_context(nanoarrow.c_array_stream(self.connection.sql(query)))
+            )
+            coming = self._worker.submit(next, stream, None)
             try:
-                yield from (first.pop(0) for _ in range(at_once))
                 while (rows := self._await(coming)) is not None:
-                    coming = self._worker.submit(next, rest, None)
+                    coming = self._worker.submit(next, stream, None)
                     yield rows
             finally:
                 self._cut_short(coming)
 
-        # Once it has freed so large a block, glibc keeps the memory of one batch for the next.
-        np.empty(_WORKING_BYTES, BYTE)
-        with contextlib.ExitStack() as closing:
-            schema, first, rest = self.call(start)
-            yield schema, closing.enter_context(contextlib.closing(batches(first, rest)))
+    def consume(
+        self, relation: Callable[[], Any], read: Callable[[Context, Any, Iterator[Any]], _T]
+    ) -> _T:
+        """What `read` makes of the Arrow schema of a relation's rows, and of their batches.
+
+        It runs on the connection's thread, where a batch is still in the cache, so it gets a
+        context of its own. Meanwhile this thread only looks for Stop.
+        """
+        keepers = KEEPERS.all
+
+        def work() -> _T:
+            with borrowed(keepers), nanoarrow.c_array_stream(relation()) as stream:
+                return read(self._worker_env, stream.get_schema(), stream)
+
+        _warm_allocator()
+        self._worker_env.interrupted = False
+        return self.call(functools.partial(contextvars.copy_context().run, work))
 
     def call(self, work: Callable[[], _T]) -> _T:
         """Any use of the connection that may take long."""
@@ -206,8 +201,14 @@ class Engine:
 
     def _cut_short(self, work: Future[_T]) -> None:
         while not work.done():
+            self._worker_env.interrupted = True
             self.connection.interrupt()
             wait([work], _POLL_SECONDS)
+
+
+def _warm_allocator() -> None:
+    """Once it has freed so large a block, glibc keeps the memory of one batch for the next."""
+    np.empty(_WORKING_BYTES, BYTE)
 
 
 def _batch(rows: Any) -> Batch:

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+import interp.native.spellings  # noqa: F401  # it gives the index its kernel
 from interp.storage.data.cells import is_clean
 from interp.storage.data.draft import are_words, as_symbols
+from interp.storage.data.landing import Extent, Landing
 from interp.storage.data.reading import Cells, Reading, polled
-from interp.values.growable import Growable
 from interp.values.kinds import SYMBOL, Array
 from interp.values.limits import reserve
-from interp.values.symbols import expect_symbols, symbols_of_texts
+from interp.values.symbols import expect_symbols, symbol_count, symbols_of_texts
 from interp.values.text_index import TextIndex, distinct_texts
 from interp.values.texts import Texts, decoded
 
@@ -26,13 +27,19 @@ class TextColumn:
     `like` has no texts, and says how the file keeps them.
     """
 
-    def __init__(self, reading: Reading, name: str, like: Cells, expected_rows: int) -> None:
-        self._reading, self._name, self._like = reading, name, like
-        self._numbers = Growable(SYMBOL, expected_rows)  # in the index, or of symbols without one
+    def __init__(self, reading: Reading, name: str, like: Cells, extent: Extent) -> None:
+        self._reading, self._name, self._like, self._rows = reading, name, like, extent.rows
+        self._numbers = Landing(SYMBOL, extent)  # in the index, or of symbols without one
         self._index: TextIndex | None = TextIndex()
+        self._is_verbatim = like.stored == "verbatim" and name not in reading.choices.number
 
     def take(self, texts: Texts) -> None:
         index = self._index
+        if self._is_verbatim and not self._numbers.size and len(texts) >= _SAMPLE:
+            self._index, known = None, symbol_count()
+            self._numbers.extend(self._symbols(texts))
+            self._expect_more(symbol_count() - known, texts)
+            return
         if index is None:
             self._numbers.extend(self._symbols(texts))
             return
@@ -52,14 +59,18 @@ class TextColumn:
         return replace(self._like, texts=list(polled(self._reading.env, texts)), positions=numbers)
 
     def _turn_to_symbols(self, texts: Texts) -> None:
-        numbers, rows = self._numbers.items, self._numbers.store.size
-        if len(texts) > 0.99 * numbers.size:
-            expect_symbols(rows, rows * texts.data.size // len(texts))
+        numbers = self._numbers.items
+        self._expect_more(len(texts), texts)
         numbers[:] = self._symbols(texts)[numbers]
         self._index = None
 
+    def _expect_more(self, distinct: int, sample: Texts) -> None:
+        """If nearly every row so far has a text of its own, so will the rest."""
+        if distinct > 0.99 * self._numbers.size:
+            expect_symbols(self._rows, self._rows * sample.data.size // len(sample))
+
     def _symbols(self, texts: Texts) -> Array:
-        if are_plain(texts):
+        if (self._is_verbatim and texts.data.max(initial=0) <= _TILDE) or are_plain(texts):
             return symbols_of_texts(texts)
         strings, positions = distinct_texts(texts)
         return as_symbols(self._reading, replace(self._like, texts=strings))[positions]

@@ -49,11 +49,12 @@ def columns(rows):
 
 
 @settings(max_examples=40)
+@pytest.mark.parametrize("query", ["from t", "from (from t)"], ids=["carried", "converted"])
 @given(st.sampled_from([2, 5, 14]).flatmap(lambda n: st.lists(columns(n), min_size=4, max_size=8)))
-def test_every_kind_of_column_goes_there_and_back(tmp_path_factory, made):
+def test_every_kind_of_column_goes_there_and_back(tmp_path_factory, query, made):
     eli = Typist(tmp_path_factory.getbasetemp())
     fields = ";".join(f"c{at}<-{column}" for at, column in enumerate(made))
-    assert eli("domain<-`q `p", f"t<-([] {fields})", "r<-[]sql 'select * from t'", "r~t") == "1"
+    assert eli("domain<-`q `p", f"t<-([] {fields})", f"r<-[]sql '{query}'", "r~t") == "1"
     assert eli("meta r") == eli("meta t")
     for sent, back in zip(*(eli.session.value(name).columns for name in "tr"), strict=True):
         assert are_same(sent, back) or kind_of(sent) == kind_of(back)
@@ -61,14 +62,14 @@ def test_every_kind_of_column_goes_there_and_back(tmp_path_factory, made):
 
 def test_a_long_column_of_symbols_goes_as_a_dictionary(eli):
     eli("t<-([] g<-300000#`b `'' `a;v<-!300000)")
-    assert eli("t~[]sql 'from t'") == "1"
+    assert eli("t~[]sql 'from t'") == eli("t~[]sql 'from (from t)'") == "1"
     assert eli("[]sql 'select count(g) as n, min(g) as g from t'") == "n      g\n--------\n200000 a"
 
 
 @pytest.mark.parametrize("rows", [122_881, 2_100_003])
 def test_a_long_table_keeps_its_rows_and_gaps_across_batches(eli, rows):
     eli(f"n<-!{rows};t<-([] n<-n;x<-(0.5*n)+0 0 0n 0 0 0 0[1+7|n];s<-`a``c[1+3|n];u<-n)")
-    assert eli("t~[]sql 'from t'") == "1"
+    assert eli("t~[]sql 'from t'") == eli("t~[]sql 'from (from t)'") == "1"
     kept = "do 'SELECT x,s FROM t WHERE 0=1001|n'"
     assert eli(f"k<-{kept};k~[]sql 'select x, s from t where n%1001=0'") == "1"
     assert eli("r<-[]sql 'select count(x) as c from t';r.c=+/2~=7|n") == "1"
@@ -82,7 +83,8 @@ def test_a_filter_that_leaves_few_rows_of_each_batch(eli):
         "n%97=0 and n<200000 or n>1400000": "((0=97|n)^n<200000)&n>1400000",
         "n%97=0 and n>=300000": "(0=97|n)^n>=300000",
     }.items():
-        assert eli(f"t[({kept})/n]~[]sql 'from t where {test}'") == "1"
+        for source in "t", "(from t)":
+            assert eli(f"t[({kept})/n]~[]sql 'from {source} where {test}'") == "1"
 
 
 @pytest.mark.parametrize(
@@ -106,6 +108,7 @@ def test_a_column_before_a_dot_and_a_function_is_read(eli, chained, plain):
 SUMMARY = "[]sql 'select count(x) as n, sum(x) as x, max(d) as d, min(e) as e from t'"
 
 
+@pytest.mark.parametrize("query", [SUMMARY, "[]sql 'select x, d, e from t'"])
 @pytest.mark.parametrize("key", ["", "k<-1 2 3"])
 @pytest.mark.parametrize(
     "change",
@@ -120,14 +123,14 @@ SUMMARY = "[]sql 'select count(x) as n, sum(x) as x, max(d) as d, min(e) as e fr
         "spin 40000",
     ],
 )
-def test_a_query_sees_a_change_since_the_last(eli, key, change):
+def test_a_query_sees_a_change_since_the_last(eli, query, key, change):
     eli("@.spin n;i", "for (i:!n) t[1+3|i;`x]<-0n 5.5[1+i<n]", "@.", "domain<-`p `q")
     eli(f"t<-([{key}] x<-0.5+1 2 3;d<-2024.01.01+1 2 3;e<-`domain:`p `q `p)")
-    before = eli(SUMMARY)
+    before = eli(query)
     assert "error" not in eli(change)
-    after = eli(SUMMARY)
+    after = eli(query)
     eli(")save copy", ")clear", ")load copy")
-    assert before != after == eli(SUMMARY)
+    assert before != after == eli(query)
 
 
 def test_a_query_leaves_no_table_behind(eli):
@@ -155,7 +158,7 @@ def test_a_cell_is_set_in_place_after_a_query(eli):
 
 
 def test_converted_columns_are_given_back_for_other_work(eli):
-    eli("t<-([] d<-2024.01.01+!1000)", "[]sql 'from t'")
+    eli("t<-([] d<-2024.01.01+!1000)", "[]sql 'select max(d) from t'")
     assert spare.spare_bytes() >= 4000
     while spare.release(1):
         pass
