@@ -1,6 +1,5 @@
 """Reads and writes Arrow's own files, which Feather files are too."""
 
-import struct
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
@@ -29,11 +28,13 @@ def read_arrow(reading: Reading) -> list[Column]:
                 reading.env.poll()
                 meter.advance(file.tell(), size)
                 copy.write(message)
-    except (ValueError, IndexError, struct.error):
+    except arrow_messages.DAMAGE:
         raise reading.error("it starts as an Arrow file, but is cut short or damaged") from None
     try:
         with plain.open("rb") as file, arrow_messages.decoded_stream(file) as stream:
             return arrow_columns(reading, stream.get_schema(), batches(stream, file))
+    except UnicodeDecodeError:
+        raise reading.error("it is damaged: some of its text is not UTF-8") from None
     except RuntimeError as error:
         reason = str(error).partition("): ")[2] or error
         raise reading.error(f"ELI cannot read this Arrow file ({reason})") from None

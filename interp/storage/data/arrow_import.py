@@ -33,6 +33,7 @@ _ESCAPES = {
     code: f"\\x{code:02X}" for code in range(256) if not 32 <= code < 127 or code in b"\\'\""
 }
 _ROWS_AT_ONCE = 1 << 18
+_GREATEST_SCALE = 300  # of a decimal
 _LONGEST_IN_VIEW = 12  # bytes
 _Rows = slice | Array
 
@@ -190,7 +191,8 @@ class _Gatherer:
         """With a `gap`, its items are bits that mean nothing here."""
         self.reading, self.name, self.path, self.meaning = reading, name, path, meaning
         self.kind = kind = path.meaning.format
-        if kind[0] in "+_" or kind == "tiD":
+        is_absurd = kind.startswith("d:") and abs(int(kind.split(",")[1])) > _GREATEST_SCALE
+        if kind[0] in "+_" or kind == "tiD" or is_absurd:
             raise reading.error(f"column {name} is of an Arrow type that ELI cannot read, {kind}")
         self.lengths = [Growable(INT) for _ in range(path.depth)]
         dtype, is_plain = _dtype(kind), len(path.steps) == 1 and not path.is_coded

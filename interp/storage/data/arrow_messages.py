@@ -23,6 +23,7 @@ from interp.values.texts import BYTE, Texts
 
 MAGIC = b"ARROW1"
 ZSTD = 1  # as a codec
+DAMAGE = (ValueError, IndexError, struct.error, RuntimeError)
 _MORE, _END = b"\xff\xff\xff\xff", b"\xff\xff\xff\xff\0\0\0\0"
 _VERSION = 4
 _SCHEMA, _DICTIONARY, _BATCH = 1, 2, 3
@@ -30,6 +31,7 @@ _PLAIN_FOR_VIEW = {23: 19, 24: 20}  # by type, of bytes and of text
 _BUFFERS = {1: 0, 4: 3, 5: 3, 13: 1, 16: 1, 19: 3, 20: 3, 22: 0}  # by type; the others have two
 _VIEW = -1  # in place of a number of buffers
 _INLINE = 12  # bytes of a string that fit in its view
+_MOST_ITEMS = 1 << 40
 _ROWS_AT_ONCE = 1 << 16
 
 
@@ -82,19 +84,21 @@ def _messages(file: BinaryIO) -> Iterator[Message]:
 
 
 def plain_stream(file: BinaryIO) -> Iterator[bytes]:
-    """The messages of a file or a stream, with no views. Raises ValueError or struct.error."""
+    """The messages of a file or a stream, with no views. Raises an error of `DAMAGE`."""
     layouts: dict[int | None, list[int]] = {}  # of the batches, and of each dictionary by its id
     unpacked = 0
     for message in _messages(file):
         header = message.header
         assert isinstance(header, Record)
         if message.kind == _SCHEMA:
+            _require(header.records(2), 0, 1)
             layouts[None] = _layout(header.records(1), layouts)
             yield message.framed()
             continue
         is_dictionary = message.kind == _DICTIONARY
         batch = header.record(1) if is_dictionary else header
         layout = layouts.get(header.number(0, "q") if is_dictionary else None, [])
+        _check_sizes(batch, len(message.body))
         if batch.place(3):
             starts = (start for start, length in batch.longs(2, 2).tolist() if length)
             unpacked += sum(max(0, struct.unpack_from("<q", message.body, x)[0]) for x in starts)
@@ -108,10 +112,28 @@ def plain_stream(file: BinaryIO) -> Iterator[bytes]:
     yield _END
 
 
+def _require(records: list[Record], *fields: int) -> None:
+    """Without them, nanoarrow would follow a null pointer."""
+    if not all(record.place(field) for record in records for field in fields):
+        raise ValueError("a part of its description is missing")
+
+
+def _check_sizes(batch: Record, body: int) -> None:
+    """nanoarrow checks them too, but its sums can overflow, and then it reads outside the file."""
+    _require([batch], 1, 2)
+    counts, places = np.append(batch.longs(1, 2), batch.number(0, "q")), batch.longs(2, 2)
+    are_sane = all(((sizes >= 0) & (sizes < _MOST_ITEMS)).all() for sizes in (counts, places))
+    if not are_sane or (places.sum(axis=1) > body).any():
+        raise ValueError("a size is impossible")
+
+
 def _layout(fields: list[Record], layouts: dict[int | None, list[int]]) -> list[int]:
     """How many buffers each array has, depth first. The schema's views become plain strings."""
     counts = []
     for field in fields:
+        _require([field], 3)  # its type
+        _require([field.record(4)] if field.place(4) else [], 1)  # that of its codes
+        _require(field.records(6), 0, 1)  # the keys and values of its metadata
         kind = field.number(2, "B")
         own = [_VIEW if kind in _PLAIN_FOR_VIEW else _BUFFERS.get(kind, 2)]
         own += _layout(field.records(5), layouts)
@@ -146,6 +168,8 @@ def _strings(buffers: list[bytes], rows: int, nulls: int) -> tuple[bytes, bytes]
     bases = np.cumsum(list(map(len, buffers[1:])))
     far = bases.take(homes, mode="clip") + offsets
     starts = np.where(lengths <= _INLINE, 16 * np.arange(rows) + 4, far)
+    if (np.minimum(starts, lengths) < 0).any() or (starts + lengths > bases[-1]).any():
+        raise ValueError("a string lies outside its buffer")
     reserve((int(lengths.sum()),), 3)
     texts = Texts(np.frombuffer(b"".join(buffers[1:]), BYTE), starts, lengths.astype(INT))
     data = b"".join(block.joined().tobytes() for block in texts.blocks(_ROWS_AT_ONCE))

@@ -95,7 +95,7 @@ def _stored_meanings(metadata: dict[str, str]) -> list[Meaning]:
     """Parquet has no durations or periods, so only Arrow's schema tells them from integers."""
     try:
         return meanings_of(arrow_messages.stored_schema(base64.b64decode(metadata[_ARROW_SCHEMA])))
-    except (LookupError, ValueError, RuntimeError, struct.error):
+    except (KeyError, *arrow_messages.DAMAGE):
         return []
 
 

@@ -83,6 +83,19 @@ def test_damage_is_a_file_error_that_shows_no_sql(files, name):
             assert not any(word in files.output for word in ("SELECT", "read_parquet", "LINE"))
 
 
+@pytest.mark.parametrize(
+    ("name", "byte"), [("polars.arrow", 0), ("polars-zstd.arrows", 0), ("wide.arrow", 127)]
+)
+def test_one_wrong_byte_in_an_arrow_file_is_no_crash_and_no_fault(eli, name, byte):
+    data, outcomes = (SAMPLES / name).read_bytes(), set()
+    for at in range(8, len(data)):
+        if data[at] != byte:
+            (eli.folder / "a.arrow").write_bytes(data[:at] + bytes([byte]) + data[at + 1 :])
+            said = eli("t<-[]read 'a.arrow'").split("\n")
+            outcomes.add(next((line for line in said if line.endswith(" error")), "read"))
+    assert outcomes - {"memory error"} == {"file error", "read"}
+
+
 def test_single_floats_keep_their_shortest_digits(eli):
     bits = np.random.default_rng(1).integers(0, 0x7F000000, 20_000, np.uint32)
     singles = np.append(bits.view(np.float32), np.float32([0, 0.1, -16.7, 1e5, 1e-3]))
