@@ -10,7 +10,7 @@ from interp.native.jobs import Job, Kernel, pieces_of
 from interp.native.runs import MIXER
 from interp.values.context import Context
 from interp.values.kinds import INT, Array
-from interp.values.text_index import NUMBER, Finding, TextIndex
+from interp.values.text_index import NUMBER, TextIndex
 from interp.values.texts import Texts
 
 _COST = 8  # of one text, in operations
@@ -144,7 +144,8 @@ def _write_finding(width: int) -> str:
     return module(code)
 
 
-def _find(index: TextIndex, texts: Texts) -> Array | None:
+def find_texts(index: TextIndex, texts: Texts) -> Array | None:
+    """It is a `Finder`."""
     slots, keys, bounds, known = index.memory()
     work, env = _COST * len(texts), Context()
     if len(texts) < jit.POLICY.large // 16:
@@ -152,7 +153,7 @@ def _find(index: TextIndex, texts: Texts) -> Array | None:
     width = 1 if texts.lengths.max(initial=0) < 8 else 4
     if texts.data.size < 8 * width or known.size < 8:
         return None
-    address = jit.kernel(env, (_write_finding, width), lambda: _write_finding(width), work)
+    address = jit.kernel(env, (_write_finding, width), lambda: _write_finding(width), len(texts))
     if not address:
         return None
     if width not in index.notes:
@@ -164,6 +165,3 @@ def _find(index: TextIndex, texts: Texts) -> Array | None:
     recent = _stencils(8 * width), index.notes[width]
     Job(address, pieces_of(len(texts)), *arrays, *sizes, *recent).run(env, work, shared=False)
     return numbers
-
-
-Finding.kernel = _find

@@ -10,7 +10,7 @@ import numpy as np
 from interp.values.kinds import INT, OBJECT, SYMBOL, Array
 
 if TYPE_CHECKING:
-    from interp.values.text_index import TextIndex
+    from interp.values.text_index import Finder, TextIndex
     from interp.values.texts import Texts
 
 _BATCH = 1 << 14
@@ -54,10 +54,10 @@ class _Symbols:
             index.add(Texts.of(cast(list[str], waiting)))
         return index
 
-    def file(self, texts: "Texts") -> Array:
+    def file(self, texts: "Texts", finder: "Finder | None" = None) -> Array:
         index = self.whole_index()
         try:
-            return index.add(texts)
+            return index.add(texts, finder)
         finally:
             self.spellings += [None] * (len(index) - len(self.spellings))
 
@@ -91,9 +91,9 @@ def symbols(spellings: Iterable[str]) -> Array:
     return np.concatenate(parts)
 
 
-def symbols_of_texts(texts: "Texts") -> Array:
+def symbols_of_texts(texts: "Texts", finder: "Finder | None" = None) -> Array:
     with _all.lock:
-        return _all.file(texts)
+        return _all.file(texts, finder)
 
 
 def expect_symbols(number: int, size: int) -> None:

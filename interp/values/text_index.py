@@ -5,6 +5,7 @@ A text is filed under its hash. If another text has that key, it takes the next 
 """
 
 from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 
@@ -22,13 +23,9 @@ _FEW = 1000  # texts, for which a dictionary is quicker
 _LEAST_SLOTS = 1 << 10
 
 
-class Finding:
-    """`native` puts its kernel here. If it runs, it gives the number of each text that it finds.
-
-    For the others it gives -1. It may miss a text whose key was in use.
-    """
-
-    kernel: Callable[["TextIndex", Texts], Array | None] = staticmethod(lambda index, texts: None)
+# A quicker way to the numbers of texts that an index has. It gives -1 for the others, and perhaps
+# for one whose key was in use, or None if it cannot run now.
+Finder: TypeAlias = Callable[["TextIndex", Texts], Array | None]
 
 
 class TextIndex:
@@ -36,7 +33,7 @@ class TextIndex:
         self._data, self._keys, self._bounds = Growable(BYTE), Growable(WORD), Growable(INT)
         self._bounds.extend(np.zeros(1, INT))
         self._slots = np.full(_LEAST_SLOTS, _FREE, NUMBER)
-        self.notes: dict[int, Array] = {}  # the kernel's own
+        self.notes: dict[int, Array] = {}  # a finder's own
         self._were_known = True  # the last texts; if not, looking for the next is in vain
 
     def __len__(self) -> int:
@@ -55,7 +52,7 @@ class TextIndex:
         return Texts(self._data.items, bounds[:-1], np.diff(bounds))
 
     def memory(self) -> tuple[Array, Array, Array, Array]:
-        """For a kernel: the slots, the keys, where each text starts, and their bytes."""
+        """For a finder: the slots, the keys, where each text starts, and their bytes."""
         return self._slots, self._keys.store, self._bounds.store, self._data.store
 
     def find(self, string: str) -> int | None:
@@ -80,12 +77,12 @@ class TextIndex:
         if 2 * (len(self) + count) > self._slots.size:
             self._refile(1 << (2 * (len(self) + count)).bit_length())
 
-    def add(self, texts: Texts) -> Array:
+    def add(self, texts: Texts, finder: Finder | None = None) -> Array:
         """The number of each text. Those that are new get the next ones."""
         parts, start = [], 0
         while start < len(texts):
             known, some = len(self), texts.take(slice(start, start + _FOUND_AT_ONCE))
-            numbers = Finding.kernel(self, some) if self._were_known else None
+            numbers = finder(self, some) if finder and self._were_known else None
             if numbers is None:
                 numbers = self._add(some.take(slice(BLOCK)))
             elif numbers.min() == _FREE:

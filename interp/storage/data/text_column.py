@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-import interp.native.spellings  # noqa: F401  # it gives the index its kernel
+from interp.native.spellings import find_texts
 from interp.storage.data.cells import is_clean
 from interp.storage.data.draft import are_words, as_symbols
 from interp.storage.data.landing import Extent, Landing
@@ -70,8 +70,10 @@ class TextColumn:
             expect_symbols(self._rows, self._rows * sample.data.size // len(sample))
 
     def _symbols(self, texts: Texts) -> Array:
+        # A text file's reader gains too little from the kernel to be worth the compiler's memory.
+        finder = find_texts if self._is_verbatim else None
         if (self._is_verbatim and texts.data.max(initial=0) <= _TILDE) or are_plain(texts):
-            return symbols_of_texts(texts)
+            return symbols_of_texts(texts, finder)
         strings, positions = distinct_texts(texts)
         return as_symbols(self._reading, replace(self._like, texts=strings))[positions]
 
