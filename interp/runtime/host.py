@@ -22,7 +22,11 @@ class Host:
     offers_reload = False  # whether a file that has changed on disk is asked about by `ask`
 
     def write(self, text: str) -> None:
-        sys.stdout.write(text)
+        try:
+            sys.stdout.write(text)
+        except UnicodeEncodeError as error:
+            encoding = sys.stdout.encoding or error.encoding
+            sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
 
     def show_value(self, value: Value) -> bool:
         """Show a result in some form other than text, or give False to have it written."""

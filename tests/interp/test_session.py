@@ -1,6 +1,8 @@
 """The Python interface."""
 
+import contextlib
 import datetime
+import io
 import threading
 
 import numpy as np
@@ -157,3 +159,10 @@ def test_a_global_shows_again_when_the_call_that_hid_it_ends(eli, session, endin
     assert ([info.preview for info in session.variables()], session.modified) == (["2"], False)
     eli(ending)
     assert ([info.preview for info in session.variables()], session.modified) == (["1"], True)
+
+
+def test_a_letter_that_the_output_cannot_hold_is_written_as_its_escape(tmp_path):
+    output = io.TextIOWrapper(io.BytesIO(), "cp1252", newline="\n", write_through=True)
+    with contextlib.redirect_stdout(output):
+        assert Session(None, tmp_path).feed("'é ж'")
+    assert output.buffer.getvalue() == b"\xe9 \\u0436\n"
