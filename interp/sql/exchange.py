@@ -146,7 +146,7 @@ def _part_of(env: Context, column: Value) -> _Part:
         return lambda start, stop: text_array(texts.take(slice(start, stop)))
     plain = _as_nested(env, column) or Nested(_stand_ins(env, column), ())
     if plain.leaves.dtype == SYMBOL and not plain.nesting and (coded := _coded(plain.leaves)):
-        return _Shared(coded)
+        return coded
 
     def part(start: int, stop: int) -> Any:
         return column_array(plain.part(start, stop))
@@ -182,7 +182,7 @@ def _texts(env: Context, column: Value) -> Texts:
 
 def _coded(codes: Array) -> _Part | None:
     """Symbols as a dictionary array. While the process has few, their codes serve as they are."""
-    listed = np.arange(symbol_count())
+    listed, own = np.arange(symbol_count()), codes
     if listed.size > _MOST_LISTED or listed.size > codes.size:
         low, high = int(codes.min(initial=symbol_count())), int(codes.max(initial=0))
         if 0 <= high - low < min(_MOST_LISTED, codes.size):
@@ -197,7 +197,8 @@ def _coded(codes: Array) -> _Part | None:
     except UnicodeError:  # perhaps in a symbol that is not in the column
         return None
     codes = np.ascontiguousarray(codes, SYMBOL)
-    return lambda start, stop: dictionary_array(codes[start:stop], words)
+    kind = _Shared if codes is own else partial
+    return kind(lambda start, stop: dictionary_array(codes[start:stop], words))
 
 
 def _stand_ins(env: Context, column: Value) -> Array:

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from interp.undo.kept import are_same
 from interp.values import spare
 from interp.values.model import kind_of
+from interp.values.symbols import symbols
 from tests.support import Typist, stop_at_progress
 
 VECTORS = {
@@ -157,9 +158,13 @@ def test_a_cell_is_set_in_place_after_a_query(eli):
     assert column() is eli.session.value("t").columns[0]
 
 
-def test_converted_columns_are_given_back_for_other_work(eli):
-    eli("t<-([] d<-2024.01.01+!1000)", "[]sql 'select max(d) from t'")
-    assert spare.spare_bytes() >= 4000
+@pytest.mark.parametrize("column", ["2024.01.01+!200000", "200000#`a `b"])
+def test_converted_columns_are_given_back_for_other_work(eli, column):
+    symbols(f"one of many {n}" for n in range(10_000))  # so that a column's codes do not serve
+    eli(f"t<-([] d<-{column})")
+    before = spare.spare_bytes()
+    eli("[]sql 'select max(d) from t'")
+    assert spare.spare_bytes() - before >= 800_000
     while spare.release(1):
         pass
     assert spare.spare_bytes() == 0
