@@ -144,10 +144,10 @@ def _write_finding(width: int) -> str:
     return module(code)
 
 
-def find_texts(index: TextIndex, texts: Texts) -> Array | None:
-    """It is a `Finder`."""
+def find_texts(env: Context, index: TextIndex, texts: Texts) -> Array | None:
+    """Given `env`, it is a `Finder`."""
     slots, keys, bounds, known = index.memory()
-    work, env = _COST * len(texts), Context()
+    work = _COST * len(texts)
     if len(texts) < jit.POLICY.large // 16:
         return None
     width = 1 if texts.lengths.max(initial=0) < 8 else 4

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from interp.values.growable import Poll, unstoppable
 from interp.values.kinds import INT, OBJECT, SYMBOL, Array
 
 if TYPE_CHECKING:
@@ -54,10 +55,12 @@ class _Symbols:
             index.add(Texts.of(cast(list[str], waiting)))
         return index
 
-    def file(self, texts: "Texts", finder: "Finder | None" = None) -> Array:
+    def file(
+        self, texts: "Texts", poll: Poll = unstoppable, finder: "Finder | None" = None
+    ) -> Array:
         index = self.whole_index()
         try:
-            return index.add(texts, finder)
+            return index.add(texts, poll, finder)
         finally:
             self.spellings += [None] * (len(index) - len(self.spellings))
 
@@ -91,15 +94,17 @@ def symbols(spellings: Iterable[str]) -> Array:
     return np.concatenate(parts)
 
 
-def symbols_of_texts(texts: "Texts", finder: "Finder | None" = None) -> Array:
+def symbols_of_texts(
+    texts: "Texts", poll: Poll = unstoppable, finder: "Finder | None" = None
+) -> Array:
     with _all.lock:
-        return _all.file(texts, finder)
+        return _all.file(texts, poll, finder)
 
 
-def expect_symbols(number: int, size: int) -> None:
+def expect_symbols(number: int, size: int, poll: Poll) -> None:
     """Make room in one step for so many new symbols, of `size` bytes in all."""
     with _all.lock:
-        _all.whole_index().make_room(number, size)
+        _all.whole_index().make_room(number, size, poll)
 
 
 def spelling_of(code: int | np.integer) -> str:

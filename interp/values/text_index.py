@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from interp.values.growable import Growable
+from interp.values.growable import Growable, Poll, unstoppable
 from interp.values.kinds import INT, Array
 from interp.values.texts import BYTE, WORD, Texts, decoded, hash_of
 
@@ -69,25 +69,26 @@ class TextIndex:
                 return int(number)
             key = (key + 1) % 2**64
 
-    def make_room(self, count: int, size: int) -> None:
+    def make_room(self, count: int, size: int, poll: Poll = unstoppable) -> None:
         """For `count` more texts, of `size` bytes in all."""
-        self._data.make_room(size)
-        self._keys.make_room(count)
-        self._bounds.make_room(count)
+        self._data.make_room(size, poll)
+        self._keys.make_room(count, poll)
+        self._bounds.make_room(count, poll)
         if 2 * (len(self) + count) > self._slots.size:
-            self._refile(1 << (2 * (len(self) + count)).bit_length())
+            self._refile(1 << (2 * (len(self) + count)).bit_length(), poll)
 
-    def add(self, texts: Texts, finder: Finder | None = None) -> Array:
+    def add(self, texts: Texts, poll: Poll = unstoppable, finder: Finder | None = None) -> Array:
         """The number of each text. Those that are new get the next ones."""
         parts, start = [], 0
         while start < len(texts):
             known, some = len(self), texts.take(slice(start, start + _FOUND_AT_ONCE))
             numbers = finder(self, some) if finder and self._were_known else None
             if numbers is None:
-                numbers = self._add(some.take(slice(BLOCK)))
+                numbers = self._add(some.take(slice(BLOCK)), poll)
             elif numbers.min() == _FREE:
                 rest = np.flatnonzero(numbers == _FREE)
-                numbers[rest] = np.concatenate([*map(self._add, some.take(rest).blocks(BLOCK))])
+                blocks = some.take(rest).blocks(BLOCK)
+                numbers[rest] = np.concatenate([self._add(block, poll) for block in blocks])
             self._were_known = len(self) - known < _MOSTLY * numbers.size
             parts.append(numbers)
             start += numbers.size
@@ -97,8 +98,9 @@ class TextIndex:
     def _shift(self) -> int:
         return 65 - self._slots.size.bit_length()
 
-    def _add(self, texts: Texts) -> Array:
-        self.make_room(len(texts), int(texts.lengths.sum()))
+    def _add(self, texts: Texts, poll: Poll) -> Array:
+        poll()
+        self.make_room(len(texts), int(texts.lengths.sum()), poll)
         known = len(self)
         # Until it is clear which texts are new, each has a trial number beyond the real ones.
         trials = np.arange(known, known + len(texts), dtype=NUMBER)
@@ -156,13 +158,17 @@ class TextIndex:
         owners = (old, self.take(numbers[old])), (repeated, texts.take(numbers[repeated] - known))
         return np.concatenate([some[~texts.take(some).equal(owner)] for some, owner in owners])
 
-    def _refile(self, size: int) -> None:
-        old, self._slots = self._slots, np.full(size, _FREE, NUMBER)
+    def _refile(self, size: int, poll: Poll) -> None:
+        old, self._slots = self._slots, np.empty(size, NUMBER)
         try:
+            for start in range(0, size, 64 * BLOCK):
+                poll()
+                self._slots[start : start + 64 * BLOCK] = _FREE
             for start in range(0, len(self), BLOCK):
+                poll()
                 keys = self._keys.items[start : start + BLOCK]
                 self._probe(np.arange(start, start + keys.size, dtype=NUMBER), keys)
-        except MemoryError:
+        except BaseException:
             self._slots = old
             raise
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from interp.native.buffers import copy_of, fresh
-from interp.values.growable import Growable
+from interp.values.growable import Growable, Poll, unstoppable
 from interp.values.kinds import Array, DType
 from interp.values.limits import free_memory
 
@@ -28,7 +28,7 @@ class Landing(Growable):
         super().make_room(extent.rows)
         self._extent = extent
 
-    def make_room(self, more: int) -> None:
+    def make_room(self, more: int, poll: Poll = unstoppable) -> None:
         needed, dtype = self.size + more, self.store.dtype
         if needed > max(_LONG, self.store.size):
             _, most, columns = self._extent
@@ -37,7 +37,7 @@ class Landing(Growable):
                 store = fresh((most,), dtype)
                 store[: self.size] = self.items
                 self.store = store
-        super().make_room(more)
+        super().make_room(more, poll)
 
     def finished(self) -> Array:
         if self.store.flags.owndata:

@@ -1,6 +1,7 @@
 """Gathers a long column of text from batches, with no Python string for each row."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -44,7 +45,7 @@ class TextColumn:
             self._numbers.extend(self._symbols(texts))
             return
         were_few = len(index) < MANY_TEXTS
-        self._numbers.extend(index.add(texts))
+        self._numbers.extend(index.add(texts, self._reading.env.poll))
         if were_few and len(index) >= MANY_TEXTS:
             sample = replace(self._like, texts=list(index.texts().take(slice(_SAMPLE))))
             if are_words(self._reading, self._name, sample):
@@ -67,13 +68,14 @@ class TextColumn:
     def _expect_more(self, distinct: int, sample: Texts) -> None:
         """If nearly every row so far has a text of its own, so will the rest."""
         if distinct > 0.99 * self._numbers.size:
-            expect_symbols(self._rows, self._rows * sample.data.size // len(sample))
+            size = self._rows * sample.data.size // len(sample)
+            expect_symbols(self._rows, size, self._reading.env.poll)
 
     def _symbols(self, texts: Texts) -> Array:
         # A text file's reader gains too little from the kernel to be worth the compiler's memory.
-        finder = find_texts if self._is_verbatim else None
+        finder = partial(find_texts, self._reading.env) if self._is_verbatim else None
         if (self._is_verbatim and texts.data.max(initial=0) <= _TILDE) or are_plain(texts):
-            return symbols_of_texts(texts, finder)
+            return symbols_of_texts(texts, self._reading.env.poll, finder)
         strings, positions = distinct_texts(texts)
         return as_symbols(self._reading, replace(self._like, texts=strings))[positions]
 

@@ -1,6 +1,7 @@
 """The kernel that looks texts up, against a dictionary."""
 
 import random
+from functools import partial
 from unittest import mock
 
 import numpy as np
@@ -8,9 +9,12 @@ import pytest
 
 from interp.native import spellings
 from interp.values import texts
+from interp.values.context import Context
 from interp.values.text_index import TextIndex
 from interp.values.texts import Texts
 from tests.interp.optimizer.both_ways import eager
+
+find = partial(spellings.find_texts, Context())
 
 
 def near_twins(longest):
@@ -33,9 +37,9 @@ def test_it_numbers_as_a_dictionary_does(monkeypatch, longest, recent_bits):
         for turn in range(1, 9):
             batch = chance.choices(words[: 1 + len(words) * turn // 7], k=5003)
             numbers = [model.setdefault(word, len(model)) for word in batch]
-            assert index.add(Texts.of(batch), spellings.find_texts).tolist() == numbers
+            assert index.add(Texts.of(batch), finder=find).tolist() == numbers
         if longest > 1:
-            assert spellings.find_texts(index, Texts.of(batch)).tolist() == numbers
+            assert find(index, Texts.of(batch)).tolist() == numbers
 
 
 def test_a_text_is_not_taken_for_another_with_its_key():
@@ -45,4 +49,4 @@ def test_a_text_is_not_taken_for_another_with_its_key():
     with mock.patch.object(Texts, "hashes", return_value=keys):
         index.add(Texts.of([stranger[0][:-1] + "z", "strangers"]))
     with eager():
-        assert set(spellings.find_texts(index, Texts.of(stranger * 2000)).tolist()) == {-1}
+        assert set(find(index, Texts.of(stranger * 2000)).tolist()) == {-1}

@@ -1,5 +1,6 @@
 """The table of spellings, which works on great numbers of them at once."""
 
+import contextlib
 from unittest import mock
 
 import numpy as np
@@ -54,6 +55,20 @@ def test_running_out_of_memory_leaves_it_whole():
         table.add(Texts.of(["c", "a", "d"]))
     assert table.add(Texts.of(["d", "b", "e"])).tolist() == [2, 1, 3]
     assert table.find("c") is None
+
+
+def test_stop_at_any_moment_leaves_it_whole():
+    words = [f"word {n}" for n in range(60)]
+    for polls in range(1, 1000):
+        table = TextIndex()
+        poll = mock.Mock(side_effect=[None] * polls + [KeyboardInterrupt])
+        with mock.patch.object(text_index, "BLOCK", 7), contextlib.suppress(KeyboardInterrupt):
+            table.add(Texts.of(words), poll)
+            table.make_room(5000, 50_000, poll)
+        assert table.add(Texts.of(words)).tolist() == list(range(60))
+        if poll.call_count <= polls:
+            break
+    assert polls > 18  # one for each block that is added, and for each that is filed again
 
 
 @given(BATCHES, st.booleans())
