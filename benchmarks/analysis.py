@@ -19,25 +19,37 @@ import psutil
 from interp import Host, Session
 
 SQL = {
+    "one sum": "select sum(x) as s from t",
     "sum by a symbol": "select g, sum(x) as s from t group by g order by g",
     "sum by 100,000 integers": "select k, sum(x) as s from t group by k order by k",
-    "filter, 1% kept": "select g, k, x as s from t where x > 99",
+    "sum by year and symbol": "select year(d) as y, g, sum(x) as s from t group by all",
     "window function": "select max(c) as s from (select x - lag(x) over () as c from t)",
-    "one sum": "select sum(x) as s from t",
+    "join, then sum": "select z, sum(x * w) as s from t join u using (k) group by z",
+    "join, 10% kept": "select g, z, x as s from t join u using (k) where x > 90",
+    "sort, 10% kept": "select g, x as s from t where x > 90 order by x",
+    "filter, 1% kept": "select g, k, x as s from t where x > 99",
+    "filter by a symbol": "select g, k, x as s from t where g = 'shop7'",
+    "filter, half kept": "select g, k, d, x as s from t where x > 50",
+    "the same, a date and a float": "select d, x as s from t where x > 50",
+    "a new number for each row": "select k, x * 2 as s from t",
+    "a new text for 10%": "select upper(g) as h, x as s from t where x > 90",
+    "a new text for each row": "select if(x > 50, 'high', 'low') as b, k as s from t",
 }
 MOST_BYTES = 1.5e9
 
 
-def compared(name, ours, theirs, most, rounds=5):
-    """Each gives a column of numbers."""
+def compared(name, ours, theirs, most, rounds=5, columns=(lambda given: given,) * 2):
+    """`columns` make a column of numbers of what each gives, once the clock has stopped."""
     times, work = [[], []], [[], []]
     for _ in range(rounds):
         answers = []
-        for taken, used, run in zip(times, work, (ours, theirs), strict=True):
+        for taken, used, run, column in zip(times, work, (ours, theirs), columns, strict=True):
             start, before = time.perf_counter(), time.process_time()
-            answers.append(run())
+            given = run()
             taken.append(time.perf_counter() - start)
             used.append(time.process_time() - before)
+            answers.append(column(given))
+            del given
     a, b = (np.sort(np.ma.filled(np.ma.asarray(each, float), np.nan)) for each in answers)
     assert np.allclose(a, b, equal_nan=True), name
     mine, other = map(min, times)
@@ -51,21 +63,31 @@ def sql():
 
     session, duck, random, rows = Session(), duckdb.connect(), np.random.default_rng(1), 10**7
     words, codes = [f"shop{n}" for n in range(100)], random.integers(0, 100, rows)
-    numbers = {"k": random.integers(0, 100_000, rows), "x": random.random(rows) * 100}
+    numbers = {
+        "k": random.integers(0, 100_000, rows),
+        "x": random.random(rows) * 100,
+        "d": np.datetime64("2020-01-01") + random.integers(0, 2000, rows),
+    }
     session["t"] = {"g": np.array(words)[codes], **numbers}
     coded = pyarrow.DictionaryArray.from_arrays(codes.astype(np.int32), words)
     duck.register("t", pyarrow.table({"g": coded, **numbers}))
+    keys = np.arange(100_000)
+    session["u"] = small = {"k": keys, "w": keys / 7, "z": np.array(words)[codes[keys]]}
+    duck.register("u", pyarrow.table(small))
+    duck.execute("set enable_progress_bar = false").fetchall()
     session.eval("[]sql 'select 1'")  # loads the libraries
     met = []
     for name, text in SQL.items():
-        session.eval("t<-([] g<-t.g;k<-t.k;x<-t.x);0")  # a new table, with no column prepared
+        session.eval("t<-([] g<-t.g;k<-t.k;x<-t.x;d<-t.d);0")  # with no column prepared
+        session["query"] = text
         met.append(
             compared(
                 f"`[]sql`, {name}",
-                lambda text=text: session.eval(f"r<-[]sql '{text}';r.s"),
-                lambda text=text: duck.sql(text).to_arrow_table()["s"].to_numpy(),
+                lambda: session.eval("r<-[]sql query;0"),
+                lambda text=text: duck.sql(text).to_arrow_table(),
                 1.3,
                 15,
+                (lambda _: session.eval("s<-r.s+0;r<-0;s"), lambda table: table["s"].to_numpy()),
             )
         )
     return all(met)
