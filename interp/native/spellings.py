@@ -161,7 +161,7 @@ def find_texts(env: Context, index: TextIndex, texts: Texts) -> Array | None:
     numbers = np.empty(len(texts), NUMBER)
     places = (np.ascontiguousarray(each, INT) for each in (texts.starts, texts.lengths))
     arrays = numbers, np.ascontiguousarray(texts.data), *places, slots, keys, bounds, known
-    sizes = len(texts), texts.data.size, known.size, 65 - slots.size.bit_length(), slots.size - 1
+    sizes = len(texts), texts.data.size, known.size, index.shift, slots.size - 1
     recent = _stencils(8 * width), index.notes[width]
     Job(address, pieces_of(len(texts)), *arrays, *sizes, *recent).run(env, work, shared=False)
     return numbers

@@ -12,7 +12,7 @@ import numpy as np
 
 from interp.primitives.tabular.filling import is_text_column
 from interp.sql.parse_trees import nodes_of, words_of
-from interp.values.kinds import FLOAT, SYMBOL, TEMPORAL, Array
+from interp.values.kinds import FLOAT, SYMBOL, TEMPORAL, Array, typical
 from interp.values.model import List, Value
 from interp.values.tables import Enumeration, Table, rows_at
 
@@ -110,9 +110,9 @@ def bits_of(vector: Array) -> Array:
 
 def gap_of(column: Value) -> int:
     """What is to stand for it where an outer join gives NULL."""
-    if not isinstance(column, np.ndarray) or column.dtype == SYMBOL:
+    if not isinstance(column, np.ndarray):
         return 0
-    return int(bits_of(np.array([np.nan if column.dtype == FLOAT else "NaT"], column.dtype))[0])
+    return int(bits_of(np.array(np.nan) if column.dtype == FLOAT else typical(column.dtype)))
 
 
 def arrived(column: Value, numbers: Array) -> Value:

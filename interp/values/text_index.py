@@ -58,7 +58,7 @@ class TextIndex:
     def find(self, string: str) -> int | None:
         key = hash_of(string)
         while True:
-            place = key >> self._shift
+            place = key >> self.shift
             while (number := self._slots.item(place)) != _FREE:
                 if self._keys.store.item(number) == key:
                     break
@@ -95,7 +95,8 @@ class TextIndex:
         return parts[0] if len(parts) == 1 else np.concatenate([np.zeros(0, NUMBER), *parts])
 
     @property
-    def _shift(self) -> int:
+    def shift(self) -> int:
+        """From a key to its first slot."""
         return 65 - self._slots.size.bit_length()
 
     def _add(self, texts: Texts, poll: Poll) -> Array:
@@ -131,7 +132,7 @@ class TextIndex:
 
     def _probe(self, trials: Array, keys: Array) -> tuple[Array, Array]:
         """The number filed under each key, and its slot. The first to find none files its own."""
-        places = (keys >> self._shift).view(INT)
+        places = (keys >> self.shift).view(INT)
         numbers = self._claim(places, trials)
         rest = np.flatnonzero(self._keys.store.take(numbers) != keys)
         while rest.size:

@@ -19,6 +19,7 @@ from interp.storage.data.landing import Extent
 from interp.storage.data.layout import column_names
 from interp.storage.data.reading import Cells, Column, Reading, polled
 from interp.storage.data.text_column import TextColumn
+from interp.values.context import Context
 from interp.values.growable import Growable
 from interp.values.kinds import BOOL, INT, Array
 from interp.values.limits import reserve
@@ -199,7 +200,6 @@ class _Gatherer:
         like = Cells(stored="verbatim") if meaning.scale is None else Cells(decimal="point")
         self.words = None if dtype else TextColumn(reading, name, like, extent)
         self.plain: PlainNumbers | PlainTexts | None = None
-        self.is_bits = gap is not None
         if is_plain and dtype and kind != "b":
             is_usual = meaning == Meaning(kind) and not reading.choices.keeps_text(name)
             self.plain = PlainNumbers(np.dtype(dtype), kind if is_usual else "", extent, gap)
@@ -244,7 +244,7 @@ class _Gatherer:
             values, missing = self.plain.finished()
         else:
             values, missing = self.values.finished(), self.missing.finished()
-        if missing is None or self.is_bits:
+        if missing is None:
             return Column(self.name, values)
         leaf = Leaf(self.reading, self.name, values, missing)
         return Column(self.name, self._content(leaf), notes=leaf.notes, nesting=nesting)
@@ -271,6 +271,18 @@ class _Gatherer:
             case "ti":
                 leaf.notes.append("intervals were read as numbers of months")
         return leaf.integers()
+
+
+def _share_out(env: Context, gatherers: list[_Gatherer], batch: Any, start: int, size: int) -> None:
+    """Give each gatherer its part of some rows. A cursor is made only if one needs it."""
+    first, missing, cursor = start + batch.offset, gaps_in(batch, start, size), None
+    for gatherer in gatherers:
+        env.poll()
+        if gatherer.plain:
+            gatherer.plain.take(batch.child(gatherer.path.steps[0]), first, size, missing)
+        else:
+            cursor = cursor or _Cursor.at(batch, slice(start, start + size), np.zeros(size, BOOL))
+            gatherer.take(cursor)
 
 
 def arrow_columns(
@@ -306,17 +318,8 @@ def arrow_columns(
     for batch in batches:
         length = min(len(batch), most - count)
         for start in range(0, length, _ROWS_AT_ONCE):
-            size, cursor = min(_ROWS_AT_ONCE, length - start), None
-            first, missing = start + batch.offset, gaps_in(batch, start, size)
-            for gatherer in gatherers:
-                env.poll()
-                if gatherer.plain:
-                    gatherer.plain.take(batch.child(gatherer.path.steps[0]), first, size, missing)
-                    continue
-                cursor = cursor or _Cursor.at(
-                    batch, slice(start, start + size), np.zeros(size, BOOL)
-                )
-                gatherer.take(cursor)
+            size = min(_ROWS_AT_ONCE, length - start)
+            _share_out(env, gatherers, batch, start, size)
             count += size
             if rows:
                 env.meter.advance(count, rows)

@@ -70,6 +70,7 @@ class PlainNumbers:
         self._dtype, self._is_usual = dtype, format in _USUAL
         self._kind, self._units = _USUAL.get(format, (dtype, 1))
         self.values = Landing(INT if self._kind in TEMPORAL else self._kind, extent)
+        self._is_final = gap is not None
         self._gap = np.nan if format == "g" else gap
         self._gaps: list[tuple[int, Array]] = []  # from which row, and where
         self._settled = 0
@@ -103,10 +104,10 @@ class PlainNumbers:
             self._is_usual = False
 
     def finished(self) -> tuple[Array, Array | None]:
-        """The vector in its usual kind and None, or else the items as they came and their gaps."""
+        """The finished vector and None, or else the items as they came and their gaps."""
         self._settle()
         values, kind = self.values.finished(), self._kind
-        if self._is_usual and not (kind == INT and self._gaps):
+        if self._is_final or (self._is_usual and not (kind == INT and self._gaps)):
             for row, missing in self._gaps:
                 values[row:][missing.nonzero()] = MIN_INT
             return values.view(kind), None

@@ -18,6 +18,7 @@ import numpy as np
 
 from interp.errors import EliError
 from interp.storage.data.arrow_library import HAS_NANOARROW
+from interp.storage.data.arrow_plain import gaps_in
 from interp.values.context import Context
 from interp.values.kinds import FLOAT, INT, MIN_INT, Array
 from interp.values.limits import free_memory, in_units
@@ -216,7 +217,7 @@ def _batch(rows: Any) -> Batch:
     batch = Batch(len(rows), {}, {})
     for field, child in zip(rows.schema.children, rows.children, strict=True):
         column = child.view()  # a child of the whole batch's view would not hold its memory
-        validity, items, *data = column.buffers
+        _, items, *data = column.buffers
         end = column.offset + batch.rows
         if data:
             bounds = np.frombuffer(items, INT)[column.offset : end + 1]
@@ -225,10 +226,8 @@ def _batch(rows: Any) -> Batch:
             continue
         numbers = np.frombuffer(items, items.format)[column.offset : end]
         numbers = numbers if numbers.dtype == FLOAT else numbers.astype(INT, copy=False)
-        if column.null_count:
-            valid = np.unpackbits(np.frombuffer(validity, BYTE), bitorder="little")
-            missing = np.nan if numbers.dtype == FLOAT else MIN_INT
-            numbers = np.where(valid[column.offset : end], numbers, missing)
+        if (missing := gaps_in(child, 0, batch.rows)) is not None:
+            numbers = np.where(missing, np.nan if numbers.dtype == FLOAT else MIN_INT, numbers)
         batch.numbers[field.name] = numbers
     return batch
 

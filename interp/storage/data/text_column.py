@@ -35,14 +35,14 @@ class TextColumn:
         self._is_verbatim = like.stored == "verbatim" and name not in reading.choices.number
 
     def take(self, texts: Texts) -> None:
-        index = self._index
-        if self._is_verbatim and not self._numbers.size and len(texts) >= _SAMPLE:
-            self._index, known = None, symbol_count()
+        is_first = not self._numbers.size
+        if is_first and self._is_verbatim and len(texts) >= _SAMPLE:
+            self._index = None
+        if (index := self._index) is None:
+            known = symbol_count()
             self._numbers.extend(self._symbols(texts))
-            self._expect_more(symbol_count() - known, texts)
-            return
-        if index is None:
-            self._numbers.extend(self._symbols(texts))
+            if is_first:
+                self._expect_more(symbol_count() - known, texts)
             return
         were_few = len(index) < MANY_TEXTS
         self._numbers.extend(index.add(texts, self._reading.env.poll))
