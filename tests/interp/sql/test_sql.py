@@ -162,6 +162,8 @@ def test_a_cell_is_set_in_place_after_a_query(eli):
 def test_converted_columns_are_given_back_for_other_work(eli, column):
     symbols(f"one of many {n}" for n in range(10_000))  # so that a column's codes do not serve
     eli(f"t<-([] d<-{column})")
+    while spare.release(1):  # what earlier tests left could be freed at any moment
+        pass
     before = spare.spare_bytes()
     eli("[]sql 'select max(d) from t'")
     assert spare.spare_bytes() - before >= 800_000
