@@ -16,15 +16,15 @@ from interp.display.cells import EXACT, cells
 from interp.errors import EliError, Report
 from interp.runtime.faults import as_halt
 from interp.session import Session
-from interp.storage.data import formats
-from interp.storage.data.choices import SEPARATORS, Choices, DateOrder, DecimalMark, parse_choices
-from interp.storage.data.flat import as_table
-from interp.storage.data.formats import READ_SUFFIXES, WRITE_SUFFIXES, written_suffix
-from interp.storage.data.layout import column_names
-from interp.storage.data.reading import Reading
-from interp.storage.data.sources import locate
 from interp.syntax.lexer import is_name
 from interp.syntax.literals import quoted
+from interp.tablefiles import formats
+from interp.tablefiles.cells.headers import column_names
+from interp.tablefiles.choices import SEPARATORS, Choices, DateOrder, DecimalMark, parse_choices
+from interp.tablefiles.formats import READ_SUFFIXES, WRITE_SUFFIXES, written_suffix
+from interp.tablefiles.reading import Reading
+from interp.tablefiles.sources.listing import locate
+from interp.tablefiles.writing.writable import as_table
 from interp.values.context import Context
 from interp.values.model import Collection, List, Value, as_array, items_of, type_name
 from interp.values.tables import Table, rows_at

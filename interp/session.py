@@ -113,7 +113,7 @@ class Session:
     def arrow(self, text: str, **variables: object) -> Any:
         """As `eval`, but gives a table as an Arrow C stream, for pandas, Polars or pyarrow."""
         with self.action(text), self.running() as ws:
-            from interp.storage.data.data_frames import to_frame
+            from interp.tablefiles.arrow.data_frames import to_frame
 
             if (answer := _evaluated(ws, text, variables)) is None:
                 raise EliError("value error", "the last statement has no value to give as Arrow")

@@ -311,7 +311,7 @@ class Workspace(Context):
         setattr(self, name[2:].lower(), coerce.integer(self, value, name))
 
     def from_frame(self, frame: object) -> Value:
-        from interp.storage.data.data_frames import from_frame
+        from interp.tablefiles.arrow.data_frames import from_frame
 
         value, notes = from_frame(self, frame)
         for note in notes:

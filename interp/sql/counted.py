@@ -7,7 +7,7 @@ way a query is slower, and no less right.
 import functools
 from typing import Any
 
-from interp.storage.data.arrow_export import ArrowTable
+from interp.tablefiles.arrow.exporting import ArrowTable
 
 
 @functools.cache

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from interp.storage.data.arrow_export import ArrowTable
+from interp.tablefiles.arrow.exporting import ArrowTable
 from interp.values.attached import Attached
 from interp.values.context import Context
 from interp.values.kinds import BOOL, DATE, DATETIME, FLOAT, INT, OBJECT, SYMBOL, TIME, DType

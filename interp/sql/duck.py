@@ -16,8 +16,8 @@ from interp.sql.database import NOT_FINITE, ROW, Database, Dialect, quoted
 from interp.sql.exchange import from_arrow
 from interp.sql.failures import failure_of
 from interp.sql.files import describe
-from interp.storage.data.arrow_export import ArrowTable
-from interp.storage.data.engine import Engine, Refusal, engine, new_database
+from interp.tablefiles.arrow.engine import Engine, Refusal, engine, new_database
+from interp.tablefiles.arrow.exporting import ArrowTable
 from interp.values.attached import Attached
 from interp.values.context import Context
 from interp.values.kinds import DType

@@ -22,7 +22,7 @@ from interp.primitives.tabular.filling import is_text_column
 from interp.sql.carrying import arrived, bits_of, gap_of, goes_as_bits
 from interp.sql.conversions import Converted, keep, kept
 from interp.storage.blocks import value_lines
-from interp.storage.data.arrow_export import (
+from interp.tablefiles.arrow.exporting import (
     BATCH_ROWS,
     ArrowTable,
     batch_of,
@@ -31,12 +31,12 @@ from interp.storage.data.arrow_export import (
     dictionary_array,
     text_array,
 )
-from interp.storage.data.arrow_import import arrow_columns
-from interp.storage.data.choices import Choices
-from interp.storage.data.columns import as_recorded
-from interp.storage.data.draft import Draft
-from interp.storage.data.nested import Nested, nested, unnested
-from interp.storage.data.reading import Cells, Column, Reading, polled
+from interp.tablefiles.arrow.importing import arrow_columns
+from interp.tablefiles.cells.column_types import Draft
+from interp.tablefiles.cells.table_types import as_recorded
+from interp.tablefiles.choices import Choices
+from interp.tablefiles.list_columns import Nested, nested, unnested
+from interp.tablefiles.reading import Cells, Column, Reading, polled
 from interp.values.context import Context
 from interp.values.kinds import CHAR, CIPHER, COMPLEX, FLOAT, INT, SYMBOL, Array
 from interp.values.limits import reserve

@@ -9,14 +9,15 @@ import numpy as np
 from interp.errors import EliError
 from interp.sql.database import Leaf, leaves_of, literal, quoted
 from interp.sql.text_files import Columns, describe_text
-from interp.storage.data import kinds_record, sources
-from interp.storage.data.choices import Choices
-from interp.storage.data.columns import typed_table
-from interp.storage.data.engine import Engine
-from interp.storage.data.joining import NO_PARTITION, partitions_of
-from interp.storage.data.layout import column_names
-from interp.storage.data.reading import Cells, Column, Reading
 from interp.storage.files import file_errors
+from interp.tablefiles import kinds_record
+from interp.tablefiles.arrow.engine import Engine
+from interp.tablefiles.cells.headers import column_names
+from interp.tablefiles.cells.table_types import typed_table
+from interp.tablefiles.choices import Choices
+from interp.tablefiles.reading import Cells, Column, Reading
+from interp.tablefiles.sources import listing
+from interp.tablefiles.sources.joining import NO_PARTITION, partitions_of
 from interp.values.kinds import BOOL, DATE, DATETIME, FLOAT, INT, SYMBOL, TEMPORAL, TIME, DType
 from interp.values.model import kind_of
 
@@ -41,8 +42,8 @@ _known: dict[tuple[object, ...], Files] = {}
 def describe(duck: Engine, location: str) -> Files:
     reading = Reading(duck.env, Path(location), Choices())
     with file_errors("read", location):
-        if sources.is_several(reading.path):
-            found = sources.files_of(reading)
+        if listing.is_several(reading.path):
+            found = listing.files_of(reading)
         else:
             found = [(reading.name, reading.path)]
         states = [(path, os.stat(path)) for _, path in found]  # noqa: PTH116

@@ -7,7 +7,7 @@ import duckdb
 
 from interp.sql.carrying import selection_of
 from interp.sql.parse_trees import nodes_of, words_of
-from interp.storage.data.engine import Engine
+from interp.tablefiles.arrow.engine import Engine
 
 _OF_ALL_COLUMNS = ("POSITIONAL_REFERENCE", "PIVOT", "SHOW_REF", "TABLE_FUNCTION", "NATURAL")
 _KEEPS_KIND = ("min", "max", "first", "last", "any_value", "lag", "lead", "arg_min", "arg_max")

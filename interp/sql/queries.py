@@ -12,7 +12,7 @@ from interp.sql.duck import Duck, duck_database, standing_database
 from interp.sql.exchange import restored, to_arrow
 from interp.sql.failures import Failure, failure_of, point
 from interp.sql.outline import outline_of
-from interp.storage.data.engine import Refusal
+from interp.tablefiles.arrow.engine import Refusal
 from interp.values.attached import Attached
 from interp.values.context import Context
 from interp.values.model import Value, kind_of, shape_of

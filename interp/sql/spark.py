@@ -16,10 +16,10 @@ import nanoarrow as na
 from interp.errors import EliError, ErrorClass
 from interp.sql.database import ROW, Database, Dialect, Leaf, leaves_of
 from interp.sql.exchange import from_arrow
-from interp.storage.data.arrow_export import ArrowTable
-from interp.storage.data.choices import Choices
-from interp.storage.data.layout import column_names
-from interp.storage.data.reading import Reading
+from interp.tablefiles.arrow.exporting import ArrowTable
+from interp.tablefiles.cells.headers import column_names
+from interp.tablefiles.choices import Choices
+from interp.tablefiles.reading import Reading
 from interp.values.attached import SPARK_SCHEME, Attached
 from interp.values.context import Context
 from interp.values.kinds import DATETIME, FLOAT, INT, SYMBOL, TIME, DType

@@ -13,9 +13,9 @@ import numpy as np
 
 from interp.errors import EliError, ErrorClass
 from interp.sql.failures import point
-from interp.storage.data.choices import Choices
-from interp.storage.data.layout import column_names
-from interp.storage.data.reading import BLOCK, Reading
+from interp.tablefiles.cells.headers import column_names
+from interp.tablefiles.choices import Choices
+from interp.tablefiles.reading import BLOCK, Reading
 from interp.values.context import Context
 from interp.values.limits import reserve
 from interp.values.model import Value, assemble, make_list

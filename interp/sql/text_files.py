@@ -18,11 +18,11 @@ import numpy as np
 from interp.errors import EliError, plural
 from interp.sql.database import literal
 from interp.sql.exchange import from_arrow
-from interp.storage.data.cells import PLACEHOLDER
-from interp.storage.data.columns import TOTAL
-from interp.storage.data.engine import Engine, Refusal
-from interp.storage.data.formats import read_table
-from interp.storage.data.reading import Reading, excerpt
+from interp.tablefiles.arrow.engine import Engine, Refusal
+from interp.tablefiles.cells.recognizing import PLACEHOLDER
+from interp.tablefiles.cells.table_types import TOTAL
+from interp.tablefiles.formats import read_table
+from interp.tablefiles.reading import Reading, excerpt
 from interp.values import gaps
 from interp.values.kinds import (
     BOOL,

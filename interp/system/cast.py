@@ -10,7 +10,7 @@ from interp.values.model import Value
 
 @cache
 def _casting() -> ModuleType:
-    from interp.storage import casting
+    from interp.tablefiles.cells import casting
 
     return casting
 

@@ -73,7 +73,7 @@ def sql_on_file(ws: Workspace, left: Value, right: Value) -> Value:
 )
 def attach(ws: Workspace, right: Value) -> Value:
     from interp.sql.attaching import attach_files
-    from interp.storage.data.sources import locate
+    from interp.tablefiles.sources.listing import locate
 
     name = coerce.text(right, "a file name")
     if "://" in name:

@@ -31,10 +31,10 @@ def read(ws: Workspace, right: Value) -> Value:
     "",
 )
 def read_with(ws: Workspace, left: Value, right: Value) -> Value:
-    from interp.storage.data.choices import parse_choices
-    from interp.storage.data.formats import read_whole
-    from interp.storage.data.reading import Reading
-    from interp.storage.data.sources import locate
+    from interp.tablefiles.choices import parse_choices
+    from interp.tablefiles.formats import read_whole
+    from interp.tablefiles.reading import Reading
+    from interp.tablefiles.sources.listing import locate
 
     choices = parse_choices(coerce.text(left, "a sheet's name or the choices"))
     name = coerce.text(right, "a file name")
@@ -77,7 +77,7 @@ def write_by_name(ws: Workspace, right: Value) -> Task:
 )
 def write(ws: Workspace, left: Value, right: Value) -> Task:
     """It is a task, though it calls nothing, because only a task can end without a result."""
-    from interp.storage.data.formats import write_table, written_suffix
+    from interp.tablefiles.formats import write_table, written_suffix
 
     name = coerce.text(right, "a file name")
     if are_lines(left, can_be_table=bool(written_suffix(Path(name)))):

@@ -144,7 +144,7 @@ def test_step_back_has_a_key_and_a_button(user):
 @pytest.mark.parametrize(
     "where",
     [
-        "interp.storage.data.formats.read_whole",
+        "interp.tablefiles.formats.read_whole",
         "interp.syntax.reader.Reader.feed",
         "interp.session.Session.variables",
         "eli_ide.link.engine.opening_del",

@@ -59,7 +59,7 @@ def test_string_views_as_polars_gives_them():
     for row in 0, 3:
         views[row, 1:] = np.frombuffer(words[row].encode().ljust(12, b"\0"), np.int32)
     buffers = {1: views.tobytes(), 2: second, 3: first}
-    reader = pytest.importorskip("interp.storage.data.arrow_import")
+    reader = pytest.importorskip("interp.tablefiles.arrow.importing")
 
     class Views:
         schema, buffer = na.c_schema(na.string_view()), staticmethod(buffers.get)
@@ -107,7 +107,7 @@ def test_pandas(has_pyarrow, monkeypatch):
     if has_pyarrow:
         pytest.importorskip("pyarrow")
     else:
-        module = "interp.storage.data.data_frames"
+        module = "interp.tablefiles.arrow.data_frames"
         monkeypatch.setattr(f"{module}.find_spec", lambda name: None)
     frame = pd.DataFrame(
         COLUMNS | {"id": pd.array(COLUMNS["id"], "Int64"), "s": pd.Categorical(COLUMNS["s"])}

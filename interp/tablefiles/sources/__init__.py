@@ -1,0 +1,1 @@
+"""Which files a name stands for, what format they have, and their tables as one."""
