@@ -29,6 +29,7 @@ from interp.values.kinds import (
 
 GAP = MIN_INT
 LONG = 10**13  # from here up, neighbours that are floats are equal within the usual tolerance
+EXACT = 2**53  # below this, a float holds every integer
 
 _FEW = 32  # items; a look at the first and the last few mostly settles a question about them all
 _BLOCK = 1 << 16
@@ -124,6 +125,22 @@ def as_exact(array: Array) -> Array:
     if array.dtype == FLOAT and _are_short_integers(array) and np.isnan(array).any():
         return converted(array, GAPPED)
     return array
+
+
+def as_integers(column: Array) -> Array:
+    """Floats that have gaps, and otherwise only whole numbers, as GAPPED; any other as it is.
+
+    Those were most likely integers until they met a gap, so they are shown and written as such.
+    """
+
+    def has_others(part: Array) -> bool:
+        return bool(((np.abs(part) >= EXACT) | (np.abs(np.rint(part) - part) > 0)).any())
+
+    if column.dtype != FLOAT or not column.ndim or has_others(_ends(column)):
+        return column
+    return (
+        converted(column, GAPPED) if np.isnan(column).any() and not has_others(column) else column
+    )
 
 
 def item(array: Array, index: int | tuple[int, ...]) -> int | float:
