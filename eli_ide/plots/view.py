@@ -172,9 +172,16 @@ class PlotView(QWidget):
             self.notice.say("A plot is saved as a .png or .svg file.", "error")
             return
         file = QSaveFile(str(path))
-        if file.open(QIODevice.OpenModeFlag.WriteOnly):
-            file.write(self.canvas.svg() if suffix == ".svg" else self.canvas.png())
-            if file.commit():
-                self.notice.say(f"Saved {path}")
-                return
-        self.notice.say(f"Cannot write {path}: {file.errorString()}", "error")
+        data = self.canvas.svg() if suffix == ".svg" else self.canvas.png()
+        # On a full disk Qt may write only a part, and would still commit it.
+        if (
+            file.open(QIODevice.OpenModeFlag.WriteOnly)
+            and file.write(data) == data.size()
+            and file.commit()
+        ):
+            self.notice.say(f"Saved {path}")
+            return
+        reason = (
+            "the disk may be full" if file.error() == file.FileError.NoError else file.errorString()
+        )
+        self.notice.say(f"Cannot write {path}: {reason}", "error")

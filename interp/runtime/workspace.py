@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple, TextIO, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 from weakref import WeakKeyDictionary
 
 from interp.display.text import display
@@ -16,6 +16,7 @@ from interp.runtime.frames import Cell, Code, Defined, Frame, Kind, Run, Stateme
 from interp.runtime.hints import Hints
 from interp.runtime.host import Host
 from interp.runtime.names import Names
+from interp.storage.files import Appender
 from interp.storage.folders import Folders, standard_names
 from interp.syntax.blocks import lower
 from interp.syntax.definitions import Definition
@@ -115,7 +116,7 @@ class Workspace(Context):
         self.stamp: tuple[int, int] | None = None  # the time and size that `path` had then
         self.origin: Stamped | None = None  # the workspace file or the script that it came from
         self.last_script: Stamped | None = None  # the one that `)out` last wrote
-        self.files: dict[int, TextIO] = {}
+        self.files: dict[int, Appender] = {}
         self.else_runs: bool | None = None  # after a typed if, whether an else typed next is to run
         self.answer: Value | None = None  # the value of the last query
         self.executed: dict[str, Code] = {}

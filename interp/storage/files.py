@@ -11,7 +11,7 @@ import time
 from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
-from typing import BinaryIO, NamedTuple, TextIO
+from typing import BinaryIO, NamedTuple
 
 from interp.errors import EliError
 from interp.values.limits import reserve
@@ -185,14 +185,33 @@ def write_text(path: Path, text: Text) -> None:
         file.write(text.mark + text.text.replace("\n", text.newline).encode(text.encoding))
 
 
-def open_for_append(path: Path) -> TextIO:
-    """Text goes on in the encoding that the file has, and on a line of its own."""
-    old = read_text(path) if path.is_file() else Text("", newline=os.linesep)
-    with file_errors("write", path):
-        file = path.open("a", encoding=old.encoding, newline=old.newline)
-        if old.text and not old.text.endswith("\n"):
-            file.write("\n")
-    return file
+class Appender:
+    """Adds text to a file in the encoding that it has, starting on a line of its own."""
+
+    def __init__(self, path: Path) -> None:
+        old = read_text(path) if path.is_file() else Text("", newline=os.linesep)
+        self._path, self._encoding, self._newline = path, old.encoding, old.newline
+        self._lead = "\n" if old.text and not old.text.endswith("\n") else ""
+        with file_errors("write", path):
+            self._file = path.open("ab", buffering=0)
+
+    def write(self, text: str) -> None:
+        """All of it, or none."""
+        with file_errors("write", self._path):
+            data = (self._lead + text).replace("\n", self._newline).encode(self._encoding)
+            done = 0
+            try:
+                while done < len(data):
+                    done += self._file.write(memoryview(data)[done:])
+            except OSError:
+                if done and self._file.seekable():
+                    self._file.truncate(self._file.tell() - done)
+                raise
+        self._lead = ""
+
+    def close(self) -> None:
+        with file_errors("write", self._path):
+            self._file.close()
 
 
 def _rename(draft: Path, target: Path) -> None:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from interp.errors import EliError
 from interp.storage import image
 from interp.storage.files import atomic, file_errors
 from interp.storage.image import MALFORMED, MANIFEST, Image, Json, Poll
@@ -37,12 +38,21 @@ def write_mirror(folder: Path, content: Json, poll: Poll) -> None:
 
     with file_errors("write", folder):
         folder.mkdir(parents=True, exist_ok=True)
-        manifest = image.make_manifest(content, store) | {"arrays": names}
-        with atomic(folder / MANIFEST) as file:
-            file.writelines(image.manifest_pieces(manifest, poll))
-        for stale in {path.name for path in folder.glob("*.npy")} - set(names):
-            with contextlib.suppress(OSError):  # on Windows, a virus scanner may have it open
-                (folder / stale).unlink()
+        earlier = set(folder.glob("*.npy"))
+        try:
+            manifest = image.make_manifest(content, store) | {"arrays": names}
+            with atomic(folder / MANIFEST) as file:
+                file.writelines(image.manifest_pieces(manifest, poll))
+        except (OSError, EliError):  # a copy that only gave up leaves its arrays for the next
+            _remove({folder / name for name in names} - earlier)
+            raise
+        _remove(earlier - {folder / name for name in names})
+
+
+def _remove(paths: set[Path]) -> None:
+    for path in paths:
+        with contextlib.suppress(OSError):  # on Windows, a virus scanner may have it open
+            path.unlink()
 
 
 def read_mirror(folder: Path, poll: Poll) -> Image:

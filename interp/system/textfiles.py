@@ -8,7 +8,7 @@ from interp.display.text import display
 from interp.errors import EliError
 from interp.primitives.table import dyadic, monadic
 from interp.runtime.workspace import Workspace
-from interp.storage.files import Text, file_errors, open_for_append, read_text, write_text
+from interp.storage.files import Appender, Text, file_errors, read_text, write_text
 from interp.values import coerce
 from interp.values.kinds import CHAR, OBJECT, SYMBOL
 from interp.values.model import Collection, Packed, Value, items_of, kind_of, shape_of
@@ -26,7 +26,7 @@ _NOT_TEXT = (
 def open_file(ws: Workspace, right: Value) -> Value:
     path = ws.folders.place(coerce.text(right, "a file name"))
     handle = next(number for number in count(_FIRST_HANDLE) if number not in ws.files)
-    ws.files[handle] = open_for_append(path)
+    ws.files[handle] = Appender(path)
     return handle
 
 
@@ -41,10 +41,7 @@ def put(ws: Workspace, left: Value, right: Value) -> Value:
     handle = coerce.integer(ws, left, "a handle")
     if handle not in ws.files:
         raise EliError("file error", f"{handle} is not the handle of an open file")
-    file = ws.files[handle]
-    with file_errors("write", file.name):
-        file.write("".join(line + "\n" for line in display(ws, right)))
-        file.flush()
+    ws.files[handle].write("".join(line + "\n" for line in display(ws, right)))
     return 0
 
 
@@ -58,8 +55,7 @@ def put(ws: Workspace, left: Value, right: Value) -> Value:
 def close(ws: Workspace, right: Value) -> Value:
     file = ws.files.pop(coerce.integer(ws, right, "a handle"), None)
     if file:
-        with file_errors("write", file.name):
-            file.close()
+        file.close()
     return int(file is None)
 
 

@@ -19,7 +19,7 @@ from interp.tablefiles.sources.sniffing import (
     LINE_SUFFIXES,
     format_of,
 )
-from interp.tablefiles.writing import spelling, writable
+from interp.tablefiles.writing import writable
 from interp.values.context import Context
 from interp.values.model import Value
 
@@ -152,6 +152,8 @@ def write_table(env: Context, value: Value, path: Path) -> None:
     if not (suffix := written_suffix(path)):
         known = " ".join([*WRITE_SUFFIXES, ".npy"])
         raise EliError("file error", f"cannot write {path.name}: its suffix must be one of {known}")
+    if suffix != ".npy":
+        value = writable.for_file(env, value)
     with env.meter.task(f"Writing {path.name}"), replacing(path) as draft:
         if suffix == ".xlsx":
             from interp.tablefiles.workbooks.xlsx_writer import write_xlsx
@@ -186,10 +188,15 @@ def _opened(path: Path, *, packed: bool) -> Iterator[BinaryIO]:
 
 def _write_text(env: Context, value: Value, file: BinaryIO, suffix: str) -> None:
     if suffix == ".xml":
-        spelling.write_xml(env, writable.flattened(env, value), file)
+        from interp.tablefiles.documents.xml_writer import write_xml
+
+        write_xml(env, writable.flattened(env, value), file)
     elif suffix in (".json", *LINE_SUFFIXES):
-        columns = writable.with_any_values(env, value)
-        spelling.write_json(env, columns, file, as_lines=suffix in LINE_SUFFIXES)
+        from interp.tablefiles.documents.json_writer import write_json
+
+        write_json(
+            env, writable.with_any_values(env, value), file, as_lines=suffix in LINE_SUFFIXES
+        )
     else:
         from interp.tablefiles.delimited.writer import write_delimited
 

@@ -2,6 +2,8 @@
 
 import warnings
 from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 
@@ -87,4 +89,6 @@ def write_npy(value: Value, path: Path) -> None:
         array = spellings_of(array).astype(str)
     with path.open("xb") as file:
         kinds: dict[DType, DType] = {CHAR: np.dtype("U1"), GAPPED: INT}
-        np.save(file, array.view(kinds.get(array.dtype, array.dtype)), allow_pickle=False)
+        # Given the file itself, NumPy writes past Python, and misses a failure in its last buffer.
+        outlet: Any = SimpleNamespace(write=file.write)
+        np.save(outlet, array.view(kinds.get(array.dtype, array.dtype)), allow_pickle=False)

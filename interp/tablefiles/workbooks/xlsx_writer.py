@@ -1,5 +1,7 @@
 """Writes a table as an Excel workbook of one sheet."""
 
+import contextlib
+import io
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -55,6 +57,13 @@ class _InFull(float):
         return repr(self).removesuffix(".0").upper()
 
 
+class _Packed(io.BytesIO):
+    """After a failure XlsxWriter leaves its archive open, to write here when it is collected."""
+
+    def close(self) -> None:
+        pass
+
+
 def write_xlsx(env: Context, table: Flat, path: Path) -> None:
     length = row_count(table)
     if length > _MOST_ROWS or len(table) > _MOST_COLUMNS:
@@ -63,12 +72,10 @@ def write_xlsx(env: Context, table: Flat, path: Path) -> None:
             f"a sheet holds {_MOST_ROWS:,} rows of {_MOST_COLUMNS:,} columns, and the table has "
             f"{length:,} of {len(table):,}; write .csv or .parquet",
         )
-    with (
-        tempfile.TemporaryDirectory(prefix="eli-", ignore_cleanup_errors=True) as scratch,
-        path.open("xb") as file,
-    ):
+    packed = _Packed()
+    with tempfile.TemporaryDirectory(prefix="eli-", ignore_cleanup_errors=True) as scratch:
         options = {"constant_memory": True, "tmpdir": scratch, "use_zip64": True}
-        book = xlsxwriter.Workbook(file, options)
+        book = xlsxwriter.Workbook(packed, options)
         record = kinds_record.record_of(list(table), (vector.dtype for vector in table.values()))
         if len(record) <= _LONGEST_PROPERTY:
             book.set_custom_property(kinds_record.KEY, record)
@@ -79,7 +86,10 @@ def write_xlsx(env: Context, table: Flat, path: Path) -> None:
         except FileCreateError as error:
             raise error.args[0] from None
         finally:
-            sheet.row_data_fh.close()
+            for file in filter(None, (sheet.row_data_fh, sheet.fh)):
+                with contextlib.suppress(OSError):
+                    file.close()
+    path.write_bytes(packed.getbuffer())
 
 
 def _fill(env: Context, book: Any, sheet: Any, table: Flat, length: int) -> None:

@@ -10,7 +10,8 @@ from interp.errors import EliError
 from interp.tablefiles.list_columns import Nested, unnested
 from interp.tablefiles.reading import polled
 from interp.values.context import Context
-from interp.values.kinds import CHAR, COMPLEX, OBJECT, Array
+from interp.values.gaps import as_integers
+from interp.values.kinds import CHAR, COMPLEX, FLOAT, OBJECT, Array
 from interp.values.model import (
     Collection,
     List,
@@ -27,6 +28,15 @@ from interp.values.symbols import symbols
 from interp.values.tables import Enumeration, KeyedTable, Table, decoded, rows_at
 
 Flat: TypeAlias = dict[str, Array]
+
+
+def for_file(env: Context, value: Value) -> Table:
+    """The table that any format is given: whole floats with gaps are integers there."""
+    columns = _columns(env, value)
+    for name, column in columns.items():
+        if isinstance(array := simplified(column), np.ndarray) and array.dtype == FLOAT:
+            columns[name] = as_integers(array)
+    return Table(tuple(columns), tuple(columns.values()))
 
 
 def flattened(env: Context, table: Value) -> Flat:

@@ -82,6 +82,21 @@ def test_a_failed_save_says_why(plots, plotted, tmp_path):
     assert "Cannot write" in plots.notice.text()
 
 
+def test_a_save_on_a_full_disk_keeps_the_old_file(plots, plotted, tmp_path):
+    resource = pytest.importorskip("resource")
+    plots.show_chart(plotted("[]plot 3000?3000"))
+    plots.save(path := tmp_path / "plot.svg")
+    old, usual = path.read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    for limit in 0, 100, len(old) // 2:
+        resource.setrlimit(resource.RLIMIT_FSIZE, (limit, usual[1]))
+        try:
+            plots.save(path)
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+        assert "Cannot write" in plots.notice.text()
+        assert [each.read_bytes() for each in tmp_path.glob("plot*")] == [old]
+
+
 def test_keys_zoom_pan_fit_and_go_back(plots, plotted, qtbot):
     first = plotted("[]plot 1 2")
     plots.show_chart(first)

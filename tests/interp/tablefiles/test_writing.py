@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from interp.tablefiles.delimited import writer
 from interp.tablefiles.writing import spelling
-from interp.values import kinds
+from interp.values import gaps, kinds
 from interp.values.symbols import symbols
 from interp.values.tables import Table
 from tests.support import SAMPLES
@@ -59,6 +59,10 @@ def test_a_stored_record_of_kinds_is_understood(eli, suffix):
     assert_same(read_back(eli, SAMPLES / f"kinds-1{suffix}"), eli.session.value("t"))
 
 
+def _stays_float(floats):
+    return gaps.as_integers(floats) is floats or not (abs(floats) >= gaps.LONG).any()
+
+
 def vectors(length):
     def some(items, make):
         return st.lists(items, min_size=length, max_size=length).map(make)
@@ -71,7 +75,7 @@ def vectors(length):
     return st.one_of(
         some(st.booleans(), np.array),
         some(st.integers(kinds.MIN_INT, kinds.MAX_INT), np.array),
-        some(st.floats(allow_infinity=False), np.array),
+        some(st.floats(allow_infinity=False), np.array).filter(_stays_float),
         some(words | st.text(st.characters(codec="utf-8"), max_size=4), symbols),
         temporal(kinds.DATE, -719_528, 2_932_896),
         temporal(kinds.DATETIME, -(10**13), 10**14),
@@ -112,9 +116,10 @@ def test_integers_with_gaps_read_back(eli, either_reader, suffix):
         for sign in 1, -1:
             items = [sign * most, None, 7, *(chance.randint(-most, most) for _ in range(9))]
             columns[f"c{len(columns)}"] = chance.sample(items, len(items))
-    columns["floats"] = [5.5e15, None, 7.0] * 4
+    columns["whole"] = [2.0**53 - 1, None, 1e14 + 1] * 4
+    columns["floats"] = [2.0**53, None, 7.0] * 4
     eli.session["t"] = columns
-    assert eli(f"[]write 't{suffix}'", f"u<-[]read 't{suffix}'", "(meta u).t") == f"EEEE{'I' * 10}E"
+    assert eli(f"[]write 't{suffix}'", f"u<-[]read 't{suffix}'", "(meta u).t") == f"EEEE{'I' * 11}E"
     for name, column in eli.session["u"].items():
         assert [x if x == x else None for x in column.tolist()] == columns[name]
 
@@ -126,6 +131,19 @@ def test_other_programs_see_every_digit_and_the_gap(eli):
     assert duckdb.read_parquet(str(eli.folder / "t.parquet")).fetchall() == [*zip(expected)]
     texts = [element.text for element in ElementTree.parse(eli.folder / "t.xml").iter("n")]
     assert texts == [number and str(number) for number in expected]
+
+
+@pytest.mark.parametrize("cells", [0, 10**9])
+def test_whole_floats_with_gaps_are_written_as_integers(eli, monkeypatch, cells):
+    monkeypatch.setattr(writer, "FEW_CELLS", cells)
+    eli(
+        "t<-([]n<-12.0 0n;x<-1.5 0n;y<-1.0 2.0)",
+        *(f"[]write 't.{s}'" for s in ["csv", *WITH_NULLS]),
+    )
+    assert (eli.folder / "t.csv").read_text() == "n,x,y\n12,1.5,1.0\n,,2.0\n"
+    assert '{"n": 12, "x": 1.5, "y": 1.0}' in (eli.folder / "t.json").read_text()
+    assert "<n>12</n>" in (eli.folder / "t.xml").read_text()
+    assert duckdb.read_parquet(str(eli.folder / "t.parquet")).types == ["BIGINT", *["DOUBLE"] * 2]
 
 
 def test_the_least_integer_beside_a_null_is_not_taken_for_one(files):
