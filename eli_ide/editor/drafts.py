@@ -23,6 +23,7 @@ class Draft(NamedTuple):
     kind: str  # "function" or "script"
     name: str  # a function's name or a script's path; empty if it has none yet
     text: str
+    stamp: tuple[int, ...] | None = None  # the time and size of the file that it was made from
 
 
 def _folder() -> Path:
@@ -46,8 +47,10 @@ class DraftFile:
         """None if it is damaged, or of a later version."""
         try:
             stored = json.loads(self._path.read_bytes())
-            draft = Draft(*(stored[field] for field in Draft._fields))
-            usable = stored["version"] == _VERSION and all(isinstance(part, str) for part in draft)
+            draft = Draft(
+                stored["kind"], stored["name"], stored["text"], tuple(stored.get("stamp") or ())
+            )
+            usable = stored["version"] == _VERSION and all(type(part) is str for part in draft[:3])
         except (OSError, ValueError, LookupError, TypeError):
             return None
         return draft if usable else None

@@ -114,7 +114,7 @@ class EditorManager(QObject):
                     window = self._new_script(path, read_text(path) if path else Text(""))
                 except EliError:
                     window = self._new_script(path, Text(""))
-            window.recover(file, draft.text)
+            window.recover(file, draft)
             windows.append(window)
         return windows
 

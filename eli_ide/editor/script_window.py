@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, Signal
 from PySide6.QtGui import QTextCursor
 
 from eli_ide.editor.analysis import examine_script
-from eli_ide.editor.drafts import Draft
+from eli_ide.editor.drafts import Draft, DraftFile
 from eli_ide.editor.script_editor import ScriptEditor
 from eli_ide.editor.window import EditorWindow
 from eli_ide.link.worker import Worker
@@ -32,7 +32,7 @@ _LEAST_TEXT_HEIGHT = 20  # a tab must fit above the debugger on a low screen
 _LINE_ENDS = {"\n": "LF", "\r\n": "CRLF", "\r": "CR"}
 
 
-def _stamp(path: Path | None) -> tuple[int, int] | None:
+def _stamp(path: Path | None) -> tuple[int, ...] | None:
     try:
         status = path.stat() if path else None
     except OSError:
@@ -129,7 +129,13 @@ class ScriptWindow(EditorWindow):
         return self.path.name if self.path else "a new script"
 
     def draft(self) -> Draft:
-        return Draft("script", str(self.path or ""), self.editor.text())
+        return Draft("script", str(self.path or ""), self.editor.text(), self._stamp)
+
+    def recover(self, file: DraftFile, draft: Draft) -> None:
+        """A draft that does not say which file it was made from matches none, so saving asks."""
+        if draft.text != self.editor.text():
+            self._stamp = draft.stamp
+        super().recover(file, draft)
 
     def position(self, line: int) -> str:
         return f"Line {line + 1}"

@@ -173,10 +173,10 @@ class EditorWindow(QMainWindow):
         self._refresh_commands()
         self.write_draft()
 
-    def recover(self, file: DraftFile, text: str) -> None:
+    def recover(self, file: DraftFile, draft: Draft) -> None:
         self._draft_file.remove()
         self._draft_file = file
-        self.editor.replace_text(text)
+        self.editor.replace_text(draft.text)
         self.write_draft()
 
     def _note_edit(self) -> None:

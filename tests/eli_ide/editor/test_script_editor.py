@@ -1,8 +1,9 @@
 import codecs
+import json
 
 import pytest
 
-from interp.language import SHIPPED
+from interp.language import SHIPPED, user_folder
 from tests.eli_ide.user import colour_at
 
 SCRIPT = "a<-1\n\n// a function\n@.z<-next x\nz<-x+1\n@.\nb<-next a\n"
@@ -102,6 +103,29 @@ def test_a_file_that_changed_on_disk_is_followed_or_asked_about(start, script):
     user.press("Ctrl+S")
     assert "changed on disk" in user.answer("Esc")
     assert script.read_text() == "theirs again"
+
+
+@pytest.mark.parametrize("change", ["none", "file", "old draft"])
+def test_a_recovered_draft_asks_before_it_replaces_a_newer_file(start, script, change):
+    user, _ = opened(start, script)
+    user.type("// mine\n")
+    user.window.leave()
+    if change == "file":
+        script.write_text("theirs")
+    elif change == "old draft":  # the first release did not record the file's time
+        (path,) = (user_folder("state") / "drafts").glob("*.json")
+        draft = json.loads(path.read_text())
+        del draft["stamp"]
+        path.write_text(json.dumps(draft))
+    before = script.read_text()
+    start().window.leave()  # a second crash does not make the draft any newer
+    user = start()
+    user.turn_to(user.window.editors.windows[0])
+    user.press("Ctrl+S")
+    if change != "none":
+        assert script.read_text() == before
+        assert "changed on disk" in user.answer("Alt+R")
+    assert script.read_text() == "// mine\n" + SCRIPT
 
 
 def test_a_shipped_script_is_saved_as_a_copy(start, folder):
