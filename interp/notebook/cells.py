@@ -73,7 +73,7 @@ class Notebook(Host):
         return failure
 
     def write(self, text: str) -> None:
-        sys.stdout.write(text)
+        sys.stdout.write(text := sendable(text))
         self._open_line = (self._open_line + text).rpartition("\n")[2][-200:]
 
     def report(self, report: Report) -> None:
@@ -91,7 +91,9 @@ class Notebook(Host):
         ws = self.session.workspace
         text = "\n".join(display(ws, value, cut=True))
         _flush()
-        self._publish({"text/plain": text, "text/html": table_html(ws, value)}, {})
+        self._publish(
+            {"text/plain": sendable(text), "text/html": sendable(table_html(ws, value))}, {}
+        )
         return True
 
     def plot(self, x: Value | None, y: Value) -> None:
@@ -125,6 +127,11 @@ class Notebook(Host):
         return True
 
 
+def sendable(text: str) -> str:
+    """Jupyter's messages are UTF-8, which has no form for a lone surrogate."""
+    return text.encode(errors="backslashreplace").decode()
+
+
 def _flush() -> None:
     sys.stdout.flush()
     sys.stderr.flush()
@@ -132,4 +139,4 @@ def _flush() -> None:
 
 def _aside(text: str) -> None:
     sys.stdout.flush()
-    print(text, file=sys.stderr, flush=True)
+    print(sendable(text), file=sys.stderr, flush=True)

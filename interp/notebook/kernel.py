@@ -12,7 +12,7 @@ from ipykernel.kernelbase import Kernel
 from interp import EliError, Report, __version__
 from interp.completion import completions
 from interp.language import Reader, scan
-from interp.notebook.cells import Notebook
+from interp.notebook.cells import Notebook, sendable
 from interp.system.help import explained
 
 _Reply = dict[str, Any]
@@ -66,9 +66,9 @@ class EliKernel(Kernel):  # type: ignore[misc]
         if failure is None:
             return {**reply, "status": "ok", "payload": [], "user_expressions": {}}
         error = {
-            "ename": failure.kind,
-            "evalue": failure.message,
-            "traceback": str(failure).split("\n"),
+            "ename": sendable(failure.kind),
+            "evalue": sendable(failure.message),
+            "traceback": sendable(str(failure)).split("\n"),
         }
         if not silent:
             self.send_response(self.iopub_socket, "error", error)
@@ -78,7 +78,7 @@ class EliKernel(Kernel):  # type: ignore[misc]
         start, words = completions(self._notebook.session, code[:cursor_pos].rpartition("\n")[2])
         return {
             "status": "ok",
-            "matches": words,
+            "matches": list(map(sendable, words)),
             "cursor_start": cursor_pos - len(start),
             "cursor_end": cursor_pos,
             "metadata": {},
@@ -88,7 +88,7 @@ class EliKernel(Kernel):  # type: ignore[misc]
         self, code: str, cursor_pos: int, detail_level: int = 0, omit_sections: object = ()
     ) -> _Reply:
         text = self._help_on(_word_at(code, cursor_pos))
-        forms = {"text/plain": text} if text else {}
+        forms = {"text/plain": sendable(text)} if text else {}
         return {"status": "ok", "found": bool(text), "data": forms, "metadata": {}}
 
     def _help_on(self, word: str) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 from IPython.display import publish_display_data
 
 from interp import Halt, Report
-from interp.notebook.cells import Notebook
+from interp.notebook.cells import Notebook, sendable
 from interp.notebook.sharing import SharedVariables
 
 
@@ -60,4 +60,4 @@ class Magics:
         words = set(re.findall(r"\w+", failure.message)) if failure.kind == "value error" else ()
         refused = self._variables.refused
         causes = [f"Python's {name}: {refused[name]}" for name in refused if name in words]
-        return CellError("\n".join([str(failure), *causes]))
+        return CellError(sendable("\n".join([str(failure), *causes])))

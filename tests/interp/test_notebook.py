@@ -127,6 +127,13 @@ def test_a_table_is_escaped_html_in_its_place_among_the_output(cell):
     assert html.count("<tr>") == 22 and ">100000<" in html and "100,000 rows" in html
 
 
+def test_a_lone_surrogate_is_shown_as_its_escape(cell):
+    assert cell("lone<-'a',[]UCS 55296;lone") == r"a\ud800"
+    assert cell("([] s<-<.lone)").endswith(r"a\ud800")
+    assert r"a\ud800" in cell("[]signal lone") and cell.reply["status"] == "error"
+    assert cell.ask("inspect", "lone")["found"]
+
+
 def test_a_plot_is_a_picture(cell):
     ((_, content),) = cell.run("[]plot 1 4 9")
     assert base64.b64decode(content["data"]["image/png"]).startswith(b"\x89PNG")
