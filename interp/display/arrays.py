@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from interp.display.cells import cells
+from interp.display.cells import displayed
+from interp.values.context import Context
 from interp.values.kinds import CHAR, FLOAT, SYMBOL, Array, Shape
 from interp.values.limits import reserve
 from interp.values.model import chars, text_of
@@ -13,19 +14,21 @@ from interp.values.model import chars, text_of
 _BLANK = ord(" ")
 
 
-def character_form(array: Array, precision: int, *, backticks: bool = True) -> Array:
+def character_form(env: Context, array: Array, *, backticks: bool = True) -> Array:
     """The display as characters: a vector for a scalar or vector, else of the array's rank."""
     if array.dtype == CHAR:
         return array
     reserve((array.size,), 200)
-    words = cells(array, precision, backticks=backticks)
+    words = displayed(env, array, backticks=backticks)
     if array.ndim < 2:
         return chars(" ".join(words))
     if not words:
         return np.zeros((*array.shape[:-1], 0), CHAR)
     grid = np.array(words, str).reshape(-1, array.shape[-1])
     if array.dtype == FLOAT:
+        env.poll()
         grid = _align_points(grid)
+    env.poll()
     return join_columns(grid, left=array.dtype == SYMBOL).reshape(*array.shape[:-1], -1)
 
 
@@ -49,8 +52,8 @@ def join_columns(grid: Array, *, left: bool = False, gap: int = 1) -> Array:
     return matrix[:, : matrix.shape[1] - gap]
 
 
-def array_lines(array: Array, precision: int, *, backticks: bool = True) -> Iterator[str]:
-    form = character_form(array, precision, backticks=backticks)
+def array_lines(env: Context, array: Array, *, backticks: bool = True) -> Iterator[str]:
+    form = character_form(env, array, backticks=backticks)
     if form.ndim < 2:
         return iter([text_of(form)])
     count, width = math.prod(form.shape[:-1]), form.shape[-1]

@@ -1,17 +1,35 @@
 """The text of each item of a simple array. Numbers are formatted in bulk."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 
 from interp.values import gaps, temporal
+from interp.values.context import Context
 from interp.values.kinds import CHAR, CIPHER, COMPLEX, FLOAT, GAPPED, SYMBOL, TEMPORAL, Array
 from interp.values.model import text_of
 from interp.values.symbols import spellings_of
 
 EXACT = 17  # the precision at which a float is shown with just the digits that identify it
 
+_BLOCK = 1 << 15
 _JUST_ABOVE_EXPONENT_RANGE = re.compile(r"(?<![\d.])(\d)\.?(\d*+)e-05")
+
+
+def in_blocks(env: Context, array: Array, spell: Callable[[Array], list[str]]) -> list[str]:
+    """The words for all the items, with a look for an interrupt now and then."""
+    if array.size <= _BLOCK:
+        return spell(array)
+    flat, words = array.ravel(), []
+    for start in range(0, flat.size, _BLOCK):
+        env.poll()
+        words += spell(flat[start : start + _BLOCK])
+    return words
+
+
+def displayed(env: Context, array: Array, *, backticks: bool = True) -> list[str]:
+    return in_blocks(env, array, lambda part: cells(part, env.pp, backticks=backticks))
 
 
 def cells(array: Array, precision: int, *, backticks: bool = True) -> list[str]:

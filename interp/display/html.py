@@ -4,11 +4,11 @@ from html import escape
 
 import numpy as np
 
-from interp.display.tables import column_cells
+from interp.display.tables import row_cells
 from interp.display.text import TextLayout
 from interp.values.context import Context
 from interp.values.kinds import NUMBERS
-from interp.values.tables import KeyedTable, Tabular, rows_at, unkeyed
+from interp.values.tables import KeyedTable, Tabular, unkeyed
 
 _MOST_ROWS, _ROWS_AT_AN_END = 60, 10
 _LONGEST_CELL = 200
@@ -19,15 +19,12 @@ def table_html(env: Context, value: Tabular) -> str:
     table, layout, count = unkeyed(value), TextLayout(env, cut=True), value.shape[0]
     keys = len(value.keys.names) if isinstance(value, KeyedTable) else 0
     is_long = count > _MOST_ROWS
-    ends = (slice(_ROWS_AT_AN_END), slice(count - _ROWS_AT_AN_END, count))
+    rows = np.r_[:_ROWS_AT_AN_END, count - _ROWS_AT_AN_END : count] if is_long else np.arange(count)
     columns = []
     for at, (name, column) in enumerate(zip(table.names, table.columns, strict=True)):
         env.poll()
-        if is_long:
-            first, last = (column_cells(layout, rows_at(column, end)) for end in ends)
-            texts = [*first, "…", *last]
-        else:
-            texts = column_cells(layout, column)
+        texts = row_cells(layout, column, rows)
+        texts[_ROWS_AT_AN_END:_ROWS_AT_AN_END] = ["…"] * is_long
         side = "right" if isinstance(column, np.ndarray) and column.dtype in NUMBERS else "left"
         tag = "th" if at < keys else "td"
         columns.append([_cell("th", side, name), *(_cell(tag, side, text) for text in texts)])

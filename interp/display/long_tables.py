@@ -3,10 +3,10 @@
 import numpy as np
 
 from interp.display.layout import Layout
-from interp.display.tables import column_cells
+from interp.display.tables import row_cells
 from interp.errors import plural
 from interp.values.attached import Attached
-from interp.values.tables import KeyedTable, Table, Tabular, rows_at, unkeyed
+from interp.values.tables import KeyedTable, Table, Tabular, unkeyed
 
 LONG_TABLE = 60  # rows
 _AT_EACH_END = 10
@@ -46,7 +46,7 @@ def _fitted(
     columns: list[list[str]] = []
     for name, column in list(zip(table.names, table.columns, strict=True))[:width]:
         layout.env.poll()
-        columns.append([name, *column_cells(layout, rows_at(column, rows))])
+        columns.append([name, *row_cells(layout, column, rows)])
     widths = [max(map(len, words)) for words in columns]
     if width is not None:
         room = width - bool(keys)

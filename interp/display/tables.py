@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from interp.display.cells import cells
+from interp.display.cells import displayed
 from interp.display.layout import MOST_ITEMS, Layout
 from interp.errors import EliError
+from interp.values import gaps
 from interp.values.attached import Attached
 from interp.values.context import Context
-from interp.values.kinds import CHAR
+from interp.values.kinds import CHAR, GAPPED, Array
 from interp.values.limits import reserve
 from interp.values.model import (
     Collection,
@@ -30,7 +31,6 @@ from interp.values.tables import (
     Tabular,
     decoded,
     rows_at,
-    table_rows,
     unkeyed,
 )
 
@@ -86,27 +86,35 @@ def _entry_lines(layout: Layout, value: Value) -> list[str]:
 
 
 def _table_lines(layout: Layout, table: Tabular) -> Iterator[str]:
-    shown = slice(layout.rows(table.shape[0], len(unkeyed(table).names)))
+    shown = np.arange(layout.rows(table.shape[0], len(unkeyed(table).names)))
     if not isinstance(table, KeyedTable):
-        return (line.rstrip(" ") for line in _block(layout, table_rows(table, shown)))
-    keys, values = (_block(layout, table_rows(part, shown)) for part in (table.keys, table.values))
+        return (line.rstrip(" ") for line in _block(layout, table, shown))
+    keys, values = (_block(layout, part, shown) for part in (table.keys, table.values))
     return (
         (key + ("|-" if number == 1 else "| ") + rest).rstrip(" ")
         for number, (key, rest) in enumerate(zip(keys, values, strict=False))
     )
 
 
-def _block(layout: Layout, table: Table) -> list[str]:
+def _block(layout: Layout, table: Table, rows: Array) -> list[str]:
     """The names, a rule and the rows, all of one width."""
-    reserve((*table.shape, len(table.names)), 200)
+    reserve((len(rows), len(table.names)), 200)
     columns = []
     for name, column in zip(table.names, table.columns, strict=True):
         layout.env.poll()
-        words = [name, *column_cells(layout, column)]
+        words = [name, *row_cells(layout, column, rows)]
         width = max(map(len, words))
         columns.append([word.ljust(width) for word in words])
-    header, *rows = list(map(" ".join, zip(*columns, strict=True))) or [""]
-    return [header, "-" * len(header), *rows]
+    header, *lines = list(map(" ".join, zip(*columns, strict=True))) or [""]
+    return [header, "-" * len(header), *lines]
+
+
+def row_cells(layout: Layout, column: Value, rows: Array) -> list[str]:
+    """Some rows of a table's column. The whole column tells whether they count as integers."""
+    part = rows_at(column, rows)
+    if gaps.count_as_integers(column):
+        part = gaps.converted(as_array(part), GAPPED)
+    return column_cells(layout, part)
 
 
 def column_cells(layout: Layout, column: Value) -> list[str]:
@@ -115,7 +123,7 @@ def column_cells(layout: Layout, column: Value) -> list[str]:
     array = as_array(column)
     if isinstance(column, List) or array.ndim > 1:
         return [_inline(layout, row) for row in array]
-    words = cells(array, layout.env.pp, backticks=False)
+    words = displayed(layout.env, array, backticks=False)
     return words if "".join(words).isprintable() else [w.translate(_ON_ONE_LINE) for w in words]
 
 

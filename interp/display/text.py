@@ -25,7 +25,7 @@ class TextLayout(Layout):
             return list_lines(self, value)
         if isinstance(value, Collection):
             return collection_lines(self, value)
-        return array_lines(self.corner(as_array(value)), self.env.pp, backticks=self.backticks)
+        return array_lines(self.env, self.corner(as_array(value)), backticks=self.backticks)
 
 
 def display(env: Context, value: Value, *, cut: bool = False, width: int = 80) -> list[str]:

@@ -14,6 +14,7 @@ from interp.esql.tree import Create, Insert, Query
 from interp.primitives.tabular.cells import updated
 from interp.primitives.tabular.columns import (
     as_column,
+    exact_keys,
     extended,
     holds_strings,
     is_string,
@@ -96,7 +97,8 @@ def insert(outside: Surroundings, table: Tabular, statement: Insert) -> Steps[Va
     columns = []
     for name, column, value, span in zip(whole.names, whole.columns, values, spans, strict=True):
         with blaming(span):
-            columns.append(_grown(env, name, column, value))
+            is_key = len(columns) < key_count_of(table)
+            columns.append(_grown(env, name, column, value, is_key=is_key))
             first, added = (shape_of(columns[at])[0] - table.shape[0] for at in (0, -1))
             if added != first:
                 gets = f"{whole.names[0]} gets {plural(first, 'row')}"
@@ -105,7 +107,7 @@ def insert(outside: Surroundings, table: Tabular, statement: Insert) -> Steps[Va
         return keyed(env, Table(whole.names, tuple(columns)), key_count_of(table))
 
 
-def _grown(env: Context, name: str, column: Value, value: Value) -> Value:
+def _grown(env: Context, name: str, column: Value, value: Value, *, is_key: bool) -> Value:
     if isinstance(column, List) and not isinstance(value, List):
         rows = make_list([value])
     elif not shape_of(value) or (
@@ -117,7 +119,7 @@ def _grown(env: Context, name: str, column: Value, value: Value) -> Value:
     is_unused = isinstance(column, np.ndarray) and column.dtype == DATE and not column.size
     if is_unused and isinstance(rows, np.ndarray) and rows.dtype in TEMPORAL:
         return rows  # the type D stands for any kind of date or time
-    grown = extended(env, name, column, rows)
+    grown = extended(env, name, *(exact_keys(env, column, rows) if is_key else (column, rows)))
     if is_text_matrix(grown) and shape_of(grown)[1] > (width := math.prod(shape_of(column)[1:])):
         raise EliError("length error", f"column {name} is {plural(width, 'character')} wide")
     return grown

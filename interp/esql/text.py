@@ -13,7 +13,6 @@ from interp.values.coerce import texts
 from interp.values.context import Context
 from interp.values.kinds import CHAR, NUMBERS, OBJECT, TEMPORAL, Array, nouns
 from interp.values.model import Collection, Value, as_array
-from interp.values.symbols import distinct
 from interp.values.tables import decoded
 
 _TESTS = ("=", "~=", "?", "like")
@@ -51,9 +50,10 @@ def text_test(env: Context, spelling: str, column: Value, text: Value) -> Value 
 
 
 def _among(items: Array, wanted: list[str]) -> Array | None:
-    if is_symbols(items):
-        names, places = distinct(items)
-        known = set(wanted)
-        return np.array([name in known for name in names], bool)[places]
-    strings = strings_in(items) if items.ndim <= 2 else None
-    return None if strings is None else np.isin(strings, [text.rstrip(" ") for text in wanted])
+    if items.dtype == CHAR:  # its rows are padded, so blanks at the end cannot count
+        strings = strings_in(items) if items.ndim <= 2 else None
+        return None if strings is None else np.isin(strings, [each.rstrip(" ") for each in wanted])
+    if not is_symbols(items) and (items.ndim != 1 or not holds_text(items)):
+        return None
+    (names, places), known = distinct_texts(items), set(wanted)
+    return np.array([name in known for name in names], bool)[places]

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from interp.primitives.structural.searching import locate
 from interp.primitives.table import FUNCTIONS
 from interp.primitives.tabular.records import record_at
 from interp.runtime.assignment import target_cell
 from interp.runtime.branching import branch, drop_suspension
 from interp.runtime.calls import finish, pop
+from interp.runtime.cases import matching_label
 from interp.runtime.commands import run_command
 from interp.runtime.expressions import Emitter
 from interp.runtime.frames import Evaluate, Frame, Kind, Run, Statement, Step
@@ -20,7 +20,7 @@ from interp.syntax.blocks import Op
 from interp.syntax.definitions import read_definition, short_text
 from interp.values import coerce
 from interp.values.context import Context
-from interp.values.kinds import BOOL, INT, NUMERIC
+from interp.values.kinds import BOOL, INT
 from interp.values.model import Value, as_array, item_of, shape_of
 from interp.values.tables import Dictionary, Table, Tabular, decoded, unkeyed
 
@@ -111,16 +111,8 @@ def _case(ws: Workspace, statement: Statement, operands: list[Evaluate]) -> Run:
 
     def run(frame: Frame) -> Step:
         value, *labels = [operand(frame) for operand in operands]
-        key = coerce.single(coerce.simple(value, "the value of a case"), "the value of a case")
-        if key.dtype in NUMERIC:
-            key = coerce.integers(ws, key, "the value of a case")
-        for label, arm in zip(labels, arms, strict=True):
-            if isinstance(label, int) and isinstance(value, int):
-                if label == value:
-                    return arm
-            elif locate(ws, key.reshape(1), as_array(label).reshape(-1)).min(initial=1) == 0:
-                return arm
-        return otherwise
+        at = matching_label(ws, value, labels)
+        return otherwise if at is None else arms[at]
 
     return run
 

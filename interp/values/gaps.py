@@ -8,7 +8,7 @@ never has rank 0: its items are Python integers and NaN.
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -31,6 +31,7 @@ GAP = MIN_INT
 LONG = 10**13  # from here up, neighbours that are floats are equal within the usual tolerance
 EXACT = 2**53  # below this, a float holds every integer
 
+_V = TypeVar("_V")
 _FEW = 32  # items; a look at the first and the last few mostly settles a question about them all
 _BLOCK = 1 << 16
 
@@ -127,20 +128,26 @@ def as_exact(array: Array) -> Array:
     return array
 
 
-def as_integers(column: Array) -> Array:
-    """Floats that have gaps, and otherwise only whole numbers, as GAPPED; any other as it is.
+def are_whole(floats: Array) -> Array:
+    """Where each is missing, or is a whole number with all its digits."""
+    return np.asarray(~((np.abs(floats) >= EXACT) | (np.abs(np.rint(floats) - floats) > 0)))
+
+
+def count_as_integers(column: object) -> bool:
+    """Whether it is floats that have gaps, and otherwise only whole numbers.
 
     Those were most likely integers until they met a gap, so they are shown and written as such.
     """
-
-    def has_others(part: Array) -> bool:
-        return bool(((np.abs(part) >= EXACT) | (np.abs(np.rint(part) - part) > 0)).any())
-
-    if column.dtype != FLOAT or not column.ndim or has_others(_ends(column)):
-        return column
-    return (
-        converted(column, GAPPED) if np.isnan(column).any() and not has_others(column) else column
+    if type(column) is not np.ndarray or column.dtype != FLOAT or not column.ndim:
+        return False
+    return bool(
+        are_whole(_ends(column)).all() and np.isnan(column).any() and are_whole(column).all()
     )
+
+
+def as_integers(column: _V) -> _V | Array:
+    """Floats that count as integers as GAPPED, and anything else as it is."""
+    return converted(np.asarray(column), GAPPED) if count_as_integers(column) else column
 
 
 def item(array: Array, index: int | tuple[int, ...]) -> int | float:

@@ -15,6 +15,7 @@ from interp.primitives.structural.sorting import grade
 from interp.session import Session
 from interp.syntax.lexer import is_name
 from interp.syntax.literals import quoted
+from interp.values import gaps
 from interp.values.attached import Attached, needs_rows
 from interp.values.context import Context
 from interp.values.kinds import CHAR, GAPPED, KINDS, NUMBERS, REAL, Array, Shape
@@ -93,6 +94,7 @@ class Sheet:
         self._order: Array | None = None
         self._fetched: tuple[Attached, Table] | None = None  # the first rows of an attached table
         self._sorted_at: tuple[int, ...] = ()
+        self._integers: dict[int, tuple[int, bool]] = {}  # see `_shown`
 
     def outline(self, session: Session) -> Outline:
         """Look at the value afresh, and sort it again if it has changed."""
@@ -175,6 +177,16 @@ class Sheet:
         )
         return self._order[rows] if self._order is not None and self._is_ordered(grid) else rows
 
+    def _shown(self, session: Session, grid: Grid, number: int, rows: Array | slice) -> Value:
+        """Some rows of a column. Whether all of it counts as integers is found once a version."""
+        ws, column = session.workspace, grid.column(number)
+        ws.note_changes()
+        version = ws.names[self.place.name].version
+        if ws.frames or self._integers.get(number, (None,))[0] != version:  # locals have none
+            self._integers[number] = version, gaps.count_as_integers(column)
+        part = _plain(ws, column, rows)
+        return gaps.converted(as_array(part), GAPPED) if self._integers[number][1] else part
+
     def totals(self, session: Session, parts: Sequence[tuple[range, range]]) -> Totals:
         """Of the cells in some rectangles of rows and columns, which may overlap."""
         ws, (grid, _) = session.workspace, self._grid(session)
@@ -184,9 +196,8 @@ class Sheet:
                 for number in range(run.start, min(run.stop, grid.width)):
                     runs = merged([rows for rows, across in parts if number in across])
                     is_all = self._order is None and runs == [range(grid.rows)]
-                    yield _plain(
-                        ws, grid.column(number), WHOLE if is_all else self._rows(grid, runs)
-                    )
+                    picked = WHOLE if is_all else self._rows(grid, runs)
+                    yield self._shown(session, grid, number, picked)
 
         with ws.meter.task("Adding up the selection"):
             return totals_of(ws, columns())
@@ -199,10 +210,8 @@ class Sheet:
         outline, (grid, _) = others.outline(session), others._grid(session)
         if column >= grid.width:
             raise EliError("index error", "this column is no longer there")
-        items = _plain(
-            session.workspace,
-            grid.column(column),
-            WHOLE if others._order is None else others._order,
+        items = self._shown(
+            session, grid, column, WHOLE if others._order is None else others._order
         )
         summary = summary_of(session.workspace, grid.name(column), items)
         return summary._replace(
@@ -232,7 +241,7 @@ class Sheet:
         ws, (grid, _) = session.workspace, self._grid(session)
 
         def read(column: int, rows: range) -> Array:
-            return items_in(ws, grid.column(column), self._rows(grid, [rows]))
+            return items_in(ws, self._shown(session, grid, column, self._rows(grid, [rows])))
 
         size, start = (self._count(grid), grid.width), cell[0] * grid.width + cell[1] + step
         with ws.meter.task("Finding"):
@@ -242,9 +251,9 @@ class Sheet:
         ws, (grid, _) = session.workspace, self._grid(session)
         picked, headings, cells = self._rows(grid, [rows]), [], []
         for number in range(across.start, min(across.stop, grid.width)):
-            column = grid.column(number)
-            items = items_in(ws, column, picked)
-            headings.append(Heading(grid.name(number), _kind(column), items.dtype in NUMBERS))
+            items = items_in(ws, self._shown(session, grid, number, picked))
+            kind = _kind(items if items.dtype == GAPPED else grid.column(number))
+            headings.append(Heading(grid.name(number), kind, items.dtype in NUMBERS))
             cells.append(cell_text.shown(ws, items))
         return Block(picked.tolist(), headings, cells)
 

@@ -17,7 +17,8 @@ from interp.runtime.loops import Counting
 from interp.runtime.statements import items_to_visit
 from interp.syntax import tree
 from interp.syntax.blocks import Op
-from interp.values.kinds import REAL, TEMPORAL, WHOLE
+from interp.values.kinds import CHAR, REAL, TEMPORAL, WHOLE
+from interp.values.model import as_array
 from interp.values.tables import Table
 
 ENDED = -1  # the count of a `for` that is no longer under way
@@ -50,10 +51,20 @@ def _case(e: Evaluation, statement: Statement, facts: Facts, *roots: tree.Node) 
     w, key = e.w, _single(e, roots[0])
     key = item(w.integer(key)) if key.kind in REAL else key
     ways: Ways = []
-    for root, arm in zip(roots[1:], statement.instruction.arms, strict=True):
+    labels = list(zip(roots[1:], statement.instruction.arms, strict=True))
+    if key.kind == CHAR:
+        labels.sort(key=lambda label: _length(label[0]) != 1)
+    for root, arm in labels:
         found = searching.member(w, key, held(e.evaluate(root)))
         ways.append((w.single(found).term, statement.code.at(arm)))
     return [*ways, (None, statement.target)]
+
+
+def _length(label: tree.Node) -> int:
+    """A character prefers the label that is only that character."""
+    if not isinstance(label, tree.Constant):
+        raise Unsupported
+    return as_array(label.value).size
 
 
 class _Counting(Counting[Item]):

@@ -10,7 +10,7 @@ import numpy as np
 
 from interp.errors import EliError
 from interp.values.context import Context
-from interp.values.kinds import COMPLEX, INT, TEMPORAL, Array
+from interp.values.kinds import COMPLEX, INT, TEMPORAL, Array, Shape
 from interp.values.limits import reserve
 from interp.values.model import Packed, Value, shape_of
 from interp.values.packed import PACKABLE, Packing, Ragged, as_packed
@@ -45,7 +45,7 @@ def all_at_once(
     has_scalars = any(side.offsets is None and side.count > 1 for side in sides)
     if layout and has_scalars and spelling in _CHECKING and not layout.lengths.all():
         return None  # a scalar beside an empty item would go unseen
-    result = _of_the_usual_kind(env, kernel, arrays, layout)
+    result = _of_the_usual_kind(env, kernel, arrays, layout, _SINGLE_SIDE.get(spelling))
     if result is None:
         return None
     return Packed(np.ascontiguousarray(result), layout.offsets if layout else None)
@@ -61,25 +61,29 @@ def _lined_up(side: Packed, layout: Ragged | None) -> Array | None:
 
 
 def _of_the_usual_kind(
-    env: Context, kernel: Callable[..., Array], arrays: list[Array], layout: Ragged | None
+    env: Context,
+    kernel: Callable[..., Array],
+    arrays: list[Array],
+    layout: Ragged | None,
+    kept: int | None,
 ) -> Array | None:
+    """`kept` is the side whose own value, and not a 1, tells the usual kind."""
     reserve((max(array.size for array in arrays),), 16)
     has_empty_items = layout is not None and not layout.lengths.all()
     try:
         result = kernel(env, *arrays)
         for length in (1, 0) if has_empty_items else (1,):
-            if kernel(env, *(_ones(array, length) for array in arrays)).dtype != result.dtype:
+            ones = (
+                side if at == kept and not side.ndim else _ones(side, (length,) * side.ndim)
+                for at, side in enumerate(arrays)
+            )
+            if kernel(env, *ones).dtype != result.dtype:
                 return None
     except (EliError, FloatingPointError):
         return None
     return result if result.dtype in PACKABLE - {COMPLEX} else None
 
 
-def _ones(like: Array, length: int) -> Array:
-    if not like.ndim:
-        return like
-    return (
-        np.ones(length, INT).view(like.dtype)
-        if like.dtype in TEMPORAL
-        else np.ones(length, like.dtype)
-    )
+def _ones(like: Array, shape: Shape) -> Array:
+    is_time = like.dtype in TEMPORAL
+    return np.ones(shape, INT).view(like.dtype) if is_time else np.ones(shape, like.dtype)

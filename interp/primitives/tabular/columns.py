@@ -13,6 +13,7 @@ from interp.values.coerce import describe_shape, texts
 from interp.values.context import Context
 from interp.values.kinds import (
     CHAR,
+    FLOAT,
     GAPPED,
     INT,
     NUMBERS,
@@ -107,6 +108,23 @@ def require_distinct(env: Context, keys: Sequence[Value]) -> None:
     if repeats.size:
         key = describe_row(env, keys, int(repeats[0]))
         raise EliError("domain error", f"keys must be distinct, and {key} is there twice")
+
+
+def exact_keys(env: Context, known: Value, new: Value) -> tuple[Value, Value]:
+    """Keys and more keys, in kinds that join with no long integer becoming a float."""
+    if not (isinstance(known, np.ndarray) and isinstance(new, np.ndarray) and known.size):
+        return known, new
+    integers, floats = (new, known) if known.dtype == FLOAT else (known, new)
+    if floats.dtype != FLOAT or integers.dtype not in (INT, GAPPED) or not gaps.is_long(integers):
+        return known, new
+    if not (is_whole := gaps.are_whole(floats)).all():
+        raise EliError(
+            "domain error",
+            f"the key {preview(env, floats[~is_whole][:1])} would turn long integer keys into "
+            "floats, which cannot tell them apart",
+        )
+    whole = gaps.plain(gaps.converted(floats, GAPPED))
+    return (whole, new) if floats is known else (known, whole)
 
 
 def describe_row(env: Context, columns: Sequence[Value], row: int) -> str:

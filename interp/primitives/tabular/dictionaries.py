@@ -8,7 +8,7 @@ from interp.display.text import preview
 from interp.errors import EliError, plural
 from interp.primitives.in_place import appended, grown, holds, owns, with_item
 from interp.primitives.structural.searching import comparable, locate
-from interp.primitives.tabular.columns import is_string
+from interp.primitives.tabular.columns import exact_keys, is_string
 from interp.primitives.tabular.records import gathered
 from interp.values import gaps
 from interp.values.context import Context
@@ -181,7 +181,8 @@ def _merged(
         fresh = fresh[leads]
     all_keys, index = dictionary.keys, dictionary.index
     if fresh.size:
-        all_keys = _more_keys(all_keys, rows_at(keys, fresh), owns_keys)
+        known_keys, added = exact_keys(env, all_keys, rows_at(keys, fresh))
+        all_keys = _more_keys(known_keys, added, owns_keys)
         keeps_kind = kind_of(all_keys) == kind_of(dictionary.keys)
         index = index if owns_keys and keeps_kind else None
     known = as_array(dictionary.values)

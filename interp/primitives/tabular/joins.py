@@ -10,6 +10,7 @@ from interp.primitives.tabular import dictionaries
 from interp.primitives.tabular.columns import (
     column_named,
     enumerated,
+    exact_keys,
     extended,
     is_string,
     key_count_of,
@@ -68,7 +69,9 @@ def upserted(
     fresh = np.flatnonzero(is_fresh)
     all_keys, longer, index = table.keys, table.values, table.index
     if fresh.size:
-        all_keys = appended(env, all_keys, table_rows(keys, fresh), my_keys)
+        pairs = zip(all_keys.columns, table_rows(keys, fresh).columns, strict=True)
+        known, added = zip(*(exact_keys(env, *pair) for pair in pairs), strict=True)
+        all_keys = appended(env, Table(keys.names, known), Table(keys.names, added), my_keys)
         if table.shape[0].bit_count() == 1:  # now and then, so that strings are known to be so
             all_keys = Table(all_keys.names, tuple(map(compacted, all_keys.columns)))
         longer = appended(env, longer, table_rows(values, fresh), my_values)

@@ -13,7 +13,10 @@ from interp.values.tables import Enumeration, decoded
 
 
 def strings_in(column: Array) -> Array | None:
-    """Each row as a NumPy string less its trailing blanks, if the column holds text."""
+    """Each row as a NumPy string less its trailing blanks, if the column holds text.
+
+    That suits a character matrix, which is padded, and whatever is matched against one.
+    """
     if column.dtype == CHAR:
         matrix = column if column.ndim == 2 else column[:, None]
         if not matrix.shape[1]:

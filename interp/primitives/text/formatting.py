@@ -1,11 +1,12 @@
 """Format: a value's display as characters."""
 
 import re
+from functools import partial
 
 import numpy as np
 
 from interp.display.arrays import character_form, join_columns
-from interp.display.cells import cells
+from interp.display.cells import displayed, in_blocks
 from interp.display.text import TextLayout
 from interp.errors import EliError
 from interp.primitives.scalar.dispatch import magnitude
@@ -42,7 +43,7 @@ def format_value(env: Context, right: Value) -> Value:
         return _as_rows(formatted(env, many))
     if isinstance(right, List | Collection):
         return char_matrix(list(TextLayout(env, backticks=False).lines(right)))
-    return from_array(character_form(as_array(right), env.pp, backticks=False))
+    return from_array(character_form(env, as_array(right), backticks=False))
 
 
 def _as_rows(texts: Packed) -> Array:
@@ -64,7 +65,7 @@ def formatted(env: Context, b: Packed) -> Packed:
     if b.data.dtype in WHOLE and magnitude(vectors.data) <= MAX_INT:
         words = _numerals(vectors.data.astype(INT, copy=False))
     else:
-        texts = cells(vectors.data, env.pp, backticks=False)
+        texts = displayed(env, vectors.data, backticks=False)
         words = Ragged(
             chars(" ".join([*texts, ""])), offsets_of(np.fromiter(map(len, texts), INT) + 1)
         )
@@ -123,8 +124,10 @@ def format_with_widths(env: Context, left: Value, right: Value) -> Value:
     grid = np.empty(rows.shape, OBJECT)
     for places in np.unique(decimals).tolist():
         chosen = decimals == places
-        grid[:, chosen] = np.array(_fixed(rows[:, chosen], places), OBJECT).reshape(len(rows), -1)
+        numerals = in_blocks(env, rows[:, chosen], partial(_fixed, places=places))
+        grid[:, chosen] = np.array(numerals, OBJECT).reshape(len(rows), -1)
     words = grid.astype(str)
+    env.poll()
     lengths = np.strings.str_len(words)
     widths = np.where(widths == 0, lengths.max(axis=0) + 1, widths)
     words = np.where(lengths > widths, np.strings.multiply("*", widths), words)

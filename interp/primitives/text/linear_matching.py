@@ -37,10 +37,11 @@ class Matching:
 
 _BATCH = 1 << 22  # characters between two looks for an interrupt
 _MEMBER = r"(?:\\[dwst]|\\[^\w\s]|[^][\\&|~-](?:-[^][\\&|~-])?|[&|~])"
+_COUNT = "(?:0|[1-9][0-9]?)"  # RE2 takes {02} for text
 _PIECE = (
     rf"(?P<atom>\\[dwsDWSt]|\\[ -/:-@\[-`{{-~]|\[\^?(?:-(?!-))?{_MEMBER}+-?\]|[^][(){{}}\\|*+?^$])"
     r"|(?P<edge>[$^]|\\b)|(?P<open>\((?:\?:|\?P<[A-Za-z]\w*>|(?!\?)))|(?P<close>\))|(?P<bar>\|)"
-    r"|(?P<count>(?:[*+?]|\{\d{1,2}(?:,\d{0,2})?\})(?!\+)\??)|(?P<other>.)"
+    rf"|(?P<count>(?:[*+?]|\{{{_COUNT}(?:,{_COUNT}?)?\}})(?!\+)\??)|(?P<other>.)"
 )
 _PLAIN_REPLACEMENT = r"(?:[^\\]|\\\\|\\\d(?!\d))*"
 

@@ -1,10 +1,11 @@
 """Values of one type as another, for `cast`."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from interp.display.cells import cells
+from interp.display.cells import cells, in_blocks
 from interp.errors import EliError, did_you_mean
 from interp.primitives.text.strings import rows_of, strings_of
 from interp.tablefiles.cells.parsing import CHOICES, parsed, parsed_at_once
@@ -138,13 +139,13 @@ def _from_texts(env: Context, target: _Target, texts: list[str]) -> Array:
 
 
 def _as_text(env: Context, target: _Target, array: Array) -> Value:
-    """As it is displayed, but a missing value is empty."""
+    """As it is displayed, but a missing value is empty and a whole number has all its digits."""
     if array.dtype == SYMBOL and array.ndim == 1 and array.size:
         names, places = distinct(array)
         if type(texts := list_of_texts(names)) is Packed:
             return taken(texts, places)
         return List(as_array(texts)[places])
-    words = cells(array, env.pp, backticks=False)
+    words = in_blocks(env, array, partial(_words, env))
     if array.dtype != SYMBOL and array.dtype not in WHOLE:
         words = ["" if word.startswith("0n") else word for word in words]
     if target.dtype == SYMBOL:
@@ -153,6 +154,14 @@ def _as_text(env: Context, target: _Target, array: Array) -> Value:
         return list_of_texts(words)
     strings = list(map(chars, words))
     return make_list(strings, array.shape, chars("")) if array.ndim else strings[0]
+
+
+def _words(env: Context, array: Array) -> list[str]:
+    words, flat = cells(array, env.pp, backticks=False), array.reshape(-1)
+    if flat.dtype == FLOAT:
+        for at in np.flatnonzero(gaps.are_whole(flat) & (np.abs(flat) >= 10**env.pp)).tolist():
+            words[at] = str(int(flat[at])).replace("-", "_")
+    return words
 
 
 def _from_simple(env: Context, target: _Target, vector: Array) -> Array:

@@ -92,6 +92,7 @@ def _case(seed):
 
     def fill(hole):
         leaves = "L L L L M M n 2 _1 1 0.5 'a' (<.^.L) (<.^.M) (^.^.L) (1$L) (L,M) (,.L)"
+        leaves += " 9223372036854775807 _9223372036854775808"
         return random.choice((hole[1] or leaves).split())
 
     line = re.sub(r"<x>|\{([^{}]*)\}", fill, random.choice(TEMPLATES))
@@ -158,3 +159,16 @@ def test_long_items_are_shared_and_not_copied():
     session = Session()
     session.eval("L<-(20#1000000)||!20000000;r<-L[100000#1 2]")
     assert type(session.value("r")) is List
+
+
+@pytest.mark.parametrize("function", SCALAR.split())
+def test_one_item_that_overflows_leaves_the_others_their_kind(function):
+    items = [np.array([0]), np.array([1, 3]), np.array([-1]), np.array([2**62])]
+    for number in "9223372036854775807", "_9223372036854775808", "4611686018427387904", "64", "_1":
+        for line in f"{number} {function} L", f"L {function} {number}":
+            for chosen in items, items[:2], items[::2]:
+                case = line, {"L": chosen}, 0
+                with mock.patch.object(Packing, "least", 10**9):
+                    expected = _outcome(*case, make_list)
+                with mock.patch.object(Packing, "least", 1):
+                    assert _outcome(*case, packed_items) == expected, case

@@ -100,7 +100,9 @@ ATOMS = st.sampled_from(
         "[a-c]",
     ]
 )
-COUNTS = st.sampled_from(["", "", "", "*", "+", "?", "{2}", "{0,2}", "*?", "+?"])
+COUNTS = st.sampled_from(
+    ["", "", "", "*", "+", "?", "{2}", "{0,2}", "{02}", "{1,02}", "{,2}", "*?", "+?"]
+)
 
 
 def _compounds(inner):
@@ -143,6 +145,11 @@ def test_a_list_matches_as_each_of_its_strings_does(strings, pattern, form, inne
     alone = [SESSION.eval("t matches p", t=each, p=pattern) for each in strings]
     with mock.patch.object(regular_expressions, "_BLOCK", 3):
         assert run("s matches p", strings, p=pattern).tolist() == alone
+
+
+@pytest.mark.parametrize("count", ["{02}", "{2,03}", "{02,}", "{00}1", "{2}"])
+def test_a_count_may_start_with_a_zero(count):
+    assert run("s matches p", ["a12", "ab"] * 9, p=r"\d" + count).tolist() == [True, False] * 9
 
 
 @pytest.mark.parametrize("odd", ["", "a", "\0", "\ud800😀"])

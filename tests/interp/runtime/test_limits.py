@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from unittest import mock
 
 import pytest
 
@@ -77,3 +78,23 @@ def test_what_does_not_fit_is_a_memory_error():
     classes = [line for line in done.stdout.splitlines() if line.endswith(" error")]
     assert classes == ["memory error"] * len(GREEDY)
     assert (done.stdout.splitlines()[-1], done.stderr) == ("28", "")
+
+
+@pytest.mark.parametrize(
+    "line", ["+.x", "8 2+.x", "`text cast x", '+."(100000#2)||x', "+.([] x)", "[]<-x"]
+)
+def test_formatting_many_numbers_looks_for_an_interrupt(eli, line):
+    eli("x<-200000#1 1.5")
+    spelled = []
+
+    def spell(flat, *_):
+        spelled.append(flat.size)
+        eli.session.interrupt()
+        return ["1"] * flat.size
+
+    with (
+        mock.patch("interp.display.cells._float_cells", spell),
+        mock.patch("interp.primitives.text.formatting._fixed", lambda flat, places: spell(flat)),
+    ):
+        assert eli.error(line) == "interrupt"
+    assert 0 < sum(spelled) < 50_000

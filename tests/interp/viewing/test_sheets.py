@@ -242,3 +242,15 @@ def test_a_list_of_rank_three_is_labelled_by_all_its_axes(eli):
     node = branch(eli.session, Twig(Place("v")))[4]
     assert node.label == "[1;0;0]"
     assert texts(eli, Sheet(node.place)) == [["2"], ["3"]]
+
+
+def test_ids_with_a_gap_keep_their_digits_until_one_is_a_fraction(eli):
+    sheet = opened(eli, "v<-([] id<-440000000017 440000000018 0n)")
+    assert texts(eli, sheet) == [["440000000017"], ["440000000018"], ["0n"]]
+    assert sheet.block(eli.session, range(1), range(1)).headings[0].type == "integer"
+    assert sheet.find(eli.session, "018", (0, 0), 0) == (1, 0)
+    summary = sheet.summary(eli.session, 0)
+    assert [each.text for each in summary.choices] == ["", "440000000017", "440000000018"]
+    assert summary.totals.sum == "880000000035"
+    sheet.edit(eli.session, 1, 0, "2.5")
+    assert texts(eli, sheet) == [["4.4e11"], ["2.5"], ["0n"]]
