@@ -94,7 +94,7 @@ def insert(outside: Surroundings, table: Tabular, statement: Insert) -> Steps[Va
         if len(values) != len(whole.names):
             has = plural(len(whole.names), "column")
             raise EliError("length error", f"the table has {has}, not {len(values)}")
-    columns = []
+    columns: list[Value] = []
     for name, column, value, span in zip(whole.names, whole.columns, values, spans, strict=True):
         with blaming(span):
             is_key = len(columns) < key_count_of(table)
