@@ -147,7 +147,9 @@ def _is_upper_level(upper: Row, rows: Sequence[Row]) -> bool:
         return False
     if len(_filled(upper)) == 1 and tops[0]:  # a title
         return False
-    if len(set(_filled(rows[0]))) < len(_filled(rows[0])) and _heads_data(rows[0], rows[1:], []):
+    is_lacking = any(top and not low for top, low in zip(tops, lows, strict=True))
+    is_repeating = len(set(_filled(rows[0]))) < len(_filled(rows[0]))
+    if (is_lacking or is_repeating) and _heads_data(rows[0], rows[1:], []):
         return True
     # A row of data would not lack what every other row has.
     return any(

@@ -48,7 +48,7 @@ _NO_TABLES = {
     b"version https://git-lfs": "it only points to a file in Git LFS; fetch that with git lfs pull",
 }
 _NOUNS = {"workbook": "a workbook", "parquet": "a Parquet file", "arrow": "an Arrow file"}
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "xl/_rels/workbook.xml.rels"}
+_WORKBOOK_PART = re.compile(r"xl/workbook\.(?:xml|bin)|(?:.*/)?_rels/workbook\.(?:xml|bin)\.rels")
 _PAGE = re.compile(
     r"(?:<\?xml[^>]*>\s*)?<(?:!doctype html|html|table[^>]*>\s*<t[rhb]\w*[ >])", re.I
 )
@@ -90,7 +90,7 @@ def _zip_format(reading: Reading) -> str:
     except (zipfile.BadZipFile, NotImplementedError, ValueError):
         noun = "a workbook" if BY_SUFFIX.get(reading.suffix) == "workbook" else "a zip archive"
         raise reading.error(f"it is not a text file, but {noun} whose end is missing") from None
-    is_workbook = names & _WORKBOOK_PARTS or {"mimetype", "content.xml"} <= names
+    is_workbook = any(map(_WORKBOOK_PART.fullmatch, names)) or {"mimetype", "content.xml"} <= names
     return "workbook" if is_workbook else "zip"
 
 

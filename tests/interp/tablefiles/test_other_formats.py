@@ -141,18 +141,61 @@ def test_an_old_workbook(files):
     }
 
 
-def test_an_opendocument_workbook(files):
-    rows = (
-        '<table:table-cell office:value-type="string"><text:p>n</text:p></table:table-cell>',
-        '<table:table-cell office:value-type="float" office:value="2.5"/>',
-    )
-    body = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
+def test_errors_and_merged_cells_in_an_old_workbook(files):
+    assert sample(files, "odd.xls", "Two") == {
+        "k": ("symbol", "x", "x", "y"),
+        "v": ("float", "1", "0n", "3"),
+    }
+    assert "1 cell with an error value read as missing, starting with C4" in files.output
+    assert (list(sample(files, "odd.xls", "One")), files.output) == (["a", "b"], "")
+
+
+def open_document(files, *rows):
+    """Each cell is a word, or the attributes of an element and perhaps its text."""
+
+    def cell(given):
+        attributes, _, text = given.partition(">") if "=" in given else (STRING, "", given)
+        text = text and f"<text:p>{text}</text:p>"
+        return f"<table:table-cell {attributes}>{text}</table:table-cell>"
+
+    body = "".join(f"<table:table-row>{''.join(map(cell, x))}</table:table-row>" for x in rows)
     parts = {
         "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
         "META-INF/manifest.xml": "<manifest:manifest/>",
         "content.xml": f'<d><table:table table:name="A">{body}</table:table></d>',
     }
-    assert files.read(archive(files, "b.ods", parts)) == {"n": ("float", "2.5")}
+    return files.read(archive(files, "b.ods", parts))
+
+
+STRING, NUMBER = 'office:value-type="string"', 'office:value-type="float" office:value="{}"'
+
+
+def test_an_opendocument_workbook(files):
+    formula = 'table:formula="of:=1/0" '
+    assert open_document(
+        files,
+        ["k", "id", "n"],
+        [STRING + ' table:number-rows-spanned="2">x', "a", NUMBER.format(2.5)],
+        ["", "b", f'{formula}{STRING} office:string-value="" calcext:value-type="error">#DIV/0!'],
+        ["y", "c", f"{formula}{NUMBER.format(0)}>Err:502"],
+        ["z", "d", formula],
+    ) == {
+        "k": ("symbol", *"xxyz"),
+        "id": ("symbol", *"abcd"),
+        "n": ("float", "2.5", "0n", "0n", "0n"),
+    }
+    assert "2 cells with an error value read as missing, starting with C3" in files.output
+    assert "never calculated read as missing, starting with C5" in files.output
+
+
+@pytest.mark.parametrize(
+    "spans", [{"PT06H00M00S": 6, "PT36H00M00S": 36, "-PT1H30M": -1.5, "P2DT3H": 51}, {"PT90M": 1.5}]
+)
+def test_durations_in_opendocument_are_as_in_excel(files, spans):
+    cells = ([f'office:value-type="time" office:time-value="{span}"'] for span in spans)
+    found = open_document(files, ["x"], *cells), files.output
+    name = formatted(files, "[h]:mm", [hours / 24 for hours in spans.values()])
+    assert found == (files.read(name), files.output)
 
 
 def test_a_binary_workbook(files):
@@ -167,8 +210,9 @@ def test_a_binary_workbook(files):
         return struct.pack("<I", len(word)) + word.encode("utf-16-le")
 
     cells = record(6, bytes(8) + text("n")), record(5, bytes(8) + struct.pack("<d", 2.5))
+    cells += record(3, bytes(8) + b"\x07"), record(5, bytes(8) + struct.pack("<d", 4))
     rows = b"".join(record(0, struct.pack("<I13x", at)) + x for at, x in enumerate(cells))
-    extent = record(148, struct.pack("<4I", 0, 1, 0, 0))
+    extent = record(148, struct.pack("<4I", 0, 3, 0, 0))
     kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
     links = '<Relationships><Relationship Id="r1" Type="{}" Target="{}"/></Relationships>'
     parts = {
@@ -179,7 +223,8 @@ def test_a_binary_workbook(files):
         + record(132),
         "xl/worksheets/s.bin": record(129) + extent + record(145) + rows + record(146),
     }
-    assert files.read(archive(files, "b.xlsb", parts)) == {"n": ("float", "2.5")}
+    assert files.read(archive(files, "b.xlsb", parts)) == {"n": ("float", "2.5", "0n", "4")}
+    assert "1 cell with an error value read as missing, starting with A3" in files.output
 
 
 def formatted(files, code, numbers, name="b.xlsx"):
@@ -221,6 +266,13 @@ def test_a_panic_is_a_file_error_that_names_the_row(files, monkeypatch):
     assert files.read(name) is None
     assert "'skip:3'" in files.output
     assert files.read(name, "skip:3")["x"][2] == "2024.01.02"
+
+
+def test_a_workbook_with_no_folder_of_parts(files):
+    with zipfile.ZipFile(files.eli.folder / formatted(files, "0", [4, "=A2"])) as book:
+        parts = {x.removeprefix("xl/"): book.read(x).replace(b"xl/", b"") for x in book.namelist()}
+    assert files.read(archive(files, "flat.xlsx", parts)) == {"x": ("float", "4", "0n")}
+    assert "never calculated" in files.output
 
 
 def test_a_workbook_whose_archive_is_sloppy(files):

@@ -63,6 +63,33 @@ def test_error_cells_and_numbers_stored_as_text_are_noted(files):
     assert files.read(name, "number:b")["b"] == ("integer", "10", "20")
 
 
+def test_formulas_that_were_never_calculated_are_gaps(files):
+    with xlsxwriter.Workbook(files.eli.folder / "book.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row("B1", ["n", "bare", "given", "array"])
+        for row in 1, 2:
+            sheet.write_row(row, 1, [row - 1, "=" + "B2+" * 900 + "1"])
+            sheet.write_formula(row, 3, "=B2", None, row - 1)
+        sheet.write_array_formula("E2:E3", "{=B2:B3}")
+    known, gaps = ("integer", "0", "1"), ("float", "0n", "0n")
+    assert files.read("book.xlsx") == {"n": known, "bare": gaps, "given": known, "array": gaps}
+    assert "4 cells with a formula that was never calculated" in files.output
+
+
+def test_a_merged_cell_gives_its_value_to_each_of_its_rows(files):
+    with xlsxwriter.Workbook(files.eli.folder / "book.xlsx") as book:
+        sheet = book.add_worksheet()
+        for cells, text in ("B1:B2", "team"), ("C1:D1", "Goals"), ("B3:B5", "red"):
+            sheet.merge_range(cells, text)
+        for row, cells in enumerate([["won", "lost"], [1, 2], [3, 4], [5, 6], [7, 8]], 1):
+            sheet.write_row(row, 2, cells)
+    table = files.read("book.xlsx")
+    assert list(table) == ["team", "Goals_won", "Goals_lost"]
+    assert table["team"] == ("symbol", "red", "red", "red", "")
+    assert "repeated in 2 cells below it, starting with that of B3" in files.output
+    assert files.read("book.xlsx", "skip:3")["team"] == ("symbol", "red", "red", "")
+
+
 def test_a_vast_sparse_sheet_is_a_memory_error(files):
     with xlsxwriter.Workbook(files.eli.folder / "vast.xlsx") as book:
         sheet = book.add_worksheet()
