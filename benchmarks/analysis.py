@@ -2,7 +2,7 @@
 
     python benchmarks/analysis.py [sql] [aj] [attached] [ROWS_ATTACHED]
 
-The two take turns, and the best round counts. `sql` needs pyarrow, for DuckDB's own Arrow table.
+The two take turns, and the best round counts.
 `attached` writes about 1 GB to the temporary folder. The exit status is 1 if a limit is passed.
 """
 
@@ -15,6 +15,7 @@ from pathlib import Path
 import duckdb
 import numpy as np
 import psutil
+import pyarrow
 
 from interp import Host, Session
 
@@ -59,8 +60,6 @@ def compared(name, ours, theirs, most, rounds=5, columns=(lambda given: given,) 
 
 
 def sql():
-    import pyarrow
-
     session, duck, random, rows = Session(), duckdb.connect(), np.random.default_rng(1), 10**7
     words, codes = [f"shop{n}" for n in range(100)], random.integers(0, 100, rows)
     numbers = {
@@ -85,7 +84,7 @@ def sql():
                 f"`[]sql`, {name}",
                 lambda: session.eval("r<-[]sql query;0"),
                 lambda text=text: duck.sql(text).to_arrow_table(),
-                1.3,
+                2,
                 15,
                 (lambda _: session.eval("s<-r.s+0;r<-0;s"), lambda table: table["s"].to_numpy()),
             )

@@ -4,7 +4,7 @@ import shutil
 import sys
 from pathlib import Path
 
-from PyInstaller.utils.hooks import collect_data_files, collect_submodules
+from PyInstaller.utils.hooks import collect_submodules
 
 ROOT = Path(SPECPATH).parent
 sys.path.insert(0, str(ROOT))
@@ -19,19 +19,17 @@ analysis = Analysis(
         (str(ROOT / "resources"), "eli_ide/resources"),
         (str(ROOT / "docs" / "*.md"), "eli_ide/docs"),
         (str(ROOT / "docs" / "*.png"), "eli_ide/docs"),
-        *collect_data_files("nanoarrow", include_py_files=True, includes=["_static_version.py"]),
     ],
     hiddenimports=[
         *own_modules(ROOT),
         *library_modules(),
         # These load their parts by name, or from compiled code.
-        *collect_submodules("nanoarrow"),
         *collect_submodules("sqlglot"),
     ],
     # What a library would use if it were there. The bundle is the same whatever else is installed.
     excludes=[
         *("IPython", "ipykernel", "jupyter_rfb", "hypothesis", "mypy", "pytest", "_pytest", "rich"),
-        *("matplotlib", "numba", "pandas", "polars", "pyarrow", "pyspark", "scipy", "setuptools"),
+        *("matplotlib", "numba", "pandas", "polars", "pyspark", "scipy", "setuptools"),
         *("tkinter", "readline"),  # the second is under the GPL
     ],
 )

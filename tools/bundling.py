@@ -60,7 +60,7 @@ def write_licences(root: Path, folder: Path, held: Iterable[tuple[str, str | Non
     for package in _debian_packages(sources):
         _copy(Path("/usr/share/doc", package).glob("copyright"), folder / package)
         index.append(f"{package}: see its folder")
-    # Debian's notices only refer to these texts, and the wheels of Qt and nanoarrow have none.
+    # Debian's notices only refer to these texts, and the wheels of Qt have none.
     texts = [*root.glob("tools/licences/*"), *Path("/usr/share/common-licenses").glob("*")]
     _copy({path.name: path for path in texts}.values(), folder / "common")
     index += [

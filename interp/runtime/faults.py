@@ -25,11 +25,10 @@ def _translate(error: BaseException) -> Halt:
     if isinstance(error, MemoryError):
         spare.release(spare.spare_bytes())  # the system refused unforeseen; a second try may fit
         return EliError("memory error", "there is not enough memory for this result")
-    if isinstance(error, ModuleNotFoundError) and error.name == "nanoarrow":
+    if isinstance(error, ModuleNotFoundError) and (error.name or "").startswith("pyarrow"):
         return EliError(
             "limit error",
-            "this needs nanoarrow, which had no wheel for this Python; try pip install nanoarrow, "
-            "or use Python 3.11 to 3.14",
+            "this needs pyarrow, which had no wheel for this system; try pip install pyarrow",
         )
     if isinstance(error, RecursionError):
         return EliError("limit error", "a list or an expression is nested too deeply")

@@ -18,7 +18,7 @@ _SHARE_OF_FREE_MEMORY = 0.25
 
 
 class Converted(NamedTuple):
-    arrays: list[Any]  # the rows, in equal runs but for the last
+    array: Any  # in chunks
     size: int  # in bytes, or 0 if they are the column's own memory
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from pyarrow import types
+
 from interp.tablefiles.arrow.exporting import ArrowTable
 from interp.values.attached import Attached
 from interp.values.context import Context
@@ -66,28 +68,39 @@ class Leaf(NamedTuple):
     """A column of a source, or a field of one that is a structure."""
 
     path: tuple[str, ...]
-    format: str  # as Arrow's C interface spells its type
+    type: Any  # pyarrow's, which is also equal to its name
     kind: DType | None  # None if it can only be had as text
 
 
-_KINDS = {"b": BOOL, "u": SYMBOL, "U": SYMBOL, "td": DATE, "ts": DATETIME, "tt": TIME, "n": FLOAT}
-_KINDS |= dict.fromkeys("cCsSiIlL", INT) | dict.fromkeys("efg", FLOAT)
+_KINDS = {
+    types.is_boolean: BOOL,
+    types.is_integer: INT,
+    types.is_floating: FLOAT,
+    types.is_null: FLOAT,
+    types.is_string: SYMBOL,
+    types.is_large_string: SYMBOL,
+    types.is_date: DATE,
+    types.is_timestamp: DATETIME,
+    types.is_time: TIME,
+}
 
 
-def leaves_of(schema: Any, path: tuple[str, ...] = ()) -> list[Leaf]:
+def leaves_of(fields: Any, path: tuple[str, ...] = ()) -> list[Leaf]:
+    """Of an Arrow schema."""
     found = []
-    for child in schema.children:
-        format, inner = (child.dictionary or child).format, (*path, child.name)
-        if format == "+s":
-            found += leaves_of(child, inner)
+    for field in fields:
+        inner = (*path, field.name)
+        stored = field.type.value_type if types.is_dictionary(field.type) else field.type
+        if types.is_struct(stored):
+            found += leaves_of(stored, inner)
         else:
-            found.append(Leaf(inner, format, _kind(child.dictionary or child)))
+            found.append(Leaf(inner, stored, _kind(stored)))
     return found
 
 
-def _kind(schema: Any) -> DType | None:
-    if schema.format.startswith("d:"):
-        return FLOAT if int(schema.format.split(",")[1]) else INT
-    if schema.format in ("+l", "+L"):
-        return None if _kind(schema.child(0)) is None else OBJECT
-    return _KINDS.get(schema.format[:2])
+def _kind(stored: Any) -> DType | None:
+    if types.is_decimal(stored):
+        return FLOAT if stored.scale else INT
+    if types.is_list(stored) or types.is_large_list(stored):
+        return None if _kind(stored.value_type) is None else OBJECT
+    return next((kind for fits, kind in _KINDS.items() if fits(stored)), None)

@@ -4,14 +4,12 @@ import atexit
 import contextlib
 import functools
 import itertools
-import os
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from interp.sql.counted import counted
 from interp.sql.database import NOT_FINITE, ROW, Database, Dialect, quoted
 from interp.sql.exchange import from_arrow
 from interp.sql.failures import failure_of
@@ -21,7 +19,6 @@ from interp.tablefiles.arrow.exporting import ArrowTable
 from interp.values.attached import Attached
 from interp.values.context import Context
 from interp.values.kinds import DType
-from interp.values.model import Value
 from interp.values.tables import Table
 
 
@@ -41,9 +38,7 @@ class Duck(Database):
     def __init__(self, env: Context, duck: Engine) -> None:
         super().__init__(env)
         self.engine, self._is_careful = duck, False
-        self.is_reusable = True  # whether it holds nothing but the views in `slots`
-        self.slots: dict[str, ArrowTable] = {}  # what DuckDB reads each table from
-        self._places, self.was_bound = "", False
+        self.was_bound, self._longest = False, 0
         self._variables = (f"files{number}" for number in itertools.count())
         duck.connection.execute(
             "SET errors_as_json = true; SET enable_progress_bar = true;"
@@ -52,7 +47,6 @@ class Duck(Database):
         ).fetchall()
 
     def add_view(self, name: str, table: Attached, *, ordered: bool = False) -> dict[str, DType]:
-        self.is_reusable = False
         files, variable = describe(self.engine, table.location), next(self._variables)
         self.engine.run(f"SET VARIABLE {variable} = $1", [files.names])
         fields = [f"{sql} AS {quoted(title)}" for title, (sql, _) in files.columns.items()]
@@ -71,25 +65,15 @@ class Duck(Database):
         return {title: kind for title, (_, kind) in files.columns.items()}
 
     def add_table(self, name: str, table: ArrowTable) -> None:
-        if name in self.slots:
-            self.slots[name].batches = table.batches
-        else:
-            self.engine.connection.register(name, counted(self.slots.setdefault(name, table)))
-
-    def drop_table(self, name: str) -> None:
-        self.engine.connection.unregister(name)
-        del self.slots[name]
+        self.engine.connection.register(name, table)
+        self._longest = max(self._longest, table.num_rows)
 
     def look_in(self, folders: Sequence[Path]) -> None:
         """For the files that a query names."""
         places = ",".join(path.as_posix() for path in folders if "," not in str(path))
-        if places != self._places:
-            self.engine.connection.execute("SET file_search_path = $1", [places]).fetchall()
-            self._places = places
+        self.engine.connection.execute("SET file_search_path = $1", [places]).fetchall()
 
-    def fetch(
-        self, query: str, parameters: Sequence[object], carried: Mapping[str, Value] | None = None
-    ) -> tuple[Table, list[str]]:
+    def fetch(self, query: str, parameters: Sequence[object]) -> tuple[Table, list[str]]:
         """Afterwards, `was_bound` tells whether a refusal came from running the query."""
 
         def relation() -> Any:
@@ -98,8 +82,7 @@ class Duck(Database):
             return bound
 
         self.was_bound = False
-        longest = max((table.rows for table in self.slots.values()), default=0)
-        read = functools.partial(from_arrow, carried=carried, likely_most=longest)
+        read = functools.partial(from_arrow, likely_most=self._longest)
         return self.engine.consume(relation, read)
 
     def answer(self, query: str, parameters: Sequence[object] = ()) -> tuple[Table, list[str]]:
@@ -124,36 +107,8 @@ def _shared() -> Any:
 @contextlib.contextmanager
 def duck_database(env: Context, *, private: bool = False) -> Iterator[Duck]:
     """Views and variables end with it. A `private` one is for a file, which all would see."""
-    with _refusals_as_errors(), engine(env, None if private else _shared()) as duck:
-        yield Duck(env, duck)
-
-
-@contextlib.contextmanager
-def _refusals_as_errors() -> Iterator[None]:
     try:
-        yield
+        with engine(env, None if private else _shared()) as duck:
+            yield Duck(env, duck)
     except Refusal as refusal:
         raise failure_of(refusal.whole).error() from None
-
-
-# By process, since a forked one lacks the connection's thread.
-_idle: dict[int, tuple[Duck, contextlib.ExitStack]] = {}
-
-
-@contextlib.contextmanager
-def standing_database(env: Context) -> Iterator[Duck]:
-    """As `duck_database`, but kept for the next query if all went well.
-
-    The views in its `slots` are left from the query before. Each must be filled or dropped.
-    """
-    database, closing = _idle.pop(os.getpid(), (None, contextlib.ExitStack()))
-    with _refusals_as_errors(), closing:
-        database = database or Duck(env, Engine(env, closing, _shared()))
-        database.env = env
-        database.engine.serve(env)
-        yield database
-        if database.is_reusable and os.getpid() not in _idle:
-            for slot in database.slots.values():
-                slot.batches = []
-            del database.env, database.engine.env
-            _idle[os.getpid()] = database, closing.pop_all()

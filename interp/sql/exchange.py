@@ -6,27 +6,23 @@ its old form back from the column that it came from, whenever that changes no va
 
 import contextlib
 import os
-from collections.abc import Callable, Container, Iterable, Mapping
-from functools import lru_cache, partial
+from collections.abc import Callable, Container, Iterable
 from pathlib import Path
 from typing import Any
 
-import nanoarrow as na
 import numpy as np
+import pyarrow as pa
 
 from interp.display.cells import EXACT, cells
 from interp.display.text import preview
 from interp.errors import EliError
 from interp.primitives.tabular.columns import enumerated, is_string, is_text_matrix, widened
 from interp.primitives.tabular.filling import is_text_column
-from interp.sql.carrying import arrived, bits_of, gap_of, goes_as_bits
 from interp.sql.conversions import Converted, keep, kept
 from interp.storage.blocks import value_lines
 from interp.tablefiles.arrow.exporting import (
     BATCH_ROWS,
     ArrowTable,
-    batch_of,
-    bits_array,
     column_array,
     dictionary_array,
     text_array,
@@ -60,83 +56,42 @@ from interp.values.texts import BYTE, Texts, encoded
 _MOST_LISTED = 1 << 13  # symbols in a dictionary, which DuckDB reads again for each batch
 _BATCHES = 4 * (os.cpu_count() or 1)  # enough to share out; each takes time to describe
 _MOST_JOINED = 8
-_MOST_CUT = 16
 _Part = Callable[[int, int], Any]  # the Arrow array of some rows
 
 
-class _Shared(partial[Any]):
-    """A part that copies nothing."""
-
-
-def to_arrow(
-    env: Context, table: Tabular, wanted: Container[str] | None = None, carried: Container[str] = ()
-) -> ArrowTable:
+def to_arrow(env: Context, table: Tabular, wanted: Container[str] | None = None) -> ArrowTable:
     """A column that is not `wanted` keeps its place and its name, and costs nothing."""
-    rows, batches = table.shape[0], []
+    rows = table.shape[0]
     step = BATCH_ROWS * max(1, min(_MOST_JOINED, rows // BATCH_ROWS // _BATCHES))
-    columns = {
-        name: _converted(env, side, name, step, name in carried)
-        if wanted is None or name in wanted
-        else None
-        for side in ([table] if isinstance(table, Table) else [table.keys, table.values])
-        for name in side.names
-    }
-    # Describing a batch takes longer than cutting one up.
-    stretch = step * (
-        1 if any(column and column.size for column in columns.values()) else _MOST_CUT
+    sides = [table] if isinstance(table, Table) else [table.keys, table.values]
+    nulls = pa.Array.from_buffers(pa.null(), rows, [None], rows)
+    return pa.table(
+        {
+            name: _converted(env, side, name, step) if wanted is None or name in wanted else nulls
+            for side in sides
+            for name in side.names
+        }
     )
-    for start in range(0, rows or 1, stretch):
-        env.poll()
-        length = min(stretch, rows - start)
-        whole = batch_of({name: _run(column, start, length) for name, column in columns.items()})
-        batches += [whole[at : min(at + step, length)] for at in range(0, length, step)] or [whole]
-    return ArrowTable(batches)
 
 
-def _converted(env: Context, table: Table, name: str, step: int, is_carried: bool) -> Converted:
-    rows, column, arrays = table.shape[0], table.columns[table.names.index(name)], []
-    if is_carried:
-        name = f"{name} as bits" if goes_as_bits(column) else "the row numbers"
+def _converted(env: Context, table: Table, name: str, step: int) -> Any:
     if found := kept(table, name):
-        return found
+        return found.array
+    rows, column, arrays = table.shape[0], table.columns[table.names.index(name)], []
     try:
-        part = _carried_part(column) if is_carried else _part_of(env, column)
-        stretch = step * (_MOST_CUT if isinstance(part, _Shared) else 1)
-        for start in range(0, rows or 1, stretch):
+        part = _part_of(env, column)
+        for start in range(0, rows or 1, step):
             env.poll()
-            arrays.append(part(start, min(rows, start + stretch)))
+            arrays.append(part(start, min(rows, start + step)))
     except UnicodeError:
         raise EliError("domain error", "SQL cannot hold text with half a surrogate pair") from None
-    size = 0 if isinstance(part, _Shared) else 1 + sum(_size(array.view()) for array in arrays)
+    array = pa.chunked_array(arrays)
     # An enumeration changes with its domain, and a stand-in with the settings for display.
     items = column.data if type(column) is Packed else column
-    if is_carried or (isinstance(items, np.ndarray) and items.dtype not in (COMPLEX, CIPHER)):
-        keep(table, name, Converted(arrays, size))
-    return Converted(arrays, size)
-
-
-def _size(view: Any) -> int:
-    return sum(int(buffer.size_bytes) for buffer in view.buffers) + sum(map(_size, view.children))
-
-
-@lru_cache(8)
-def _nulls(length: int) -> Any:
-    return na.c_array_from_buffers(na.null(), length, [], null_count=length)
-
-
-def _run(column: Converted | None, start: int, length: int) -> Any:
-    if column is None:
-        return _nulls(length)
-    at, offset = divmod(start, len(column.arrays[0]) or 1)
-    array = column.arrays[at]
-    return array if length == len(array) else array[offset : offset + length]
-
-
-def _carried_part(column: Value) -> _Part:
-    if goes_as_bits(column):
-        bits = bits_of(as_array(column))
-        return _Shared(lambda start, stop: bits_array(bits[start:stop]))
-    return lambda start, stop: bits_array(np.arange(start, stop, dtype=np.uint64))
+    if isinstance(items, np.ndarray) and items.dtype not in (COMPLEX, CIPHER):
+        is_shared = items.dtype in (INT, FLOAT) and array.type == pa.from_numpy_dtype(items.dtype)
+        keep(table, name, Converted(array, 0 if is_shared else array.get_total_buffer_size()))
+    return array
 
 
 def _part_of(env: Context, column: Value) -> _Part:
@@ -147,11 +102,7 @@ def _part_of(env: Context, column: Value) -> _Part:
     plain = _as_nested(env, column) or Nested(_stand_ins(env, column), ())
     if plain.leaves.dtype == SYMBOL and not plain.nesting and (coded := _coded(plain.leaves)):
         return coded
-
-    def part(start: int, stop: int) -> Any:
-        return column_array(plain.part(start, stop))
-
-    return _Shared(part) if plain.leaves.dtype in (INT, FLOAT) and not plain.nesting else part
+    return lambda start, stop: column_array(plain.part(start, stop))
 
 
 def _as_nested(env: Context, column: Value) -> Nested | None:
@@ -182,7 +133,7 @@ def _texts(env: Context, column: Value) -> Texts:
 
 def _coded(codes: Array) -> _Part | None:
     """Symbols as a dictionary array. While the process has few, their codes serve as they are."""
-    listed, own = np.arange(symbol_count()), codes
+    listed = np.arange(symbol_count())
     if listed.size > _MOST_LISTED or listed.size > codes.size:
         low, high = int(codes.min(initial=symbol_count())), int(codes.max(initial=0))
         if 0 <= high - low < min(_MOST_LISTED, codes.size):
@@ -197,8 +148,7 @@ def _coded(codes: Array) -> _Part | None:
     except UnicodeError:  # perhaps in a symbol that is not in the column
         return None
     codes = np.ascontiguousarray(codes, SYMBOL)
-    kind = _Shared if codes is own else partial
-    return kind(lambda start, stop: dictionary_array(codes[start:stop], words))
+    return lambda start, stop: dictionary_array(codes[start:stop], words)
 
 
 def _stand_ins(env: Context, column: Value) -> Array:
@@ -223,41 +173,26 @@ def _stand_ins(env: Context, column: Value) -> Array:
 
 
 def from_arrow(
-    env: Context,
-    schema: Any,
-    batches: Iterable[Any],
-    carried: Mapping[str, Value] | None = None,
-    likely_most: int = 0,
+    env: Context, schema: Any, batches: Iterable[Any], likely_most: int = 0
 ) -> tuple[Table, list[str]]:
-    """The answer, and notes on what ELI could not hold as it was.
-
-    `carried` has the columns that were only carried, by their titles in lower case.
-    """
+    """The answer, and notes on what ELI could not hold as it was."""
     reading = Reading(env, Path(), Choices(), name="the answer")
-    sources = {
-        place: carried[field.name.lower()]
-        for place, field in enumerate(schema.children)
-        if carried and field.name.lower() in carried and field.format in "IL"
-    }
-    bits = {place: gap_of(source) for place, source in sources.items()}
-    columns = arrow_columns(reading, schema, batches, likely_most=likely_most, bits=bits)
+    columns = arrow_columns(reading, schema, batches, likely_most=likely_most)
     if not columns:
         raise EliError("domain error", "the answer has no columns")
-    values = tuple(_finished(reading, column, sources.get(column.place)) for column in columns)
+    values = tuple(_finished(reading, column) for column in columns)
     # What a note goes on to say about the choices of []read does not hold here.
     notes = [note.partition("; '")[0] for note in reading.notes]
     return Table(tuple(column.name for column in columns), values), notes
 
 
-def _finished(reading: Reading, column: Column, source: Value | None) -> Value:
+def _finished(reading: Reading, column: Column) -> Value:
     content = column.content
     reading.notes += (f"column {column.name}: {note}" for note in column.notes)
     if isinstance(content, Cells):
         draft = Draft(reading, column.name, content, column.nesting)
         content = draft.values(set(), set())[content.positions]
     assert isinstance(content, np.ndarray)
-    if source is not None:
-        return arrived(source, content)
     return nested(reading.env, content, column.nesting)
 
 

@@ -132,7 +132,7 @@ def _parquet_column(leaf: Leaf, recorded: DType | None) -> tuple[str, DType]:
         return f"CAST({sql} AS VARCHAR)", SYMBOL
     if kind == FLOAT:
         # By way of its text, a single 0.1 stays 0.1.
-        sql = f"CAST({f'CAST({sql} AS VARCHAR)' if leaf.format == 'f' else sql} AS DOUBLE)"
+        sql = f"CAST({f'CAST({sql} AS VARCHAR)' if leaf.type == 'float' else sql} AS DOUBLE)"
         return sql, kind
     if kind == INT:
         return f"CAST({sql} AS BIGINT)", kind

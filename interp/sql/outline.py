@@ -5,8 +5,6 @@ from typing import Any
 
 import duckdb
 
-from interp.sql.carrying import selection_of
-from interp.sql.parse_trees import nodes_of, words_of
 from interp.tablefiles.arrow.engine import Engine
 
 _OF_ALL_COLUMNS = ("POSITIONAL_REFERENCE", "PIVOT", "SHOW_REF", "TABLE_FUNCTION", "NATURAL")
@@ -23,17 +21,16 @@ class Outline:
         self.start = duckdb.tokenize(query)[0][0] if statements else 0  # past any comments
         serialize = "SELECT json_serialize_sql($1, skip_empty := true, skip_null := true)"
         tree = json.loads(duck.connection.execute(serialize, [query]).fetchall()[0][0])
-        nodes = list(nodes_of(tree))
+        nodes = _nodes(tree)
         self.tables = {node["table_name"] for node in nodes if "table_name" in node}
         own = {x["key"].lower() for n in nodes for x in n.get("cte_map", {}).get("map", ())}
         own |= {node["cte_name"].lower() for node in nodes if "cte_name" in node}
         own |= {node["table_name"].lower() for node in nodes if node.keys() >= _QUALIFIED}
         self.plain_tables = {name for name in self.tables if name.lower() not in own}
-        self.calls_table_function = any(node.get("type") == "TABLE_FUNCTION" for node in nodes)
         references = [node["column_names"] for node in nodes if "column_names" in node]
         calls = (n.get("qualified_name", {}).get("path", ()) for n in nodes if "function_name" in n)
         references += [path[:-1] for path in calls if path[1:]]  # `name.upper()` is `upper(name)`
-        self._words = words_of(tree)
+        self._words = {part.lower() for part in _parts(tree) if isinstance(part, str)}
         rows = self.tables | {n["alias"] for n in nodes if "alias" in n and "class" not in n}
         uses_all = (
             tree["error"]
@@ -42,8 +39,6 @@ class Outline:
             or bool({names[-1].lower() for names in references} & {name.lower() for name in rows})
         )
         self._reads_all = uses_all or any(node.get("type") == "STAR" for node in nodes)
-        is_plain = not uses_all and len(statements) == 1
-        self.selection = selection_of(tree["statements"][0]["node"]) if is_plain else None
         self._origins: dict[str, set[str]] = {}
         for node in nodes:
             if "alias" in node and "class" in node:
@@ -71,6 +66,19 @@ def outline_of(duck: Engine, query: str) -> Outline:
             _outlines.clear()
         outline = _outlines[query] = Outline(duck, query)
     return outline
+
+
+def _parts(tree: Any) -> list[Any]:
+    parts = [tree]
+    for part in parts:
+        if isinstance(part, dict | list):
+            parts += part.values() if isinstance(part, dict) else part
+    return parts
+
+
+def _nodes(tree: Any) -> list[dict[str, Any]]:
+    nodes = (part for part in _parts(tree) if isinstance(part, dict))
+    return [{k: v for k, v in x.items() if k != "type" or isinstance(v, str)} for x in nodes]
 
 
 def _origin(node: dict[str, Any]) -> str:

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from interp.errors import EliError, did_you_mean, plural
 from interp.sql.attaching import database_for, samples_of
 from interp.sql.database import literal
-from interp.sql.duck import Duck, duck_database, standing_database
+from interp.sql.duck import Duck, duck_database
 from interp.sql.exchange import restored, to_arrow
 from interp.sql.failures import Failure, failure_of, point
 from interp.sql.outline import outline_of
@@ -30,8 +30,6 @@ class _Query:
         self.env, self.engine = database.env, database.engine
         self.sources: dict[str, list[Value]] = {}  # columns, by their names in lower case
         self.added: dict[str, str] = {}  # tables, in the same way
-        self.titles: dict[tuple[str, str], str] = {}  # in the answer, of columns that it carries
-        self.carried: dict[str, Value] = {}  # those columns, by their titles
         try:
             self.outline = outline_of(self.engine, text)
         except Refusal as refusal:
@@ -56,25 +54,15 @@ class _Query:
                 f"the query has {plural(wanted, 'place')} for a value, "
                 f"and {len(self.parameters)} came after it",
             )
-        self.database.is_reusable &= kind == "SELECT" and not self.outline.calls_table_function
 
     def answer(self, tables: Tables) -> Answer | None:
         """None if a table turns out to be on Spark."""
-        plain = {
-            name: unkeyed(table)
-            for name in sorted(self.outline.plain_tables)
-            if isinstance(table := tables.get(name), Tabular)
-        }
-        selection = self.outline.selection
-        if selection and plain.keys() >= set(selection.tables):
-            self.titles = selection.carried(plain)
-        for old in self.database.slots.keys() - plain.keys():
-            self.database.drop_table(old)
-        for known in plain:
-            self._add(known, tables)
+        for known in sorted(self.outline.plain_tables):
+            if isinstance(tables.get(known), Tabular):
+                self._add(known, tables)
         while True:  # any other table is handed over when DuckDB misses it
             try:
-                answer, notes = self.database.fetch(self.text, self.parameters, self.carried)
+                answer, notes = self.database.fetch(self.text, self.parameters)
                 columns = map(self._restored, answer.names, answer.columns)
                 return Table(answer.names, tuple(columns)), notes
             except Refusal as refusal:
@@ -101,9 +89,7 @@ class _Query:
             pairs = zip(plain.names, plain.columns, strict=True)
             columns = {title: column for title, column in pairs if self.outline.may_read(title)}
             check_names(list(columns))
-            carried = {title for title in columns if (name, title) in self.titles}
-            self.database.add_table(name, to_arrow(self.env, table, columns, carried))
-            self.carried |= {self.titles[name, title]: columns.pop(title) for title in carried}
+            self.database.add_table(name, to_arrow(self.env, table, columns))
         for title, column in columns.items():
             self.sources.setdefault(title.lower(), []).append(column)
 
@@ -159,7 +145,7 @@ def on_workspace(
     env: Context, text: str, parameters: Sequence[object], tables: Tables, folders: Sequence[Path]
 ) -> Answer:
     """A file that the query names is looked for in `folders`."""
-    with env.meter.task("Running the query"), standing_database(env) as database:
+    with env.meter.task("Running the query"), duck_database(env) as database:
         database.look_in(folders)
         answer = _Query(database, text, parameters).answer(tables)
     return answer or _on_spark(env, text, parameters, tables)

@@ -11,8 +11,6 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-import nanoarrow as na
-
 from interp.errors import EliError, ErrorClass
 from interp.sql.database import ROW, Database, Dialect, Leaf, leaves_of
 from interp.sql.exchange import from_arrow
@@ -132,7 +130,7 @@ class Spark(Database):
         if kind is None or kind in (SYMBOL, TIME):
             return f"CAST({sql} AS STRING)", SYMBOL
         if kind == FLOAT:
-            sql = f"CAST({f'CAST({sql} AS STRING)' if leaf.format == 'f' else sql} AS DOUBLE)"
+            sql = f"CAST({f'CAST({sql} AS STRING)' if leaf.type == 'float' else sql} AS DOUBLE)"
             return f"CASE WHEN abs({sql}) < double('inf') THEN {sql} END", kind
         if kind == DATETIME:
             return f"CAST(date_trunc('millisecond', {sql}) AS TIMESTAMP_NTZ)", kind
@@ -163,7 +161,7 @@ class Spark(Database):
         def batches() -> Iterator[Any]:
             while (part := self._call(lambda: next(parts, None))) is not None:
                 if hasattr(part, "to_batches"):
-                    yield from map(na.c_array, part.to_batches())
+                    yield from part.to_batches()
 
         session.registerProgressHandler(self._note_progress)
         try:
@@ -243,7 +241,7 @@ class Spark(Database):
 def _arrow_schema(frame: Any) -> Any:
     from pyspark.sql.pandas.types import to_arrow_schema
 
-    return na.c_schema(to_arrow_schema(frame.schema, timezone="UTC"))
+    return to_arrow_schema(frame.schema, timezone="UTC")
 
 
 def _ddl(kind: Any) -> str:

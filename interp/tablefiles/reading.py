@@ -65,7 +65,6 @@ class Column:
     kind: DType | None = None  # as recorded by `[]write`
     notes: Sequence[str] = ()  # on content that has its type already
     nesting: tuple[Array, ...] = ()  # the offsets that cut the content into lists, outermost first
-    place: int = 0  # among the fields of an Arrow schema, of which a structure is one
 
 
 class Scratch:

@@ -1,8 +1,6 @@
 """Memory that is held only in case it is wanted again, and that goes to whoever needs it."""
 
-import contextlib
 import threading
-from collections.abc import Iterator
 from typing import Protocol
 from weakref import WeakSet
 
@@ -26,16 +24,6 @@ class _Keepers(threading.local):
 
 
 KEEPERS = _Keepers()
-
-
-@contextlib.contextmanager
-def borrowed(keepers: WeakSet[Keeper]) -> Iterator[None]:
-    """Another thread's keepers are this one's, for work that the other waits for."""
-    own, KEEPERS.all = KEEPERS.all, keepers
-    try:
-        yield
-    finally:
-        KEEPERS.all = own
 
 
 def spare_bytes() -> int:

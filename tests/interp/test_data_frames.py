@@ -10,7 +10,7 @@ import pytest
 from interp import EliError, Session
 from tests.support import ROOT
 
-na = pytest.importorskip("nanoarrow")
+pa = pytest.importorskip("pyarrow")
 LONG = 2**60 + 1
 TABLE = f"([] id<-{LONG} 0n 3; x<-1.5 2 0n; s<-`a ` `b; d<-2024.01.31 0nd 2024.03.01)"
 COLUMNS = {
@@ -21,19 +21,13 @@ COLUMNS = {
 }
 
 
-def stream_of(**arrays):
-    schema = na.struct({name: array.schema for name, array in arrays.items()})
-    children = list(arrays.values())
-    return na.Array(na.c_array_from_buffers(schema, len(children[0]), [None], children=children))
-
-
 def is_the_table(frame):
     return Session().eval(f"t~{TABLE}", t=frame)
 
 
 def test_a_table_goes_out_with_its_gaps_and_comes_back():
     stream = Session().arrow(TABLE)
-    rows = na.Array(stream).to_pylist()
+    rows = pa.table(stream).to_pylist()
     assert {name: [row[name] for row in rows] for name in rows[0]} == COLUMNS
     assert is_the_table(stream)
 
@@ -47,39 +41,45 @@ def test_kinds_that_arrow_lacks_come_back():
 def test_the_stream_shares_no_memory():
     session = Session()
     stream = session.arrow("v<-2*!3;([] v<-v)")
-    ((column,),) = (batch.children for batch in na.c_array_stream(stream))
-    assert not np.shares_memory(np.frombuffer(column.view().buffer(1), int), session.value("v"))
+    (column,) = pa.table(stream)["v"].chunks
+    assert not np.shares_memory(np.frombuffer(column.buffers()[1], int), session.value("v"))
 
 
-def test_string_views_as_polars_gives_them():
-    words = ["short", None, "more than twelve bytes é", "twelve bytes", "another long string"]
-    views, first, second = np.zeros((5, 4), np.int32), b"..." + words[2].encode(), words[4].encode()
-    views[:, 0] = [len((word or "").encode()) for word in words]
-    views[2, 2:] = 1, 3
-    for row in 0, 3:
-        views[row, 1:] = np.frombuffer(words[row].encode().ljust(12, b"\0"), np.int32)
-    buffers = {1: views.tobytes(), 2: second, 3: first}
-    reader = pytest.importorskip("interp.tablefiles.arrow.importing")
+WORDS = ["short", None, "more than twelve bytes é", "twelve bytes", "short"]
+PAIRS = [[("a", 1)], None, [("b", 2), ("c", 3)], [], [("a", 4)]]
+RUNS = [[1, 2], None, [3, 4], [5, 6], [7, 8]]
 
-    class Views:
-        schema, buffer = na.c_schema(na.string_view()), staticmethod(buffers.get)
 
-        def view(self):
-            return self
-
-    missing = np.array([word is None for word in words])
-    texts = reader._Cursor(Views(), slice(0, 5), missing).texts()
-    assert list(texts) == [word or "" for word in words]
+@pytest.mark.parametrize(
+    ("given", "plain"),
+    [
+        (pa.array(WORDS, pa.string_view()), WORDS),
+        (pa.array(WORDS).dictionary_encode(), WORDS),
+        (pa.array(WORDS).dictionary_encode(null_encoding="encode"), WORDS),
+        (pa.array([5, None, 7, 5, 9]).dictionary_encode(), [5, None, 7, 5, 9]),
+        (pa.array(RUNS, pa.list_(pa.int8(), 2)), RUNS),
+        (pa.array(RUNS, pa.list_view(pa.int64())), RUNS),
+        (
+            pa.array(PAIRS, pa.map_(pa.string(), pa.int64())),
+            [x and [{"key": key, "value": value} for key, value in x] for x in PAIRS],
+        ),
+        (pa.array([bytes(16)] * 5, pa.uuid()), ["00000000-0000-0000-0000-000000000000"] * 5),
+    ],
+)
+@pytest.mark.parametrize("start", [0, 1, 3])
+def test_a_layout_changes_no_value(given, plain, start):
+    cut = pa.table({"c": pa.chunked_array([given[start:4], given[4:]])})
+    assert Session().eval("a~b", a=cut, b=pa.table({"c": plain[start:]}))
 
 
 def test_what_is_changed_is_told(eli):
-    eli.session["t"] = stream_of(x=na.c_array([np.inf, 1.0], na.float64()))
+    eli.session["t"] = pa.table({"x": [np.inf, 1.0]})
     assert eli.host.text == "note: column x: 1 value read as missing, for being infinite\n"
 
 
 def test_a_lone_array_is_a_vector():
-    given = na.Array([LONG, None], na.int64())
-    assert Session().eval(f"v~{LONG} 0n", v=given)
+    for given in pa.array([LONG, None]), pa.chunked_array([[LONG], [None]], pa.int64()):
+        assert Session().eval(f"v~{LONG} 0n", v=given)
 
 
 @pytest.mark.parametrize(("text", "cause"), [("a<-1", "no value"), ("`a `b:1 2", "dictionary")])
@@ -101,14 +101,8 @@ def test_none_among_numbers_is_missing(given, same):
     assert Session().eval(f"v~{same}", v=given)
 
 
-@pytest.mark.parametrize("has_pyarrow", [True, False])
-def test_pandas(has_pyarrow, monkeypatch):
+def test_pandas():
     pd = pytest.importorskip("pandas")
-    if has_pyarrow:
-        pytest.importorskip("pyarrow")
-    else:
-        module = "interp.tablefiles.arrow.data_frames"
-        monkeypatch.setattr(f"{module}.find_spec", lambda name: None)
     frame = pd.DataFrame(
         COLUMNS | {"id": pd.array(COLUMNS["id"], "Int64"), "s": pd.Categorical(COLUMNS["s"])}
     )
@@ -128,9 +122,9 @@ def test_polars():
     assert pl.DataFrame(Session().arrow(TABLE)).equals(frame)
 
 
-def test_without_nanoarrow_text_files_work_and_parquet_names_the_cause(tmp_path):
+def test_without_pyarrow_text_files_work_and_parquet_names_the_cause(tmp_path):
     program = """if True:
-        import sys; sys.modules["nanoarrow"] = None
+        import sys; sys.modules["pyarrow"] = None
         from interp import Session
         eli = Session(folder=sys.argv[1])
         eli.feed("t<-([] n<-!60000);t []write 't.csv'")
@@ -140,4 +134,22 @@ def test_without_nanoarrow_text_files_work_and_parquet_names_the_cause(tmp_path)
     command = [sys.executable, "-c", program, tmp_path]
     lines = subprocess.check_output(command, cwd=ROOT, text=True).splitlines()
     assert lines[-5:-3] == ["1", "limit error"]
-    assert "needs nanoarrow" in lines[-1]
+    assert "needs pyarrow" in lines[-1]
+
+
+def test_a_short_file_loads_no_pyarrow_and_nothing_loads_pandas(tmp_path):
+    (tmp_path / "pandas.py").write_text("print('pandas was imported')")
+    program = """if True:
+        import sys; sys.path.insert(0, sys.argv[1])
+        from interp import Session
+        eli = Session(folder=sys.argv[1])
+        eli.eval("([] n<-!5) []write 't.csv';[]read 't.csv'")
+        assert "pyarrow" not in sys.modules
+        eli.eval("t<-([] n<-!130000;s<-130000#`a`b);u<-([] l<-(1 2;3 4 5);s<-`a`b)")
+        for name in "t.csv", "t.parquet", "u.parquet", "u.arrow":
+            assert eli.eval(f"[]write '{name}';{name[0]}~[]read '{name}'")
+        eli.eval("[]sql 'select map{n: s} as m, s::enum(''a'', ''b'') as e from t limit 2'")
+        assert eli.eval("u~v", v=eli.arrow("u"))
+    """
+    command = [sys.executable, "-c", program, tmp_path]
+    assert subprocess.check_output(command, cwd=ROOT, text=True) == ""

@@ -85,7 +85,7 @@ def _database() -> Any:
 
 def _column(strings: Ragged) -> Any:
     """An Arrow table with the strings as `s`."""
-    import nanoarrow
+    import pyarrow
 
     data, offsets = strings
     if data.max(initial=0) < 128:
@@ -93,16 +93,14 @@ def _column(strings: Ragged) -> Any:
     else:
         raw = np.frombuffer(text_of(data).encode(), np.uint8)
         offsets = np.append(np.flatnonzero(raw & 0xC0 != 0x80), raw.size)[offsets]
-    kind, count = nanoarrow.large_string(), offsets.size - 1
-    column = nanoarrow.c_array_from_buffers(kind, count, [None, offsets, raw])
-    table = nanoarrow.struct({"s": kind})
-    return nanoarrow.Array(nanoarrow.c_array_from_buffers(table, count, [None], children=[column]))
+    buffers = [None, pyarrow.py_buffer(np.ascontiguousarray(offsets)), pyarrow.py_buffer(raw)]
+    column = pyarrow.Array.from_buffers(pyarrow.large_string(), offsets.size - 1, buffers)
+    return pyarrow.table({"s": column})
 
 
 def _decoded(column: Any) -> Packed:
-    view = column.view()
-    _, bounds, buffer = view.buffers
-    offsets = np.frombuffer(bounds, INT)[view.offset : view.offset + len(view) + 1]
+    _, bounds, buffer = column.buffers()
+    offsets = np.frombuffer(bounds, INT)[column.offset : column.offset + len(column) + 1]
     raw = np.frombuffer(buffer, np.uint8)[offsets[0] : offsets[-1]]
     if raw.max(initial=0) < 128:
         return Packed(raw.copy(), offsets - offsets[0])
@@ -111,14 +109,12 @@ def _decoded(column: Any) -> Packed:
 
 
 def _bits(column: Any) -> Array:
-    view = column.view()
-    _, buffer = view.buffers
-    return np.frombuffer(buffer, np.uint8)[view.offset : view.offset + len(view)] > 0
+    return np.frombuffer(column.buffers()[1], np.uint8, len(column), column.offset) > 0
 
 
 def _batches(env: Context, strings: Ragged, query: str, **texts: str) -> Iterator[Any]:
     """The rows of the answer. The texts are bound to variables, never pasted into the query."""
-    import nanoarrow
+    import pyarrow
 
     data, offsets = strings
     firsts = np.searchsorted(offsets, np.arange(_BATCH, data.size, _BATCH)).tolist()
@@ -129,7 +125,9 @@ def _batches(env: Context, strings: Ragged, query: str, **texts: str) -> Iterato
             env.poll()
             part = Ragged.of(Packed(data, offsets[first : last + 1]))
             cursor.register("texts", _column(part))
-            yield from nanoarrow.c_array_stream(cursor.sql(f"SELECT {query} FROM texts"))
+            yield from pyarrow.RecordBatchReader.from_stream(
+                cursor.sql(f"SELECT {query} FROM texts")
+            )
 
 
 class _Division(NamedTuple):
@@ -204,7 +202,7 @@ def _with_wider_classes(pattern: str, data: Array) -> str:
 def _is_taken(pattern: str) -> bool:
     try:
         import duckdb
-        import nanoarrow  # noqa: F401 - some Pythons have no wheel of it
+        import pyarrow  # noqa: F401 - some systems have no wheel of it
     except ImportError:
         return False
     with _database().cursor() as cursor:
@@ -232,7 +230,7 @@ def matches(
         return None
     batches = _batches(env, division.plain, _FOUND, pattern=division.pattern)
     result = np.empty(division.is_other.size, BOOL)
-    result[~division.is_other] = np.concatenate([_bits(batch.child(0)) for batch in batches])
+    result[~division.is_other] = np.concatenate([_bits(batch.column(0)) for batch in batches])
     result[division.is_other] = division.others
     return result
 
@@ -247,7 +245,7 @@ def rewrite(
         return None
     query = "regexp_replace(s, getvariable('pattern'), getvariable('new'), 'g')"
     batches = _batches(env, division.plain, query, pattern=division.pattern, new=new)
-    result = _whole([_decoded(batch.child(0)) for batch in batches])
+    result = _whole([_decoded(batch.column(0)) for batch in batches])
     if not division.others:
         return result
     texts = list(map(str, division.others))
@@ -268,8 +266,8 @@ def extract(
         query = f"{_FOUND}, regexp_extract(s, getvariable('pattern'))"
     marks, parts = [], []
     for batch in _batches(env, division.plain, query, pattern=division.pattern):
-        marks.append(_bits(batch.child(0)))
-        columns = Ragged.of(chained([_decoded(each) for each in list(batch.children)[1:]]))
+        marks.append(_bits(batch.column(0)))
+        columns = Ragged.of(chained([_decoded(each) for each in batch.columns[1:]]))
         rows = np.flatnonzero(marks[-1])
         order = (rows[:, None] + np.arange(max(groups, 1)) * marks[-1].size).ravel()
         parts.append(gathered_runs(columns.data, columns.starts[order], columns.lengths[order]))

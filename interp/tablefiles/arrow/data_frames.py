@@ -2,15 +2,14 @@
 
 import sys
 from collections import Counter
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-import nanoarrow as na
+import pyarrow as pa
 
 from interp.errors import EliError
 from interp.tablefiles import kinds_record
-from interp.tablefiles.arrow.exporting import ArrowTable, arrow_batches, batch_of
+from interp.tablefiles.arrow.exporting import ArrowTable, arrow_table
 from interp.tablefiles.arrow.importing import arrow_columns
 from interp.tablefiles.cells.table_types import typed_table
 from interp.tablefiles.choices import Choices
@@ -35,13 +34,10 @@ def from_frame(env: Context, given: Any) -> tuple[Value, list[str]]:
         frame = given.to_frame(_SERIES) if is_series else given
         if (pandas := sys.modules.get("pandas")) and isinstance(frame, pandas.DataFrame):
             frame = _from_pandas(reading, frame.reset_index(drop=True) if is_series else frame)
-        with na.c_array_stream(frame) as stream:
-            schema, batches = stream.get_schema(), stream
-            if schema.format != "+s":
-                is_series, schema = True, na.c_schema(na.struct({_SERIES: schema}))
-                batches = (batch_of({_SERIES: part}) for part in stream)
-            table = typed_table(reading, arrow_columns(reading, schema, batches))
-    except (TypeError, ValueError, OverflowError, RuntimeError) as error:
+        rows = _arrow_table(frame)
+        is_series |= rows.column_names == [_SERIES] and not hasattr(frame, "columns")
+        table = typed_table(reading, arrow_columns(reading, rows.schema, rows.to_batches()))
+    except (TypeError, ValueError, OverflowError, OSError, pa.ArrowException) as error:
         reason = "; ".join(map(str, error.args))
         raise reading.error(f"it cannot be had as Arrow: {reason}") from None
     if reading.doubts:
@@ -49,6 +45,17 @@ def from_frame(env: Context, given: Any) -> tuple[Value, list[str]]:
     # Notes on rows are for files, and a column's note may name a choice that only []read has.
     notes = [_without_choices(note) for note in reading.notes if "column" in note[:10]]
     return table.columns[0] if is_series and table.names == (_SERIES,) else table, notes
+
+
+def _arrow_table(given: Any) -> ArrowTable:
+    if not hasattr(given, "__arrow_c_stream__"):
+        given = pa.chunked_array([pa.array(given)])
+    try:
+        return pa.RecordBatchReader.from_stream(given).read_all()
+    except pa.ArrowInvalid as error:
+        if "non-struct" not in str(error):
+            raise
+    return pa.table({_SERIES: pa.chunked_array(given)})
 
 
 def _without_choices(note: str) -> str:
@@ -66,29 +73,7 @@ def _from_pandas(reading: Reading, frame: Any) -> Any:
     frame.columns = titles
     if not titles:
         raise reading.error("it has no columns")
-    # pandas needs pyarrow to give a stream, and does not install it.
-    return frame if find_spec("pyarrow") else _through_duckdb(reading, frame)
-
-
-def _through_duckdb(reading: Reading, frame: Any) -> ArrowTable:
-    import duckdb
-
-    from_values = sys.modules["pandas"].api.types.infer_dtype
-    for title, column in frame.items():
-        if column.dtype == object and from_values(column.dropna()) in ("mixed", "mixed-integer"):
-            # DuckDB would make text of them all, and say nothing.
-            raise reading.error(f"column {title} mixes types, or holds lists, which need pyarrow")
-        if column.dtype.name == "category":  # DuckDB would make text of numbers too
-            frame[title] = column.astype(object)
-    try:
-        with duckdb.connect(config={"autoinstall_known_extensions": False}) as connection:
-            connection.execute(f"SET pandas_analyze_sample = {len(frame) + 1}")
-            with na.c_array_stream(connection.from_df(frame)) as stream:
-                batches = list(stream) or [na.c_array([], stream.get_schema())]
-    except duckdb.Error as error:
-        raise reading.error(f"it cannot be read without pyarrow ({error})") from None
-    # DuckDB renames a column that differs from another only in letter case.
-    return ArrowTable([batch_of(dict(zip(frame, x.children, strict=True))) for x in batches])
+    return pa.Table.from_pandas(frame, preserve_index=False)
 
 
 def to_frame(env: Context, value: Value) -> ArrowTable:
@@ -99,6 +84,6 @@ def to_frame(env: Context, value: Value) -> ArrowTable:
     }
     record = kinds_record.record_of(list(columns), (x.leaves.dtype for x in columns.values()))
     try:
-        return ArrowTable(list(arrow_batches(env, columns, {kinds_record.KEY: record})))
+        return arrow_table(env, columns, {kinds_record.KEY: record})
     except UnicodeError:
         raise EliError("domain error", "Arrow holds no text with half a surrogate pair") from None

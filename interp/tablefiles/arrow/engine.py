@@ -1,13 +1,11 @@
 """DuckDB, kept to the one file it is given, within the free memory, and open to interrupts."""
 
 import contextlib
-import contextvars
 import functools
 import itertools
 import re
 import shutil
 import tempfile
-import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pathlib import Path
@@ -17,22 +15,16 @@ import duckdb
 import numpy as np
 
 from interp.errors import EliError
-from interp.tablefiles.arrow.arrow_plain import gaps_in
-from interp.tablefiles.arrow.library import HAS_NANOARROW
 from interp.values.context import Context
 from interp.values.kinds import FLOAT, INT, MIN_INT, Array
 from interp.values.limits import free_memory, in_units
-from interp.values.spare import KEEPERS, borrowed, spare_bytes
+from interp.values.spare import spare_bytes
 from interp.values.texts import BYTE, Texts
-
-if HAS_NANOARROW:  # the reader of text files imports this module even without it
-    import nanoarrow
 
 _SHARE_OF_FREE_MEMORY = 0.4  # the columns that are taken out of it need as much again
 _READ_AHEAD = "16MB"  # of an answer; with less, DuckDB's threads wait for their batches to be taken
 _WORKING_BYTES = 30_000_000
 _POLL_SECONDS = 0.05
-_LIMIT_SECONDS = 0.25  # for which a reading of the free memory is trusted
 _T = TypeVar("_T")
 _PLAIN_PATH = re.compile(r"(?:[A-Za-z]:)?[\w ./()+,-]+", re.ASCII)
 
@@ -69,8 +61,6 @@ def new_database(spill: str = "") -> duckdb.DuckDBPyConnection:
 class Engine:
     """A connection to `database`, or to a new one."""
 
-    _last_limited = 0  # the `id` of one; a limit holds for all connections to a database
-
     def __init__(
         self,
         env: Context,
@@ -78,23 +68,14 @@ class Engine:
         database: duckdb.DuckDBPyConnection | None = None,
     ) -> None:
         self._files = stack.enter_context(contextlib.ExitStack())  # they go after the connection
-        self._aliases, self._limited_until = itertools.count(), 0.0
+        self.env, self._aliases = env, itertools.count()
+        self._room = int((free_memory() + spare_bytes()) * _SHARE_OF_FREE_MEMORY)
         self.connection = stack.enter_context(database.cursor() if database else new_database())
         self.connection.execute(
             "SET enable_progress_bar = false; SET arrow_large_buffer_size = true;"
-            f"SET streaming_buffer_size = '{_READ_AHEAD}'"
+            f"SET streaming_buffer_size = '{_READ_AHEAD}'; SET memory_limit = '{self._room}B'"
         ).fetchall()
         self._worker = stack.enter_context(ThreadPoolExecutor(1))
-        self._worker_env = Context()
-        self.serve(env)
-
-    def serve(self, env: Context) -> None:
-        """Work for this caller, within the memory that is free now."""
-        self.env, now = env, time.monotonic()
-        if Engine._last_limited != id(self) or now > self._limited_until:
-            self._room = int((free_memory() + spare_bytes()) * _SHARE_OF_FREE_MEMORY)
-            self.connection.execute(f"SET memory_limit = '{self._room}B'").fetchall()
-            Engine._last_limited, self._limited_until = id(self), now + _LIMIT_SECONDS
 
     @functools.cached_property
     def scratch(self) -> Path:
@@ -135,46 +116,41 @@ class Engine:
             yield from (_batch(rows) for rows in batches if len(rows))
 
     def arrow_schema(self, query: str) -> Any:
-        def schema() -> Any:
-            with nanoarrow.c_array_stream(self.connection.sql(f"{query} LIMIT 0")) as stream:
-                return stream.get_schema()
-
-        return self._await(self._worker.submit(schema))
+        with self._stream(lambda: self.connection.sql(f"{query} LIMIT 0")) as (schema, _):
+            return schema
 
     def arrow_batches(self, query: str, **variables: object) -> Generator[Any, None, None]:
         """The answer as it comes, to be closed. What comes from outside goes in as a variable."""
         for name, value in variables.items():
             self.run(f"SET VARIABLE {name} = $1", [value])
-        _warm_allocator()
-        with contextlib.ExitStack() as closing:
-            stream = self.call(
-                lambda: closing.enter_context(nanoarrow.c_array_stream(self.connection.sql(query)))
-            )
-            coming = self._worker.submit(next, stream, None)
-            try:
-                while (rows := self._await(coming)) is not None:
-                    coming = self._worker.submit(next, stream, None)
-                    yield rows
-            finally:
-                self._cut_short(coming)
+        with self._stream(lambda: self.connection.sql(query)) as (_, batches):
+            yield from batches
 
     def consume(
         self, relation: Callable[[], Any], read: Callable[[Context, Any, Iterator[Any]], _T]
     ) -> _T:
-        """What `read` makes of the Arrow schema of a relation's rows, and of their batches.
+        """What `read` makes of the Arrow schema of a relation's rows, and of their batches."""
+        with self._stream(relation) as (schema, batches):
+            return read(self.env, schema, batches)
 
-        It runs on the connection's thread, where a batch is still in the cache, so it gets a
-        context of its own. Meanwhile this thread only looks for Stop.
-        """
-        keepers = KEEPERS.all
+    @contextlib.contextmanager
+    def _stream(self, relation: Callable[[], Any]) -> Iterator[tuple[Any, Iterator[Any]]]:
+        from pyarrow import RecordBatchReader  # not above, since a short text file needs none
 
-        def work() -> _T:
-            with borrowed(keepers), nanoarrow.c_array_stream(relation()) as stream:
-                return read(self._worker_env, stream.get_schema(), stream)
+        def batches() -> Generator[Any, None, None]:
+            coming = self._worker.submit(next, reader, None)
+            try:
+                while (rows := self._await(coming)) is not None:
+                    coming = self._worker.submit(next, reader, None)
+                    yield rows
+            finally:
+                self._cut_short(coming)
+                del coming
 
         _warm_allocator()
-        self._worker_env.interrupted = False
-        return self.call(functools.partial(contextvars.copy_context().run, work))
+        reader = self.call(lambda: RecordBatchReader.from_stream(relation()))
+        with reader, contextlib.closing(batches()) as rows:
+            yield reader.schema, rows
 
     def call(self, work: Callable[[], _T]) -> _T:
         """Any use of the connection that may take long."""
@@ -189,7 +165,10 @@ class Engine:
                     self.env.meter.advance(percent, 100)
                 self.env.meter.tick()
             return work.result()
-        except (duckdb.Error, RuntimeError) as error:  # nanoarrow passes on DuckDB's message
+        except (
+            duckdb.Error,
+            OSError,
+        ) as error:  # as the second, pyarrow passes on DuckDB's message
             kind, _, reason = str(error).partition("\n")[0].partition("Error: ")
             if "Out of Memory" not in str(error)[:100]:
                 is_on_query = any(word in kind for word in ("Binder", "Parser", "Catalog"))
@@ -202,7 +181,6 @@ class Engine:
 
     def _cut_short(self, work: Future[_T]) -> None:
         while not work.done():
-            self._worker_env.interrupted = True
             self.connection.interrupt()
             wait([work], _POLL_SECONDS)
 
@@ -214,19 +192,16 @@ def _warm_allocator() -> None:
 
 def _batch(rows: Any) -> Batch:
     """Views of the memory of an Arrow record batch, which they keep alive."""
+    from interp.tablefiles.arrow.buffers import dtype_of, gaps_in, items_in, texts_in
+
     batch = Batch(len(rows), {}, {})
-    for field, child in zip(rows.schema.children, rows.children, strict=True):
-        column = child.view()  # a child of the whole batch's view would not hold its memory
-        _, items, *data = column.buffers
-        end = column.offset + batch.rows
-        if data:
-            bounds = np.frombuffer(items, INT)[column.offset : end + 1]
-            text = np.frombuffer(data[0], BYTE)
-            batch.texts[field.name] = Texts(text, bounds[:-1], np.diff(bounds))
+    for field, column in zip(rows.schema, rows.columns, strict=True):
+        if dtype_of(field.type) is None:
+            batch.texts[field.name] = texts_in(column)
             continue
-        numbers = np.frombuffer(items, items.format)[column.offset : end]
+        numbers = items_in(column)
         numbers = numbers if numbers.dtype == FLOAT else numbers.astype(INT, copy=False)
-        if (missing := gaps_in(child, 0, batch.rows)) is not None:
+        if (missing := gaps_in(column)) is not None:
             numbers = np.where(missing, np.nan if numbers.dtype == FLOAT else MIN_INT, numbers)
         batch.numbers[field.name] = numbers
     return batch

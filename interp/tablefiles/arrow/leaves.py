@@ -103,7 +103,7 @@ class Leaf:
             if 0 < scale <= _EXACT_POWER and ((low > -(10**15)) & (low < 10**15)).all():
                 return np.where(self.missing, np.nan, low / 10.0**scale)
         units = (int.from_bytes(x, "little", signed=True) for x in self.values.tolist())
-        return self._numerals(decimal_text(unit, scale) for unit in units)
+        return self._numerals(_decimal_text(unit, scale) for unit in units)
 
     def _milliseconds(self, unit: str) -> Array:
         per_second = _PER_SECOND[unit]
@@ -180,7 +180,7 @@ class Leaf:
         return self.integers()
 
 
-def decimal_text(units: int, scale: int) -> str:
+def _decimal_text(units: int, scale: int) -> str:
     return f"{Decimal(units).scaleb(-scale, _ALL_DIGITS):f}"
 
 

@@ -1,5 +1,5 @@
-"""Whether nanoarrow is there. Some Pythons have no wheel of it, and ELI installs without it."""
+"""Whether pyarrow is there. Some systems have no wheel of it, and ELI installs without it."""
 
 from importlib.util import find_spec
 
-HAS_NANOARROW = find_spec("nanoarrow") is not None
+HAS_PYARROW = find_spec("pyarrow") is not None

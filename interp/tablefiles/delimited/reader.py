@@ -10,7 +10,7 @@ from itertools import filterfalse, takewhile
 from interp.errors import plural
 from interp.storage.files import file_encoding
 from interp.tablefiles.arrow.engine import Refusal
-from interp.tablefiles.arrow.library import HAS_NANOARROW
+from interp.tablefiles.arrow.library import HAS_PYARROW
 from interp.tablefiles.cells.headers import Layout, Row, column_names, find_layout
 from interp.tablefiles.cells.numbers import may_be_codes, numeral, proven_marks
 from interp.tablefiles.cells.recognizing import is_placeholder, trimmed
@@ -115,7 +115,7 @@ def _is_long(reading: Reading, layout: Layout) -> bool:
     length = sum(len(row.source) for row in layout.head)
     rows = length and reading.path.stat().st_size * len(layout.head) // length
     reserve((rows, len(layout.titles)), 4)
-    return rows >= FEW_ROWS and HAS_NANOARROW
+    return rows >= FEW_ROWS and HAS_PYARROW
 
 
 def _in_python(reading: Reading, layout: Layout, plans: Sequence[Plan]) -> list[Cells]:

@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from interp.tablefiles.arrow.library import HAS_NANOARROW
+from interp.tablefiles.arrow.library import HAS_PYARROW
 from interp.tablefiles.cells.recognizing import guarded
 from interp.tablefiles.delimited.records import ROW_OF_GAPS
 from interp.tablefiles.reading import polled
@@ -63,7 +63,7 @@ def write_delimited(env: Context, table: Flat, file: BinaryIO, separator: str) -
     vectors = list(table.values())
     # DuckDB writes the year 0 as 1 BC.
     is_early = any(x.dtype.kind == "M" and (x < _YEAR_ONE.astype(x.dtype)).any() for x in vectors)
-    if row_count(table) * len(table) >= FEW_CELLS and HAS_NANOARROW and not is_early:
+    if row_count(table) * len(table) >= FEW_CELLS and HAS_PYARROW and not is_early:
         file.writelines(_long_lines(env, vectors, marked, separator))
         return
     for rows in spelled_rows(env, vectors, escapes):
@@ -104,6 +104,8 @@ def _long_lines(
     env: Context, vectors: list[Array], marked: list[bool], separator: str
 ) -> Iterator[Any]:
     """The lines in blocks of bytes."""
+    import pyarrow
+
     from interp.tablefiles.arrow import exporting
     from interp.tablefiles.arrow.engine import Refusal, engine
 
@@ -131,9 +133,9 @@ def _long_lines(
             f"c{at}": words[at](part) if at in words else exporting.vector_array(vector[part])
             for at, vector in enumerate(vectors)
         }
-        batches.append(exporting.batch_of(arrays))
+        batches.append(pyarrow.record_batch(arrays))
     with engine(env) as duck:
-        duck.connection.register("columns", exporting.ArrowTable(batches))
+        duck.connection.register("columns", pyarrow.Table.from_batches(batches))
         query, done = f"SELECT concat({line}, chr(10)) AS line FROM columns", 0
         try:
             with contextlib.closing(duck.batches(query)) as answers:

@@ -18,7 +18,7 @@ from interp.errors import EliError
 from interp.tablefiles.reading import OBJECT_BYTES, Reading, listed
 from interp.tablefiles.sources.listing import is_hidden, natural_order, tables_among
 from interp.tablefiles.sources.sniffing import BY_SUFFIX, COMPRESSIONS
-from interp.values.limits import free_memory, in_units, reserve
+from interp.values.limits import free_memory, in_units
 
 _BLOCK = 1 << 22
 _TELLING = 1 << 27  # bytes, after which the rest is expected to swell as they did
@@ -28,7 +28,6 @@ _OPENERS: dict[str, Callable[[Any], Any]] = {"gzip": gzip.open, "bzip2": bz2.ope
 _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError, struct.error)
 _GLANCE = 1 << 16
 _LEAST_CELL_BYTES = 4
-_ZSTD_BLOCK = 1 << 17
 
 
 class _Sips(io.FileIO):
@@ -108,53 +107,16 @@ def decompress(reading: Reading, kind: str) -> None:
     while BY_SUFFIX.get(name.suffix.lower()) in COMPRESSIONS:
         name = name.with_suffix("")
     reading.suffix, size = name.suffix.lower(), reading.path.stat().st_size
-    with _unpacking(reading, kind):
-        if kind == "zstd":
-            reading.path = _from_zstd(reading)
-            return
-        with _Sips(reading.path) as packed, _OPENERS[kind](packed) as file:
-            reading.path = _saved(reading, _blocks(file), lambda _: packed.tell() / size)
+    opener: Callable[[Any], Any] = _OPENERS.get(kind, _open_zstd)
+    with _unpacking(reading, kind), _Sips(reading.path) as packed, opener(packed) as file:
+        reading.path = _saved(reading, _blocks(file), lambda _: packed.tell() / size)
 
 
-def _from_zstd(reading: Reading) -> Path:
-    """By nanoarrow, since Python has no Zstandard before 3.14, and DuckDB's gives only text."""
-    from interp.tablefiles.arrow import arrow_messages
+def _open_zstd(packed: _Sips) -> Any:
+    """By pyarrow, since Python has no Zstandard before 3.14, and DuckDB's gives only text."""
+    import pyarrow
 
-    reserve((reading.path.stat().st_size,), 4)
-    packed = reading.path.read_bytes()
-    frames = list(_zstd_frames(packed))
-    total = sum(most for _, most in frames)
-    _check_room(reading, total)
-    parts = (
-        arrow_messages.decompressed(packed[at], arrow_messages.ZSTD, n) for at, n in frames if n
-    )
-    blocks = (part[at : at + _BLOCK] for part in parts for at in range(0, part.size, _BLOCK))
-    try:
-        return _saved(reading, blocks, lambda size: size / total)
-    except RuntimeError:
-        raise EOFError from None
-
-
-def _zstd_frames(data: bytes) -> Iterator[tuple[slice, int]]:
-    """Where each frame is, and the most that it can hold, from the headers alone (RFC 8878)."""
-    at = 0
-    while at < len(data):
-        start, (magic, flags) = at, struct.unpack_from("<IB", data, at)
-        if magic >> 4 == 0x184D2A5:  # a frame to be skipped
-            at += 8 + struct.unpack_from("<I", data, at + 4)[0]
-            continue
-        is_single = flags >> 5 & 1
-        at += 6 - is_single + (0, 1, 2, 4)[flags & 3]
-        width = (is_single, 2, 4, 8)[flags >> 6]
-        stated = int.from_bytes(data[at : at + width], "little") + 256 * (width == 2)
-        at, most, is_last = at + width, 0, 0
-        while not is_last:
-            low, high = struct.unpack_from("<BH", data, at)
-            is_last, kind, size = low & 1, low >> 1 & 3, low >> 3 | high << 5
-            at += 3 + (1 if kind == 1 else size)
-            most += _ZSTD_BLOCK if kind == 2 else size
-        at += flags & 4  # the checksum
-        yield slice(start, at), min(stated, most) if width else most
+    return pyarrow.CompressedInputStream(packed, "zstd")
 
 
 def members(reading: Reading, kind: str) -> list[tuple[str, Path]]:

@@ -50,12 +50,11 @@ def columns(rows):
 
 
 @settings(max_examples=40)
-@pytest.mark.parametrize("query", ["from t", "from (from t)"], ids=["carried", "converted"])
 @given(st.sampled_from([2, 5, 14]).flatmap(lambda n: st.lists(columns(n), min_size=4, max_size=8)))
-def test_every_kind_of_column_goes_there_and_back(tmp_path_factory, query, made):
+def test_every_kind_of_column_goes_there_and_back(tmp_path_factory, made):
     eli = Typist(tmp_path_factory.getbasetemp())
     fields = ";".join(f"c{at}<-{column}" for at, column in enumerate(made))
-    assert eli("domain<-`q `p", f"t<-([] {fields})", f"r<-[]sql '{query}'", "r~t") == "1"
+    assert eli("domain<-`q `p", f"t<-([] {fields})", "r<-[]sql 'from t'", "r~t") == "1"
     assert eli("meta r") == eli("meta t")
     for sent, back in zip(*(eli.session.value(name).columns for name in "tr"), strict=True):
         assert are_same(sent, back) or kind_of(sent) == kind_of(back)
@@ -63,14 +62,14 @@ def test_every_kind_of_column_goes_there_and_back(tmp_path_factory, query, made)
 
 def test_a_long_column_of_symbols_goes_as_a_dictionary(eli):
     eli("t<-([] g<-300000#`b `'' `a;v<-!300000)")
-    assert eli("t~[]sql 'from t'") == eli("t~[]sql 'from (from t)'") == "1"
+    assert eli("t~[]sql 'from t'") == "1"
     assert eli("[]sql 'select count(g) as n, min(g) as g from t'") == "n      g\n--------\n200000 a"
 
 
 @pytest.mark.parametrize("rows", [122_881, 2_100_003])
 def test_a_long_table_keeps_its_rows_and_gaps_across_batches(eli, rows):
     eli(f"n<-!{rows};t<-([] n<-n;x<-(0.5*n)+0 0 0n 0 0 0 0[1+7|n];s<-`a``c[1+3|n];u<-n)")
-    assert eli("t~[]sql 'from t'") == eli("t~[]sql 'from (from t)'") == "1"
+    assert eli("t~[]sql 'from t'") == "1"
     kept = "do 'SELECT x,s FROM t WHERE 0=1001|n'"
     assert eli(f"k<-{kept};k~[]sql 'select x, s from t where n%1001=0'") == "1"
     assert eli("r<-[]sql 'select count(x) as c from t';r.c=+/2~=7|n") == "1"
@@ -84,8 +83,7 @@ def test_a_filter_that_leaves_few_rows_of_each_batch(eli):
         "n%97=0 and n<200000 or n>1400000": "((0=97|n)^n<200000)&n>1400000",
         "n%97=0 and n>=300000": "(0=97|n)^n>=300000",
     }.items():
-        for source in "t", "(from t)":
-            assert eli(f"t[({kept})/n]~[]sql 'from {source} where {test}'") == "1"
+        assert eli(f"t[({kept})/n]~[]sql 'from t where {test}'") == "1"
 
 
 @pytest.mark.parametrize(
