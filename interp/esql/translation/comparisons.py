@@ -19,10 +19,11 @@ from interp.esql.translation.terms import (
     untranslatable,
 )
 from interp.primitives.scalar.comparison import tolerance_edge
+from interp.primitives.tabular.columns import is_string
 from interp.sql.database import literal
 from interp.values.coerce import text
-from interp.values.kinds import BOOL, CHAR, FLOAT, SYMBOL, nouns
-from interp.values.model import Collection, Value, as_array, items_of, shape_of
+from interp.values.kinds import BOOL, CHAR, FLOAT, SYMBOL, TEMPORAL, nouns
+from interp.values.model import Collection, Value, as_array, items_of, kind_of, shape_of
 
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _MOST_TOLERANT = 200  # floats in a list
@@ -36,10 +37,19 @@ def _near(w: Writer, a: Term, b: Term) -> str:
     return f"ABS({a.sql} - {b.sql}) <= {number(w.env.ct)} * GREATEST(ABS({a.sql}), ABS({b.sql}))"
 
 
+def _padded(term: Term, column: Term) -> Term:
+    """Beside a column of characters, which is padded, blanks at a string's end do not count."""
+    if column.like is None or term.value is None or kind_of(column.like) != CHAR:
+        return term
+    return term._replace(sql=literal(text(term.value, "the text").rstrip(" ")))
+
+
 def equal(w: Writer, left: Term, right: Term) -> Term:
     if (pair := w.alike(left, right)) is None:
-        return Term("FALSE", BOOL)
+        is_mistake = {left.kind, right.kind} <= TEMPORAL
+        return ordered("<", w, left, right) if is_mistake else Term("FALSE", BOOL)
     a, b = pair[::-1] if pair[0].value is not None else pair
+    b = _padded(b, a)
     if is_known(b) and a.kind == FLOAT:
         return condition(f"{a.sql} BETWEEN {_edge(w, b, -1)} AND {_edge(w, b, 1)}")
     if is_known(b):
@@ -81,7 +91,8 @@ def member(w: Writer, left: Term, wanted: Value) -> Term:
         raise untranslatable(f"looking for values in this {wanted.noun}")
     array = as_array(wanted)
     items = items_of(wanted)
-    if array.dtype == CHAR:
+    is_letters = left.like is not None and is_string(left.like) and array.ndim < 2
+    if array.dtype == CHAR and not is_letters:
         items = [np.trim_zeros(row - 32, "b") + 32 for row in array] if array.ndim > 1 else [array]
     terms = [constant(item) for item in items if shape_of(item) != (0,) or left.kind == SYMBOL]
     lists: dict[str, list[str]] = {}
@@ -90,8 +101,8 @@ def member(w: Writer, left: Term, wanted: Value) -> Term:
         if (pair := w.alike(left, term)) is None:
             continue
         is_exact = pair[1].kind != FLOAT or (len(terms) > _MOST_TOLERANT and _is_whole(term))
-        if is_known(term) and is_exact:
-            lists.setdefault(pair[0].sql, []).append(pair[1].sql)
+        if is_known(item := _padded(pair[1], left)) and is_exact:
+            lists.setdefault(pair[0].sql, []).append(item.sql)
         else:
             tests.append(test_of(w, equal(w, left, term)))
     if len(tests := list(dict.fromkeys(tests))) > _MOST_TOLERANT:

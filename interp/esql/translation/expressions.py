@@ -44,19 +44,27 @@ class Translator:
     ) -> None:
         self.outside, self.writer, self.row, self.over_all = outside, writer, row, over_all
         self.names = dict(columns)
+        self._of_scalar: dict[int, bool] = {}  # by the `id` of each node that has been surveyed
         self._constants = Evaluator(outside, heading)
 
     def varies(self, node: tree.Node) -> bool:
         if isinstance(node, tree.Variable):
             return node.name in self.names or node.name == EVERY_ROW
-        if is_aggregation(node) and isinstance(node, tree.Apply):
-            right = node.right
-            if isinstance(right, tree.Constant) and not shape_of(right.value):
-                return True  # SUM 1 counts the rows
-        return any(map(self.varies, node.operands()))
+        return self._of_scalar.get(id(node), False) or any(map(self.varies, node.operands()))
+
+    def _survey(self, node: tree.Node) -> Steps[None]:
+        """An aggregate of a scalar goes over the rows: SUM 1 counts them."""
+        if id(node) not in self._of_scalar:
+            for operand in node.operands():
+                yield from self._survey(operand)
+            right = node.right if isinstance(node, tree.Apply) and is_aggregation(node) else None
+            self._of_scalar[id(node)] = bool(
+                right and not self.varies(right) and not shape_of((yield from self._value(right)))
+            )
 
     def term(self, node: tree.Node) -> Steps[Term]:
         with blaming(node.span):
+            yield from self._survey(node)
             if not self.varies(node):
                 return constant((yield from self._value(node)))
             return (yield from self._varying(node))

@@ -65,7 +65,7 @@ def _arithmetic(sign: str, w: Writer, a: Term, b: Term) -> Term:
 
 
 def _shifted(w: Writer, times: Term, sign: str, steps: Term) -> Term:
-    if steps.kind in PER_DAY and times.kind in (DATE, DATETIME) and sign == "+":
+    if steps.kind in PER_DAY and (times.kind == DATETIME or (times.kind, sign) == (DATE, "+")):
         count = w.converted(steps, TIME).sql
         times = w.converted(times, DATETIME)
     elif steps.kind in TEMPORAL:
@@ -254,7 +254,8 @@ def chosen(w: Writer, items: list[Term], index: Term) -> Term:
     )
     otherwise = w.failing("an index is out of range")
     sql = f"CASE {_whole(w, index, 'an index')} {' '.join(cases)} ELSE {otherwise} END"
-    return Term(sql, kind, may_fail=True)
+    is_whole = kind == INT or kind in PER_DAY  # of literals alone, it would have only 32 bits
+    return Term(f"CAST({sql} AS BIGINT)" if is_whole else sql, kind, may_fail=True)
 
 
 MONADIC: dict[str, Callable[[Writer, Term], Term]] = {

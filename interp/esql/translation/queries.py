@@ -17,6 +17,7 @@ from interp.esql.translation.expressions import Translator
 from interp.esql.translation.relations import Opener, Relation, heading_of
 from interp.esql.translation.terms import Term, Writer, as_text, untranslatable
 from interp.esql.tree import Query
+from interp.primitives.tabular.columns import is_string
 from interp.sql.attaching import database_for
 from interp.sql.database import Database
 from interp.sql.dialects import written_for
@@ -26,6 +27,7 @@ from interp.values.attached import Attached
 from interp.values.context import Context
 from interp.values.kinds import CHAR, FLOAT, INT, MONTH, OBJECT, SYMBOL
 from interp.values.model import Value, as_array, kind_of, shape_of
+from interp.values.symbols import symbol
 from interp.values.tables import Table
 from interp.values.temporal import PER_DAY, from_ticks
 
@@ -81,7 +83,8 @@ def _finished(env: Context, column: Value, term: Term) -> Value:
         column = from_ticks(np.where(missing, 0, ticks).astype(INT), term.kind, missing)
     elif term.kind in (MONTH, FLOAT):
         column = gaps.as_floats(as_array(column)).astype(term.kind, copy=False)
-    like = term.like
+    if (like := term.like) is not None and is_string(like):
+        column = np.where(as_array(column), as_array(column), symbol(" "))  # a missing character
     if term.value is not None and kind_of(term.value) == CHAR:
         like = as_array(term.value).reshape((1, -1) if shape_of(term.value) else 1)
     return column if like is None else restored(env, column, like)

@@ -70,7 +70,8 @@ class Opener:
             if kind in PER_DAY:
                 column = as_array(column).view(GAPPED)
             kind = INT if kind == GAPPED else kind if kind in SQL_TYPES else OBJECT
-            columns[f"c{at}"], terms[title] = column, Term(f"{name}.c{at}", kind, like=like)
+            sql = f"NULLIF({name}.c{at}, ' ')" if is_string(column) else f"{name}.c{at}"
+            columns[f"c{at}"], terms[title] = column, Term(sql, kind, like=like)
         self.database.add_table(name, to_arrow(env, Table(tuple(columns), tuple(columns.values()))))
         return terms
 

@@ -16,16 +16,22 @@ _CELLS = {
     "x": ["_2.5", "0.1", "0.3", "0.30000000000000004", "0", "3", "7.25", "0n"],
     "y": ["_1.5", "0.5", "0", "2", "0n"],
     "b": ["0", "1"],
-    "g": ["`a", "`b", "`B", "`'é z'", "`'a\\b'", "`'it''s'", "`'${x}'", "`''"],
+    "g": ["`a", "`b", "`B", "`'é z'", "`'a\\b'", "`'it''s'", "`'${x}'", "`''", "`'a '"],
     "h": ["`a", "`c", "`''"],
     "d": ["2024.02.29", "2023.12.31", "1969.07.20", "2024.03.01", "0nd"],
     "z": ["2024.02.29T13:07:09.250", "1969.12.31T23:59:59.999", "2024.03.01T00:00:00.000", "0nz"],
     "m": ["2024.02m", "1969.11m", "2023.12m", "0nm"],
     "u": ["09:30", "00:00", "23:59", "0nu"],
     "v": ["09:30:00", "17:45:31", "0nv"],
+    "c": ["09:30:00.000", "23:59:59.999", "0nt"],
 }
 _FOR_SPARK = "ijxybghdz"  # it has no months, and no times of day
-JOINED = "k<-([h<-`a `'' `q] w<-10 20 30;y<-0.5 0n 4;at<-09:30 0nu 10:00;s<-('one';'two';'three'))"
+JOINED = (
+    "k<-([h<-`a `'' `c `q] w<-10 20 30 40;y<-0.5 0n 4 1;at<-09:30 0nu 10:00 11:00;"
+    "s<-('ab';'ab ';'';'three');p<-4 3#'ab a     abc';l<-'a bc')"
+)
+_ROWS = "(2 3#'ab a  ')"
+_TEXTS = ["'ab'", "'ab '", "''", "'a'", "'a '", "' '", "(,'a')"]
 
 
 def table_line(random, rows, names):
@@ -36,6 +42,7 @@ def table_line(random, rows, names):
 class Queries:
     def __init__(self, seed, *, for_spark=False):
         self.random = Random(seed)
+        self.is_joined = False
         self.names = _FOR_SPARK if for_spark else "".join(_CELLS)
 
     def pick(self, *choices):
@@ -67,7 +74,21 @@ class Queries:
             lambda: f"({(name := self.column('dzmu'))}-{self.literal(name)})",
             lambda: f"(`integer cast {self.number(depth - 1)})",
             lambda: f"(10 20[1+{self.test(depth - 1)}])",
+            lambda: f"(100000*{self.pick('', '|', '7 fill ', '3~.')}100000 200000[1+b])",
+            lambda: f"(3000000000{self.pick('+', '-', '|', ' xbar ')}{inner()})",
         )
+
+    def text(self):
+        """Symbols, or strings, among which an empty one is not missing."""
+        joined = ["s", "p", "l"] * self.is_joined
+        return self.pick("g", "(('ab';'';'ab ')[1+b+i>0])", "((`a `'')[1+b])", *joined, *joined)
+
+    def two_times(self):
+        """Of any two kinds, though some do not go together."""
+        a = self.column("dzzmuvc")
+        b = self.pick(a, self.column("dzmuvc"), self.column("dzm" if a in "dzm" else "uvc"))
+        sign = self.pick("+", "+", "-", "-", "~.", "_.", "=", "<", ">=")
+        return f"({self.pick(a, a, self.literal(a))}{sign}{self.pick(b, self.literal(b))})"
 
     def number(self, depth=2):
         if depth <= 0:
@@ -87,12 +108,13 @@ class Queries:
         )
 
     def moment(self):
-        name = self.column("dzmuv")
-        span = "00:05 xbar " if name in "zuv" else "7 xbar "
+        name = self.column("dzmuvc")
+        span = "00:05 xbar " if name in "zuvc" else "7 xbar "
         return self.pick(
             name,
             f"({name}{self.pick('+', '-')}{self.pick('i', 'j', '40')})",
             f"({self.pick(span, '3 xbar ', self.literal(name) + ' fill ')}{name})",
+            f"(z{self.pick('+', '-')}{self.pick('05:00', '00:00:01', 'z.time')})",
             self.pick("z.date", "z.time", "(00:15 xbar z.time)"),
             f"({self.pick('`month', '`date', '`datetime')} cast {self.column('dzm')})",
             f"({self.pick('`minute', '`second')} cast {self.column('zuv')})",
@@ -101,6 +123,7 @@ class Queries:
     def test(self, depth=2):
         sign = self.pick("=", "~=", "<", "<=", ">", ">=")
         name = self.column("ijxydzmuv")
+        strings = f"({self.pick(*_TEXTS)};{self.pick(*_TEXTS)})"
         tests = [
             f"({name}{sign}{self.literal(name)})",
             f"({self.literal(name)}{sign}{name})",
@@ -109,6 +132,8 @@ class Queries:
             f"(g{self.pick('=', '~=')}{self.pick('h', self.literal('g'))})",
             f"(g IN {self.literal('g')} {self.literal('g')})",
             f"(g{sign}'b')",
+            f"({self.text()}{self.pick('=', '~=', ' IN ', ' LIKE ')}{self.pick(*_TEXTS)})",
+            f"({self.text()} IN {self.pick(strings, _ROWS)})",
             f"(g LIKE {self.pick(*map(quoted, ['%', 'a%', '_', '', 'a' + chr(92) + '%', '% _']))})",
             "(d IN ('2024-02-29','1969-07-20'))",
             "b",
@@ -126,12 +151,17 @@ class Queries:
             "g", "h", "y", "(`z fill h)", self.moment, self.test, lambda: self.integer(1)
         )
 
+    def group(self):
+        return self.pick(self.key, self.key, self.text)
+
     def aggregate(self):
         return self.pick(
             "COUNT *",
+            lambda: f"{self.pick('SUM', 'COUNT', 'MAX')}({self.pick('1', '1+[]IO', '2 3')})",
             lambda: f"{self.pick('SUM', 'AVG', 'MEDIAN', 'SDEV')} {self.number(1)}",
             lambda: f"{self.pick('MIN', 'MAX', 'FIRST', 'LAST', 'COUNT')} {self.key()}",
-            lambda: f"COUNT(DISTINCT {self.column('gjd')})",
+            lambda: f"COUNT {self.text()}",
+            lambda: f"COUNT(DISTINCT {self.pick(self.column('gjd'), self.text)})",
             lambda: f"SUM({self.number(1)})%COUNT(x)",
         )
 
@@ -140,15 +170,17 @@ class Queries:
 
     def query(self):
         source = self.pick("{0}", "{0}", "{0}", "{0} lj k", "{0} ij k")
-        extra = "" if source == "{0}" else ",w,at,s"
+        self.is_joined = source != "{0}"
+        extra = ",w,at,s" * self.is_joined
         shape, sorts = self.pick(
             lambda: (self.some(lambda: self.pick(self.number, self.key), "f") + extra, ["i", "g"]),
             lambda: ("DISTINCT " + self.some(self.key, "f", 2), ["f0", "j"]),
             lambda: (self.some(self.aggregate, "f"), []),
             lambda: (
-                f"n<-COUNT *,{self.some(self.aggregate, 'f')} BY {self.some(self.key, 'k', 2)}",
+                f"n<-COUNT *,{self.some(self.aggregate, 'f')} BY {self.some(self.group, 'k', 2)}",
                 ["n", "k0", "SUM i"],
             ),
+            lambda: (f"i,f0<-{self.two_times()}", ["i"]),
             lambda: (self.pick("", "BY h", "f0<-i-AVG j"), ["i"]),
         )
         tests = [
