@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from interp.sql.copies import source
 from interp.sql.database import NOT_FINITE, ROW, Database, Dialect, quoted
 from interp.sql.exchange import from_arrow
 from interp.sql.failures import failure_of
@@ -48,18 +49,19 @@ class Duck(Database):
 
     def add_view(self, name: str, table: Attached, *, ordered: bool = False) -> dict[str, DType]:
         files, variable = describe(self.engine, table.location), next(self._variables)
-        self.engine.run(f"SET VARIABLE {variable} = $1", [files.names])
+        self.engine.run(
+            f"SET VARIABLE {variable} = $1", [list(map(self.engine.scratch_name, files.paths))]
+        )
         fields = [f"{sql} AS {quoted(title)}" for title, (sql, _) in files.columns.items()]
-        fields += [f"{files.row} AS {ROW}"] * ordered
+        fields += [f"CAST(file_index AS BIGINT) * {2**40} + file_row_number AS {ROW}"] * ordered
         for title, sql in files.unchecked.items() if ordered else ():
             checked, column = files.columns[title][0], quoted(f"{title} as stored")
             fields.append(
                 f"CASE WHEN getvariable('careful') THEN {checked} ELSE {sql} END AS {column}"
             )
             self.unchecked[name, title] = column
-        source = f"{files.function}(getvariable('{variable}'), {files.options})"
         self.engine.run(
-            f"CREATE TEMP VIEW {quoted(name)} AS SELECT {', '.join(fields)} FROM {source}"
+            f"CREATE TEMP VIEW {quoted(name)} AS SELECT {', '.join(fields)} FROM {source(variable)}"
         )
         table.names = tuple(files.columns)
         return {title: kind for title, (_, kind) in files.columns.items()}

@@ -1,42 +1,54 @@
-"""How DuckDB is to read attached files, so that it sees what `[]read` would give."""
+"""How DuckDB is to read attached files, so that it sees what `[]read` would give.
 
+It reads the plain columns of Parquet where they are. If there is anything else, such as CSV, it
+reads a temporary copy, which `[]read`'s own code has converted.
+"""
+
+import contextlib
 import os
+import re
+import shutil
+import tempfile
+import weakref
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
+from urllib.parse import unquote
 
-import numpy as np
-
-from interp.errors import EliError
-from interp.sql.database import Leaf, leaves_of, literal, quoted
-from interp.sql.text_files import Columns, describe_text
+from interp.sql.copies import FILE, Columns, copied
+from interp.sql.database import literal, quoted
+from interp.sql.parquet_files import FINITE, Footer, plain_columns, require_distinct
 from interp.storage.files import file_errors
-from interp.tablefiles import kinds_record
 from interp.tablefiles.arrow.engine import Engine
 from interp.tablefiles.cells.headers import column_names
 from interp.tablefiles.cells.table_types import typed_table
 from interp.tablefiles.choices import Choices
-from interp.tablefiles.reading import Cells, Column, Reading
-from interp.tablefiles.sources import listing
-from interp.tablefiles.sources.joining import NO_PARTITION, partitions_of
-from interp.values.kinds import BOOL, DATE, DATETIME, FLOAT, INT, SYMBOL, TEMPORAL, TIME, DType
-from interp.values.model import kind_of
+from interp.tablefiles.delimited.reader import read_delimited
+from interp.tablefiles.reading import Column, Reading
+from interp.tablefiles.sources import listing, unpacking
+from interp.tablefiles.sources.joining import Part, joined, with_partitions
+from interp.tablefiles.sources.sniffing import COMPRESSIONS, format_of
+from interp.tablefiles.spool import spooled
+from interp.tablefiles.writing.spelling import spelled
+from interp.values import gaps
+from interp.values.kinds import BOOL, DATE, DATETIME, FLOAT, GAPPED, INT, MONTH, SYMBOL
+from interp.values.model import as_array
 
 _MOST_REMEMBERED = 32
-_PARTITION_TYPES = {BOOL: "BOOLEAN", INT: "BIGINT", FLOAT: "DOUBLE", DATE: "DATE"}
+_TYPES = {BOOL: "BOOLEAN", INT: "BIGINT", FLOAT: "DOUBLE", SYMBOL: "VARCHAR"}
+_TYPES |= {DATE: "DATE", MONTH: "DATE", DATETIME: "TIMESTAMP"}
+_LARGE_FILES = "/var/tmp"  # /tmp may be in memory
 
 
-class Files(NamedTuple):
-    names: list[str]
-    function: str
-    options: str
+@dataclass
+class Files:
+    paths: list[Path]
     columns: Columns
-    row: str  # SQL that ascends with the rows
     notes: list[str]
     unchecked: dict[str, str]  # the columns of floats, with any NaN and infinity still in them
 
 
-# Finding the types of a text file takes a pass over it, so it is done again only after a change.
-_known: dict[tuple[object, ...], Files] = {}
+# By location, the latest last. Files are described again only after a change.
+_known: dict[str, tuple[object, Files]] = {}
 
 
 def describe(duck: Engine, location: str) -> Files:
@@ -47,96 +59,101 @@ def describe(duck: Engine, location: str) -> Files:
         else:
             found = [(reading.name, reading.path)]
         states = [(path, os.stat(path)) for _, path in found]  # noqa: PTH116
-        key = location, *((path, s.st_size, s.st_mtime_ns, s.st_ino) for path, s in states)
-        if key not in _known:
-            if len(_known) >= _MOST_REMEMBERED:
-                _known.clear()
-            _known[key] = _described(duck, reading, found)
-    return _known[key]
+    state = [(path, s.st_size, s.st_mtime_ns, s.st_ino) for path, s in states]
+    entry = _known.pop(location, None)
+    if entry is None or entry[0] != state or not entry[1].paths[0].exists():
+        entry = None  # the old copy goes first
+        entry = state, _described(duck, reading, found)
+    _known[location] = entry
+    if len(_known) > _MOST_REMEMBERED:
+        del _known[next(iter(_known))]
+    return entry[1]
 
 
 def _described(duck: Engine, reading: Reading, found: list[tuple[str, Path]]) -> Files:
-    paths = [path for _, path in found]
-    names = [duck.scratch_name(path) for path in paths]
-    partitions = _partitions(reading, [name for name, _ in found])
-    options = f"hive_partitioning = {bool(partitions)}"
-    options += ", hive_types_autocast = false" * bool(partitions)
-    duck.run("SET VARIABLE described = $1", [names])
-    are_parquet = set(map(_is_parquet, paths))
-    if len(are_parquet) > 1:
-        raise reading.error("it holds Parquet files and others; attach a pattern such as *.parquet")
-    if are_parquet.pop():
-        function, options = "read_parquet", f"{options}, union_by_name = true"
-        columns = _parquet_columns(duck, reading, len(names))
-        row = "CAST(file_index AS BIGINT) * 1099511627776 + file_row_number"
-    else:
-        layout, columns = describe_text(duck, reading, paths)
-        function, options, row = "read_csv", f"{options}, {layout}", "row_number() OVER ()"
-    unchecked = {
-        name: sql
-        for name, (sql, kind) in columns.items()
-        if kind == FLOAT and function == "read_parquet"
-    }
-    for name, sql in unchecked.items():
-        columns[name] = f"CASE WHEN isfinite({sql}) THEN {sql} END", FLOAT
-    for name, each in partitions.items():
-        columns.setdefault(name, each)
-    return Files(names, function, options, columns, row, reading.notes, unchecked)
-
-
-def _is_parquet(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(4) == b"PAR1"
-
-
-def _partitions(reading: Reading, names: list[str]) -> Columns:
-    """A column for each folder such as `day=7` on the way to the files."""
-    found = list(map(partitions_of, names))
-    if any(each.keys() != found[0].keys() for each in found):
-        raise reading.error("its files are not all in folders of the same keys, such as day=7")
-    columns: Columns = {}
-    for key, name in zip(found[0], column_names(reading, list(found[0])), strict=True):
-        cells = Cells.of(reading.env, [each[key] for each in found])
-        cells.decimal = "point"
-        kind = kind_of(typed_table(reading, [Column(name, cells)]).columns[0])
-        sql = f"NULLIF(NULLIF({quoted(key)}, {literal(NO_PARTITION)}), '')"
-        if kind in _PARTITION_TYPES:
-            columns[name] = f"CAST({sql} AS {_PARTITION_TYPES[kind]})", kind
+    is_chosen = "TMPDIR" in os.environ or not os.access(_LARGE_FILES, os.W_OK)
+    place = tempfile.gettempdir() if is_chosen else _LARGE_FILES
+    with (
+        file_errors("attach", reading.name),
+        tempfile.TemporaryFile(dir=place) as reading.spool,
+        contextlib.closing(reading.scratch),
+    ):
+        owns = [reading.of_part(path, name) for name, path in found]
+        files = Files([own.path for own in owns], {}, reading.notes, {})
+        stored = [Footer(own) for own in owns if format_of(own) == "parquet"]
+        if 0 < len(stored) < len(owns):
+            raise reading.error(
+                "it holds Parquet files and others; attach a pattern such as *.parquet"
+            )
+        duck.run("SET VARIABLE files = $1", [list(map(duck.scratch_name, files.paths))])
+        plain = plain_columns(duck, stored) if stored else {}
+        parts = []
+        for at, own in enumerate(owns):
+            with reading.env.meter.part(at, 1, 2 * len(owns)):
+                reading.env.poll()
+                columns = stored[at].columns(plain) if stored else _text_columns(own)
+            parts.append(with_partitions(Part(own, columns)))
+        whole = joined(reading, parts)
+        require_distinct(reading, [column.name for column in whole])
+        if listing.is_several(reading.path):
+            keys = [x for x in whole if not any(x.name in each.leaves for each in stored)]
+            if stored and len(plain) + len(keys) == len(whole):
+                plain |= _partitions(reading, parts, keys)
         else:
-            columns[name] = sql, SYMBOL
+            reading.notes[:] = (note.removeprefix(f"{reading.name}: ") for note in reading.notes)
+        if others := [column for column in whole if column.name not in plain]:
+            folder = Path(tempfile.mkdtemp(prefix="eli-", dir=place))
+            remove = weakref.finalize(files, shutil.rmtree, folder, ignore_errors=True)
+            try:
+                with reading.env.meter.part(1, 1, 2):
+                    files.paths, plain = copied(duck, reading, parts, others, plain, folder)
+            except BaseException:
+                remove()
+                raise
+    files.columns = {x.name: plain[x.name] for x in whole if x.name in plain}
+    for name, (sql, kind) in files.columns.items():
+        if kind == FLOAT:
+            files.unchecked[name], files.columns[name] = sql, (FINITE.format(sql), FLOAT)
+    # `[]attach` takes no choices, so what a note says of them does not hold.
+    files.notes = [re.sub(r"; (?:if letters.*|'\w+:[^']*' .*)", "", note) for note in reading.notes]
+    return files
+
+
+def _text_columns(reading: Reading) -> list[Column]:
+    with contextlib.closing(reading.scratch):
+        if (kind := format_of(reading)) in COMPRESSIONS:
+            unpacking.decompress(reading, kind)
+        if format_of(reading) != "text":
+            raise reading.error(
+                "only Parquet and CSV files can be attached; "
+                "read it with []read, and write it as .parquet"
+            )
+        return [replace(x, content=spooled(reading, x.content)) for x in read_delimited(reading)]
+
+
+def _partitions(reading: Reading, parts: list[Part], keys: list[Column]) -> Columns:
+    """The columns of folders such as `day=7`, from each file's name, or else none of them.
+
+    DuckDB skips the files that a condition on these rules out.
+    """
+    trial = replace(reading, notes=[], doubts=[])
+    table, columns = typed_table(trial, keys), {}
+    names = [part.reading.path.as_posix() for part in parts if part.rows]
+    titles = {x for part in parts for x in re.findall(r"([^/=]+)=[^/]*/", part.reading.name)}
+    for name, values in zip(table.names, map(as_array, table.columns), strict=True):
+        own = (x for x in titles if column_names(replace(trial, notes=[]), [unquote(x)]) == [name])
+        pattern = rf".*/(?:{'|'.join(map(re.escape, own))})=([^/]*)/"
+        texts = [found[1] if (found := re.match(pattern, x)) else None for x in names]
+        values = gaps.as_exact(values)
+        pairs = set(zip(texts, spelled(values), strict=True))
+        if trial.doubts or None in texts or len(pairs) > len(set(texts)):
+            return {}
+        sql = f"regexp_extract({quoted(FILE)}, {literal(pattern)}, 1)"
+        suffix = "-01" * (values.dtype == MONTH)
+        if cases := [f"WHEN {literal(x or '')} THEN {literal(y)}" for x, y in pairs if x != y]:
+            sql = f"CASE {sql} {' '.join(cases)} ELSE {sql} END"
+        kind = INT if values.dtype == GAPPED else values.dtype
+        sql = f"NULLIF({sql}, '')" + f" || '{suffix}'" * bool(suffix)
+        columns[name] = f"CAST({sql} AS {_TYPES.get(kind, 'TIME')})", kind
+    reading.notes += trial.notes
     return columns
-
-
-def _parquet_columns(duck: Engine, reading: Reading, count: int) -> Columns:
-    source = (
-        "read_parquet(getvariable('described'), hive_partitioning = false, union_by_name = true)"
-    )
-    leaves = leaves_of(duck.arrow_schema(f"SELECT * FROM {source}"))
-    titles = [" ".join(leaf.path) for leaf in leaves]
-    (records,) = duck.run(
-        "SELECT decode(value) FROM parquet_kv_metadata(getvariable('described')) "
-        "WHERE key = encode($1)",
-        [kinds_record.KEY],
-    )
-    is_agreed = len(records) == count and len(set(records.tolist())) == 1
-    recorded = kinds_record.recorded_kinds(records[0] if is_agreed else "", titles)
-    if hidden := {"file_index", "file_row_number"} & {title.lower() for title in titles}:
-        raise EliError("limit error", f"an attached table cannot have a column {hidden.pop()}")
-    parts = zip(column_names(reading, titles), leaves, recorded, strict=True)
-    return {name: _parquet_column(leaf, kind) for name, leaf, kind in parts}
-
-
-def _parquet_column(leaf: Leaf, recorded: DType | None) -> tuple[str, DType]:
-    sql, kind = ".".join(map(quoted, leaf.path)), leaf.kind
-    if kind is None or kind == SYMBOL:
-        return f"CAST({sql} AS VARCHAR)", SYMBOL
-    if kind == FLOAT:
-        # By way of its text, a single 0.1 stays 0.1.
-        sql = f"CAST({f'CAST({sql} AS VARCHAR)' if leaf.type == 'float' else sql} AS DOUBLE)"
-        return sql, kind
-    if kind == INT:
-        return f"CAST({sql} AS BIGINT)", kind
-    if kind == DATETIME:
-        return f"date_trunc('millisecond', CAST({sql} AS TIMESTAMP))", kind
-    is_coarser = recorded in TEMPORAL and kind in (DATE, TIME) and np.can_cast(recorded, kind)
-    return sql, recorded if is_coarser and recorded is not None else kind

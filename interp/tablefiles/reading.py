@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, count, islice
 from pathlib import Path
-from typing import Literal, NamedTuple, TypeAlias, TypeVar
+from typing import IO, Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -36,6 +36,8 @@ class Cells:
     keeps_blanks: bool = False  # at the ends of its symbols
     guarded: bool = False  # whether an apostrophe may stand before what looks like a formula
     may_be_text: bool = False  # as the file hints, so that a doubt leaves it text and stops nothing
+    # If these are only witnesses: the row of each in the whole column, and how many it stands for.
+    origins: tuple[Array, Array] | None = None
 
     @classmethod
     def of(cls, env: Context, cells: Sequence[str], stored: Stored = "untyped") -> "Cells":
@@ -98,6 +100,7 @@ class Reading:
     offers: dict[str, list[str]] = field(default_factory=dict)  # for `sheet:` and `member:`
     separator: str = ""  # of a text file; it tells which decimal mark is usual
     scratch: Scratch = field(default_factory=Scratch)
+    spool: IO[bytes] | None = None  # takes the columns of a long text file, in place of memory
 
     def __post_init__(self) -> None:
         self.name = self.name or self.path.name

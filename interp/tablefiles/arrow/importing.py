@@ -228,7 +228,7 @@ def arrow_columns(
     metadata = metadata_of(schema) if metadata is None else metadata
     if len(meanings) != len(paths):
         meanings = [path.meaning for path in paths]
-    titles, index = [path.title for path in paths], _range_index(metadata)
+    titles, index = [path.title for path in paths], range_index(metadata)
     names = column_names(reading, [*titles, *index])
     most = reading.limit or 2**62
     reserve((min(rows, most), len(paths)))
@@ -264,7 +264,7 @@ def arrow_columns(
     return columns
 
 
-def _range_index(metadata: dict[str, str]) -> dict[str, range]:
+def range_index(metadata: dict[str, str]) -> dict[str, range]:
     """pandas stores an evenly spaced index only as its ends. An unnamed one is no data."""
     try:
         indexes = json.loads(metadata["pandas"])["index_columns"]

@@ -76,7 +76,7 @@ def are_words(reading: Reading, name: str, first: Cells) -> bool:
 
 def as_symbols(reading: Reading, cells: Cells) -> Array:
     """The symbol for each distinct text."""
-    return _symbols(reading.env, cells, _trimmed(reading.env, cells))
+    return symbols(symbol_spellings(reading.env, cells))
 
 
 def _is_text(reading: Reading, name: str, cells: Cells) -> bool:
@@ -90,13 +90,13 @@ def _trimmed(env: Context, cells: Cells, *, forced: bool = False) -> list[str]:
     return list(chain.from_iterable(map(all_trimmed, blocks(env, cells.texts))))
 
 
-def _symbols(env: Context, cells: Cells, trimmed: list[str]) -> Array:
-    texts: Iterable[str] = trimmed
+def symbol_spellings(env: Context, cells: Cells, trimmed: Sequence[str] = ()) -> Iterator[str]:
+    texts: Iterable[str] = trimmed or _trimmed(env, cells)
     if cells.guarded and any("'" in "".join(block) for block in blocks(env, texts)):
         texts = map(unguarded, texts)
     elif cells.keeps_blanks:
         texts = (unicodedata.normalize("NFC", text) for text in cells.texts)
-    return symbols(polled(env, texts))
+    return polled(env, texts)
 
 
 class Draft:
@@ -150,7 +150,14 @@ class Draft:
     def values(self, marks: set[DecimalMark], orders: set[DateOrder]) -> Array:
         """The value of each distinct text."""
         values = None if self.is_text else self._typed(marks, orders)
-        return _symbols(self.reading.env, self.cells, self.texts) if values is None else values
+        if values is None:
+            return symbols(symbol_spellings(self.reading.env, self.cells, self.texts))
+        return values
+
+    def settled(self, marks: set[DecimalMark], orders: set[DateOrder]) -> Choices:
+        """The choices with which any part of this column is read as it is in the whole."""
+        order = self._date_order(orders)[0] if self.moments else None
+        return replace(self.reading.choices, decimal=self._decimal_mark(marks)[0], dates=order)
 
     def _typed(self, marks: set[DecimalMark], orders: set[DateOrder]) -> Array | None:
         if not self.forced and not self.numerals and (spans := self._spans()):
@@ -173,7 +180,10 @@ class Draft:
     def _row(self, item: int) -> int:
         for offsets in reversed(self.nesting):
             item = int(np.searchsorted(offsets, item, "right")) - 1
-        return item
+        return int(self.cells.origins[0][item]) if self.cells.origins else item
+
+    def _count(self, items: Array) -> int:
+        return int(self.cells.origins[1][items].sum()) if self.cells.origins else len(items)
 
     def _rows(self, places: Sequence[int]) -> Array:
         chosen = np.zeros(len(self.texts), bool)
@@ -192,14 +202,16 @@ class Draft:
             # Codes with leading zeros are symbols by nature, and so are words with a few numbers.
             is_code = all(self.texts[place].isdigit() for place in strays) and noun == "number"
             alike = self._rows([*fitting, *self.numerals, *self.moments])
-            if not is_code and len(alike) * 2 >= len(self._rows([*fitting, *strays])):
+            if not is_code and self._count(alike) * 2 >= self._count(
+                self._rows([*fitting, *strays])
+            ):
                 way = f"; 'number:{self.name}' makes such cells missing" * (noun == "number")
                 self._note(f"kept as symbols, since {self._first(strays)} is not a {noun}{way}")
             return False
         if others:
             rows = self._rows(others)
             first = self.texts[self.cells.positions[rows[0]]]
-            self._note(gaps_note(len(rows), first, self._row(rows[0])))
+            self._note(gaps_note(self._count(rows), first, self._row(rows[0])))
         return True
 
     def _spread(self, values: dict[int, _T], dtype: DType, missing: float) -> Array:

@@ -5,6 +5,7 @@ text, for `draft` to judge.
 """
 
 import contextlib
+import itertools
 import operator
 import re
 from collections.abc import Generator, Iterator, Sequence
@@ -20,6 +21,7 @@ from interp.tablefiles.cells.text_column import TextColumn
 from interp.tablefiles.delimited.forms import Form, FormColumn
 from interp.tablefiles.delimited.records import BLANKS
 from interp.tablefiles.reading import Cells, Converted, Reading
+from interp.tablefiles.spool import Spooled
 from interp.values.kinds import Array
 from interp.values.limits import reserve
 from interp.values.texts import Texts
@@ -29,6 +31,7 @@ from interp.values.texts import Texts
 USUAL_LINE = 1_500_000
 _BYTES_PER_COLUMN, _WIDEST_BATCH = 80_000, 5_000_000
 _SPARE = 1.05
+_FIRST, _MOST_MISFITS = 2000, 3  # rows, and pieces
 
 
 class Source(NamedTuple):
@@ -64,7 +67,8 @@ def load(reading: Reading, source: Source, plans: Sequence[Plan]) -> list[Conten
                 if place not in contents
             }
             with contextlib.closing(_batches(duck, source, len(plans), forms)) as batches:
-                contents |= _one_pass(reading, source, plans, forms, batches)
+                one_pass = _spooling_pass if reading.spool else _one_pass
+                contents |= one_pass(reading, source, plans, forms, batches)
             attempt += 1
     return [contents[place] for place in range(len(plans))]
 
@@ -106,11 +110,7 @@ def _one_pass(
         if rows > 1.2 * checked:
             reserve((checked := rows, len(forms)), 4 + 4 * len(values) // len(forms))
         for place, column in words.items():
-            if not source.is_copy and _has_padded_quotes(batch.texts[f"c{place}"]):
-                raise Refusal("it has blanks before a quote")
-            if not source.is_copy and _may_hold_rows(batch, place, len(plans), source.separator):
-                raise Refusal("a cell may hold whole rows")
-            column.take(batch.texts[f"c{place}"])
+            column.take(_checked_texts(source, batch, place, len(plans)))
         values = {
             place: column
             for place, column in values.items()
@@ -123,6 +123,49 @@ def _one_pass(
         if (found := values[place].converted())
     }
     return {**converted, **{place: column.content() for place, column in words.items()}}
+
+
+def _spooling_pass(
+    reading: Reading,
+    source: Source,
+    plans: Sequence[Plan],
+    forms: dict[int, Form | None],
+    batches: Iterator[Batch],
+) -> dict[int, Content]:
+    """Each piece keeps its texts, so a column can bear a few that do not fit its form."""
+    columns = {place: Spooled.like(plans[place].like) for place in forms}
+    misfits, rows, expected = dict.fromkeys(forms, 0), 0, 0
+    for batch in batches:
+        # Python looks at each cell of the first piece.
+        cuts = (
+            [slice(_FIRST), slice(_FIRST, None)]
+            if not rows and batch.rows > _FIRST
+            else [slice(None)]
+        )
+        rows, expected = rows + batch.rows, expected or _expected_rows(source, batch)
+        reading.env.meter.advance(rows, expected)
+        for place, cut in itertools.product(columns, cuts):
+            texts, converted = _checked_texts(source, batch, place, len(plans)).take(cut), None
+            if form := forms[place]:
+                values = form.reader(form, "", len(texts))
+                converted = (
+                    values.converted()
+                    if values.take(texts, batch.numbers[f"v{place}"][cut])
+                    else None
+                )
+                misfits[place] += converted is None
+            columns[place].add(reading, texts, converted)
+        if not (columns := {at: x for at, x in columns.items() if misfits[at] <= _MOST_MISFITS}):
+            break
+    return dict(columns)
+
+
+def _checked_texts(source: Source, batch: Batch, place: int, width: int) -> Texts:
+    if not source.is_copy and _has_padded_quotes(batch.texts[f"c{place}"]):
+        raise Refusal("it has blanks before a quote")
+    if not source.is_copy and _may_hold_rows(batch, place, width, source.separator):
+        raise Refusal("a cell may hold whole rows")
+    return batch.texts[f"c{place}"]
 
 
 def _expected_rows(source: Source, first: Batch) -> int:

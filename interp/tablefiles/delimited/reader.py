@@ -114,7 +114,7 @@ def _is_long(reading: Reading, layout: Layout) -> bool:
     """Going by the length of its first rows. A file that is far too large is refused at once."""
     length = sum(len(row.source) for row in layout.head)
     rows = length and reading.path.stat().st_size * len(layout.head) // length
-    reserve((rows, len(layout.titles)), 4)
+    reserve((0 if reading.spool else rows, len(layout.titles)), 4)
     return rows >= FEW_ROWS and HAS_PYARROW
 
 

@@ -111,7 +111,7 @@ def _column(reading: Reading, parts: list[Column]) -> Column:
     content: Cells | Converted | None = None
     if not all(isinstance(part.content, Cells) for part in parts):
         content = _typed(reading, parts)
-    content = content or _merged(reading, [_as_cells(reading, part) for part in parts])
+    content = content or _merged(reading, [as_cells(reading, part) for part in parts])
     return Column(first.name, content, unnamed, kind, nesting=nesting)
 
 
@@ -120,7 +120,7 @@ def _as_list(reading: Reading, parts: list[Column]) -> List:
     for part in parts:
         content = part.content
         if not isinstance(content, List | np.ndarray):
-            cells = _as_cells(reading, part)
+            cells = as_cells(reading, part)
             content = Draft(reading, part.name, cells).values(set(), set())[cells.positions]
         is_list = isinstance(content, List)
         items += items_of(
@@ -148,38 +148,38 @@ def _typed(reading: Reading, parts: list[Column]) -> Converted | None:
             tenths, version = tenths or content.has_tenths, version or content.has_version
             content = content.vector
         vectors.append(np.asarray(content))
-    vector = _concatenated(vectors)
+    vector = concatenated(vectors)
     if vector is None or len(marks) > 1 or (tenths and version and vector.dtype == FLOAT):
         return None
     return Converted(vector, [], marks)
 
 
-def _is_blank(vector: Array) -> bool:
+def is_blank(vector: Array) -> bool:
     """Whether it has no values, so that its kind says nothing."""
     if vector.dtype in (INT, BOOL, SYMBOL):
         return not vector.size or (vector.dtype == SYMBOL and not vector.any())
     return bool(np.isnan(vector).all())
 
 
-def _concatenated(vectors: list[Array]) -> Array | None:
+def concatenated(vectors: list[Array]) -> Array | None:
     if len({vector.dtype for vector in vectors}) == 1:
         return np.concatenate(vectors)
-    kinds = {vector.dtype for vector in vectors if not _is_blank(vector)}
+    kinds = {vector.dtype for vector in vectors if not is_blank(vector)}
     if kinds == {SYMBOL} or (kinds and kinds <= TEMPORAL and len({x.kind for x in kinds}) == 1):
         kind = np.result_type(*kinds)
     elif kinds <= {INT, FLOAT}:
         if any(vector.dtype == INT and gaps.is_long(vector) for vector in vectors):
             return None
-        has_gaps = any(vector.size and _is_blank(vector) for vector in vectors)
+        has_gaps = any(vector.size and is_blank(vector) for vector in vectors)
         kind = INT if kinds == {INT} and not has_gaps else FLOAT
     else:
         return None
     gap = "NaT" if kind in TEMPORAL else np.nan if kind == FLOAT else 0
-    filled = (np.full(x.size, gap, kind) if _is_blank(x) else x.astype(kind) for x in vectors)
+    filled = (np.full(x.size, gap, kind) if is_blank(x) else x.astype(kind) for x in vectors)
     return np.concatenate(list(filled))
 
 
-def _as_cells(reading: Reading, column: Column) -> Cells:
+def as_cells(reading: Reading, column: Column) -> Cells:
     content = column.content
     if isinstance(content, Converted):
         content = content.recall() if content.recall else content.vector

@@ -42,6 +42,8 @@ class _Sips(io.FileIO):
 
 
 def _check_room(reading: Reading, size: int, growth: float = 1) -> None:
+    if reading.spool:
+        return
     if size > _BLOCK and size * growth > (room := int(free_memory() * _SHARE_OF_FREE_MEMORY)):
         raise EliError(
             "memory error",

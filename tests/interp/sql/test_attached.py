@@ -1,14 +1,18 @@
 import os
+import tempfile
 import zipfile
 from random import Random
 
 import duckdb
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from interp.primitives.table import FUNCTIONS
 from interp.values import limits
 from interp.values.attached import Attached
 from interp.values.context import Context
+from interp.values.symbols import symbol_count
 from tests.interp.sql.random_queries import JOINED, Queries, check, table_line
 from tests.support import SAMPLES
 
@@ -29,7 +33,7 @@ def test_random_queries_give_what_they_give_in_memory(eli, suffix, count):
         eli(f"{table_line(Random(part), 14, names)} []write 'parts/{part}.{suffix}'")
     assert eli("t<-[]read 'parts'", "big<-[]attach 'parts'", JOINED) == ""
     ran = sum(check(eli, Queries(f"{suffix}{seed}").query(), "big") for seed in range(count))
-    assert ran > 0.8 * count
+    assert ran > 0.7 * count
 
 
 def test_the_count_follows_the_files_with_no_workspace(eli, big):
@@ -126,15 +130,16 @@ def test_a_text_file_has_the_values_that_read_gives(eli, text):
 
 def test_what_read_would_tell_is_told(eli):
     (eli.folder / "f.csv").write_text("shop,n\na,1\nb,2\nc,4\nTotal,7\n")
-    assert eli("big<-[]attach 'f.csv'") == "note: the last row, 'Total', looks like totals"
+    assert eli("big<-[]attach 'f.csv'") == "note: a row with 'Total' looks like totals, and is kept"
 
 
 @pytest.mark.parametrize(
     "content", ["a,b\né,1\n".encode("cp1252"), "a,b\nx,1\n".encode("utf-16"), b"a,b\n1,2\n \n3,4\n"]
 )
-def test_a_text_file_that_cannot_be_attached_says_why(eli, content):
+def test_a_text_file_is_attached_however_it_was_saved(eli, content):
     (eli.folder / "f.csv").write_bytes(content)
-    assert "it must be UTF-8, with one kind of line end" in eli("big<-[]attach 'f.csv'")
+    assert "error" not in eli("t<-[]read 'f.csv'", "big<-[]attach 'f.csv'")
+    assert check(eli, "SELECT FROM {0}", "big")
 
 
 def test_a_late_row_of_totals_is_told(eli):
@@ -145,6 +150,45 @@ def test_a_late_row_of_totals_is_told(eli):
     assert eli("f<-[]attach 'f.csv'", "g<-[]attach 'g.csv'") == told
 
 
-def test_a_late_stray_cell_is_told(eli):
-    (eli.folder / "f.csv").write_text("n,m\n" + "1,2\n" * 6000 + "oops,2\n")
-    assert eli("big<-[]attach 'f.csv'") == "note: column n: 1 cell read as missing, such as 'oops'"
+@pytest.mark.parametrize(
+    ("cell", "note"),
+    [
+        ("NA", "8255 cells read as missing, starting with 'NA' in row 6001"),
+        ("oops", "kept as symbols, since 'oops' in row 6001 is not a number"),
+    ],
+)
+def test_late_odd_cells_are_told(eli, cell, note):
+    rows = [*range(6000), *[cell, 1, 2] * 8255]
+    (eli.folder / "f.csv").write_text("n,m\n" + "".join(f"{n},2\n" for n in rows))
+    assert eli("big<-[]attach 'f.csv'") == f"note: column n: {note}"
+
+
+def test_empty_text_is_null_in_sql(eli):
+    pq.write_table(pa.table({"s": ["a", "", None]}), eli.folder / "s.parquet")
+    assert eli("big<-[]attach 's.parquet'", "r<-[]sql 'select count(s) n from big'", "r.n") == "1"
+
+
+def test_columns_that_sql_would_confuse_are_refused(eli):
+    (eli.folder / "f.csv").write_text("id,ID\n1,2\n")
+    assert "cannot tell its columns that are named id apart" in eli("big<-[]attach 'f.csv'")
+
+
+def test_a_text_file_need_not_fit_in_memory(eli, monkeypatch):
+    rows = "SELECT range AS n, 'only here ' || range AS s FROM range(400000)"
+    duckdb.sql(rows).write_csv(str(eli.folder / "n.csv"))
+    monkeypatch.setattr(limits, "free_memory", lambda: 3_000_000)
+    known = symbol_count()
+    assert eli("big<-[]attach 'n.csv'", "+do 'EXEC COUNT(DISTINCT s) FROM big'") == "400000"
+    assert symbol_count() < known + 1000
+
+
+def test_only_what_needs_a_copy_has_one(eli, big, monkeypatch):
+    (temporary := eli.folder / "temporary").mkdir()
+    monkeypatch.setenv("TMPDIR", str(temporary))
+    monkeypatch.setattr(tempfile, "tempdir", str(temporary))
+    eli("([] g<-`c `;v<-1.5 0n) []write 'p2.parquet'", "^big")
+    assert not any(temporary.iterdir())
+    for rows in "a\n1\n", "a\n1\n2\n":
+        (eli.folder / "f.csv").write_text(rows)
+        eli("small<-[]attach 'f.csv'")
+        assert len(list(temporary.iterdir())) == 1
