@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from interp.sql.spark import Spark, public_address
 from interp.values.attached import BRING_IN, SPARK_SCHEME, Attached
 from interp.values.context import Context
 from interp.values.kinds import OBJECT, DType
-from interp.values.model import as_array
+from interp.values.model import Value, as_array
 from interp.values.tables import Table
 
 VIEW = "eli_rows"  # a view of a plainer name could hide a table of the server's
@@ -77,5 +78,14 @@ def head(table: Attached, env: Context, rows: int) -> Table:
     return Table(tuple(kinds), tuple(columns))
 
 
-def samples_of(kinds: dict[str, DType]) -> dict[str, np.ndarray]:
-    return {name: np.zeros(0, kind) for name, kind in kinds.items() if kind != OBJECT}
+def list_like(kind: Any) -> Value | None:
+    """The kind of a column of lists may carry one of the form that it is to have."""
+    like: Value | None = (kind.metadata or {}).get("like")
+    return like
+
+
+def samples_of(kinds: dict[str, DType]) -> dict[str, Value]:
+    samples = {
+        x: list_like(kind) if kind == OBJECT else np.zeros(0, kind) for x, kind in kinds.items()
+    }
+    return {name: sample for name, sample in samples.items() if sample is not None}

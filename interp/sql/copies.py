@@ -152,7 +152,7 @@ def copied(
         duck.run("SET VARIABLE converted = $1", [duck.scratch_name(path)])
         duck.run_measured(
             f"COPY (SELECT {', '.join(fields)} FROM {source('files')} POSITIONAL JOIN "
-            "read_parquet(getvariable('converted'), hive_partitioning = false)) "
+            "(FROM read_parquet(getvariable('converted'), hive_partitioning = false))) "
             "TO $1 (FORMAT parquet)",
             [(folder / "whole").as_posix()],
         )

@@ -10,13 +10,14 @@ import re
 import shutil
 import tempfile
 import weakref
+from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
 from urllib.parse import unquote
 
 from interp.sql.copies import FILE, Columns, copied
 from interp.sql.database import literal, quoted
-from interp.sql.parquet_files import FINITE, Footer, plain_columns, require_distinct
+from interp.sql.parquet_files import FINITE, Footer, plain_columns
 from interp.storage.files import file_errors
 from interp.tablefiles.arrow.engine import Engine
 from interp.tablefiles.cells.headers import column_names
@@ -80,7 +81,7 @@ def _described(duck: Engine, reading: Reading, found: list[tuple[str, Path]]) ->
     ):
         owns = [reading.of_part(path, name) for name, path in found]
         files = Files([own.path for own in owns], {}, reading.notes, {})
-        stored = [Footer(own) for own in owns if format_of(own) == "parquet"]
+        stored = [Footer(duck, own) for own in owns if format_of(own) == "parquet"]
         if 0 < len(stored) < len(owns):
             raise reading.error(
                 "it holds Parquet files and others; attach a pattern such as *.parquet"
@@ -94,7 +95,9 @@ def _described(duck: Engine, reading: Reading, found: list[tuple[str, Path]]) ->
                 columns = stored[at].columns(plain) if stored else _text_columns(own)
             parts.append(with_partitions(Part(own, columns)))
         whole = joined(reading, parts)
-        require_distinct(reading, [column.name for column in whole])
+        for name, count in Counter(column.name.lower() for column in whole).items():
+            if count > 1:
+                raise reading.error(f"SQL cannot tell its columns that are named {name} apart")
         if listing.is_several(reading.path):
             keys = [x for x in whole if not any(x.name in each.leaves for each in stored)]
             if stored and len(plain) + len(keys) == len(whole):

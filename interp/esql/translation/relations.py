@@ -15,6 +15,7 @@ from interp.esql.translation.terms import (
 )
 from interp.primitives.tabular.columns import column_named, is_string
 from interp.primitives.tabular.filling import is_text_column
+from interp.sql.attaching import list_like
 from interp.sql.database import ROW, Database, quoted
 from interp.sql.dialects import written_for
 from interp.sql.exchange import to_arrow
@@ -144,4 +145,4 @@ def _column(relation: Relation, name: str, title: str) -> Term:
 def _attached(sql: str, kind: np.dtype) -> Term:
     if kind in PER_DAY:
         sql = f"(native_epoch_us({sql}) // {1000 * milliseconds_in(kind)})"
-    return Term(sql, kind)
+    return Term(sql, kind, like=list_like(kind))

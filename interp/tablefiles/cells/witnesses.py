@@ -76,10 +76,8 @@ def _outcome(converted: Converted) -> Hashable:
     if (vector := gaps.plain(vector[~missing])).dtype in (INT, FLOAT):
         large = np.abs(vector[(vector >= gaps.LONG) | (vector <= -gaps.LONG)])
         bounds = np.array([0, *_SIZES], vector.dtype)  # the least integer stays negative
-        sizes = [
-            *np.unique(np.searchsorted(bounds, large, "right")),
-            (np.rint(vector) != vector).any(),
-        ]
+        sizes += [*np.unique(np.searchsorted(bounds, large, "right"))]
+        sizes += (np.rint(vector) != vector).any(), ((vector < 0) | (vector > 1)).any()
     topics = (re.sub(r"'.*'|[\d,]+|s\b", "", note) for note in notes)
     return vector.dtype, bool(missing.any()), bool(missing.all()), *sizes, *topics, *findings
 

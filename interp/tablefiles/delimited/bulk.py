@@ -31,7 +31,7 @@ from interp.values.texts import Texts
 USUAL_LINE = 1_500_000
 _BYTES_PER_COLUMN, _WIDEST_BATCH = 80_000, 5_000_000
 _SPARE = 1.05
-_FIRST, _MOST_MISFITS = 2000, 3  # rows, and pieces
+_FIRST, _MOST_MISFITS = 400, 3  # rows, and pieces
 
 
 class Source(NamedTuple):

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import filterfalse
 from pathlib import PurePosixPath
 from typing import NamedTuple
 from urllib.parse import unquote
 
 import numpy as np
 
-from interp.tablefiles.cells.column_types import Draft, plain_values
+from interp.tablefiles.cells.column_types import Draft, as_symbols, plain_values
 from interp.tablefiles.cells.headers import column_names
 from interp.tablefiles.cells.numbers import has_tenths, is_version
 from interp.tablefiles.choices import DecimalMark
@@ -133,12 +134,21 @@ def _typed(reading: Reading, parts: list[Column]) -> Converted | None:
     """The column, if each file settles its own part with nothing to tell, and the parts agree."""
     vectors, marks = [], frozenset[DecimalMark]()
     tenths = version = False
+    # A text file gives symbols only for words, and then the other files' cells are words too.
+    has_words = reading.separator and any(
+        getattr(x.content, "dtype", None) == SYMBOL for x in parts
+    )
     for part in parts:
         content = part.content
         if isinstance(content, Cells):
             tenths |= any(map(has_tenths, content.texts))
             version |= any(map(is_version, content.texts))
-            if (values := plain_values(reading, part.name, content)) is None:
+            values = (
+                as_symbols(reading, content)
+                if has_words
+                else plain_values(reading, part.name, content)
+            )
+            if values is None:
                 return None
             content = values[content.positions]
         elif isinstance(content, Converted):
@@ -161,6 +171,10 @@ def is_blank(vector: Array) -> bool:
     return bool(np.isnan(vector).all())
 
 
+def are_truths(numbers: Array) -> bool:
+    return bool(((numbers == 0) | (numbers == 1) | np.isnan(numbers)).all())
+
+
 def concatenated(vectors: list[Array]) -> Array | None:
     if len({vector.dtype for vector in vectors}) == 1:
         return np.concatenate(vectors)
@@ -172,6 +186,8 @@ def concatenated(vectors: list[Array]) -> Array | None:
             return None
         has_gaps = any(vector.size and is_blank(vector) for vector in vectors)
         kind = INT if kinds == {INT} and not has_gaps else FLOAT
+    elif kinds == {BOOL, FLOAT} and all(map(are_truths, filterfalse(is_blank, vectors))):
+        kind = FLOAT  # as booleans are in a file that has gaps among them
     else:
         return None
     gap = "NaT" if kind in TEMPORAL else np.nan if kind == FLOAT else 0

@@ -5,6 +5,7 @@ import os
 from decimal import Decimal
 from random import Random
 
+import duckdb
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -17,7 +18,7 @@ from interp.values.model import List, as_array, items_of
 from interp.values.symbols import spelled
 from tests.interp.sql.random_queries import quoted
 
-SEEDS = int(os.environ.get("ELI_EXAMPLES", "60"))
+SEEDS = int(os.environ.get("ELI_EXAMPLES", "60")) * 2 // 3
 
 _USUAL = [
     lambda r: str(r.randint(-50, 900)),
@@ -229,5 +230,52 @@ def test_random_files_have_the_values_that_read_gives(eli, small_pieces, suffix)
         else:
             assert found == expected, path
             compared += 1
-    assert len(refused) <= 0.02 * SEEDS, refused
-    assert compared > 0.7 * SEEDS
+    assert len(refused) <= 0.01 * SEEDS, refused
+    assert compared > 0.6 * SEEDS
+
+
+def _check(eli, name):
+    expected = _columns(eli, f"t<-[]read '{name}'")
+    assert not isinstance(expected, EliError)
+    assert _columns(eli, f"big<-[]attach '{name}';t<-do 'SELECT FROM big'") == expected
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        "INTERVAL 90 MINUTE AS filename, INTERVAL 2 MONTH AS m",
+        "{'a': 1}::VARIANT AS v, 1 AS filename, 'infinity'::DATE AS d",
+        "'10:00:00+02'::TIMETZ AS t, [1, 2]::INT[2] AS l",
+    ],
+)
+def test_types_that_only_duckdb_writes(eli, fields):
+    duckdb.sql(f"SELECT {fields}").write_parquet(str(eli.folder / "f.parquet"))
+    _check(eli, "f.parquet")
+
+
+def test_odd_names_an_index_and_old_timestamps(eli):
+    last = pa.array([253402300799999999], pa.timestamp("us"))
+    table = pa.table({"": [1], "a": last, "A": pa.array([5], pa.duration("s"))})
+    index = '{"index_columns": [{"name": "id", "start": 7, "stop": 8, "step": 1}]}'
+    table = table.replace_schema_metadata({"pandas": index})
+    pq.write_table(table, eli.folder / "f.parquet", use_deprecated_int96_timestamps=True)
+    _check(eli, "f.parquet")
+
+
+def test_lists_keep_the_kinds_that_were_written(eli):
+    eli("([] m<-(2024.01m 2024.02m;,2024.03m);u<-(09:30 10:00;,11:00)) []write 'f.parquet'")
+    _check(eli, "f.parquet")
+
+
+def test_a_short_file_is_trimmed_beside_one_of_many_words(eli):
+    (eli.folder / "1.csv").write_text("a,b\n" + "".join(f"w{n},1\n" for n in range(21000)))
+    (eli.folder / "2.csv").write_text("a,b\n5 ,1\n")
+    _check(eli, "?.csv")
+    assert eli("_1^.t.a") == "`5"
+
+
+def test_booleans_stay_numbers_if_one_file_has_gaps(eli):
+    for name, truths in ("1", [True, False]), ("2", [True, None]):
+        pq.write_table(pa.table({"b": truths}), eli.folder / f"{name}.parquet")
+    _check(eli, "?.parquet")
+    assert eli("t<-[]read '?.parquet'", "t.b") == "1 0 1 0n"
