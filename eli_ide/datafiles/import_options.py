@@ -34,6 +34,7 @@ _QUOTES = {"May span lines": "multiline", "End with the line": "line"}
 _CENTURIES = {f"{year} to {year + 99}": year for year in (1900, 1930, 1950, 2000)}
 _TIMES = {"Hours:minutes": "hm", "Minutes:seconds": "ms"}
 _KEYS = {"Name the rows": "rows", "Name the columns": "columns"}
+_UNTITLED = {"First column": "first", "Last column": "last"}
 _ACROSS = 3
 
 
@@ -77,6 +78,10 @@ class ImportOptions(QObject):
         hint = "A cell that is not a number becomes missing"
         self.number = self._words("number", "As n&umbers", "column names", hint)
         self.keys = self._choice("keys", "&JSON keys", _KEYS, "The outer ones, of nested objects")
+        hint = "Words or numbers that stand for a missing value"
+        self.missing = self._words("missing", "Missin&g", "such as NA, -999", hint)
+        hint = "Which column has no title, if the header is one short"
+        self.untitled = self._choice("untitled", "U&ntitled", _UNTITLED, hint)
 
     def _add(self, key: str, label: str, field: QWidget) -> None:
         named(field, f"import_{key}", label.replace("&", ""))
@@ -147,6 +152,8 @@ class ImportOptions(QObject):
             century=self.century.currentData(),
             times=self.times.currentData(),
             keys=self.keys.currentData(),
+            missing=tuple(filter(None, map(str.strip, self.missing.text().split(",")))),
+            untitled=self.untitled.currentData(),
         )
 
 

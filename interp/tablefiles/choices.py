@@ -34,6 +34,8 @@ class Choices:
     century: int | None = None  # the first of the hundred years that two digits can mean
     times: Literal["hm", "ms"] | None = None  # what the parts of 19:45 are
     keys: Literal["rows", "columns"] | None = None  # what the outer keys name, in JSON
+    missing: tuple[str, ...] = ()  # words or numbers that stand for a missing value
+    untitled: Literal["first", "last"] | None = None  # the column that a short header leaves out
 
     def keeps_text(self, column: str) -> bool:
         return column not in self.number and (column in self.text or "*" in self.text)
@@ -93,6 +95,10 @@ def _list(word: str) -> tuple[str, ...]:
     return tuple(re.split(r"[\s,]+", word))
 
 
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(filter(None, map(str.strip, text.split(","))))
+
+
 def _lines(word: str) -> tuple[int, ...]:
     return tuple(int(number.replace("_", "-")) for number in _list(word))
 
@@ -118,4 +124,6 @@ _PARSERS: dict[str, tuple[Callable[[str], Any], str]] = {
     "century": (_within(100, 9900), "the earliest year, such as 1900 or 1930"),
     "times": _one_of("hm", "ms"),
     "keys": _one_of("rows", "columns"),
+    "missing": (_words, "words or numbers, as in missing:NA,-999"),
+    "untitled": _one_of("first", "last"),
 }

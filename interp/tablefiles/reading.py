@@ -99,6 +99,8 @@ class Reading:
     doubts: list[str] = field(default_factory=list)  # what only a choice can settle
     offers: dict[str, list[str]] = field(default_factory=dict)  # for `sheet:` and `member:`
     separator: str = ""  # of a text file; it tells which decimal mark is usual
+    is_exact: bool = False  # whether a program wrote it so that every row is one of the table
+    footnotes: int = 0  # the rows left out below the table
     scratch: Scratch = field(default_factory=Scratch)
     spool: IO[bytes] | None = None  # takes the columns of a long text file, in place of memory
 

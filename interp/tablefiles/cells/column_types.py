@@ -108,6 +108,9 @@ class Draft:
         self.reading, self.name, self.cells, self.nesting = reading, name, cells, nesting
         self.forced = name in reading.choices.number
         self.texts = _trimmed(reading.env, cells, forced=self.forced)
+        # A placeholder is a gap among numbers anyway, and the long reader tells of it.
+        if words := set(filterfalse(is_placeholder, reading.choices.missing)):
+            self.texts = ["" if text in words else text for text in self.texts]
         self.is_text = _is_text(reading, name, cells) or self._are_addresses()
         self.numerals: dict[int, Numeral] = {}
         self.moments: dict[int, Moment] = {}

@@ -2,26 +2,21 @@
 
 import re
 import unicodedata
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, count, islice, zip_longest
+from itertools import chain, count, islice, pairwise, zip_longest
 from typing import NamedTuple
 
 from interp.errors import plural
 from interp.syntax.lexer import MARKS, is_name
 from interp.tablefiles.cells.recognizing import is_data, is_placeholder, trimmed
+from interp.tablefiles.cells.rows import Row, kept_rows
 from interp.tablefiles.reading import Reading, excerpt
 
 HEAD = 200  # rows that are looked at to find the layout
 _YEAR = re.compile(r"(?:19|20)\d\d")
-
-
-class Row(NamedTuple):
-    """A row that is not empty."""
-
-    line: int  # where it starts, from 1
-    cells: Sequence[str]
-    source: str = ""  # in a text file, unless the cells are no longer as it has them
+_COMMENT = re.compile(r"#.* |##|// ")
+_DASHES = re.compile(r":?[-=]{2,}:?")
 
 
 class Layout(NamedTuple):
@@ -32,7 +27,7 @@ class Layout(NamedTuple):
 
 
 def find_layout(reading: Reading, all_rows: Iterable[Row]) -> Layout:
-    rows, chosen = _without_skipped(reading, all_rows), reading.choices.header
+    rows, chosen = kept_rows(reading, all_rows), reading.choices.header
     header = None
     if chosen:
         header = next((row for row in rows if row.line >= chosen), None)
@@ -45,20 +40,12 @@ def find_layout(reading: Reading, all_rows: Iterable[Row]) -> Layout:
         header, head = _split(reading, head)
     if header:
         header, head = _with_lower_levels(reading, header, head)
-        header = _with_row_names(reading, header, head)
+        if head and chosen is None and _is_rule(head[0]) and not reading.is_exact:
+            reading.notes.append(f"left out the dashes on line {head[0].line}")
+            header, head = header._replace(source=""), head[1:]
+        header = _with_untitled(reading, header, head)
     titles = list(header.cells) if header else [""] * _usual_length(head)
     return Layout(header, titles, head[: reading.limit], islice(chain(head, rows), reading.limit))
-
-
-def _without_skipped(reading: Reading, rows: Iterable[Row]) -> Iterator[Row]:
-    skip = frozenset(reading.choices.skip)
-    held: deque[Row] = deque()
-    from_end = -min(skip | {0})
-    for row in rows:
-        held.append(row)
-        if len(held) > from_end and (first := held.popleft()).line not in skip:
-            yield first
-    yield from (row for back, row in enumerate(held, -len(held)) if not {back, row.line} & skip)
 
 
 def _usual_length(rows: Sequence[Row]) -> int:
@@ -68,25 +55,25 @@ def _usual_length(rows: Sequence[Row]) -> int:
 
 def _split(reading: Reading, head: list[Row]) -> tuple[Row | None, list[Row]]:
     """The header, if there is one, and the rows below it."""
-    start = _header_place(head)
-    if start and (higher := _higher_header(reading, head, start)) is not None:
+    comments = _comment_count(head)
+    start = _header_place(head[comments:])
+    if start and (higher := _higher_header(reading, head[comments:], start)) is not None:
         start = higher
-    if start:
-        reading.notes.append(
-            f"left out {plural(start, 'line')} above the header, starting with "
-            f"{excerpt(' '.join(head[0].cells))}; 'header:{head[0].line}' keeps them"
-        )
+    if start := start + comments:
+        note_lines_above(reading, start, head[0].line, " ".join(head[0].cells))
     header, *body = head[start:]
-    cells = _filled(header)
-    if _data_count(header) == len(cells):
+    if all(map(is_data, header.filled)) and not _are_years(header, body):
         reading.notes.append(
             f"line {header.line} holds no names, so it was read as data; "
             f"'header:{header.line}' makes it the header"
         )
         return None, head[start:]
+    if header.cells[0].startswith("# "):
+        note_names_in_comment(reading, header.line)
     if reading.choices.levels or _is_upper_level(header, body):
         return header, body
-    if body and 0 < _data_count(header) >= _data_count(body[0]):
+    numbers = [sum(map(is_data, row.filled)) for row in (header, *body[:1])]
+    if numbers[0] == len(header.filled) or (body and 0 < numbers[0] >= numbers[1]):
         reading.notes.append(
             f"line {header.line} was taken as the header; 'header:0' makes it data"
         )
@@ -95,6 +82,40 @@ def _split(reading: Reading, head: list[Row]) -> tuple[Row | None, list[Row]]:
             f"line {body[0].line} is unlike the rows below it; 'skip:{body[0].line}' leaves it out"
         )
     return header, body
+
+
+def note_lines_above(reading: Reading, count: int, line: int, text: str) -> None:
+    reading.notes.append(
+        f"left out {plural(count, 'line')} above the header, starting with {excerpt(text)}; "
+        f"'header:{line}' keeps them"
+    )
+
+
+def note_names_in_comment(reading: Reading, line: int) -> None:
+    reading.notes.append(f"the comment on line {line} gave the names; 'skip:{line}' leaves it out")
+
+
+def _comment_count(head: Sequence[Row]) -> int:
+    """The comments at the top, but for a last one that fits the columns and has no rival."""
+    count = next((at for at, row in enumerate(head) if not _COMMENT.match(row.cells[0])), 0)
+    if count and len(head[count - 1].cells) == _usual_length(head[count:]):
+        is_full = len(head[count - 1].filled) == len(head[count - 1].cells)
+        return count - (is_full and not _heads_data(head[count], head[count + 1 :], []))
+    return count
+
+
+def _are_years(row: Row, below: Sequence[Row]) -> bool:
+    """Whether its numbers are a run of years, above cells that are mostly not years."""
+    if len(row.filled) < 2 or not all(map(_YEAR.fullmatch, row.filled)):
+        return False
+    steps = {int(b) - int(a) for a, b in pairwise(row.filled)}
+    is_run = steps <= set(range(1, 11)) or steps <= set(range(-10, 0))
+    cells = [cell for other in below for cell in other.filled]
+    return is_run and 2 * sum(map(bool, map(_YEAR.fullmatch, cells))) <= len(cells)
+
+
+def _is_rule(row: Row) -> bool:
+    return len(row.filled) > 1 and all(map(_DASHES.fullmatch, row.filled))
 
 
 def _higher_header(reading: Reading, head: Sequence[Row], place: int) -> int | None:
@@ -109,10 +130,10 @@ def _higher_header(reading: Reading, head: Sequence[Row], place: int) -> int | N
         is_short = len(above.cells) > 1 and _lacks_row_title(above, head[place:])
         if is_short and not _heads_data(full, below, []):
             return place - 1
-    usual = sorted(len(_filled(row)) for row in head[place:])[len(below) // 2]
+    usual = sorted(len(row.filled) for row in head[place:])[len(below) // 2]
     for at, row in enumerate(head[:place]):
-        fill = len(_filled(row))
-        is_wide = fill > 1 and (2 * fill > len(_filled(full)) or fill >= usual)
+        fill = len(row.filled)
+        is_wide = fill > 1 and (2 * fill > len(full.filled) or fill >= usual)
         is_near = full.line - row.line == place - at and len(row.cells) == len(full.cells)
         if is_wide and is_near and not _data_count(row) and not row.cells[0].startswith("#"):
             if _heads_data(full, below, row.cells, least=place - at):
@@ -145,10 +166,10 @@ def _is_upper_level(upper: Row, rows: Sequence[Row]) -> bool:
     spans = [at for at in range(1, len(tops)) if tops[at - 1] and not tops[at]]
     if not any(lows[at - 1] and lows[at] for at in spans) or _data_count(upper):
         return False
-    if len(_filled(upper)) == 1 and tops[0]:  # a title
+    if len(upper.filled) == 1 and tops[0]:  # a title
         return False
     is_lacking = any(top and not low for top, low in zip(tops, lows, strict=True))
-    is_repeating = len(set(_filled(rows[0]))) < len(_filled(rows[0]))
+    is_repeating = len(set(rows[0].filled)) < len(rows[0].filled)
     if (is_lacking or is_repeating) and _heads_data(rows[0], rows[1:], []):
         return True
     # A row of data would not lack what every other row has.
@@ -192,13 +213,17 @@ def _lacks_row_title(header: Row, rows: Sequence[Row]) -> bool:
     return (are_names or is_count) and is_distinct and has_last
 
 
-def _with_row_names(reading: Reading, header: Row, head: Sequence[Row]) -> Row:
-    if not _lacks_row_title(header, head):
+def _with_untitled(reading: Reading, header: Row, head: Sequence[Row]) -> Row:
+    """With a blank title more, if it is one short."""
+    place = reading.choices.untitled
+    if place is None and _lacks_row_title(header, head):
+        reading.notes.append(
+            "the header is one title short, so the first column was taken to be row names, and is "
+            "c1; 'untitled:last' gives the titles to the first columns"
+        )
+    elif place is None or not head or _usual_length(head) != len(header.cells) + 1:
         return header
-    reading.notes.append(
-        "the header is one title short, so the first column was taken to be row names, and is c1"
-    )
-    return Row(header.line, ["", *header.cells])
+    return Row(header.line, [*header.cells, ""] if place == "last" else ["", *header.cells])
 
 
 def _is_annotation(row: Row, below: Sequence[Row]) -> bool:
@@ -213,18 +238,14 @@ def _is_word(cell: str) -> bool:
     return bool(cell) and not is_placeholder(cell) and not is_data(cell)
 
 
-def _filled(row: Row) -> list[str]:
-    return list(filter(None, map(trimmed, row.cells)))
-
-
 def _data_count(row: Row) -> int:
     """Years do not count, since they often head columns."""
-    return sum(is_data(cell) and not _YEAR.fullmatch(cell) for cell in _filled(row))
+    return sum(is_data(cell) and not _YEAR.fullmatch(cell) for cell in row.filled)
 
 
 def _header_place(head: Sequence[Row]) -> int:
     """Titles and remarks fill fewer cells than the header does, and a header holds words."""
-    fills = [len(_filled(row)) for row in head]
+    fills = [len(row.filled) for row in head]
     length = _usual_length(head)
     full = max(fill for fill, row in zip(fills, head, strict=True) if len(row.cells) == length)
     for place, row in enumerate(head):
@@ -245,7 +266,7 @@ def _header_place(head: Sequence[Row]) -> int:
     if is_wordy and is_early and (after_gap or any(map(_data_count, below))):
         return place
     first_wide = lone.index(False) if False in lone else 0
-    is_named = not any(map(is_data, _filled(head[first_wide])[:1])) and (
+    is_named = not any(map(is_data, head[first_wide].filled[:1])) and (
         full > 2 or after_gap or is_wordy
     )
     return first_wide if is_named else 0

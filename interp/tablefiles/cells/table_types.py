@@ -5,8 +5,9 @@ from collections.abc import Sequence, Set
 
 import numpy as np
 
-from interp.errors import EliError
+from interp.errors import EliError, plural
 from interp.tablefiles.cells.column_types import Draft
+from interp.tablefiles.cells.numbers import is_integer, numeral
 from interp.tablefiles.choices import DateOrder, DecimalMark
 from interp.tablefiles.list_columns import nested
 from interp.tablefiles.reading import (
@@ -20,6 +21,7 @@ from interp.values.kinds import (
     FLOAT,
     GAPPED,
     INT,
+    MAX_INT,
     MIN_INT,
     SYMBOL,
     TEMPORAL,
@@ -27,12 +29,13 @@ from interp.values.kinds import (
     DType,
 )
 from interp.values.model import List, Value
-from interp.values.symbols import spelling_of
+from interp.values.symbols import spelling_of, symbols
 from interp.values.tables import Table
 
 TOTAL = re.compile(r"(?:grand )?totals?:?|sum|summe|gesamt", re.IGNORECASE)
 _DATE_TITLE = re.compile(r"(?:^|_|(?<=[a-z])(?=D))(?i:date|day|datum)(?:_|$)")
 _SERIAL_DAYS = 18_264, 54_789  # 1950 to 2050
+_GAP_WORDS = "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "\\N"
 _GLANCE = 100  # rows, which mostly show that a column has fractions
 
 
@@ -68,6 +71,8 @@ def typed_table(reading: Reading, columns: Sequence[Column]) -> Table:
             _note_decimal_commas(reading, name, content.vector, content.marks)
             content = content.vector
         if isinstance(content, np.ndarray):
+            content = _with_chosen_gaps(reading, content)
+            _note_words_for_gaps(reading, column, content)
             values[name] = nested(reading.env, as_recorded(content, column.kind), column.nesting)
         else:
             values[name] = content
@@ -92,6 +97,35 @@ def _checked(
     else:
         is_sure = content.assumed == "point" and marks != {"comma"}
     return content if is_sure or reading.choices.decimal else content.recall()
+
+
+def _with_chosen_gaps(reading: Reading, vector: Array) -> Array:
+    """With a missing value for each word or number of `missing:`, whichever reader made it."""
+    words = reading.choices.missing
+    if words and vector.dtype == SYMBOL:
+        return np.where(np.isin(vector, symbols(words)), symbols([""]), vector)
+    spellings = [found.point for word in words if (found := numeral(word)) and found.point]
+    if spellings and vector.dtype == FLOAT:
+        return np.where(np.isin(vector, list(map(float, spellings))), np.nan, vector)
+    if spellings and vector.dtype in (INT, GAPPED):
+        integers = [x for x in map(int, filter(is_integer, spellings)) if abs(x) <= MAX_INT]
+        if (found_at := np.isin(gaps.bits(vector), integers)).any():
+            return gaps.from_marked(np.where(found_at, gaps.GAP, gaps.bits(vector)))
+    return vector
+
+
+def _note_words_for_gaps(reading: Reading, column: Column, vector: Array) -> None:
+    """Only where a file has no other way to say that a value is missing."""
+    is_untyped = isinstance(column.content, Cells) and column.content.stored != "verbatim"
+    if vector.dtype != SYMBOL or reading.choices.keeps_text(column.name):
+        return
+    if (reading.separator or is_untyped) and not reading.is_exact:
+        found = vector[np.isin(vector, symbols(_GAP_WORDS))]
+        if words := ",".join(sorted(map(spelling_of, np.unique(found)))):
+            reading.notes.append(
+                f"column {column.name}: {words} stays text in {plural(found.size, 'cell')}; "
+                f"'missing:{words}' reads it as missing"
+            )
 
 
 def _note_decimal_commas(
@@ -127,7 +161,8 @@ def _note_totals(reading: Reading, vectors: Sequence[Array]) -> None:
             word = spelling_of(vector[-1])
             if TOTAL.fullmatch(word) and vector[-1] not in vector[:-1]:
                 reading.notes.append(
-                    f"the last row, '{word}', looks like totals; 'skip:_1' leaves it out"
+                    f"the last row, '{word}', looks like totals; "
+                    f"'skip:_{reading.footnotes + 1}' leaves it out"
                 )
                 return
 

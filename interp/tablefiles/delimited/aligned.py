@@ -9,15 +9,16 @@ import numpy as np
 
 from interp.errors import plural
 from interp.tablefiles.cells.dates import moment
-from interp.tablefiles.cells.headers import Row
+from interp.tablefiles.cells.headers import note_names_in_comment
 from interp.tablefiles.cells.numbers import numeral
 from interp.tablefiles.cells.recognizing import is_data, is_placeholder
+from interp.tablefiles.cells.rows import FOOTNOTE, Row
 from interp.tablefiles.choices import FIXED
 from interp.tablefiles.reading import Reading, blocks, excerpt
 from interp.values.kinds import Array
 from interp.values.limits import reserve
 
-_RULE = re.compile(r"[ +|]*[-=]{3}[-= +|]*\s*")  # as drawn under a header
+_RULE = re.compile(r"(?=.*[-=]{3})[-= +|]*\s*")  # as drawn under a header
 _WIDE_GAP = re.compile(r"\S[ \xa0]{2,}\S")
 _WIDEST = 4000  # characters in a line of fixed width
 _TITLE_LINES = 12
@@ -25,24 +26,52 @@ _TITLE_LINES = 12
 
 def separator(reading: Reading, head: Sequence[str], marked: str) -> str:
     """A blank, `FIXED` or nothing. `marked` is the separator that the lines would have else."""
-    lines = [line for _, line in _table_lines(reading, head)]
+    lines = [line for _, line in table_lines(reading, head)]
     if marked and not _may_be_within_cells(lines, marked):
         return ""
-    below = lines[_title_count(lines) :]
-    are_apart, start = _are_words_apart(below), _fixed_start(reading, head)
+    lines = _finished(lines)
+    count, start = _title_count(lines), _fixed_start(reading, head)
+    below = lines[count:]
+    are_apart = _are_words_apart(below)
+    if are_apart and not start and _are_labels(reading, below):
+        reading.notes.append("each line was kept whole; 'separator:blank' splits it at blanks")
+        return ""
     if not (are_apart and start):
         return FIXED if start else " " * are_apart
+    # Where each row has more words than the header, that only looks like a title.
+    if count and next(table_lines(reading, head, start))[1] in lines[:count]:
+        return FIXED
     return FIXED if _has_blanks_in_cells(reading, head, start, _words(below)) else " "
+
+
+def _finished(lines: list[str]) -> list[str]:
+    """Without a last line that is shorter than the rows above it."""
+    return (
+        lines[:-1] if len(lines) > 3 and len(lines[-1].split()) < len(lines[-2].split()) else lines
+    )
+
+
+def _are_labels(reading: Reading, lines: Sequence[str]) -> bool:
+    """Whether they are like `Hall 1`, where the suffix or the title suggests one column."""
+    words = lines[-1].split()
+    is_phrase = lines[0][:1].isupper() and lines[0][1:].islower()
+    return (
+        sum(map(is_data, words)) == 1
+        and (is_phrase or reading.suffix in (".csv", ".tsv"))
+        and not re.search(r'\S\s\s+\S|["\t]', "\0".join(lines))
+    )
 
 
 def _has_blanks_in_cells(
     reading: Reading, head: Sequence[str], start: int, rows: list[list[str]]
 ) -> bool:
     """Whether fixed widths give fewer columns than words do, and still part all the numbers."""
-    lines = [line for _, line in _table_lines(reading, head, start)]
+    lines = [line for _, line in table_lines(reading, head, start)]
     cuts = [slice(*ends) for ends in pairwise([*_starts(reading, lines), None])]
-    cells = (line[cut].split() for line in lines[1:] for cut in cuts)
-    are_parted = not any(len(words) > 1 and is_data(words[-1]) for words in cells)
+    cells = (line[cut].strip() for line in lines[1:] for cut in cuts)
+    if len(rows[0]) == len(cuts):  # a date and its time have one title
+        cells = (cell for cell in cells if not moment(cell))
+    are_parted = not any(" " in cell and is_data(cell.split()[-1]) for cell in cells)
     return are_parted and len(cuts) < len(rows[-1])
 
 
@@ -58,13 +87,13 @@ def _title_count(lines: Sequence[str]) -> int:
     return count if is_few and are_numbers and not is_short_header else 0
 
 
-def _table_lines(
+def table_lines(
     reading: Reading, lines: Iterable[str], start: int = 1
 ) -> Iterator[tuple[int, str]]:
     start, skip = max(start, reading.choices.header or 1), reading.choices.skip
     for number, line in enumerate(lines, 1):
-        is_text = line.strip() and not line.startswith("#") and not _RULE.fullmatch(line)
-        if is_text and number >= start and number not in skip:
+        is_aside = line.startswith("#") or _RULE.fullmatch(line) or FOOTNOTE.match(line)
+        if line.strip() and not is_aside and number >= start and number not in skip:
             yield number, line.rstrip()
 
 
@@ -108,8 +137,8 @@ def _are_words_apart(lines: Sequence[str]) -> bool:
 
 def with_plain_blanks(reading: Reading, head: Sequence[str], lines: Iterable[str]) -> Iterator[str]:
     """The lines with no tabs or rules, and without the `#` that NumPy puts before a header."""
-    table = list(_table_lines(reading, head))
-    count = _title_count([line for _, line in table])
+    table = list(table_lines(reading, head))
+    count = _title_count(_finished([line for _, line in table]))
     titles, table = dict(table[:count]), table[count:]
     rows = _words(line for _, line in table)
     if titles:
@@ -127,7 +156,9 @@ def with_plain_blanks(reading: Reading, head: Sequence[str], lines: Iterable[str
     for number, line in enumerate(lines, 1):
         if line.startswith("#"):
             is_header = number == above and len(line[1:].split()) == len(rows[0])
-            if not is_header and not is_told:
+            if is_header and reading.choices.header is None and number not in reading.choices.skip:
+                note_names_in_comment(reading, number)
+            elif not is_header and not is_told:
                 is_told = True
                 reading.notes.append("left out the lines that start with #")
             line = line[1:] if is_header else ""
@@ -161,17 +192,27 @@ def _starts(reading: Reading, lines: Sequence[str]) -> list[int]:
     return starts
 
 
+def _rules(reading: Reading, head: Sequence[str], start: int) -> list[str]:
+    """The line under the header, if it has dashes for each column."""
+    first = next(table_lines(reading, head, start), (0, ""))[0]
+    return [
+        x.rstrip() for x in head[first : first + 1] if _RULE.fullmatch(x) and len(x.split()) > 1
+    ]
+
+
 def _fixed_start(reading: Reading, head: Sequence[str]) -> int:
     """The line at which columns of fixed width begin, below any title, or 0."""
     after_gaps = [n + 2 for n, line in enumerate(head[:_TITLE_LINES]) if not line.strip()]
     widths = {0: 1}
     for start in 1, *after_gaps:
-        lines = [line for _, line in _table_lines(reading, head, start)]
+        lines = [line for _, line in table_lines(reading, head, start)]
         if len(lines) < 2 or max(map(len, lines)) > _WIDEST or "\t" in "".join(lines):
             continue
         is_padded = 2 * sum(bool(_WIDE_GAP.search(line)) for line in lines) >= len(lines)
-        is_ruled = any(map(_RULE.fullmatch, head[start : start + 1]))
-        is_most = 2 * len(lines) > sum(1 for _ in _table_lines(reading, head))
+        is_ruled = any(map(_RULE.fullmatch, head[start : start + 1])) or _rules(
+            reading, head, start
+        )
+        is_most = 2 * len(lines) > sum(1 for _ in table_lines(reading, head))
         if (is_padded or is_ruled) and is_most:
             widths[start] = len(_starts(reading, lines))
     return max(widths, key=widths.__getitem__)
@@ -182,13 +223,14 @@ def fixed_rows(reading: Reading, head: Sequence[str], lines: Iterable[str]) -> I
     reserve((reading.path.stat().st_size,), 4)
     start = _fixed_start(reading, head) or 1
     every = list(lines)
-    table = [line for _, line in _table_lines(reading, every, start)]
+    table = [line for _, line in table_lines(reading, every, start)]
     if not table:
         return
-    starts = _starts(reading, table)
-    expected = _starts(reading, [line for _, line in _table_lines(reading, head, start)] or table)
+    rules = _rules(reading, head, start)
+    first = [line for _, line in table_lines(reading, head, start)] or table
+    starts, expected = _starts(reading, table + rules), _starts(reading, first + rules)
     if len(starts) < len(expected):
-        _refuse_overrun(reading, _table_lines(reading, every, start), expected)
+        _refuse_overrun(reading, table_lines(reading, every, start), expected)
     if not reading.choices.separator:
         reading.notes.append(
             "the columns were taken to have fixed widths, starting at characters "
@@ -197,7 +239,11 @@ def fixed_rows(reading: Reading, head: Sequence[str], lines: Iterable[str]) -> I
     cuts = [slice(*ends) for ends in pairwise([*starts, None])]
     for number, line in enumerate(every, 1):
         if line.strip() and not _RULE.fullmatch(line):
-            cells = [line.strip()] if number < start else [line[cut].strip() for cut in cuts]
+            cells = (
+                [line.strip()]
+                if number < start or FOOTNOTE.match(line)
+                else [line[cut].strip() for cut in cuts]
+            )
             yield Row(number, cells, line)
 
 

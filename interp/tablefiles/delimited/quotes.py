@@ -4,8 +4,8 @@ import functools
 import re
 from collections.abc import Sequence
 
-from interp.tablefiles.cells.headers import Row
 from interp.tablefiles.cells.recognizing import is_data
+from interp.tablefiles.cells.rows import Row
 from interp.tablefiles.reading import Reading, polled
 
 
@@ -37,18 +37,18 @@ class SpanningQuotes:
     def __init__(self, reading: Reading) -> None:
         self._reading = reading
         self._told: set[bool] = set()
-        self._quotes_titles = self._is_ours = False
+        self._quotes_titles = False
 
     def note_header(self, source: str, marked: Sequence[bool]) -> None:
         """A program that quotes its titles knows how to quote."""
-        self._quotes_titles, self._is_ours = source.count('"') > 1, any(marked)
+        self._quotes_titles, self._reading.is_exact = source.count('"') > 1, any(marked)
 
     def are_stray(
         self, line: int, lines: Sequence[str], cells: Sequence[str] | None, previous: Row | None
     ) -> bool:
         """Whether each line is a row. `cells` is the other reading, if the quotes allow one."""
         reading = self._reading
-        if reading.choices.quotes or self._is_ours or previous is None:
+        if reading.choices.quotes or reading.is_exact or previous is None:
             return False
         rows, width = [], len(previous.cells)
         for text in polled(reading.env, filter(str.strip, lines)):

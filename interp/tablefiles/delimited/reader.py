@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import io
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -11,19 +12,21 @@ from interp.errors import plural
 from interp.storage.files import file_encoding
 from interp.tablefiles.arrow.engine import Refusal
 from interp.tablefiles.arrow.library import HAS_PYARROW
-from interp.tablefiles.cells.headers import Layout, Row, column_names, find_layout
+from interp.tablefiles.cells.headers import Layout, column_names, find_layout
 from interp.tablefiles.cells.numbers import may_be_codes, numeral, proven_marks
-from interp.tablefiles.cells.recognizing import is_placeholder, trimmed
+from interp.tablefiles.cells.recognizing import is_data, is_placeholder, trimmed
+from interp.tablefiles.cells.rows import Row, footnote_count
 from interp.tablefiles.choices import FIXED
 from interp.tablefiles.delimited.bulk import USUAL_LINE, Content, Plan, Source, load
 from interp.tablefiles.delimited.forms import FORMS
 from interp.tablefiles.delimited.records import BLANKS, ROW_OF_GAPS, quoted_titles, read_rows
 from interp.tablefiles.reading import Cells, Column, Reading, excerpt
-from interp.values.kinds import TIME
+from interp.values.kinds import FLOAT, INT, TIME
 from interp.values.limits import reserve
 
 # DuckDB skips a header unchecked, so an odd quote there would swallow rows.
 _PLAIN_TITLE = re.compile(r'[^"]*|"[^"]*"')
+_TAIL_BYTES = 1 << 16
 FEW_ROWS = 2000  # with fewer, Python has read a column before DuckDB has planned how to
 
 
@@ -90,6 +93,7 @@ def _plans(reading: Reading, layout: Layout, names: Sequence[str]) -> list[Plan]
             for form in FORMS
             if (form.mark is None or marks == {form.mark})
             and form.fits(*sample)
+            and (form.dtype in (INT, FLOAT) or not any(map(form.fits, choices.missing)))
             and (form.dtype != TIME or choices.times != "ms")
         ]
         is_text = verbatim or not sample or choices.keeps_text(name) or may_be_codes(sample)
@@ -159,7 +163,17 @@ def _looks_tidy(reading: Reading, layout: Layout) -> bool:
             row.source.count(padded) == "".join(row.cells).count(padded)
             for row in (header, *layout.head)
         )
+        and not _may_have_footnotes(reading)
     )
+
+
+def _may_have_footnotes(reading: Reading) -> bool:
+    with reading.path.open("rb") as file:
+        file.seek(max(0, reading.path.stat().st_size - _TAIL_BYTES))
+        lines = io.StringIO(file.read().decode(errors="replace"), newline="")
+    records = csv.reader(lines, delimiter=reading.separator, skipinitialspace=True)
+    rows = [Row(records.line_num, cells) for cells in records if "".join(cells).strip(BLANKS)]
+    return footnote_count(rows) > 0
 
 
 def _has_short_lines(reading: Reading) -> bool:
@@ -175,12 +189,20 @@ def _has_short_lines(reading: Reading) -> bool:
 
 
 def _even_rows(reading: Reading, layout: Layout) -> Iterator[Row]:
-    """The body. A row may differ from the header's length only by cells that have no purpose."""
+    """The body. A row may differ from the header's length only by cells that have no purpose.
+
+    The last may be unfinished.
+    """
     width = len(layout.titles)
     named = max((i + 1 for i, title in enumerate(layout.titles) if title.strip()), default=width)
     for row in layout.body:
         if len(row.cells) != width:
-            if len(row.cells) < named or "".join(row.cells[width:]).strip(BLANKS):
+            if len(row.cells) < named and next(layout.body, None) is None:
+                reading.notes.append(
+                    f"the last line, {row.line}, has only {len(row.cells)} of {width} fields, and "
+                    "the rest were read as missing; the file may have been cut short"
+                )
+            elif len(row.cells) < named or "".join(row.cells[width:]).strip(BLANKS):
                 others = "the header has" if layout.header else "the others have"
                 raise reading.error(
                     f"line {row.line} has {plural(len(row.cells), 'field')}, but {others} {width}: "
@@ -193,9 +215,13 @@ def _even_rows(reading: Reading, layout: Layout) -> Iterator[Row]:
 def _advice(reading: Reading, layout: Layout, row: Row) -> str:
     """Leaving out one row helps only if the next is not like it."""
     is_usual = len(layout.head) > 1 and all(len(x.cells) == len(row.cells) for x in layout.head)
+    if layout.header and is_usual and len(row.cells) == len(layout.titles) + 1:
+        return "say which column has no title, with 'untitled:first' or 'untitled:last'"
     if layout.header and is_usual:
         return f"mend the header, or do without it with 'header:0 skip:{layout.header.line}'"
     advice = f"mend it, or leave it out with 'skip:{row.line}'"
+    if len(row.cells) > len(layout.titles) and not any(map(is_data, row.filled)):
+        advice += f"; if the table starts there, choose 'header:{row.line}'"
     if '"' in row.source and not reading.choices.quotes:
         return f"{advice}; if its quotes are only text, 'quotes:line' reads them so"
     if reading.separator == " " and not reading.choices.separator:

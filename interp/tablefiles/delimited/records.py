@@ -9,11 +9,13 @@ from itertools import chain, islice
 
 from interp.errors import EliError
 from interp.storage.files import decoding_errors
-from interp.tablefiles.cells.headers import HEAD, Row
+from interp.tablefiles.cells.headers import HEAD, note_lines_above
 from interp.tablefiles.cells.numbers import numeral
 from interp.tablefiles.cells.recognizing import is_placeholder
+from interp.tablefiles.cells.rows import FOOTNOTE, Row
 from interp.tablefiles.choices import FIXED, SEPARATORS
 from interp.tablefiles.delimited import aligned
+from interp.tablefiles.delimited.preamble import preamble_length
 from interp.tablefiles.delimited.quotes import SpanningQuotes, cells_of_line
 from interp.tablefiles.reading import Reading, blocks
 
@@ -21,6 +23,7 @@ LONGEST_LINE = 1 << 26
 BLANKS = " \t\r\n\x1a"  # a row that holds nothing else is empty
 ROW_OF_GAPS = '""'  # as the first cell, it tells a row of missing values from an empty row
 
+_LONGEST_PREAMBLE = 1 << 18  # characters
 _DECLARATION = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _FENCE = re.compile(r"```\w*\s*")
 _BINARY = re.compile(r"[\x00-\x08]")
@@ -40,8 +43,8 @@ def read_rows(reading: Reading, encoding: str, mark: bytes) -> Generator[Row, No
                 yield block
 
         try:
-            head = list(islice(lines, HEAD))
-            if _is_binary("".join(head)):
+            head = _first_lines(lines, reading.choices.header or 0)
+            if _is_binary("".join(head[:HEAD])):
                 raise reading.error("it is not a text file, nor in any format that []read knows")
             if head and _FENCE.fullmatch(head[0]):
                 head = ["\n" if _FENCE.fullmatch(line) else line for line in chain(head, lines)]
@@ -49,8 +52,10 @@ def read_rows(reading: Reading, encoding: str, mark: bytes) -> Generator[Row, No
                 reading.separator, head[0] = declared[1], "\n"
             if reading.choices.separator:
                 reading.separator = SEPARATORS[reading.choices.separator]
-            reading.separator = reading.separator or _separator(reading, head)
+            count = _blank_preamble(reading, head)
             every: Iterable[str] = chain(head, chain.from_iterable(rest()))
+            head = head[: count + HEAD]
+            reading.separator = reading.separator or _separator(reading, head)
             if reading.separator == FIXED:
                 yield from aligned.fixed_rows(reading, head, every)
                 return
@@ -61,6 +66,26 @@ def read_rows(reading: Reading, encoding: str, mark: bytes) -> Generator[Row, No
             raise reading.error(
                 f"it is not all {encoding} text; choose the encoding, as in 'encoding:cp1250'"
             ) from None
+
+
+def _first_lines(lines: Iterator[str], header: int) -> list[str]:
+    head = list(islice(lines, header + HEAD))
+    size = sum(map(len, head))
+    while size < _LONGEST_PREAMBLE and (line := next(lines, "")):
+        head.append(line)
+        size += len(line)
+    return head
+
+
+def _blank_preamble(reading: Reading, head: list[str]) -> int:
+    """Empties the lines that are no part of the table, and gives their number."""
+    if (chosen := reading.choices.header) is not None:
+        count = min(max(0, chosen - 1), len(head))
+    elif count := preamble_length(reading, head):
+        prose = [(at, line) for at, line in enumerate(head[:count], 1) if line.strip()]
+        note_lines_above(reading, len(prose), *prose[0])
+    head[:count] = ["\n"] * count
+    return count
 
 
 def _is_binary(text: str) -> bool:
@@ -76,7 +101,7 @@ def _separator(reading: Reading, head: Sequence[str]) -> str:
 
 def _marked_separator(head: Sequence[str]) -> str:
     """The one that splits the most lines, and then the most evenly."""
-    lines = [line for line in head if line.strip()]
+    lines = [line for line in head if line.strip() and not FOOTNOTE.match(line)]
     cells = [cell for line in lines[1:] if not is_placeholder(cell := line.strip())]
     if cells and "," not in lines[0] and all(map(numeral, cells)):
         return "\t"  # one column, whose commas belong to its numbers

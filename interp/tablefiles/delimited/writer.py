@@ -3,15 +3,17 @@
 import contextlib
 import re
 from collections.abc import Callable, Iterator
+from itertools import count
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from interp.tablefiles.arrow.library import HAS_PYARROW
 from interp.tablefiles.cells.recognizing import guarded
+from interp.tablefiles.cells.rows import TAIL, Row, footnote_count
 from interp.tablefiles.delimited.records import ROW_OF_GAPS
 from interp.tablefiles.reading import polled
-from interp.tablefiles.writing.spelling import is_misread, spelled_rows
+from interp.tablefiles.writing.spelling import is_misread, spelled, spelled_rows
 from interp.tablefiles.writing.writable import Flat, row_count
 from interp.values.context import Context
 from interp.values.kinds import (
@@ -56,6 +58,9 @@ def _field(text: str) -> str:
 def write_delimited(env: Context, table: Flat, file: BinaryIO, separator: str) -> None:
     """A column of symbols that would be read as something else is in quotes, name and all."""
     marked = [vector.dtype == SYMBOL and is_misread(env, vector) for vector in table.values()]
+    last = zip(*(spelled(vector[-TAIL:]) for vector in table.values()), strict=True)
+    if footnote_count([Row(0, list(table)), *map(Row, count(1), last)]):
+        marked[[x.dtype == SYMBOL for x in table.values()].index(True)] = True
     escapes = [_in_quotes if is_marked else _field for is_marked in marked]
     header = separator.join(escape(name) for escape, name in zip(escapes, table, strict=True))
     file.write(f"{header}\n".encode())

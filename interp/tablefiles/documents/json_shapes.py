@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from interp.tablefiles.cells.headers import Row, column_names, find_layout
+from interp.tablefiles.cells.headers import column_names, find_layout
+from interp.tablefiles.cells.rows import Row
 from interp.tablefiles.cells.typed_cells import Native, native_cells
 from interp.tablefiles.reading import Column, Reading, listed, polled
 from interp.values.kinds import INT, MAX_INT, MIN_INT, Array
@@ -291,6 +292,7 @@ def _from_arrays(reading: Reading, arrays: list[list[Any]]) -> list[Field]:
         Row(number, [Native(0) if isinstance(x, list | dict) else _text(x) for x in items])
         for number, items in enumerate(arrays, 1)
     )
+    reading.is_exact = True
     layout = find_layout(reading, polled(reading.env, rows))
     body, width = list(layout.body), len(layout.titles)
     for row in body:

@@ -18,8 +18,9 @@ import python_calamine as calamine
 from interp.errors import plural
 from interp.tablefiles import kinds_record
 from interp.tablefiles.cells.dates import HOURS_REMARK, elapsed_hours
-from interp.tablefiles.cells.headers import HEAD, Row, column_names, find_layout
+from interp.tablefiles.cells.headers import HEAD, column_names, find_layout
 from interp.tablefiles.cells.recognizing import is_placeholder
+from interp.tablefiles.cells.rows import Row
 from interp.tablefiles.cells.typed_cells import Native, native_cells
 from interp.tablefiles.reading import Cells, Column, Reading, listed, polled
 from interp.tablefiles.sources.sniffing import OLE
@@ -144,11 +145,11 @@ def read_workbook(reading: Reading) -> list[Column]:
     first = next(_rows(reading, sheet), Row(0, []))
     kinds = kinds_record.recorded_kinds(record, first.cells)
     # A sheet that `[]write` made has no empty rows, but it may have rows of missing values.
-    is_ours = any(kind is not None for kind in kinds) and first.line == 1
+    reading.is_exact = any(kind is not None for kind in kinds) and first.line == 1
     tops = dict.fromkeys((x.top + 1 for x in sheet.odd if x.what == MERGED), Row(0, []))
 
     def rows() -> Iterator[Row]:
-        for row in _rows(reading, sheet, keep_empty=is_ours):
+        for row in _rows(reading, sheet, keep_empty=reading.is_exact):
             if row.line in tops:
                 tops[row.line] = row
             yield row

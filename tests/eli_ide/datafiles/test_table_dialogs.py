@@ -161,6 +161,15 @@ def test_every_choice_has_a_field(importing):
     assert importing("a\n1\n").options.fields.keys() == {x.name for x in fields(Choices)}
 
 
+def test_words_for_missing_values_are_typed(importing, qtbot):
+    dialog = importing("a,b\nNA,1\nx,-9\n")
+    assert "Missing “NA”" in dialog.notes.text()
+    dialog.options.missing.setText("NA, -9")
+    with qtbot.waitSignal(dialog.previewed):
+        dialog.options.changed.emit()
+    assert shown(dialog)[1:] == [["", "1"], ["x", "0n"]]
+
+
 def test_a_pattern_and_an_array_are_previewed(desk, opened, tmp_path):
     for number in 1, 2:
         (tmp_path / f"p{number}.csv").write_text(f"n\n{number}\n")

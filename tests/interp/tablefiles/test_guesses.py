@@ -117,7 +117,8 @@ def test_blanks_between_numbers(files):
     text = io.StringIO()
     np.savetxt(text, [[1.5, -2], [3, 400]], header="x y")
     expected = {"x": ("float", "1.5", "3"), "y": ("float", "_2", "400")}
-    assert (files.table(text.getvalue(), suffix=".dat"), files.output) == (expected, "")
+    assert files.table(text.getvalue(), suffix=".dat") == expected
+    assert files.output == "note: the comment on line 1 gave the names; 'skip:1' leaves it out"
     assert files.table("  x    y \n 1.5  -2.\n 3   400\n", suffix=".txt") == expected
     assert files.table("Station 5, May\nx y\n1 2\n3 4\n5 6\n")["y"] == ("integer", "2", "4", "6")
     assert "left out 1 line" in files.output
@@ -178,13 +179,11 @@ def test_the_rows_of_a_header_can_be_chosen(files):
     assert list(files.table("a,b\nkg,m\n1,2\n", "levels:2")) == ["a_kg", "b_m"]
 
 
-def test_the_advice_on_a_short_header_works(files):
-    assert files.table("a,b\n1,2,3\n1,5,6\n") is None
-    assert files.table("a,b\n1,2,3\n1,5,6\n", re.findall("'(.*?)'", files.output)[-1])["c3"] == (
-        "integer",
-        "3",
-        "6",
-    )
+@pytest.mark.parametrize("extra", ["", ",7"])
+def test_the_advice_on_a_short_header_works(files, extra):
+    text = f"a,b\n1,2,3{extra}\n1,5,6{extra}\n"
+    assert files.table(text) is None
+    assert files.table(text, re.findall("'(.*?)'", files.output)[-1])["c3"] == ("integer", "3", "6")
 
 
 @pytest.mark.parametrize("name", ["मूल्य", "น้ำหนัก", "விலை", "مُدَّة"])

@@ -33,7 +33,7 @@ from interp.tablefiles.delimited import bulk, reader
         (["007", "12"], ("symbol", "007", "12")),
         (["+4915112345678"], ("symbol", "+4915112345678")),
         (["0x1F", "1_000", "1.2.10"], ("symbol", "0x1F", "1_000", "1.2.10")),
-        (["NA", "US", ""], ("symbol", "NA", "US", "")),
+        (["None", "US", ""], ("symbol", "None", "US", "")),
         (["=1+1", "@sum", "-x"], ("symbol", "=1+1", "@sum", "-x")),
         ([" a b ", "Zoe\u0308"], ("symbol", "a b", "Zoë")),
         (["2024-02-29", ""], ("date", "2024.02.29", "0nd")),
