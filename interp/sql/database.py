@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from pyarrow import types
 
+from interp.tablefiles.arrow.duck_types import quoted as quoted
 from interp.tablefiles.arrow.exporting import ArrowTable
 from interp.values.attached import Attached
 from interp.values.context import Context
@@ -54,10 +55,6 @@ class Database:
 
     def quoted(self, name: str) -> str:
         return quoted(name)
-
-
-def quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
 
 
 def literal(text: str) -> str:

@@ -6,6 +6,7 @@ import functools
 import itertools
 import shutil
 import tempfile
+import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from interp.sql.database import NOT_FINITE, ROW, Database, Dialect, quoted
 from interp.sql.exchange import from_arrow
 from interp.sql.failures import failure_of
 from interp.sql.files import describe
+from interp.tablefiles.arrow.duck_types import fields_of, meanings_in, scalars_of, titled
 from interp.tablefiles.arrow.engine import Engine, Refusal, engine, new_database
 from interp.tablefiles.arrow.exporting import ArrowTable
 from interp.values.attached import Attached
@@ -71,21 +73,45 @@ class Duck(Database):
         self._longest = max(self._longest, table.num_rows)
 
     def look_in(self, folders: Sequence[Path]) -> None:
-        """For the files that a query names."""
+        """For a file whose name is out of reach, as in a view."""
         places = ",".join(path.as_posix() for path in folders if "," not in str(path))
         self.engine.connection.execute("SET file_search_path = $1", [places]).fetchall()
 
-    def fetch(self, query: str, parameters: Sequence[object]) -> tuple[Table, list[str]]:
-        """Afterwards, `was_bound` tells whether a refusal came from running the query."""
+    @contextlib.contextmanager
+    def in_local_zone(self) -> Iterator[None]:
+        """DuckDB knows the zone's name, unless that is a bare offset or has changed since."""
+        offset = time.localtime().tm_gmtoff
+        self.engine.run("RESET TimeZone")
+        if self.engine.run("SELECT date_part('timezone', now())")[0][0] != offset:
+            hours, minutes = divmod(abs(offset) // 60, 60)
+            self.engine.run(
+                f"SET TimeZone = 'GMT{'-' if offset < 0 else '+'}{hours:02}:{minutes:02}'"
+            )
+        try:
+            yield
+        finally:
+            self.engine.connection.execute("SET TimeZone = 'UTC'").fetchall()
 
-        def relation() -> Any:
-            bound = self.engine.connection.sql(query, params=list(parameters) or None)
-            self.was_bound = True
-            return bound
+    def fetch(
+        self, query: str, parameters: Sequence[object], *, local: bool = False
+    ) -> tuple[Table, list[str]]:
+        """Times with a zone are in UTC, unless `local`.
 
+        Afterwards, `was_bound` tells whether a refusal came from running the query.
+        """
         self.was_bound = False
-        read = functools.partial(from_arrow, likely_most=self._longest)
-        return self.engine.consume(relation, read)
+        connection = self.engine.connection
+        bound = self.engine.call(lambda: connection.sql(query, params=list(parameters) or None))
+        self.was_bound, fields = True, fields_of(bound, local=local)
+        is_plain = all(sql[1:].isdecimal() for sql in fields)
+        table, notes = self.engine.consume(
+            lambda: bound if is_plain else bound.project(titled(fields, bound)),
+            functools.partial(from_arrow, likely_most=self._longest, meanings=meanings_in(bound)),
+        )
+        for title, kind in zip(bound.columns, bound.types, strict=True):
+            if not local and "time with time zone" in scalars_of(kind):
+                notes.append(f"column {title}: times of day were read without their zones")
+        return table, notes
 
     def answer(self, query: str, parameters: Sequence[object] = ()) -> tuple[Table, list[str]]:
         try:

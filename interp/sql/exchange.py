@@ -6,7 +6,7 @@ its old form back from the column that it came from, whenever that changes no va
 
 import contextlib
 import os
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Callable, Container, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -27,14 +27,15 @@ from interp.tablefiles.arrow.exporting import (
     dictionary_array,
     text_array,
 )
-from interp.tablefiles.arrow.importing import arrow_columns
+from interp.tablefiles.arrow.importing import Meaning, arrow_columns
 from interp.tablefiles.cells.column_types import Draft
 from interp.tablefiles.cells.table_types import as_recorded
 from interp.tablefiles.choices import Choices
 from interp.tablefiles.list_columns import Nested, nested, unnested
 from interp.tablefiles.reading import Cells, Column, Reading, polled
 from interp.values.context import Context
-from interp.values.kinds import CHAR, CIPHER, COMPLEX, FLOAT, INT, SYMBOL, Array
+from interp.values.gaps import as_integers
+from interp.values.kinds import BOOL, CHAR, CIPHER, COMPLEX, FLOAT, INT, SYMBOL, Array
 from interp.values.limits import reserve
 from interp.values.model import (
     List,
@@ -59,27 +60,36 @@ _MOST_JOINED = 8
 _Part = Callable[[int, int], Any]  # the Arrow array of some rows
 
 
-def to_arrow(env: Context, table: Tabular, wanted: Container[str] | None = None) -> ArrowTable:
-    """A column that is not `wanted` keeps its place and its name, and costs nothing."""
+def to_arrow(
+    env: Context, table: Tabular, wanted: Container[str] | None = None, *, integers: bool = False
+) -> ArrowTable:
+    """A column that is not `wanted` keeps its place and its name, and costs nothing.
+
+    With `integers`, whole floats that have gaps go as integers.
+    """
     rows = table.shape[0]
     step = BATCH_ROWS * max(1, min(_MOST_JOINED, rows // BATCH_ROWS // _BATCHES))
     sides = [table] if isinstance(table, Table) else [table.keys, table.values]
     nulls = pa.Array.from_buffers(pa.null(), rows, [None], rows)
     return pa.table(
         {
-            name: _converted(env, side, name, step) if wanted is None or name in wanted else nulls
+            name: _converted(env, side, name, step, integers)
+            if wanted is None or name in wanted
+            else nulls
             for side in sides
             for name in side.names
         }
     )
 
 
-def _converted(env: Context, table: Table, name: str, step: int) -> Any:
-    if found := kept(table, name):
+def _converted(env: Context, table: Table, name: str, step: int, integers: bool) -> Any:
+    key = f"{name} {integers}"
+    if found := kept(table, key):
         return found.array
     rows, column, arrays = table.shape[0], table.columns[table.names.index(name)], []
     try:
-        part = _part_of(env, column)
+        is_vector = integers and isinstance(column, np.ndarray) and column.ndim == 1
+        part = _part_of(env, as_integers(as_array(column)) if is_vector else column)
         for start in range(0, rows or 1, step):
             env.poll()
             arrays.append(part(start, min(rows, start + step)))
@@ -90,7 +100,7 @@ def _converted(env: Context, table: Table, name: str, step: int) -> Any:
     items = column.data if type(column) is Packed else column
     if isinstance(items, np.ndarray) and items.dtype not in (COMPLEX, CIPHER):
         is_shared = items.dtype in (INT, FLOAT) and array.type == pa.from_numpy_dtype(items.dtype)
-        keep(table, name, Converted(array, 0 if is_shared else array.get_total_buffer_size()))
+        keep(table, key, Converted(array, 0 if is_shared else array.get_total_buffer_size()))
     return array
 
 
@@ -173,11 +183,15 @@ def _stand_ins(env: Context, column: Value) -> Array:
 
 
 def from_arrow(
-    env: Context, schema: Any, batches: Iterable[Any], likely_most: int = 0
+    env: Context,
+    schema: Any,
+    batches: Iterable[Any],
+    likely_most: int = 0,
+    meanings: Sequence[Meaning] = (),
 ) -> tuple[Table, list[str]]:
     """The answer, and notes on what ELI could not hold as it was."""
     reading = Reading(env, Path(), Choices(), name="the answer")
-    columns = arrow_columns(reading, schema, batches, likely_most=likely_most)
+    columns = arrow_columns(reading, schema, batches, likely_most=likely_most, meanings=meanings)
     if not columns:
         raise EliError("domain error", "the answer has no columns")
     values = tuple(_finished(reading, column) for column in columns)
@@ -214,6 +228,8 @@ def restored(env: Context, column: Value, like: Value) -> Value:
     if new is None or len(new.nesting) != len(old.nesting):
         return column
     leaves: Any = as_recorded(new.leaves, old.leaves.dtype)
+    if (old.leaves.dtype, leaves.dtype) == (BOOL, INT) and not (leaves >> 1).any():
+        leaves = leaves.astype(BOOL)
     if isinstance(like, List) and leaves.dtype == SYMBOL and leaves.size and _has_strings(like):
         leaves = _as_text(leaves, like)
     return nested(env, leaves, new.nesting)

@@ -25,9 +25,13 @@ class Failure(NamedTuple):
     def error(self, query: str = "") -> EliError:
         """With the query, it points into that."""
         error = EliError(self.kind, self.message)
-        if query and self.position is not None:
-            point(error, query, len(query.encode()[: self.position].decode(errors="ignore")))
-        return error
+        offset = self.offset_in(query)
+        return error if offset is None else point(error, query, offset)
+
+    def offset_in(self, query: str) -> int | None:
+        if not query or self.position is None:
+            return None
+        return len(query.encode()[: self.position].decode(errors="ignore"))
 
 
 def point(error: EliError, query: str, offset: int) -> EliError:

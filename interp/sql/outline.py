@@ -3,8 +3,7 @@
 import json
 from typing import Any
 
-import duckdb
-
+from interp.sql.tokens import Tokens
 from interp.tablefiles.arrow.engine import Engine
 
 _OF_ALL_COLUMNS = ("POSITIONAL_REFERENCE", "PIVOT", "SHOW_REF", "TABLE_FUNCTION", "NATURAL")
@@ -18,7 +17,7 @@ class Outline:
         statements = duck.call(lambda: duck.connection.extract_statements(query))
         # The kind of each, and its number of places for a value.
         self.statements = [(each.type.name, len(each.named_parameters)) for each in statements]
-        self.start = duckdb.tokenize(query)[0][0] if statements else 0  # past any comments
+        self.tokens = Tokens(query)
         serialize = "SELECT json_serialize_sql($1, skip_empty := true, skip_null := true)"
         tree = json.loads(duck.connection.execute(serialize, [query]).fetchall()[0][0])
         nodes = _nodes(tree)

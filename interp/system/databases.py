@@ -40,7 +40,7 @@ def sql(ws: Workspace, right: Value) -> Value:
 
     variables = ws.names.variables().items()
     tables = {name: value for name, value in variables if isinstance(value, Tabular | Attached)}
-    return _with_notes(ws, *on_workspace(ws, *_query(ws, right), tables, ws.folders.places))
+    return _with_notes(ws, *on_workspace(ws, *_query(ws, right), tables, ws.folders))
 
 
 @dyadic(
@@ -59,8 +59,9 @@ def sql_on_file(ws: Workspace, left: Value, right: Value) -> Value:
         start = file.read(len(MAGIC))
     if start != MAGIC and start[8:12] != b"DUCK":
         raise EliError("file error", f"{path.name} is neither an SQLite nor a DuckDB database")
-    run = on_sqlite_file if start == MAGIC else on_duckdb_file
-    return _with_notes(ws, *run(ws, path, *_query(ws, right)))
+    if start == MAGIC:
+        return _with_notes(ws, *on_sqlite_file(ws, path, *_query(ws, right)))
+    return _with_notes(ws, *on_duckdb_file(ws, path, *_query(ws, right), ws.folders))
 
 
 @monadic(

@@ -5,7 +5,6 @@ import math
 import sys
 from collections.abc import Collection, Mapping
 from numbers import Number
-from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -47,6 +46,7 @@ from interp.values.symbols import spellings_of, symbols
 from interp.values.tables import Dictionary, Table, Tabular, decoded, unkeyed
 
 _BY_NUMPY_KIND = {"b": BOOL, "i": INT, "u": INT, "f": FLOAT, "c": COMPLEX, "m": TIME, "M": DATETIME}
+_TIMES = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64)
 
 
 def is_valid(array: Array) -> bool:
@@ -66,15 +66,17 @@ def from_python(env: Context, given: object) -> Value:
     if isinstance(given, Mapping):
         return _from_mapping(env, given)
     if isinstance(given, tuple):
-        return make_list([from_python(env, item) for item in _with_gaps(given)])
+        return make_list([from_python(env, item) for item in _with_gaps(env, given)])
     if isinstance(given, list | range):
-        return assemble([from_python(env, item) for item in _with_gaps(given)])
+        return assemble([from_python(env, item) for item in _with_gaps(env, given)])
     if not isinstance(given, int | float | np.ndarray) and _needs_arrow(given):
         return env.from_frame(given)
     if isinstance(given, np.ndarray) and np.any(getattr(given, "mask", False)):
         return _from_masked(env, given)
-    if isinstance(given, datetime.date):
-        given = np.array(given, DATETIME if isinstance(given, datetime.datetime) else DATE)
+    if given is not None and _is_untyped_gap(given):
+        given = np.array("NaT", DATETIME) if isinstance(given, _TIMES) else math.nan
+    elif isinstance(given, datetime.date | datetime.time | datetime.timedelta):
+        given = _temporal(given)
     elif isinstance(given, int) and not MIN_INT <= given <= MAX_INT:
         given = float(given) if given.bit_length() < 1024 else np.inf
     array = np.asarray(given)
@@ -85,7 +87,7 @@ def from_python(env: Context, given: object) -> Value:
         return from_array(symbols(array.ravel().tolist()).reshape(array.shape))
     if array.dtype == OBJECT and isinstance(given, np.ndarray):
         return make_list(
-            [from_python(env, item) for item in _with_gaps(array.ravel())], array.shape
+            [from_python(env, item) for item in _with_gaps(env, array.ravel())], array.shape
         )
     dtype = array.dtype if array.dtype in TEMPORAL else _BY_NUMPY_KIND.get(array.dtype.kind)
     if dtype is None:
@@ -95,6 +97,21 @@ def from_python(env: Context, given: object) -> Value:
     if not is_valid(array):
         raise EliError("domain error", f"a {KINDS[array.dtype].name} is infinite or out of range")
     return from_array(array)
+
+
+def _temporal(given: datetime.date | datetime.time | datetime.timedelta) -> Array:
+    """A time with a zone is changed to UTC, as in a data frame."""
+    if isinstance(given, datetime.timedelta):
+        return np.array(given // datetime.timedelta(milliseconds=1), TIME)
+    if not isinstance(given, datetime.datetime | datetime.time):
+        return np.array(given, DATE)
+    offset, plain = _temporal(given.utcoffset() or datetime.timedelta()), given.replace(tzinfo=None)
+    if isinstance(plain, datetime.datetime):
+        # A Timestamp of pandas may lie past the years that its base class has.
+        moment = getattr(plain, "asm8", plain)
+        return np.asarray(np.array(moment, DATETIME) - offset)
+    since = datetime.datetime.combine(datetime.date.min, plain) - datetime.datetime.min
+    return np.asarray((_temporal(since) - offset) % np.timedelta64(1, "D"))
 
 
 def _needs_arrow(given: Any) -> bool:
@@ -121,12 +138,28 @@ def _is_pandas_frame(given: object) -> bool:
     return isinstance(given, getattr(sys.modules.get("pandas"), "DataFrame", ()))
 
 
-def _with_gaps(items: Collection[Any]) -> Collection[Any]:
-    """Among numbers, or with nothing else, None is a missing number."""
+def _is_untyped_gap(item: object) -> bool:
+    if isinstance(item, np.datetime64):
+        return np.datetime_data(item.dtype)[0] == "generic"
+    pandas = sys.modules.get("pandas")
+    return item is None or any(item is getattr(pandas, name, None) for name in ("NA", "NaT"))
+
+
+def _with_gaps(env: Context, items: Collection[Any]) -> Collection[Any]:
+    """Among times, a gap has their kind. Among numbers, or with nothing else, None is a number."""
     types = set(map(type, items))
-    if NoneType in types and all(issubclass(t, Number | np.bool_ | NoneType) for t in types):
-        return [math.nan if item is None else item for item in items]
-    return items
+    if types <= {int, float, str}:
+        return items
+    present = [item for item in items if not _is_untyped_gap(item)]
+    if present and all(isinstance(item, _TIMES) for item in present):
+        gap: object = np.array("NaT", as_array(from_python(env, present[0])).dtype)
+    elif not all(isinstance(item, Number | np.bool_) for item in present):
+        return items
+    elif not present and any(issubclass(kind, _TIMES) for kind in types):
+        gap = np.array("NaT", DATETIME)
+    else:
+        gap = math.nan
+    return [gap if _is_untyped_gap(item) else item for item in items]
 
 
 def _from_masked(env: Context, given: Any) -> Value:
@@ -163,14 +196,14 @@ def _column(env: Context, given: Any) -> Value:
     present = [item for item in given if not _is_gap(item)]
     if present and all(isinstance(item, str) for item in present):
         return symbols("" if _is_gap(item) else item for item in given)
-    gap: object = np.nan
-    if present and isinstance(present[0], datetime.date | np.datetime64 | np.timedelta64):
+    if present and isinstance(present[0], _TIMES):
         gap = np.array("NaT", as_array(from_python(env, present[0])).dtype)
-    return from_python(env, [gap if _is_gap(item) else item for item in given])
+        return from_python(env, [gap if _is_gap(item) else item for item in given])
+    return from_python(env, [np.nan if item is None else item for item in given])
 
 
 def _is_gap(item: object) -> bool:
-    return item is None or (isinstance(item, float) and math.isnan(item))
+    return _is_untyped_gap(item) or (isinstance(item, float) and math.isnan(item))
 
 
 def _column_to_python(env: Context, column: Value) -> Array:

@@ -114,6 +114,37 @@ def test_pandas():
         Session()["t"] = pd.DataFrame({"m": [1, "a"]})
 
 
+@pytest.mark.parametrize(
+    ("given", "same"),
+    [
+        ("np.datetime64('NaT')", "0nz"),
+        ("np.timedelta64('NaT')", "0nt"),
+        ("[np.datetime64('NaT'), date(2024, 1, 31), None]", "0nd 2024.01.31 0nd"),
+        ("[np.timedelta64(5, 's'), None]", "00:00:05 0nv"),
+        ("[timedelta(seconds=5), time(9, 30), None]", "00:00:05.000 09:30:00.000 0nt"),
+        ("datetime(2024, 1, 1, tzinfo=timezone(timedelta(hours=1)))", "2023.12.31T23:00:00.000"),
+        ("pd.NaT", "0nz"),
+        ("pd.NA", "0n"),
+        ("[pd.NaT, None]", "0nz 0nz"),
+        (f"[{LONG}, pd.NA]", f"{LONG} 0n"),
+        ("('ab', pd.NA, pd.NaT)", "('ab';0n;0nz)"),
+        ("[date(2024, 1, 31), pd.NaT, pd.NA]", "2024.01.31 0nd 0nd"),
+        ("[pd.NaT, pd.Timestamp('2024-01-31 01:00:00.001999999')]", "0nz 2024.01.31T01:00:00.001"),
+        ("pd.Timestamp('2024-01-31 01:00+02:00')", "2024.01.30T23:00:00.000"),
+        ("[pd.Timedelta('90min'), pd.NaT]", "01:30:00.000 0nt"),
+        ("{'s': ['a', pd.NA], 'z': [pd.NaT, pd.NaT]}", "([] s<-`a `;z<-0nz 0nz)"),
+    ],
+)
+def test_times_and_gaps_from_python(given, same):
+    names = {**vars(datetime), "np": np, "pd": "pd." in given and pytest.importorskip("pandas")}
+    assert Session().eval(f"w<-{same};(v~w)^(:v)~:w", v=eval(given, names))
+
+
+def test_a_duration_of_days_is_refused():
+    with pytest.raises(EliError, match="out of range"):
+        Session()["v"] = datetime.timedelta(days=2)
+
+
 def test_polars():
     pl = pytest.importorskip("polars")
     frame = pl.DataFrame(COLUMNS)

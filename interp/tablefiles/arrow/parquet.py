@@ -10,6 +10,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from interp.tablefiles import kinds_record
+from interp.tablefiles.arrow.duck_types import fields_of, quoted, titled
 from interp.tablefiles.arrow.engine import Engine, Refusal, engine
 from interp.tablefiles.arrow.exporting import arrow_table
 from interp.tablefiles.arrow.importing import (
@@ -27,7 +28,6 @@ from interp.values.context import Context
 _SOURCE = "read_parquet(getvariable('name'), hive_partitioning = false)"
 _ARROW_SCHEMA = "ARROW:schema"
 _WIDEST_DECIMAL = 38  # digits; DuckDB makes floats of wider ones
-_ONLY_AS_TEXT = re.compile(r"(?:VARIANT|GEOMETRY|UNION|BIT|BIGNUM)\b")
 
 
 def read_parquet(reading: Reading) -> list[Column]:
@@ -63,11 +63,8 @@ def _columns(duck: Engine, reading: Reading) -> list[Column]:
     metadata = dict(zip(keys.tolist(), values.tolist(), strict=True))
     meanings = _stored_meanings(metadata)
     duck.run("SET VARIABLE name = $1", [name])
-    titles, types = duck.run(f"SELECT column_name, column_type FROM (DESCRIBE FROM {_SOURCE})")
-    fields = ", ".join(
-        f"#{place}{'::VARCHAR' * bool(_ONLY_AS_TEXT.match(kind))} AS {_quoted(title)}"
-        for place, (title, kind) in enumerate(zip(titles, types, strict=True), 1)
-    )
+    stored = duck.call(lambda: duck.connection.sql(f"FROM {_SOURCE}"))
+    fields = titled(fields_of(stored), stored)
     count = int(duck.run(f"SELECT count(*) FROM {_SOURCE}")[0][0])
     query = f"SELECT {fields} FROM {_SOURCE}"
     schema = duck.arrow_schema(query)
@@ -76,10 +73,6 @@ def _columns(duck: Engine, reading: Reading) -> list[Column]:
         return arrow_columns(
             reading, schema, batches, rows=count, metadata=metadata, meanings=meanings
         )
-
-
-def _quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
 
 
 def _stored_meanings(metadata: dict[str, str]) -> list[Meaning]:
@@ -102,7 +95,7 @@ def _by_pyarrow(reading: Reading) -> list[Column]:
 
 def write_parquet(env: Context, table: dict[str, Nested], path: Path) -> None:
     record = kinds_record.record_of(list(table), (x.leaves.dtype for x in table.values()))
-    fields = ", ".join(f"#{place} AS {_quoted(name)}" for place, name in enumerate(table, 1))
+    fields = ", ".join(f"#{place} AS {quoted(name)}" for place, name in enumerate(table, 1))
     with env.meter.part(0, 1, 4):
         columns = arrow_table(env, table)
     with engine(env) as duck, env.meter.part(1, 3, 4):

@@ -54,6 +54,37 @@ def test_a_value_that_does_not_fit_changes_no_other(eli, row):
         assert said == "note: column c: 1 value read as missing, for being infinite"
 
 
+@pytest.mark.parametrize(
+    ("expression", "same"),
+    [
+        ("'0101'::bit", ",`'0101'"),
+        ("-12::bignum", ",_12"),
+        ("('1' || repeat('0', 40) || '1')::bignum", ",`'1" + "0" * 40 + "1'"),
+        (f"{2**128 - 1}::uhugeint", f",`'{2**128 - 1}'"),
+        ("'ab'::variant", ",`ab"),
+        ("'POINT (1 2)'::geometry", ",`'POINT (1 2)'"),
+        ("union_value(k := 'ab')", ",`ab"),
+        ("get_type(1)", ",`INTEGER"),
+        ("{}", ",`'{}'"),
+        ("['01'::bit, null]", "1#(`'01' `'';0)"),
+        ("[5::bignum, 6::bignum]::bignum[2]", "1#(5 6;0)"),
+    ],
+)
+def test_types_that_arrow_lacks(eli, expression, same):
+    eli.session["q"] = f"select {expression} as c, {{'a': null, 'b': ({expression}, 1)}} as s"
+    eli("r<-[]sql q")
+    assert eli("r.c") == eli("r.s_b_element1") == eli(same)
+
+
+def test_each_of_duckdbs_types_is_read(eli):
+    assert "error" not in eli("r<-[]sql 'from test_all_types()'")
+    assert eli("r.bit[2]", "r.union[1]", "r.uhugeint[1]") == "`10101\n`Frank\n`0"
+
+
+def test_an_interval_of_centuries(eli):
+    assert eli("r<-[]sql 'select to_hours(-3000000) as c'", "r.c").endswith("\n_3000000")
+
+
 def test_an_answer_outlives_those_after_it_whatever_its_length(eli):
     eli("n<-!1000000;t<-([] n<-n;x<-0.5+n;s<-`a`b`c[1+3|n])")
     lengths = [140_000, 399_000, 401_000, 1_000_000, 600_000]

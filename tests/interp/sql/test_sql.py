@@ -1,5 +1,6 @@
 import contextlib
 import sqlite3
+import time
 import weakref
 
 import duckdb
@@ -195,3 +196,180 @@ def test_a_database_file_is_only_read(eli, connect):
         assert "only reads" in eli(f"{file}'{change}'")
     assert eli(file + "'select nope from s'").split("\n")[:3:2] == ["value error", " " * 13 + "^"]
     assert (path.read_bytes(), list(eli.folder.iterdir())) == (before, [path])
+
+
+def ask(eli, query, left=""):
+    eli.session["q"] = query
+    return eli(f"r<-{left} []sql q")
+
+
+COPY = "with c as (copy (select 0) to '{0}/keep.csv') "
+LOGGING = "enable_logging(storage = 'file', storage_path = '{0}/logs')"
+PROFILING = "system.main.enable_profiling(save_location = '{0}/keep.csv')"
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        COPY + "select 1",
+        COPY + "from 'keep.csv'",
+        COPY + "pivot t on a",
+        "explain analyze " + COPY + "select 1",
+        "explain (analyze, format json) copy t to '{0}/keep.csv'",
+        "/* é /* a */ */ with c as\xa0materialized -- )\n(COPY t to '{0}/keep.csv') select 1",
+        "with c as (with d as (select 1) delete from t) select 1",
+        "with c as (insert into t values (1) returning *) from c",
+        "copy (pivot t on a) to '{0}/keep.csv'",
+        "create table u as pivot t on a",
+        "export database '{0}/out'",
+        "checkpoint",
+        "pragma enable_profiling",
+        "from " + LOGGING,
+        "from t, " + PROFILING,
+        'from "Force_Checkpoint" /**/ ()',
+        "pivot (from " + LOGGING + ") on success",
+        "from query('from checkpoint()')",
+        "from query('from check' || 'point()')",
+        "from json_execute_serialized_sql(json_serialize_sql($$" + COPY + "select 1$$))",
+    ],
+)
+@pytest.mark.parametrize("left", ["", "'f.duckdb'"])
+def test_no_query_writes(eli, query, left):
+    eli("t<-([] a<-1 2)", "t []write 'keep.csv'")
+    with duckdb.connect(str(eli.folder / "f.duckdb")) as file:
+        file.execute("create table t as select 1 as a")
+    before = {path: path.read_bytes() for path in eli.folder.iterdir()}
+    assert "only reads" in ask(eli, query.format(eli.folder.as_posix()), left)
+    assert {path: path.read_bytes() for path in eli.folder.iterdir()} == before
+
+
+def test_views_and_macros_of_a_file_only_read(eli):
+    with duckdb.connect(str(eli.folder / "f.duckdb")) as file:
+        file.execute(
+            f"create macro m() as table from {PROFILING.format(eli.folder.as_posix())};"
+            'create view "it\'s" as from m(); create macro n() as (select count(*) from m());'
+            "create view fine as select 7 as a"
+        )
+    for query in (
+        "from M()",
+        "select n()",
+        'from "it\'s"',
+        "from query('from \"it''s\"')",
+        "from query_table('\"it' || chr(39) || 's\"')",
+    ):
+        assert "in the file's m" in ask(eli, query, "'f.duckdb'")
+    assert ask(eli, "from fine", "'f.duckdb'") + eli("r.a") == "7"
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "/* é€😀 */ pivot t on copy using sum(checkpoint); -- é",
+        "with c as (pivot t on copy), d as materialized ((values (1))) from c, d",
+        "select max(checkpoint) over v, 'as (copy' from t window w as (order by copy), v as (w)",
+        "explain (format json) select (copy) from t",
+        "explain (select 1) union select 2",
+        "explain analyze with c as (select 1) from c",
+        "from query('select ''é''')",
+        "with read_x(a) as (select 'a') select a glob ('*') from read_x",
+        "; summarize t;",
+        "show all tables",
+        "describe t",
+    ],
+)
+def test_what_only_reads_is_allowed(eli, query):
+    eli("t<-([] copy<-`a `b;checkpoint<-2 3)")
+    assert ask(eli, query) == ""
+
+
+def test_a_query_leaves_no_seed_behind(eli):
+    draws = {eli("r<-[]sql 'select setseed(0.5)'", "[]sql 'select random()'") for _ in range(3)}
+    assert len(draws) == 3
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "from 'f.csv'",
+        "select a from f.csv where 'f.csv' is not distinct from 'f' || '.csv'",
+        "select a from (select 1), \"f.csv\" where length(trim('x' from 'f.csv')) = 5",
+        "from read_csv('f' || '.csv', header = true)",
+        "from read_csv(['F.csv'])",
+        "from '*.csv'",
+        "from query('from ''f.csv''')",
+        "from query_table('f.csv')",
+        "/* é */ select \"2\" as a from (pivot 'f.csv' on a using sum(a))",
+    ],
+)
+def test_a_file_is_sought_as_eli_seeks_it(tmp_path, monkeypatch, query):
+    for number, folder in enumerate(["process", "w[s], é", "script"], 1):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "f.csv").write_text(f"a\n{number}\n")
+    monkeypatch.chdir(tmp_path / "process")
+    eli = Typist(tmp_path / "w[s], é")
+    eli.session.workspace.folders.scripts.append(tmp_path / "script" / "s.esf")
+    assert ask(eli, query) + eli("r.a") == "2"
+    assert eli("r<-[]sql ('from read_csv(?)';'f.csv')", "r.a") == "2"
+
+
+def test_an_error_points_into_the_query_as_it_was_typed(eli):
+    eli("([] a<-1 2) []write 'f.csv'")
+    query = "/* é */ select f.a from 'f.csv', read_csv('f.csv') where nope"
+    line, caret = ask(eli, query).split("\n")[1:3]
+    assert line[caret.index("^") :] == "nope"
+    assert ask(eli, "from 'none.csv'").startswith("file error")
+
+
+@pytest.mark.skipif(not hasattr(time, "tzset"), reason="the zone cannot be changed")
+@pytest.mark.parametrize(("zone", "minutes"), [("AAA-13:45", 825), ("BBB+11", -660)])
+def test_the_clock_is_the_users_and_stored_times_stay(eli, monkeypatch, zone, minutes):
+    path = (eli.folder / "z.parquet").as_posix()
+    duckdb.connect().execute(f"copy (select timestamptz '2025-03-01 11:00:00+00' as z) to '{path}'")
+    try:
+        monkeypatch.setenv("TZ", zone)
+        time.tzset()
+        query = "select now() n, localtimestamp l, epoch_ms(now()) e, today() t, current_date d"
+        assert "UTC" not in ask(eli, query)
+        row = {name: column[0] for name, column in eli.session.eval("r").items()}
+        assert row["n"] == row["l"] and row["t"] == row["d"] == row["n"].astype("M8[D]")
+        assert row["n"].astype(int) - row["e"] == minutes * 60_000
+        eli("big<-[]attach 'z.parquet'")
+        for query in (
+            "from 'z.parquet'",
+            "select z::timestamp as z from 'z.parquet'",
+            "select z, current_date from 'z.parquet' where z < now()",
+            "select z, now() from big",
+        ):
+            ask(eli, query)
+            assert eli("r.z") == "2025.03.01T11:00:00.000"
+    finally:
+        monkeypatch.undo()
+        time.tzset()
+
+
+@pytest.mark.parametrize("table", ["t", "big"])
+@pytest.mark.parametrize(
+    ("query", "value"),
+    [
+        ("select sum(b * x) as a from {}", "6.5"),
+        ("select avg(b) as a from {} where b or not b", "0.5"),
+        ("select median(b) as a from {}", "0.5"),
+        ("select sum(b + b) + count_if(b) + bool_or(b)::int as a from {} where b = true", "7"),
+        ("select count(*) as a from {} where b > 0.5", "2"),
+        ("select max(b::text) as a from {}", "`true"),
+    ],
+)
+def test_booleans_are_numbers_and_conditions(eli, table, query, value):
+    eli("t<-([] b<-1 0 1 0;x<-2.5 3 4 5)", "[]write 't.parquet'", "big<-[]attach 't.parquet'")
+    assert ask(eli, query.format(table)) + eli("r.a") == value
+    assert ask(eli, f"select b, b * 2 as a from {table}") + eli(":r.b") == "0"
+
+
+def test_whole_floats_with_gaps_are_integers(eli):
+    eli("t<-([] n<-1259 0n 4e15;x<-1259.5 0n 1)")
+    assert ask(eli, "select n // 100 as n, x // 1 as x from t limit 2") == ""
+    assert eli("r.n", "r.x") == "12 0n\n1259.5 0n"
+    assert ask(eli, "from t") + eli("r~t", ":r.n") == "1\n2"
+    assert "n served as floats" in ask(eli, "select n * n as a from t")
+    assert eli("r.a") == "1585081 0n 1.6e31"
+    assert "error" not in ask(eli, "select n % 0 as a from t")
