@@ -152,6 +152,8 @@ def _way(leaf: Leaf, file: Any, place: int) -> Way | None:
         own = DATETIME if types.is_timestamp(kind) else TIME
         is_old = stored.physical_type == "INT96"
         sql = "CAST({0} AS TIMESTAMP)" if own == DATETIME else _STAMP.format("CAST({0} AS TIME)")
+        if own == DATETIME and kind.tz:  # a cast would go by the query's zone
+            sql = "make_timestamp(epoch_us({0}))"
         sql = f"date_trunc('millisecond', {_CUT if kind.unit == 'ns' and not is_old else sql})"
         scale = {"us": 10**3, "ns": 10**6}.get(kind.unit, 1)
         first, last = (end * scale for end in ends_of(own).view(INT).tolist())

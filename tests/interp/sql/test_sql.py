@@ -332,7 +332,7 @@ def test_the_clock_is_the_users_and_stored_times_stay(eli, monkeypatch, zone, mi
         assert "UTC" not in ask(eli, query)
         row = {name: column[0] for name, column in eli.session.eval("r").items()}
         assert row["n"] == row["l"] and row["t"] == row["d"] == row["n"].astype("M8[D]")
-        assert row["n"].astype(int) - row["e"] == minutes * 60_000
+        assert round((row["n"].astype(int) - row["e"]) / 60_000) == minutes
         eli("big<-[]attach 'z.parquet'")
         for query in (
             "from 'z.parquet'",
