@@ -7,7 +7,7 @@ import contextlib
 import itertools
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import cached_property
 
 from interp.errors import EliError
@@ -27,11 +27,13 @@ _numbers = itertools.count()
 
 
 class NamedFiles:
-    """`closing` is to end before the connection does."""
+    """`closing` is to end before the connection does. `tables` are names that hide a file's."""
 
-    def __init__(self, duck: Engine, folders: Folders, closing: contextlib.ExitStack) -> None:
+    def __init__(
+        self, duck: Engine, folders: Folders, closing: contextlib.ExitStack, tables: Container[str]
+    ) -> None:
         self._duck, self._folders, self._closing = duck, folders, closing
-        self.are_any = False
+        self._tables, self.are_any = tables, False
 
     def edits(self, tokens: Tokens) -> list[Edit]:
         return [*self._in_calls(tokens), *self._as_tables(tokens)]
@@ -51,15 +53,31 @@ class NamedFiles:
                 yield Edit(first.start, first.end, literal(quoted(self._path(first.unquoted))))
 
     def _as_tables(self, tokens: Tokens) -> Iterator[Edit]:
+        own = {
+            x.word
+            for at, x in enumerate(tokens)
+            if tokens.word(at + 1) == "as" and tokens.word(at + 2) == "("
+        }
         for at, token in enumerate(tokens):
             if tokens.word(at - 1) in _BEFORE_TABLE:
                 stop = at + 1
                 while tokens.word(stop) == ".":  # a name needs no quotes
                     stop += 2
                 name = "".join(part.unquoted for part in tokens[at:stop])
-                if _FILE_NAME.fullmatch(name) and self._is_no_value(tokens, at, stop):
+                if (
+                    not _FILE_NAME.fullmatch(name)
+                    or token.word in own
+                    or name.lower() in self._tables
+                ):
+                    continue
+                if self._is_anywhere(name) and self._is_no_value(tokens, at, stop):
                     self.are_any = True
                     yield Edit(token.start, tokens[stop - 1].end, literal(self._path(name)))
+
+    def _is_anywhere(self, name: str) -> bool:
+        with contextlib.suppress(EliError):
+            return bool(locate(self._folders, name))
+        return os.path.exists(name)  # noqa: PTH110 - unlike Path's, it never raises
 
     def _is_table_function(self, tokens: Tokens, at: int) -> bool:
         """Not the operator GLOB, a scalar macro, or an alias with the names of its columns."""

@@ -3,7 +3,7 @@
 import contextlib
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Container, Mapping, Sequence, Set
 from pathlib import Path
 from typing import TypeAlias
 
@@ -37,6 +37,7 @@ _ONLY_FLOATS_CAN = re.compile(r"Out of Range|Conversion|by zero|verflow")
 _RECAST = {BOOL: "BIGINT", FLOAT: "DOUBLE"}
 _DEFINITIONS = (
     "SELECT view_name, sql FROM system.main.duckdb_views() WHERE database_name = 'file' UNION ALL "
+    "SELECT table_name, '' FROM system.main.duckdb_tables() WHERE database_name = 'file' UNION ALL "
     "SELECT function_name, macro_definition FROM system.main.duckdb_functions() "
     "WHERE database_name = 'file'"
 )
@@ -94,10 +95,12 @@ class _Query:
                 f"and {len(self.parameters)} came after it",
             )
 
-    def answer(self, tables: Tables, folders: Folders) -> Answer | None:
-        """None if a table turns out to be on Spark."""
+    def answer(
+        self, tables: Tables, folders: Folders, stored: Container[str] = ()
+    ) -> Answer | None:
+        """None if a table turns out to be on Spark. `stored` has a DuckDB file's names."""
         with contextlib.ExitStack() as closing:
-            files = NamedFiles(self.engine, folders, closing)
+            files = NamedFiles(self.engine, folders, closing, stored)
             self.edits += files.edits(self.tokens)
             self.reads_stored |= files.are_any
             self.database.look_in(folders.places)
@@ -271,6 +274,6 @@ def on_duckdb_file(
         query.reads_clock |= any(map(_reads_clock, reached))
         query.reads_stored = True
         database.engine.run("USE file")  # not before, since its macros could hide those above
-        answer = query.answer({}, folders)
+        answer = query.answer({}, folders, definitions)
     assert answer
     return answer

@@ -51,8 +51,9 @@ class Leaf:
             self.notes.append(f"{plural(count, 'value')} {what}")
 
     def _drop_infinite(self, where: Array) -> None:
-        self._note(where, "read as missing, for being infinite")
-        self.missing = self.missing | where
+        if where.any():
+            self._note(where, "read as missing, for being infinite")
+            self.missing = self.missing | where
 
     def cells(self, texts: Iterable[str]) -> Cells:
         reserve(self.missing.shape, 120)
@@ -115,10 +116,12 @@ class Leaf:
 
     def moments(self, unit: str, *, zoned: bool = False, days: bool = False) -> Cells | Array:
         """Counts of a unit of NumPy's since 1970."""
-        values = self.values = self.values.astype(INT, copy=False)
         endless = _ENDLESS_DAYS if unit == "D" else MAX_INT
-        self._drop_infinite((values >= endless) | (values <= -endless))
-        values[self.missing] = 0
+        self._drop_infinite((self.values >= endless) | (self.values <= -endless))
+        self.values[self.missing] = 0
+        # The others are in range if these are.
+        extremes = [self.values.argmin(), self.values.argmax()] if self.values.size else []
+        values = self.values = self.values.astype(INT, copy=False)
         if not self.is_text:
             if unit in _PER_SECOND:
                 vector = self._milliseconds(unit).view(DATETIME)
@@ -126,8 +129,9 @@ class Leaf:
                 vector = values.view(f"M8[{unit}]")
             kind = DATE if days or unit == "D" else MONTH if unit == "M" else DATETIME
             vector = vector.astype(kind, copy=False)
-            if temporal.in_range(vector):
-                self._note(np.array(zoned), "with a time zone changed to UTC")
+            if temporal.in_range(vector[extremes]):
+                if zoned:
+                    self._note(~self.missing, "with a time zone changed to UTC")
                 vector.view(INT)[self.missing] = MIN_INT
                 return vector
             self.notes.append("kept as symbols, since some lie outside ELI's range")

@@ -312,6 +312,18 @@ def test_a_file_is_sought_as_eli_seeks_it(tmp_path, monkeypatch, query):
     assert eli("r<-[]sql ('from read_csv(?)';'f.csv')", "r.a") == "2"
 
 
+def test_a_name_may_only_look_like_a_files(eli):
+    eli("([] a<-1 2) []write 'f.csv'")
+    with duckdb.connect(str(eli.folder / "f.duckdb")) as file:
+        file.execute('create table "f.csv" as select 7 as a')
+    for query, left in [
+        ('from "f.csv"', "'f.duckdb'"),
+        ('with "f.csv" as (select 7 as a) from "f.csv"', ""),
+        ('select * exclude ("x.csv") from (select 1 as "x.csv", 7 as a)', ""),
+    ]:
+        assert ask(eli, query, left) + eli("r.a") == "7"
+
+
 def test_an_error_points_into_the_query_as_it_was_typed(eli):
     eli("([] a<-1 2) []write 'f.csv'")
     query = "/* é */ select f.a from 'f.csv', read_csv('f.csv') where nope"
