@@ -24,6 +24,7 @@ analysis = Analysis(
         *own_modules(ROOT),
         *library_modules(),
         # These load their parts by name, or from compiled code.
+        "pyarrow.compute",
         *collect_submodules("sqlglot"),
     ],
     # What a library would use if it were there. The bundle is the same whatever else is installed.
