@@ -1,5 +1,7 @@
 """Columns that DuckDB cannot read as ELI does, typed by `[]read`'s code and written as Parquet."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +16,7 @@ from interp.sql.database import quoted
 from interp.tablefiles.arrow.engine import Engine
 from interp.tablefiles.arrow.exporting import BATCH_ROWS, text_array, vector_array
 from interp.tablefiles.cells.column_types import Draft, symbol_spellings
-from interp.tablefiles.cells.table_types import TOTAL, typed_table
+from interp.tablefiles.cells.table_types import GAP_WORDS, TOTAL, note_gap_words, typed_table
 from interp.tablefiles.cells.text_column import are_plain
 from interp.tablefiles.cells.witnesses import Witnesses
 from interp.tablefiles.reading import Cells, Column, Reading, excerpt
@@ -29,6 +31,7 @@ from interp.values.texts import Texts
 Columns: TypeAlias = dict[str, tuple[str, DType]]  # the SQL for each, and its kind
 
 FILE = "##file"  # a column with the file's name
+_TELLING = f"^(?:(?i:{TOTAL.pattern})|{'|'.join(map(re.escape, GAP_WORDS))})$"
 _CELLS_AT_ONCE = 1 << 22
 
 
@@ -43,7 +46,7 @@ class _LongColumn:
         assert isinstance(column.content, Cells)
         self.reading, self.name, self._parts = reading, column.name, parts
         self.witnesses = Witnesses(reading, column.name, column.content)
-        self.totals: list[str] = []  # the first few cells with a word for them
+        self.telling = Counter[str]()  # its words for totals and for gaps
         vectors: list[Array] = []  # one of each sort, if the files gave no text
         has_text = False
         for piece in self.pieces():
@@ -106,9 +109,7 @@ class _LongColumn:
             spellings = symbol_spellings(self.reading.env, replace(self.cells, texts=strings))
             texts = Texts.of(list(spellings)).take(positions)
         words = text_array(texts)
-        if len(self.totals) <= len(self._parts):
-            found = pc.match_substring_regex(words, f"(?i)^(?:{TOTAL.pattern})$")
-            self.totals += words.filter(found).to_pylist()
+        self.telling.update(words.filter(pc.match_substring_regex(words, _TELLING)).to_pylist())
         return words
 
 
@@ -144,8 +145,14 @@ def copied(
     """One file with the `others`, and the `plain` columns of those in the variable `files`."""
     path, columns = folder / "converted", [_LongColumn(reading, x, parts) for x in others]
     kinds = _write(reading, columns, sum(map(_rows, parts)), path)
-    if words := [each.totals[0] for each in columns if 0 < len(each.totals) <= len(parts)]:
-        reading.notes.append(f"a row with {excerpt(words[0])} looks like totals, and is kept")
+    totals: list[str] = []
+    for each in columns:
+        counts = {word: each.telling.pop(word) for word in GAP_WORDS if word in each.telling}
+        if counts and reading.separator:
+            note_gap_words(reading, each.name, counts, sum(counts.values()))
+        totals += each.telling if each.telling.total() <= len(parts) else ()
+    if totals:
+        reading.notes.append(f"a row with {excerpt(totals[0])} looks like totals, and is kept")
     if plain:
         fields = [quoted(f"#{name}") for name in kinds]
         fields += (f"{sql} AS {quoted(f'#{name}')}" for name, (sql, _) in plain.items())

@@ -1,7 +1,7 @@
 """Makes a table of a file's columns, and lets one column settle what another leaves open."""
 
 import re
-from collections.abc import Sequence, Set
+from collections.abc import Iterable, Sequence, Set
 
 import numpy as np
 
@@ -35,7 +35,7 @@ from interp.values.tables import Table
 TOTAL = re.compile(r"(?:grand )?totals?:?|sum|summe|gesamt", re.IGNORECASE)
 _DATE_TITLE = re.compile(r"(?:^|_|(?<=[a-z])(?=D))(?i:date|day|datum)(?:_|$)")
 _SERIAL_DAYS = 18_264, 54_789  # 1950 to 2050
-_GAP_WORDS = "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "\\N"
+GAP_WORDS = "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "\\N"
 _GLANCE = 100  # rows, which mostly show that a column has fractions
 
 
@@ -120,12 +120,17 @@ def _note_words_for_gaps(reading: Reading, column: Column, vector: Array) -> Non
     if vector.dtype != SYMBOL or reading.choices.keeps_text(column.name):
         return
     if (reading.separator or is_untyped) and not reading.is_exact:
-        found = vector[np.isin(vector, symbols(_GAP_WORDS))]
-        if words := ",".join(sorted(map(spelling_of, np.unique(found)))):
-            reading.notes.append(
-                f"column {column.name}: {words} stays text in {plural(found.size, 'cell')}; "
-                f"'missing:{words}' reads it as missing"
-            )
+        found = vector[np.isin(vector, symbols(GAP_WORDS))]
+        if found.size and not getattr(column.content, "origins", None):  # witnesses give no count
+            note_gap_words(reading, column.name, map(spelling_of, np.unique(found)), found.size)
+
+
+def note_gap_words(reading: Reading, name: str, found: Iterable[str], count: int) -> None:
+    words = ",".join(sorted(found))
+    reading.notes.append(
+        f"column {name}: {words} stays text in {plural(count, 'cell')}; "
+        f"'missing:{words}' reads it as missing"
+    )
 
 
 def _note_decimal_commas(

@@ -163,6 +163,11 @@ def test_late_odd_cells_are_told(eli, cell, note):
     assert eli("big<-[]attach 'f.csv'") == f"note: column n: {note}"
 
 
+def test_words_for_gaps_are_counted_in_all_rows(eli):
+    (eli.folder / "f.csv").write_text("s,n\n" + "".join(f"w{n},1\nNA,2\n" for n in range(3000)))
+    assert eli("big<-[]attach 'f.csv'") == "note: column s: NA stays text in 3000 cells"
+
+
 def test_empty_text_is_null_in_sql(eli):
     pq.write_table(pa.table({"s": ["a", "", None]}), eli.folder / "s.parquet")
     assert eli("big<-[]attach 's.parquet'", "r<-[]sql 'select count(s) n from big'", "r.n") == "1"
