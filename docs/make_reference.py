@@ -4,16 +4,13 @@ import re
 from pathlib import Path
 
 from interp import Host, Session
-from interp.language import (
-    INDENT,
-    SHIPPED,
-    Reader,
-    UnitKind,
-    read_definition,
-    read_text,
-    topics,
-)
-from interp.tasks import TASKS
+from interp.errors import INDENT
+from interp.help.tasks import TASKS
+from interp.help.topics import topics
+from interp.storage.files import read_text
+from interp.storage.folders import SHIPPED
+from interp.syntax.definitions import read_definition
+from interp.syntax.reader import Reader, UnitKind
 
 GROUPS = {
     "function": "Functions",

@@ -76,7 +76,7 @@ def _run(file: Path | None, folder: Path | None) -> int:
     gc.disable()  # starting makes many objects and little garbage
     _read_the_fonts_meanwhile()
     # PySide reads the source of each module that is imported after it, so the language goes first.
-    from interp.language import log_fault
+    from interp.storage.faults import log as log_fault
 
     # isort: split
     from PySide6.QtCore import Qt

@@ -6,8 +6,8 @@ import gc
 _collecting = gc.isenabled()
 gc.disable()
 try:
+    from interp.debugger.inspection import FrameInfo, FunctionInfo, VariableInfo
     from interp.errors import EliError, Exit, Halt, Interrupt, Pause, Report, Span, Stop
-    from interp.inspection import FrameInfo, FunctionInfo, VariableInfo
     from interp.runtime.host import Host
     from interp.session import Session
     from interp.values.progress import Progress

@@ -7,23 +7,24 @@ from itertools import groupby, islice
 from pathlib import Path
 from typing import Any
 
-from interp import inspection
+from interp.debugger import inspection
+from interp.debugger.inspection import FrameInfo, FunctionInfo, VariableInfo
 from interp.debugger.stepping import Debugger, debugger_of
 from interp.errors import EliError, Halt, Span
-from interp.inspection import FrameInfo, FunctionInfo, VariableInfo
 from interp.native.jit import POLICY
 from interp.runtime import compiler, machine, scopes
-from interp.runtime.faults import as_halt
 from interp.runtime.frames import Run, Statement
 from interp.runtime.host import Host
 from interp.runtime.units import run_unit
 from interp.runtime.workspace import Workspace
 from interp.saving import scripts
+from interp.storage.faults import as_halt
 from interp.storage.folders import Folders
-from interp.syntax.definitions import read_definition, renamed
+from interp.syntax.definitions import read_definition
 from interp.syntax.lexer import is_name
 from interp.syntax.reader import Reader, Unit, UnitKind
 from interp.system import workspaces
+from interp.system.textfiles import OpenFiles
 from interp.undo.history import Action
 from interp.values.foreign import from_python, to_python
 from interp.values.model import Value
@@ -84,13 +85,14 @@ class Session:
     def trying_out(self) -> Iterator[None]:
         """Code that runs inside this sees a temporary folder, and none of the user's files."""
         ws = self._ws
-        files, ws.files, writes = ws.files, {}, ws.folders.confined_writes
+        files, writes = ws.state(OpenFiles), ws.folders.confined_writes
+        own, files.by_handle = files.by_handle, {}
         try:
             with ws.folders.confined():
                 yield
         finally:
-            ws.close_files()
-            ws.files = files
+            files.clear()
+            files.by_handle = own
             if ws.folders.confined_writes > writes:
                 ws.host.note("an example writes to a temporary folder, and never to your files")
 
@@ -133,7 +135,7 @@ class Session:
                     if action.is_step:
                         scripts.finish_scripts(ws, paused)
                 if unit.kind is UnitKind.CODE and ws.wants_hints and ("=" in line or "**" in line):
-                    from interp import newcomer_hints
+                    from interp.help import newcomer_hints
 
                     newcomer_hints.hint_at(ws, line, self._hints_given)
         return not outcome
@@ -151,7 +153,7 @@ class Session:
             yield halts
         except Halt as halt:
             halts.append(halt)
-            from interp import newcomer_hints
+            from interp.help import newcomer_hints
 
             is_code = halt.function or halt.source == typed  # and not the text of a query
             self._ws.host.report(
@@ -230,7 +232,11 @@ class Session:
             raise EliError("domain error", f"{new} is in use already")
         with self.action(f"Rename of {old} to {new}"):
             if function := ws.names[old].function:
-                ws.define(renamed(function.definition, new))
+                from interp.analysis.renaming import renamed_function
+
+                text, scope = function.definition.text, function.definition.scope
+                within = [""] if old in scope.own else ["", old]
+                ws.define(read_definition(renamed_function(text, old, new, within)))
             else:
                 ws.assign(new, self.value(old))
             ws.erase(old)
@@ -238,7 +244,7 @@ class Session:
     def variables(self) -> tuple[VariableInfo, ...]:
         """The visible variables, by name."""
         ws = self._ws
-        ws.note_changes()
+        ws.names.note_changes()
         described = {}
         for name, value in sorted(ws.names.variables().items()):
             version = ws.names[name].version
@@ -251,7 +257,7 @@ class Session:
 
     def functions(self) -> tuple[FunctionInfo, ...]:
         names = self._ws.names
-        self._ws.note_changes()
+        self._ws.names.note_changes()
         return tuple(
             inspection.describe_function(function, names[name].version)
             for name, function in sorted(names.functions().items())
@@ -286,12 +292,12 @@ class Session:
     @property
     def name(self) -> str:
         """The workspace's name; empty in a clear workspace."""
-        return self._ws.name
+        return self._ws.identity.name
 
     @property
     def path(self) -> Path | None:
         """The file that the workspace was last saved to or loaded from."""
-        return self._ws.path
+        return self._ws.identity.path
 
     @property
     def modified(self) -> bool:

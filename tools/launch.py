@@ -12,6 +12,6 @@ elif Path(sys.executable).stem.startswith("eli-ide"):
 
     sys.exit(app.main())
 else:
-    from interp import cli
+    from interp.frontends import cli
 
     sys.exit(cli.main())

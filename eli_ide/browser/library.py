@@ -10,12 +10,12 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from eli_ide.link.worker import Worker
-from eli_ide.link.workspace_files import is_workspace, library_files
 from eli_ide.widgets.appearance import Appearance
 from eli_ide.widgets.labels import Label
 from eli_ide.widgets.list_panel import lay_out_browser
 from eli_ide.widgets.rows_view import Column, FilterField, Row, RowsView, SortableCell
-from interp.language import SHIPPED
+from interp.storage.folders import SHIPPED
+from interp.storage.library import is_workspace, library_files
 
 _SETTLE_MS = 100
 

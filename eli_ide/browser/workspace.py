@@ -7,7 +7,6 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QApplication, QSplitter, QWidget
 
 from eli_ide.browser.variables import VariablesView
-from eli_ide.link.messages import Snapshot
 from eli_ide.project.project import Project
 from eli_ide.widgets import dialogs
 from eli_ide.widgets.actions import add_menu, share_action
@@ -15,8 +14,10 @@ from eli_ide.widgets.appearance import Appearance
 from eli_ide.widgets.list_panel import lay_out_browser
 from eli_ide.widgets.rows_view import ColouredCell, Column, FilterField, RowsView, SortableCell
 from interp import EliError, Report, Session
-from interp.language import block_lines
-from interp.sources import Source, as_in_script
+from interp.frontends.link.messages import Snapshot
+from interp.storage.blocks import block_lines
+from interp.syntax.definitions import Source
+from interp.syntax.script_functions import as_in_script
 
 _PLOT_STYLES = ("&Line", "&Bars", "&Scatter", "&Histogram", "Heat &Map")
 # The height and the width that each layout needs, in heights of a line of text.

@@ -19,18 +19,16 @@ from PySide6.QtWidgets import QWidget
 from eli_ide.console.history import History
 from eli_ide.console.log import Kind, Link, kind_of, link_in
 from eli_ide.console.prompt_edit import PromptEdit
-from eli_ide.link.messages import Echo, Mode, Origin, Prompt
 from eli_ide.link.worker import Worker
-from eli_ide.link.workspace_files import is_workspace, library_files
 from eli_ide.widgets.appearance import Appearance
 from eli_ide.widgets.code.code_edit import ENTER_KEYS
-from eli_ide.widgets.code.completion import Completions
 from eli_ide.widgets.code.positions import column_of
 from interp import Report
-from interp.language import INDENT
+from interp.analysis.completion import Completions
+from interp.errors import INDENT
+from interp.frontends.link.messages import Echo, Mode, Origin, Prompt
 
 _LONGEST_PASTE_REMEMBERED = 50  # lines
-_FILE_COMMAND = re.compile(r"\s*\)(load|fload|fcopy|in)\s+(\S*)", re.IGNORECASE)
 _LINE_END = re.compile("\r\n?|[\n\u2028\u2029]")
 _HISTORY_STEPS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
 
@@ -209,23 +207,10 @@ class Console(PromptEdit):
         self.enter_input()
         return super().complete()
 
-    def completions(self) -> Completions:
+    def completions(self, prompt: int = 0) -> Completions:
         end = column_of(self.textCursor())
-        if not self.in_input():
-            return Completions(end, end, [])
-        command = _FILE_COMMAND.fullmatch(self.log.input_block.text(), len(self.log.prompt), end)
-        if not command:
-            offer = super().completions()
-            return offer if offer.start >= len(self.log.prompt) else Completions(end, end, [])
-        names = {
-            path.stem
-            for path in library_files(self.worker.snapshot.folder)
-            if is_workspace(path) == (command[1].lower() == "load")
-            and path.stem.lower().startswith(command[2].lower())
-        }
-        return Completions(
-            command.start(2), end, sorted(f"'{n}'" if " " in n else n for n in names)
-        )
+        is_typing = self.in_input()
+        return super().completions(len(self.log.prompt)) if is_typing else Completions(end, end, [])
 
     # Keys and clicks
 

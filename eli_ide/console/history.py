@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from PySide6.QtCore import QLockFile, QObject, Signal
 
 from interp import EliError
-from interp.language import Text, user_folder, write_text
+from interp.storage.files import Text, write_text
+from interp.storage.folders import user_folder
 
 MOST_KEPT = 2000
 _LONGEST_ENTRY = 2000

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QObject
 
 from eli_ide.console.console import Console
-from eli_ide.link.messages import Finished
+from interp.frontends.link.messages import Finished
 
 STEPS = (
     ("! counts. Press Enter to run the line; Esc leaves the tour.", "!10"),

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QComboBox, QFileDialog, QFormLayout, QVBoxLayout, 
 from eli_ide.datafiles.table_dialog import TableDialog, label_for
 from eli_ide.link.queries import Ask
 from eli_ide.widgets.accessibility import named
-from interp import Session, VariableInfo, datafiles
+from interp import Session, VariableInfo
+from interp.services import datafiles
 
 _FORMATS = {
     ".csv": "Comma-separated text",

@@ -23,9 +23,10 @@ from eli_ide.widgets.cell_style import style_cells
 from eli_ide.widgets.fonts import code_font
 from eli_ide.widgets.formatting import pluralize
 from eli_ide.widgets.labels import Label
-from interp import Report, VariableInfo, datafiles
-from interp.datafiles import Preview, Survey
-from interp.language import is_name
+from interp import Report, VariableInfo
+from interp.services import datafiles
+from interp.services.datafiles import Preview, Survey
+from interp.syntax.lexer import is_name
 
 _TYPING_PAUSE = 300  # milliseconds
 _MOST_COLUMNS = 100

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QSpinBox, QWidg
 
 from eli_ide.datafiles.table_dialog import label_for
 from eli_ide.widgets.accessibility import named
-from interp.datafiles import SEPARATORS, Choices
+from interp.services.datafiles import SEPARATORS, Choices
 
 _DATES = {"Day first": "dmy", "Month first": "mdy", "Year first": "ymd"}
 _DECIMALS = {"Point: 1,234.5": "point", "Comma: 1.234,5": "comma"}

@@ -10,7 +10,6 @@ from eli_ide.debugger.controller import DebugController
 from eli_ide.debugger.source_pane import SourcePane
 from eli_ide.debugger.watches import ValuesView, Watches, value_row
 from eli_ide.editor.code_editor import has_failed
-from eli_ide.link.calls import Call
 from eli_ide.link.queries import LatestQuery
 from eli_ide.widgets import dialogs
 from eli_ide.widgets.actions import Actions
@@ -19,6 +18,7 @@ from eli_ide.widgets.buttons import tool_button
 from eli_ide.widgets.labels import Label
 from eli_ide.widgets.rows_view import Column, Row, RowsView, SortableCell
 from interp import FrameInfo, VariableInfo
+from interp.frontends.link.calls import Call
 
 # It starts the key of a row that stands for folded calls. The first one's level ends that key.
 _FOLD = "fold "

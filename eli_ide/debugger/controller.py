@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QToolTip
 from shiboken6 import isValid
 
 from eli_ide.editor.manager import EditorManager
-from eli_ide.link.messages import Snapshot
 from eli_ide.link.worker import Worker
 from eli_ide.widgets.formatting import shape_and_type, tooltip
 from interp import FrameInfo, Report, Session, VariableInfo
-from interp.debugging import Debugger
-from interp.sources import ScriptBreakpoints
+from interp.frontends.link.messages import Snapshot
+from interp.services.debugging import Debugger
+from interp.services.sources import ScriptBreakpoints
 
 if TYPE_CHECKING:
     from eli_ide.editor.code_editor import CodeEditor

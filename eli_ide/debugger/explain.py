@@ -23,8 +23,8 @@ from eli_ide.widgets.formatting import error_text, shape_and_type
 from eli_ide.widgets.labels import Label, placeholder
 from eli_ide.widgets.rows_view import ColouredCell, Column, Row, RowsView
 from interp import Span
-from interp.debugging import Application, Explanation, Glimpse
-from interp.language import topics
+from interp.help.topics import topics
+from interp.services.debugging import Application, Explanation, Glimpse
 
 _EXAMPLE = "+/2*!3"
 _EMPTY = (

@@ -10,12 +10,12 @@ from PySide6.QtWidgets import QMenu, QToolBar
 from eli_ide.console.console import Console
 from eli_ide.debugger.actions import STEPS, add_line_actions, add_step_actions
 from eli_ide.debugger.controller import DebugController
-from eli_ide.link.messages import Origin
 from eli_ide.link.worker import Worker
 from eli_ide.widgets.actions import Actions
 from eli_ide.widgets.code.code_edit import CodeEdit
 from interp import Session
-from interp.debugging import Debugger
+from interp.frontends.link.messages import Origin
+from interp.services.debugging import Debugger
 
 if TYPE_CHECKING:
     from eli_ide.debugger.calls_panel import CallsPanel

@@ -10,7 +10,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
 
 from eli_ide.debugger.controller import DebugController
-from eli_ide.editor.analysis import Analysis, examine_function, origins_in
 from eli_ide.editor.function_editor import FunctionEditor
 from eli_ide.editor.function_window import FunctionWindow
 from eli_ide.editor.syntax_checker import SyntaxChecker
@@ -22,6 +21,7 @@ from eli_ide.widgets.code.positions import column_of
 from eli_ide.widgets.labels import Label
 from eli_ide.widgets.placement import bring_forward
 from interp import FrameInfo
+from interp.analysis.examining import Analysis, examine_function, origins_in
 
 
 def as_written(frame: FrameInfo, edited: str, line: int, column: int) -> tuple[str, int, int]:

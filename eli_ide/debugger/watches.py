@@ -13,7 +13,7 @@ from eli_ide.widgets.code.dead_keys import DeadKeys
 from eli_ide.widgets.formatting import error_text
 from eli_ide.widgets.rows_view import ColouredCell, Column, Row, RowsView
 from interp import Report, Session, VariableInfo
-from interp.debugging import Debugger
+from interp.services.debugging import Debugger
 
 _PATIENCE = 1.0  # seconds; a watch runs at every step, so one that never ends must not hold them up
 _Outcome = VariableInfo | Report

@@ -11,8 +11,8 @@ from eli_ide.editor.code_editor import CodeEditor
 from eli_ide.editor.source_map import SourceMap, running_line
 from eli_ide.link.queries import while_alive
 from interp import EliError, Session
-from interp.debugging import Debugger
-from interp.language import line_map
+from interp.analysis.line_map import line_map
+from interp.services.debugging import Debugger
 
 
 def store_breakpoints(session: Session, name: str, conditions: Mapping[int, str]) -> None:

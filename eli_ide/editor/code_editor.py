@@ -15,7 +15,6 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from eli_ide.editor.analysis import Analysis, Remark, words_in
 from eli_ide.editor.margin import LineNumbers, Margin, RemarkMarkers
 from eli_ide.link.worker import Worker
 from eli_ide.widgets import dialogs
@@ -24,7 +23,11 @@ from eli_ide.widgets.code.code_edit import ENTER_KEYS, CodeEdit
 from eli_ide.widgets.code.highlighter import LONGEST_COLOURED
 from eli_ide.widgets.code.positions import column_of, select
 from interp import FrameInfo, Span
-from interp.language import code_tokens, differences, is_closing_del, name_at
+from interp.analysis.examining import Analysis, Remark, names_in
+from interp.analysis.words import name_at
+from interp.storage.rewriting import differences
+from interp.syntax.lexer import code_tokens
+from interp.syntax.reader import is_closing_del
 
 INDENT_STEP = "  "
 _PAUSES = ("step", "breakpoint", "stop", "interrupt")
@@ -267,7 +270,7 @@ class CodeEditor(CodeEdit):
         """The lines around the caret may be newer than the last analysis."""
         at = self.textCursor().blockNumber()
         lines = range(max(at - _NEARBY, 0), min(at + _NEARBY, self.blockCount()))
-        nearby = words_in("\n".join(self.line(each).text()[:LONGEST_COLOURED] for each in lines))
+        nearby = names_in("\n".join(self.line(each).text()[:LONGEST_COLOURED] for each in lines))
         return super().vocabulary() | ((nearby | self._words) - {self.word()})
 
     # Editing
@@ -308,8 +311,8 @@ class CodeEditor(CodeEdit):
             return (column, column, "// ") if text.strip() or not texts else (0, 0, "")
 
         def uncomment(text: str) -> tuple[int, int, str]:
-            found = re.search("// ?", text)
-            return (*found.span(), "") if found else (0, 0, "")
+            at = text.find("//")
+            return (at, at + 2 + text.startswith("// ", at), "") if at >= 0 else (0, 0, "")
 
         commented = texts and all(text.lstrip().startswith("//") for text in texts)
         self._change_starts(uncomment if commented else comment)

@@ -14,7 +14,8 @@ from typing import NamedTuple
 from PySide6.QtCore import QLockFile
 
 from interp import EliError
-from interp.language import Text, user_folder, write_text
+from interp.storage.files import Text, write_text
+from interp.storage.folders import user_folder
 
 _VERSION = 1
 

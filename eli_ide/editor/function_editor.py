@@ -2,7 +2,6 @@
 
 from PySide6.QtCore import Signal
 
-from eli_ide.editor.analysis import origins_in
 from eli_ide.editor.breakpoints import Breakpoints
 from eli_ide.editor.code_editor import CodeEditor
 from eli_ide.editor.profile_column import ProfileColumn
@@ -10,6 +9,7 @@ from eli_ide.editor.source_map import SourceMap, running_line
 from eli_ide.link.worker import Worker
 from eli_ide.widgets.appearance import Appearance
 from interp import FrameInfo
+from interp.analysis.examining import origins_in
 
 
 class FunctionEditor(CodeEditor):

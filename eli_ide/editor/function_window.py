@@ -7,12 +7,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from eli_ide.editor.analysis import Remark, examine_function, origins_in, strip_dels, with_local
 from eli_ide.editor.breakpoints import store_breakpoints
 from eli_ide.editor.drafts import Draft
 from eli_ide.editor.function_editor import FunctionEditor
 from eli_ide.editor.window import EditorWindow
-from eli_ide.link.messages import Mode, Snapshot
 from eli_ide.link.queries import while_alive
 from eli_ide.link.worker import Worker
 from eli_ide.widgets import dialogs
@@ -21,8 +19,12 @@ from eli_ide.widgets.appearance import Appearance
 from eli_ide.widgets.code.common_actions import Standard
 from eli_ide.widgets.code.positions import select
 from interp import EliError, Report, Session, Span
-from interp.language import is_name, read_definition
-from interp.sources import Function, functions_of
+from interp.analysis.documents import Function
+from interp.analysis.examining import Remark, examine_function, origins_in, strip_dels, with_local
+from interp.frontends.link.messages import Mode, Snapshot
+from interp.services.sources import functions_of
+from interp.syntax.definitions import read_definition
+from interp.syntax.lexer import is_name
 
 
 def _source(session: Session, name: str) -> str | None:
@@ -128,7 +130,7 @@ class FunctionWindow(EditorWindow):
             definition = read_definition(strip_dels(self.editor.text()))
         except EliError:
             definition = None
-        if definition and name in definition.local_names:
+        if definition and name in definition.scope.own:
             self.editor.go_to(definition.body.labels.get(name, 0))
         else:
             super().go_to_definition()

@@ -17,8 +17,8 @@ from eli_ide.widgets import dialogs
 from eli_ide.widgets.appearance import Appearance
 from eli_ide.widgets.placement import bring_forward, place_near
 from interp import EliError
-from interp.language import Text, read_text
-from interp.sources import is_shipped
+from interp.storage.files import Text, read_text
+from interp.storage.folders import is_shipped
 
 if TYPE_CHECKING:
     from eli_ide.editor.function_window import FunctionWindow

@@ -8,7 +8,7 @@ from PySide6.QtGui import QPainter
 from eli_ide.editor.code_editor import CodeEditor
 from eli_ide.editor.margin import Column
 from eli_ide.widgets.formatting import pluralize
-from interp.debugging import ProfileLine
+from interp.services.debugging import ProfileLine
 
 _PADDING = 4
 

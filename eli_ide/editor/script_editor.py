@@ -7,7 +7,6 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QFocusEvent
 
-from eli_ide.editor.analysis import Analysis, Placed
 from eli_ide.editor.breakpoint_column import Breakpoint, BreakpointColumn
 from eli_ide.editor.code_editor import CodeEditor
 from eli_ide.editor.profile_column import ProfileColumn
@@ -16,7 +15,9 @@ from eli_ide.link.queries import while_alive
 from eli_ide.link.worker import Worker
 from eli_ide.widgets.appearance import Appearance
 from interp import FrameInfo
-from interp.sources import ScriptBreakpoints, Stops
+from interp.analysis.examining import Analysis, Placed
+from interp.analysis.line_map import Stops
+from interp.services.sources import ScriptBreakpoints
 
 
 class ScriptMargin(BreakpointColumn):

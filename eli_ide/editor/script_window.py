@@ -7,7 +7,6 @@ from pathlib import Path
 from PySide6.QtCore import QEvent, Signal
 from PySide6.QtGui import QTextCursor
 
-from eli_ide.editor.analysis import examine_script
 from eli_ide.editor.drafts import Draft, DraftFile
 from eli_ide.editor.script_editor import ScriptEditor
 from eli_ide.editor.window import EditorWindow
@@ -18,15 +17,12 @@ from eli_ide.widgets.appearance import Appearance
 from eli_ide.widgets.code.common_actions import Standard, add_stop
 from eli_ide.widgets.placement import bring_forward
 from interp import EliError, Report, Span
-from interp.language import (
-    SHIPPED,
-    Text,
-    opening_del,
-    read_text,
-    rewrite_text,
-    unit_around,
-)
-from interp.sources import is_shipped, link
+from interp.analysis.examining import examine_script
+from interp.services.sources import link
+from interp.storage.files import Text, read_text
+from interp.storage.folders import SHIPPED, is_shipped
+from interp.storage.rewriting import rewrite_text
+from interp.syntax.reader import opening_del, unit_around
 
 _LEAST_TEXT_HEIGHT = 20  # a tab must fit above the debugger on a low screen
 _LINE_ENDS = {"\n": "LF", "\r\n": "CRLF", "\r": "CR"}

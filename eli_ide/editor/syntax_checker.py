@@ -4,10 +4,10 @@ from collections.abc import Callable, Collection, Mapping
 
 from PySide6.QtCore import QObject, QTimer
 
-from eli_ide.editor.analysis import Analysis, Remark
 from eli_ide.editor.code_editor import CodeEditor
 from eli_ide.link.background import LatestWork
 from interp import Report, Span
+from interp.analysis.examining import Analysis, Remark
 
 Examine = Callable[[str, Mapping[str, bool], Collection[str]], Analysis]
 _Case = tuple[str, dict[str, bool], set[str]]  # a text, and the functions and variables there are

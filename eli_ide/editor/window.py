@@ -7,7 +7,6 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QMainWindow, QMenu
 
-from eli_ide.editor.analysis import Remark
 from eli_ide.editor.code_editor import CodeEditor
 from eli_ide.editor.drafts import Draft, DraftFile
 from eli_ide.editor.syntax_checker import Examine, SyntaxChecker
@@ -19,6 +18,7 @@ from eli_ide.widgets.code.positions import column_of
 from eli_ide.widgets.formatting import window_title
 from eli_ide.widgets.labels import Label
 from eli_ide.widgets.placement import bring_forward
+from interp.analysis.examining import Remark
 
 _DRAFT_DELAY_MS = 400
 

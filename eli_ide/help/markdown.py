@@ -16,9 +16,9 @@ from PySide6.QtGui import (
     QTextTable,
 )
 
-from eli_ide.help.manual import FENCE, anchor_of, input_of, typed_lines
 from eli_ide.widgets.colours import muted, shade
 from eli_ide.widgets.fonts import code_font
+from interp.help.manual import FENCE, anchor_of, input_of, typed_lines
 
 _PLACEHOLDER = "\ue000"  # a private-use character, where a fenced block is to go
 _HEADING_SCALES = {1: 1.6, 2: 1.25}

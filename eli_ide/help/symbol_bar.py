@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.actions import add_action
 from eli_ide.widgets.fonts import code_font
-from interp.language import Topic, topics
+from interp.help.topics import Topic, topics
 
 _GROUPS: dict[str, Callable[[Topic], bool]] = {
     "Symbols": lambda t: t.group not in ("system", "command") and not t.spelling[0].isalpha(),

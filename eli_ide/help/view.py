@@ -17,15 +17,22 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from eli_ide.help.manual import Page, anchor_of, docs_folder, read_pages, search
 from eli_ide.help.markdown import heading_at, render_markdown
-from eli_ide.help.topics import as_code, escaped, task_page, topic_page, user_name_page, word_at
 from eli_ide.link.queries import Ask, while_alive
 from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.actions import add_action, share_action
 from eli_ide.widgets.buttons import tool_button
-from interp.language import Topic, topics, topics_on
-from interp.tasks import tasks_for
+from interp.analysis.words import word_at
+from interp.help.manual import Page, anchor_of, docs_folder, read_pages, search
+from interp.help.tasks import tasks_for
+from interp.help.topics import Topic, topics, topics_on
+from interp.services.help_pages import (
+    as_code,
+    escaped,
+    task_page,
+    topic_page,
+    user_name_page,
+)
 
 _MOST_RESULTS = 40
 _MOST_MENTIONS = 6

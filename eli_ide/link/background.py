@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 from PySide6.QtCore import QObject, QTimer
 
 from interp import Report
-from interp.language import as_halt
+from interp.storage.faults import as_halt
 
 _T = TypeVar("_T")
 _POLL_MS = 5

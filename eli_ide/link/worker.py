@@ -8,9 +8,11 @@ from typing import TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from eli_ide.link.channel import Channel
-from eli_ide.link.engine import Engine
-from eli_ide.link.messages import (
+from interp import Report, Session
+from interp.errors import INDENT
+from interp.frontends.link.channel import Channel
+from interp.frontends.link.engine import Engine
+from interp.frontends.link.messages import (
     Echo,
     Edit,
     Finished,
@@ -29,9 +31,7 @@ from eli_ide.link.messages import (
     Snapshot,
     Working,
 )
-from interp import Report, Session
-from interp.debugging import Explanation
-from interp.language import INDENT
+from interp.services.debugging import Explanation
 
 _T = TypeVar("_T")
 _PAUSE_MS = 8  # after printing, so that a flood leaves time for keys and painting

@@ -17,9 +17,9 @@ from eli_ide.widgets.code.code_edit import CodeEdit
 if TYPE_CHECKING:
     from eli_ide.editor.function_window import Redefinition
     from eli_ide.editor.script_editor import ScriptEditor
-    from eli_ide.project.documents import Place
     from eli_ide.project.rename import Renamer
     from eli_ide.project.write_back import WriteBack
+    from interp.analysis.documents import Place
 
 # On macOS the other is Replace, since Cmd+H hides the program.
 FIND_TEXT_KEY = "Ctrl+Shift+H" if sys.platform == "darwin" else "Ctrl+Shift+F"
@@ -90,7 +90,7 @@ class ProjectCommands(QObject):
 
     def go_to_definition(self, name: str, editor: "ScriptEditor | None" = None) -> None:
         """From a script, a definition in a script comes before the workspace's."""
-        from eli_ide.project.documents import Document, definitions_for
+        from interp.analysis.documents import Document, definitions_for
 
         snapshot = self._project.worker.snapshot
         is_variable = any(each.name == name for each in snapshot.variables)

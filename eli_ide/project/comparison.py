@@ -17,8 +17,8 @@ from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.appearance import Appearance
 from eli_ide.widgets.code.highlighter import Highlighter
 from eli_ide.widgets.labels import Label
-from interp.language import differences
-from interp.sources import is_shipped
+from interp.storage.folders import is_shipped
+from interp.storage.rewriting import differences
 
 
 def _text(appearance: Appearance, title: str, text: str, lines: list[int]) -> QPlainTextEdit:

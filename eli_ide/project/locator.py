@@ -7,11 +7,11 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QLineEdit, QVBoxLayout, QWidget
 
 from eli_ide.link.background import LatestWork, run_aside
-from eli_ide.project.documents import Place, View, functions_among
 from eli_ide.project.project import Project
 from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.rows_view import ColouredCell, Column, RowsView
-from interp.language import SHIPPED
+from interp.analysis.documents import Place, View, functions_among
+from interp.storage.folders import SHIPPED
 
 _MOST_ROWS = 50
 _MOVING = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter
 
-from eli_ide.link.messages import Snapshot
 from eli_ide.project.project import Project
 from eli_ide.widgets.appearance import Appearance
 from eli_ide.widgets.rows_view import Column, Row, RowsView, SortableCell
-from interp.debugging import ProfileLine
+from interp.frontends.link.messages import Snapshot
+from interp.services.debugging import ProfileLine
 
 _TIMES = (Column("Share", numeric=True), Column("ms", numeric=True))
 

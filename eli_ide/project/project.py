@@ -1,6 +1,5 @@
 """Gives panels the program's texts, and knows which functions differ from their scripts."""
 
-import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
@@ -10,15 +9,15 @@ from PySide6.QtGui import QGuiApplication
 
 from eli_ide.editor.manager import EditorManager
 from eli_ide.link.background import LatestWork, run_aside
-from eli_ide.link.messages import Echo, Snapshot
 from eli_ide.link.worker import Worker
 from interp import Report
-from interp.language import whole_word
-from interp.sources import Function
+from interp.analysis.documents import Function
+from interp.frontends.link.messages import Echo, Snapshot
+from interp.syntax.lexer import scan_command
 
 if TYPE_CHECKING:
     from eli_ide.editor.script_window import ScriptWindow
-    from eli_ide.project.documents import Place, View
+    from interp.analysis.documents import Place, View
 
 _T = TypeVar("_T")
 _PAUSE_MS = 100
@@ -48,7 +47,7 @@ class Project(QObject):
         application.applicationStateChanged.connect(self._follow_application)
 
     def view(self) -> "View":
-        from eli_ide.project.documents import View
+        from interp.analysis.documents import View
 
         editors = (window.editor for window in self.editors.scripts)
         texts = {editor.path: editor.text() for editor in editors if editor.path}
@@ -69,7 +68,7 @@ class Project(QObject):
 
     def open_line(self, name: str, line: int = 0) -> None:
         """One of a function as `)SI` numbers it: in its script, if that has it as it runs."""
-        from eli_ide.project.documents import row_in_script
+        from interp.analysis.documents import row_in_script
 
         def show(found: tuple[Path, int] | None) -> None:
             self.editors.edit_script(*found) if found else self.editors.edit_function(name, line)
@@ -104,13 +103,10 @@ class Project(QObject):
 
     def _warn_of_unsaved(self, echo: Echo) -> None:
         """Loading the file would otherwise bring back, unseen, what was fixed in its editor."""
-        if re.match(r"(?i)\s*\)\s*(fload|fcopy|in)\s", echo.line):
+        if (command := scan_command(echo.line)) and command.name in (")fload", ")fcopy", ")in"):
             for window in self.editors.scripts:
-                if (
-                    window.path
-                    and re.search(whole_word(window.path.stem), echo.line)
-                    and window.modified
-                ):
+                named = {Path(word.text).stem for word in command.words[:1]}
+                if window.path and window.path.stem in named and window.modified:
                     self.told.emit(
                         f"{window.path.name} has unsaved changes, which this does not load."
                     )

@@ -11,18 +11,22 @@ from PySide6.QtWidgets import QWidget
 from shiboken6 import isValid
 
 from eli_ide.editor.code_editor import CodeEditor
+from eli_ide.editor.function_editor import FunctionEditor
 from eli_ide.editor.script_editor import ScriptEditor
 from eli_ide.link.background import run_aside
-from eli_ide.link.messages import Snapshot
 from eli_ide.project.project import Project
-from eli_ide.project.rename_plan import Part, Plan, plan_rename
 from eli_ide.project.rename_preview import RenamePreview
-from eli_ide.project.script_edits import ScriptEdit, apply_edits
+from eli_ide.project.script_edits import apply_edits
 from eli_ide.widgets import dialogs
+from eli_ide.widgets.code.positions import column_of
 from eli_ide.widgets.formatting import pluralize
 from interp import EliError, Report, Session
-from interp.language import whole_word
-from interp.renaming import local_uses, rename, renamed_in, renamed_local
+from interp.analysis.documents import Document
+from interp.analysis.rename_plan import Choice, Part, Plan, ScriptEdit, choose, plan_rename
+from interp.analysis.renaming import renamed, renamed_within
+from interp.frontends.link.messages import Snapshot
+from interp.services.renaming import rename
+from interp.syntax.lexer import whole_word
 
 
 class _Revision(NamedTuple):
@@ -52,34 +56,40 @@ class Renamer(QObject):
     # Asking
 
     def start_in(self, editor: CodeEditor) -> None:
-        """For the name at the caret. A local is renamed in its function alone."""
-        name, line, text = editor.word(), editor.textCursor().blockNumber(), editor.text()
-        is_script = isinstance(editor, ScriptEditor)
-        is_bare = not is_script and not text.lstrip().startswith(("{", "@."))
-        script = f"@.{text}\n@." if is_bare else text
+        """For the name at the caret. A local that no other text sees needs no preview."""
+        name, cursor, text = editor.word(), editor.textCursor(), editor.text()
+        path = editor.path if isinstance(editor, ScriptEditor) else None
+        function = editor.source_map.name if isinstance(editor, FunctionEditor) else ""
+        is_bare = not isinstance(editor, ScriptEditor) and not text.lstrip().startswith(("{", "@."))
+        own = Document(path, f"@.{text}\n@." if is_bare else text, function)
         refuse = partial(self._refuse, editor)
 
-        def show(after: str) -> None:
+        def show(texts: dict[int, str]) -> None:
             if editor.text() == text:
                 editor.replace_text(
-                    after.removeprefix("@.").removesuffix("\n@.") if is_bare else after
+                    texts[0].removeprefix("@.").removesuffix("\n@.") if is_bare else texts[0]
                 )
 
-        def rename_local(new: str) -> None:
+        def rename_here(choice: Choice, new: str) -> None:
             if new != name:
-                run_aside(editor, lambda: renamed_local(script, name, new, line), show, refuse)
+                work = partial(renamed, choice.program, choice.variable, name, new)
+                run_aside(editor, work, show, refuse)
 
-        def go_on(is_local: bool) -> None:
-            if is_local:
-                dialogs.ask_text(
-                    editor, "Rename", f"The new name of the local {name}:", name, rename_local
-                )
+        def go_on(choice: Choice) -> None:
+            if not isValid(editor):
+                return
+            if choice.is_all_here:
+                question = f"The new name of the local {name}:"
+                dialogs.ask_text(editor, "Rename", question, name, partial(rename_here, choice))
             else:
-                self.start(name, editor, editor.path if isinstance(editor, ScriptEditor) else None)
+                self.start(name, editor, path, "" if choice.variable.is_global else choice.function)
 
-        run_aside(editor, lambda: bool(local_uses(script, name, line)), go_on, refuse)
+        line, column = cursor.blockNumber(), column_of(cursor)
+        self._project.aside(lambda view: choose(view, own, name, line, column), go_on, refuse)
 
-    def start(self, old: str, parent: QWidget, script: Path | None = None) -> None:
+    def start(
+        self, old: str, parent: QWidget, script: Path | None = None, local_of: str = ""
+    ) -> None:
         def plan(new: str) -> None:
             if new == old:
                 return
@@ -87,11 +97,17 @@ class Renamer(QObject):
                 window.follow_file()
             snapshot = self._worker.snapshot
             variables = {each.name for each in snapshot.variables}
-            if new in variables or new in snapshot.texts:
+            if not local_of and (new in variables or new in snapshot.texts):
                 self._refuse(parent, Report("domain error", f"{new} is in use already"))
                 return
-            is_variable = old in variables
-            work = partial(plan_rename, old=old, new=new, start=script, is_variable=is_variable)
+            work = partial(
+                plan_rename,
+                old=old,
+                new=new,
+                start=script,
+                is_variable=old in variables,
+                local_of=local_of,
+            )
             self._project.aside(work, partial(self._preview, parent), partial(self._refuse, parent))
 
         dialogs.ask_text(parent, "Rename", f"The new name of {old}:", old, plan)
@@ -126,7 +142,7 @@ class Renamer(QObject):
     def _apply(self, plan: Plan, parts: list[Part]) -> None:
         """The scripts go first, as they can be put back without a trace in the undo history."""
         edits, number = [part.edit for part in parts if part.edit], next(self._numbers)
-        in_workspace = any(part.path is None for part in parts)
+        within = [name for part in parts if part.path is None for name in part.within]
         if not parts:
             return
         try:
@@ -136,14 +152,12 @@ class Renamer(QObject):
             return
 
         def work(session: Session) -> int:
-            parent = session.workspace.revision
-            rename(session, plan.old, plan.new, revision=number, in_workspace=in_workspace)
-            return parent
+            return rename(session, plan.old, plan.new, within, number)
 
         def done(parent: int) -> None:
             self._revisions[number], self._at = _Revision(parent, plan.old, plan.new, edits), number
             if (
-                in_workspace
+                "" in within
                 and (window := self._editors.function_window(plan.old))
                 and not window.modified
             ):
@@ -186,7 +200,7 @@ class Renamer(QObject):
     def _move(self, edits: list[ScriptEdit], old: str, new: str) -> None:
         """What has been typed in a script since is kept, and the name is changed around it."""
         view = self._project.view()
-        for path, before, after in edits:
+        for path, before, after, within in edits:
             try:
                 text = view.text_of(path)
                 wanted = (
@@ -194,7 +208,7 @@ class Renamer(QObject):
                     if text == before
                     else text
                     if text == after
-                    else renamed_in(text, old, new, path.name)
+                    else renamed_within(text, old, new, within, with_global="" in within)
                 )
                 if (window := self._editors.script_window(path)) and text == before:
                     window.editor.return_to(wanted)

@@ -10,12 +10,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from eli_ide.project.documents import Place
-from eli_ide.project.rename_plan import Part, Plan
 from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.appearance import Appearance
 from eli_ide.widgets.formatting import pluralize, tooltip
 from eli_ide.widgets.labels import Label
+from interp.analysis.documents import Place
+from interp.analysis.rename_plan import Part, Plan
 
 _MOST_LINES = 200  # for each script
 _MOST_WARNINGS = 4

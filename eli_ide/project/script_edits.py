@@ -1,29 +1,20 @@
 """Changes the text of scripts: in the editor where one is open, and otherwise on disk."""
 
 from collections.abc import Sequence
-from pathlib import Path
-from typing import NamedTuple
 
 from eli_ide.editor.manager import EditorManager
 from interp import EliError
-from interp.language import read_text, rewrite_text
-from interp.sources import is_shipped
-
-
-class ScriptEdit(NamedTuple):
-    path: Path
-    before: str
-    after: str
-
-    def reversed(self) -> "ScriptEdit":
-        return ScriptEdit(self.path, self.after, self.before)
+from interp.analysis.rename_plan import ScriptEdit
+from interp.storage.files import read_text
+from interp.storage.folders import is_shipped
+from interp.storage.rewriting import rewrite_text
 
 
 def apply_edits(editors: EditorManager, edits: Sequence[ScriptEdit]) -> None:
     """All of them or none. Raises `EliError` if a text is no longer what its edit was made for."""
     windows = {edit.path: editors.script_window(edit.path) for edit in edits}
     files = {path: read_text(path) for path, window in windows.items() if not window}
-    for path, before, _ in edits:
+    for path, before, *_ in edits:
         window = windows[path]
         if is_shipped(path):
             raise EliError("file error", f"{path.name} comes with ELI, and is never written")

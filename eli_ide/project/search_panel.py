@@ -8,7 +8,6 @@ from PySide6.QtGui import QAction, QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from eli_ide.link.background import LatestWork
-from eli_ide.project.documents import Document, Place, View, find_text, find_uses
 from eli_ide.project.project import Project
 from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.actions import new_action
@@ -17,7 +16,9 @@ from eli_ide.widgets.code.dead_keys import DeadKeys
 from eli_ide.widgets.formatting import pluralize
 from eli_ide.widgets.list_panel import add_notice, lay_out_browser
 from eli_ide.widgets.rows_view import ColouredCell, Column, RowsView, SortableCell
-from interp.language import is_name, search_pattern
+from interp.analysis.documents import Document, Place, View, find_text, find_uses
+from interp.analysis.words import search_pattern
+from interp.syntax.lexer import is_name
 
 MOST_ROWS = 1000
 _PAUSE_MS = 250

@@ -11,8 +11,6 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QPlainTextEdit, QSplitter, QWidget
 
 from eli_ide.link.queries import while_alive
-from eli_ide.link.workspace_files import file_command
-from eli_ide.project.documents import Place, View, functions_among
 from eli_ide.project.project import Project
 from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.actions import share_action
@@ -21,8 +19,11 @@ from eli_ide.widgets.formatting import error_text
 from eli_ide.widgets.list_panel import add_notice, lay_out_browser
 from eli_ide.widgets.rows_view import ColouredCell, Column, FilterField, Row, RowsView
 from interp import Report, Session
-from interp.sources import functions_in, is_shipped
-from interp.testing import PREFIX, Outcome, Runner
+from interp.analysis.documents import Place, View, functions_among
+from interp.services.testing import PREFIX, Outcome, Runner
+from interp.storage.folders import is_shipped
+from interp.storage.library import file_command
+from interp.syntax.script_functions import functions_in
 
 _COLUMNS = (Column("Test", code=True), Column("Result"), Column("Script"), Column("Message"))
 _EMPTY = f"A test is a function named {PREFIX}…, such as\n{{{PREFIX}sum: 6 []assert +/1 2 3}}"

@@ -8,12 +8,15 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QApplication, QMainWindow, QWidget
 
 from eli_ide.project.comparison import Comparison
-from eli_ide.project.documents import View
 from eli_ide.project.project import Project
-from eli_ide.project.script_edits import ScriptEdit, apply_edits
+from eli_ide.project.script_edits import apply_edits
 from eli_ide.widgets import dialogs
 from interp import EliError, Report
-from interp.sources import Source, find_function, is_shipped, with_function
+from interp.analysis.documents import View
+from interp.analysis.rename_plan import ScriptEdit
+from interp.storage.folders import is_shipped
+from interp.syntax.definitions import Source
+from interp.syntax.script_functions import find_function, with_function
 
 
 class _Change(NamedTuple):

@@ -15,7 +15,7 @@ from eli_ide.widgets import dialogs
 from eli_ide.widgets.accessibility import named
 from eli_ide.widgets.formatting import pluralize
 from eli_ide.widgets.labels import Label
-from interp.recovery import Summary, summary
+from interp.services.recovery import Summary, summary
 
 _Role = QDialogButtonBox.ButtonRole
 _NAMES_SHOWN = 12

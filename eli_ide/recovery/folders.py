@@ -11,8 +11,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile
 
-from interp.language import user_folder
-from interp.recovery import forget, has_copy
+from interp.services.recovery import forget, has_copy
+from interp.storage.folders import user_folder
 
 
 def _home() -> Path:

@@ -12,7 +12,7 @@ from eli_ide.recovery.retention import RetentionPolicy
 from eli_ide.recovery.writer import CopyWriter
 from eli_ide.widgets import dialogs
 from interp import Report
-from interp.recovery import has_copy
+from interp.services.recovery import has_copy
 
 MENU_ENTRY = "File > Recover a Workspace"
 

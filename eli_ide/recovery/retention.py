@@ -5,7 +5,7 @@ import threading
 from eli_ide.recovery.folders import RecoveryFolder
 from eli_ide.recovery.writer import CopyWriter
 from interp import Session
-from interp.recovery import Copy, Mark, restore
+from interp.services.recovery import Copy, Mark, restore
 
 MOST_DROPPED = 5
 _SECONDS_TO_KEEP = 10.0

@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable
 
 from eli_ide.recovery.folders import RecoveryFolder
-from interp.language import as_halt
-from interp.recovery import Copy, forget
+from interp.services.recovery import Copy, forget
+from interp.storage.faults import as_halt
 
 # After a write it rests this many times as long, so that a huge workspace does not tie up a core.
 _REST = 3

@@ -6,14 +6,15 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from eli_ide.link.messages import Echo, Mode, Origin, Prompt, Snapshot
 from eli_ide.link.worker import Worker
-from eli_ide.link.workspace_files import file_command, is_workspace
 from eli_ide.recovery.manager import RecoveryManager
 from eli_ide.shell.settings import Settings
 from eli_ide.widgets import dialogs
 from interp import EliError, Session
-from interp.language import Text, chosen_folder_file, write_text
+from interp.frontends.link.messages import Echo, Mode, Origin, Prompt, Snapshot
+from interp.storage.files import Text, write_text
+from interp.storage.folders import chosen_folder_file
+from interp.storage.library import file_command, is_workspace
 
 Then = Callable[[], object]
 

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from eli_ide.editor.manager import EditorManager
-from eli_ide.link.messages import Snapshot
 from eli_ide.link.worker import Worker
 from eli_ide.shell.file_commands import FileCommands
 from eli_ide.shell.panels import Panels
 from eli_ide.shell.settings import Settings
 from eli_ide.widgets.code.positions import column_of
 from interp import EliError
+from interp.frontends.link.messages import Snapshot
 
 if TYPE_CHECKING:
     from eli_ide.editor.script_window import ScriptWindow

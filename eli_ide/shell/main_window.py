@@ -16,7 +16,6 @@ from eli_ide.debugger.controller import DebugController
 from eli_ide.debugger.menus import add_editor_debug_menus, fill_debug_menu
 from eli_ide.editor.manager import EditorManager
 from eli_ide.link.worker import Worker
-from eli_ide.link.workspace_files import is_workspace
 from eli_ide.project.commands import ProjectCommands
 from eli_ide.project.project import Project
 from eli_ide.recovery.manager import MENU_ENTRY, RecoveryManager
@@ -39,6 +38,7 @@ from eli_ide.widgets.code.find_bar import FindBar
 from eli_ide.widgets.formatting import window_title
 from eli_ide.widgets.placement import bring_forward, place_near
 from interp import __version__
+from interp.storage.library import is_workspace
 
 if TYPE_CHECKING:
     from eli_ide.editor.function_window import FunctionWindow

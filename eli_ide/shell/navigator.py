@@ -8,11 +8,12 @@ from PySide6.QtCore import QObject
 from eli_ide.console.console import Console
 from eli_ide.console.log import Link
 from eli_ide.editor.manager import EditorManager
-from eli_ide.link.workspace_files import is_workspace, library_files
 from eli_ide.shell.file_commands import FileCommands
 from eli_ide.widgets.code.code_edit import CodeEdit
 from eli_ide.widgets.placement import bring_forward
-from interp.language import SCRIPT_SUFFIXES, is_name
+from interp.storage.folders import SCRIPT_SUFFIXES
+from interp.storage.library import is_workspace, library_files
+from interp.syntax.lexer import is_name
 
 
 class Navigator(QObject):

@@ -11,13 +11,13 @@ from PySide6.QtCore import QObject, Qt, Signal
 from eli_ide.console.console import Console
 from eli_ide.debugger.controller import DebugController
 from eli_ide.editor.manager import EditorManager
-from eli_ide.link.calls import Call
-from eli_ide.link.messages import Origin, Snapshot
 from eli_ide.project.commands import ProjectCommands
 from eli_ide.project.project import Project
 from eli_ide.shell.dock_layout import DockLayout, Group
 from eli_ide.shell.file_commands import FileCommands
 from eli_ide.widgets.actions import Actions
+from interp.frontends.link.calls import Call
+from interp.frontends.link.messages import Origin, Snapshot
 
 if TYPE_CHECKING:
     from eli_ide.browser.history import HistoryBrowser
@@ -28,14 +28,14 @@ if TYPE_CHECKING:
     from eli_ide.debugger.stack_view import StackView
     from eli_ide.help import HelpView
     from eli_ide.plots import PlotView
-    from eli_ide.project.documents import Place
     from eli_ide.project.outline_panel import OutlinePanel
     from eli_ide.project.profile_panel import ProfilePanel
     from eli_ide.project.search_panel import SearchPanel
     from eli_ide.project.tests_panel import TestsPanel
     from eli_ide.viewer.tabs import ViewerTabs
-    from interp.debugging import Explanation, ProfileLine
+    from interp.analysis.documents import Place
     from interp.plotting import Chart, Style
+    from interp.services.debugging import Explanation, ProfileLine
 
 _DEBUGGER_HEIGHT = 0.44  # as a share of the window's
 

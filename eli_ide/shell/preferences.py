@@ -6,11 +6,11 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QPlainTextEdit
 
 from eli_ide.console.console import Console
-from eli_ide.link.messages import Snapshot
 from eli_ide.link.worker import Worker
 from eli_ide.shell.settings import Settings
 from eli_ide.widgets.appearance import Appearance
 from interp import Session
+from interp.frontends.link.messages import Snapshot
 
 
 def saved_appearance(settings: Settings, parent: QObject) -> Appearance:

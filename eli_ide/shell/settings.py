@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QByteArray, QSettings
 
-from interp.language import user_folder
+from interp.storage.folders import user_folder
 
 _VERSION = 2
 _RECORD_VERSION = 1

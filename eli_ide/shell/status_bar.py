@@ -4,13 +4,13 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QStatusBar
 
-from eli_ide.link.messages import Finished, Mode
 from eli_ide.link.worker import Worker
 from eli_ide.widgets.buttons import tool_button
 from eli_ide.widgets.formatting import pluralize
 from eli_ide.widgets.labels import Label
 from eli_ide.widgets.progress import ProgressBar
 from interp import Progress
+from interp.frontends.link.messages import Finished, Mode
 
 _NOTICEABLE_MS = 100  # shorter work changes nothing here, so that the bar does not flicker
 _LONG_MS = 500

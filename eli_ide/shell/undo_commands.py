@@ -7,10 +7,10 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLineEdit, QMenu, QPlainTextEdit
 
 from eli_ide.console.console import Console
-from eli_ide.link.messages import Mode
 from eli_ide.widgets.actions import Actions
 from eli_ide.widgets.code.common_actions import Standard
-from interp.language import INDENT
+from interp.errors import INDENT
+from interp.frontends.link.messages import Mode
 
 Verb = Literal["undo", "redo"]
 _LONGEST_LABEL = 36

@@ -4,11 +4,11 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMenu, QStackedLayout, QTabWidget, QWidget
 
-from eli_ide.link.calls import Call
 from eli_ide.link.worker import Worker
 from eli_ide.viewer.data_viewer import DataViewer
 from eli_ide.widgets.actions import Actions
 from eli_ide.widgets.labels import placeholder
+from interp.frontends.link.calls import Call
 
 
 class ViewerTabs(QWidget):

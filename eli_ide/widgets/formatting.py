@@ -1,7 +1,7 @@
 """Text for titles, tooltips and messages. The user's own text is never taken for markup."""
 
 from interp import Report, VariableInfo
-from interp.debugging import Glimpse
+from interp.services.debugging import Glimpse
 
 
 def tooltip(text: str) -> str:

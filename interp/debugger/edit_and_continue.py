@@ -1,16 +1,17 @@
 """Edit and continue: moves the unfinished calls of a redefined function into its new text."""
 
-from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
+from interp.analysis.line_map import Stops, carried, line_map
 from interp.errors import EliError
 from interp.runtime import compiler
 from interp.runtime.frames import CallSite, Code, Defined, Frame, Statement
 from interp.runtime.scopes import swap
-from interp.runtime.workspace import Stops, Workspace
+from interp.runtime.workspace import Workspace
 from interp.syntax import tree
 from interp.syntax.blocks import Op
-from interp.syntax.parser import Role
+from interp.syntax.resolve import Role
 from interp.syntax.tree import post_order
 
 
@@ -25,41 +26,20 @@ class _Move(NamedTuple):
     loops: dict[Statement, Statement]
 
 
-def line_map(old: Sequence[str], new: Sequence[str]) -> dict[int, int]:
-    """For each old line, the new one that it became. A deleted line gives way to the next."""
-    import difflib
-
-    a, b = [line.strip() for line in old[1:]], [line.strip() for line in new[1:]]
-    moved = {0: 0}
-    for _, i1, i2, j1, j2 in difflib.SequenceMatcher(None, a, b, autojunk=False).get_opcodes():
-        for i in range(i1, i2):
-            if i2 - i1 == j2 - j1:
-                j = j1 + i - i1
-            else:
-                near = difflib.get_close_matches(a[i], b[j1:j2], 1, 0.5)
-                j = b.index(near[0], j1, j2) if near else min(j1 + i - i1, j2)
-            moved[i + 1] = j + 1
-    return moved
-
-
-def carried(stops: Stops, lines: Sequence[str]) -> dict[int, str]:
-    """The breakpoints as they fall in another listing of their function."""
-    moved = line_map(stops.lines, lines)
-    return {moved[n]: text for n, text in stops.conditions.items() if moved[n] < len(lines)}
-
-
-def follow_edits(ws: Workspace, edits: dict[str, Defined | None]) -> None:
+def follow_edits(
+    ws: Workspace, edits: dict[str, Defined | None], script_stops: dict[tuple[Path, str], Stops]
+) -> None:
     """After functions have been defined, bring their breakpoints and unfinished calls along."""
     for name, old in edits.items():
         new = ws.names[name].function
         if new is None:
             continue
         source = new.definition.source
-        known = ws.script_stops.get((source.path, name)) if source else None
+        known = script_stops.get((source.path, name)) if source else None
         if old and old.stops and not (known and known.lines == new.code.lines):
             known = Stops(old.code.lines, old.stops)
         if known and known.conditions:
-            ws.set_stops(new, carried(known, new.code.lines) | new.stops)
+            ws.monitor.set_stops(new, carried(known, new.code.lines) | new.stops)
         frames = [
             f
             for f in ws.frames
@@ -99,8 +79,7 @@ def _plan(ws: Workspace, frame: Frame, new: Defined) -> _Move:
     before, after = frame.function.definition, new.definition
     if (before.result, before.left, before.right) != (after.result, after.left, after.right):
         raise _Stuck("its header has changed")
-    used = {t.text for i in after.body.instructions for run in i.expressions for t in run}
-    for name in set(before.local_names) & used - {*after.local_names, *after.borrowed}:
+    for name in {*before.scope.own} & {*after.outer_names} - {*after.hidden}:
         raise _Stuck(f"{name} is no longer local")
     moved = line_map(frame.code.lines, new.code.lines)
     old, site = frame.step.statement, None
@@ -159,7 +138,7 @@ def _same_call(ws: Workspace, old: Statement, site: CallSite, new: Statement) ->
     """The call in the new statement, if all that ran before it is as it was."""
     stuck = _Stuck(f"line {old.line} is waiting for a call, and the part that has run was changed")
     roles = compiler.roles_in(ws, new) | site.roles
-    for name in new.code.definition.local_names if new.code.definition else ():
+    for name in new.code.scope.own:
         roles[name] = Role.VARIABLE
     try:
         sites = compiler.call_sites(ws, new, roles)

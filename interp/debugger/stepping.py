@@ -1,8 +1,10 @@
 """The slow loop, for a profile and for the frames in which a step or a breakpoint may stop."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from time import perf_counter_ns
 
+from interp.analysis.line_map import Stops
 from interp.debugger.profiler import Profile
 from interp.errors import EliError, Pause
 from interp.runtime import machine
@@ -30,6 +32,11 @@ class Debugger(Monitor):
         self.profile: Profile | None = None  # while one is being taken
         self.last_profile = Profile()
         self.history = History(ws)
+        self.resumed: Step | None = None  # it has been stopped at, and is now to run
+        self.trace_at_halt: list[Step | None] = []
+        # By script and function. They outlast `)clear`, and come back when it is loaded.
+        self.script_stops: dict[tuple[Path, str], Stops] = {}
+        self._with_stops: set[str] = set()
         self._asked: Stepping | None = None  # for the run that is about to start
         self._runs: list[Stepping | None] = [None]
 
@@ -43,24 +50,43 @@ class Debugger(Monitor):
 
     @property
     def is_watching(self) -> bool:
-        return bool(self._runs[-1] or self.profile) or self.ws.has_stops
+        functions = (self.ws.names[name].function for name in self._with_stops)
+        return bool(self._runs[-1] or self.profile) or any(f and f.stops for f in functions)
+
+    def set_stops(self, function: Defined, stops: dict[int, str]) -> None:
+        self.stops_version += bool(function.stops) != bool(stops)
+        function.stops = stops
+        self._with_stops.add(function.spelling)
+        if (source := function.definition.source) and self.ws.host.interactive:
+            self.script_stops[source.path, function.spelling] = Stops(function.code.lines, stops)
+        self.ws.observe()
+
+    def clear(self) -> None:
+        super().clear()
+        self.trace_at_halt = []
+
+    def halted(self) -> None:
+        self.trace_at_halt = list(self.trace)
 
     def start_run(self) -> None:
         self._runs.append(self._asked)
         self._asked = None
 
-    def resuming(self) -> None:
+    def resuming(self, step: Step | None) -> None:
+        self.resumed = step
         self.history.note_step()
 
     def end_run(self) -> None:
         self._runs.pop()
+        self.resumed = None
 
     def run_step(self, *, may_pause: bool) -> None:
         ws, stepping = self.ws, self._runs[-1] if may_pause else None
         function, depth = ws.frames[-1].function, stepping.depth if stepping else ws.floor
+        resumed, self.resumed = self.resumed, None
         anywhere = self.profile or (stepping and (stepping.into or stepping.target))
         if anywhere or len(ws.frames) <= depth or (function and function.stops):
-            _run_step(ws, stepping, self.profile, may_pause)
+            _run_step(ws, stepping, self.profile, resumed, may_pause)
         else:
             _run_unobserved(ws, max(depth, ws.floor))
 
@@ -68,7 +94,7 @@ class Debugger(Monitor):
         from interp.debugger import edit_and_continue
 
         self.history.note_edit()
-        edit_and_continue.follow_edits(self.ws, edits)
+        edit_and_continue.follow_edits(self.ws, edits, self.script_stops)
 
 
 def debugger_of(ws: Workspace) -> Debugger:
@@ -88,8 +114,8 @@ def stoppable_line(function: Defined, line: int) -> int:
 
 def _run_unobserved(ws: Workspace, depth: int) -> None:
     """Run the frames above `depth` at full speed, until one with a breakpoint comes to the top."""
-    frames, record = ws.frames, ws.trace.append
-    ws.observed, ws.resumed = False, None
+    frames, record = ws.frames, ws.monitor.trace.append
+    ws.observed = False
     try:
         while len(frames) > depth and not ws.observed:
             frame = frames[-1]
@@ -106,12 +132,15 @@ def _run_unobserved(ws: Workspace, depth: int) -> None:
 
 
 def _run_step(
-    ws: Workspace, stepping: Stepping | None, profile: Profile | None, may_pause: bool
+    ws: Workspace,
+    stepping: Stepping | None,
+    profile: Profile | None,
+    resumed: Step | None,
+    may_pause: bool,
 ) -> None:
     frames = ws.frames
     frame = frames[-1]
     step, depth = frame.step, len(frames)
-    resumed, ws.resumed = ws.resumed, None
     if frame.function and isinstance(step, Statement) and step is not frame.code.exit:
         if step is not resumed and _reaches_line(frame.previous, step):
             if may_pause:
@@ -119,7 +148,7 @@ def _run_step(
             if profile is not None and not _has_body_on_its_line(step):
                 profile.count(frame.function, step.line)
         frame.previous = step
-    ws.trace.append(step)
+    ws.monitor.trace.append(step)
     waiting = frames[-2].site if depth > 1 else None
     following = step.run(frame) if profile is None else _timed(ws, frame, profile)
     if following is not None:

@@ -9,7 +9,8 @@ from interp.esql.hints import query_hints, statement_hints
 from interp.esql.parser import QUERIES, Statement
 from interp.esql.sql_refusals import add_spelling, refuse_sql
 from interp.esql.words import Roles, tokens_of, with_keywords, word
-from interp.syntax.parser import Role, UndefinedName
+from interp.syntax.parser import UndefinedName
+from interp.syntax.resolve import Role
 
 
 class Remark(NamedTuple):

@@ -36,7 +36,8 @@ from interp.esql.words import (
 )
 from interp.syntax import tree
 from interp.syntax.lexer import Token
-from interp.syntax.parser import Role, parse
+from interp.syntax.parser import parse
+from interp.syntax.resolve import Role
 
 # What may follow the source of each kind of query, in this order.
 QUERIES = {

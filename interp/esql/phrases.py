@@ -6,7 +6,7 @@ from typing import NamedTuple
 from interp.esql.words import Roles, Tokens, is_aggregate, outermost, touches
 from interp.primitives.table import OPERATORS, SETTINGS
 from interp.syntax.lexer import Token
-from interp.syntax.parser import Role
+from interp.syntax.resolve import Role
 
 _BOUNDS = frozenset({";", "AND", "OR"})
 

@@ -6,7 +6,8 @@ from itertools import pairwise
 from interp.errors import EliError, Span
 from interp.esql.words import CLAUSES, Roles, Tokens, fail, spelled, touches, word
 from interp.syntax.lexer import Token
-from interp.syntax.parser import Role, UndefinedName
+from interp.syntax.parser import UndefinedName
+from interp.syntax.resolve import Role
 
 _POINTER = "; or use SQL itself, with []sql"
 _CHOICE = "choose by indexing, as in `low `high[[]IO+p>5]"

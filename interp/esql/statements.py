@@ -17,7 +17,8 @@ from interp.esql.tree import Create, Load, Query
 from interp.esql.words import tokens_of
 from interp.syntax import tree
 from interp.syntax.lexer import is_name
-from interp.syntax.parser import Role, UndefinedName
+from interp.syntax.parser import UndefinedName
+from interp.syntax.resolve import Role
 from interp.values.attached import Attached, needs_rows
 from interp.values.model import Value, type_name
 from interp.values.tables import Tabular, unkeyed

@@ -1,6 +1,5 @@
 """Hints for symbols that mean one thing in SQL and another in ELI."""
 
-import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -25,8 +24,8 @@ def comment_hints(lines: Sequence[str]) -> Iterator[Hint]:
     """Some dialects divide with `//`."""
     for number, line in enumerate(lines):
         for before, token in pairwise(scan(line, number)) if "//" in line else ():
-            is_tight = touches(before, token) and re.match(r"//\S", token.text)
-            if token.kind == "comment" and (is_tight or re.match(r"//\s*\d", token.text)):
+            is_tight = touches(before, token) and token.text[2:3].strip()
+            if token.kind == "comment" and (is_tight or token.text[2:].lstrip()[:1].isdigit()):
                 yield Hint(token.span, "// starts a comment; to divide and round down, write _.p%2")
 
 

@@ -6,7 +6,7 @@ from typing import TypeAlias
 from interp.errors import EliError, Span
 from interp.esql.tree import AGGREGATES, EVERY_ROW, STATISTICS
 from interp.syntax.lexer import KEYWORDS, LITERAL_KINDS, Token, code_tokens, complaint
-from interp.syntax.parser import Role
+from interp.syntax.resolve import Role
 
 Roles: TypeAlias = Callable[[str], Role]
 Tokens: TypeAlias = list[Token]

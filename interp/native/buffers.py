@@ -13,6 +13,7 @@ from interp.native.jobs import assign
 from interp.values.context import Context
 from interp.values.kinds import Array, DType, Shape
 from interp.values.limits import reserve
+from interp.values.references import ALONE
 
 _LEAST_BYTES = 1 << 16
 _MOST_BYTES = 1 << 28
@@ -62,10 +63,10 @@ def copy_of(array: Array) -> Array:
 def _dead(size: int) -> Array | None:
     for key in reversed(list(_pool)):
         owner = _pool.get(key)
-        # The pool's reference, `owner`, and the one made to ask. The array is fetched anew for
-        # that, because from Python 3.14 a local variable is passed without a reference of its own.
+        # Beside the pool's reference there is `owner`. The array is fetched anew to ask,
+        # because from Python 3.14 a local variable is passed without a reference of its own.
         fits = owner is not None and size <= owner.size <= size * 1.25
-        if fits and getrefcount(_pool.get(key)) == 3:
+        if fits and getrefcount(_pool.get(key)) == ALONE + 1:
             return _pool.pop(key, None)
     return None
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from interp.native import jit, layout
+from interp.native import cpython, jit
 from interp.native.buffers import fresh
 from interp.native.ir import HALF, POINTER, WORD, Term, module
 from interp.native.jobs import Job, Kernel, pieces_of
@@ -24,14 +24,19 @@ def _lists(code: Kernel) -> Iterator[tuple[Term, Term, Term, Term]]:
     items, count = code.parameter(POINTER), code.parameter()
     with code.items(count) as at:
         item = items.load(POINTER, at)
-        code.unless(layout.is_a(item, Packed), code.failure)
-        data, offsets = (layout.field_of(item, Packed, name) for name in ("data", "offsets"))
+        code.unless(cpython.is_a(item, Packed), code.failure)
+        data, offsets = (cpython.field_of(item, Packed, name) for name in ("data", "offsets"))
         for array, dtype in (data, CHAR), (offsets, INT):
-            code.unless(layout.is_a(array, np.ndarray), code.failure)
-            kind = array.field(layout.Part.DTYPE, POINTER).get().at(layout.TYPE_NUMBER).load(HALF)
+            code.unless(cpython.is_a(array, np.ndarray), code.failure)
+            kind = array.field(cpython.Part.DTYPE, POINTER).get().at(cpython.TYPE_NUMBER).load(HALF)
             code.unless(kind.equals(dtype.num), code.failure)
-            code.unless(layout.has_flags(array, layout.CONTIGUOUS), code.failure)
-        yield at, layout.data_of(data), layout.data_of(offsets), layout.length_of(offsets).get() - 1
+            code.unless(cpython.has_flags(array, cpython.CONTIGUOUS), code.failure)
+        yield (
+            at,
+            cpython.data_of(data),
+            cpython.data_of(offsets),
+            cpython.length_of(offsets).get() - 1,
+        )
 
 
 def _write_measuring() -> str:
@@ -66,7 +71,7 @@ def joined_lists(env: Context, separator: Array, lists: Array, strings: int) -> 
     `strings` is about how many those are in all.
     """
     work, pieces = _COST * strings, pieces_of(lists.size)
-    if strings < jit.POLICY.large // 4 or not layout.is_as_expected():
+    if strings < jit.POLICY.large // 4 or not cpython.is_as_expected():
         return None
     measure, join = (jit.kernel(env, w, w, work) for w in (_write_measuring, _write_joining))
     if not (measure and join):

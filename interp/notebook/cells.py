@@ -14,9 +14,9 @@ from typing import Any, TypeAlias
 from interp import EliError, Host, Report, Session
 from interp.display.html import table_html
 from interp.display.text import display
-from interp.language import join_continued
 from interp.plotting import Chart, chart_of
 from interp.plotting.saving import save_chart
+from interp.syntax.reader import join_continued
 from interp.values.model import Value
 from interp.values.tables import Tabular
 

@@ -2,7 +2,6 @@
 
 import contextlib
 import io
-import re
 import sys
 from typing import Any
 
@@ -10,9 +9,12 @@ from ipykernel.iostream import OutStream
 from ipykernel.kernelbase import Kernel
 
 from interp import EliError, Report, __version__
-from interp.completion import completions
-from interp.language import Reader, scan
+from interp.analysis.completion import completions
+from interp.analysis.words import name_at, word_at
 from interp.notebook.cells import Notebook, sendable
+from interp.services.sources import known_to
+from interp.syntax.lexer import scan_command
+from interp.syntax.reader import Reader
 from interp.system.help import explained
 
 _Reply = dict[str, Any]
@@ -75,11 +77,12 @@ class EliKernel(Kernel):  # type: ignore[misc]
         return {**reply, "status": "error", **error}
 
     async def do_complete(self, code: str, cursor_pos: int) -> _Reply:
-        start, words = completions(self._notebook.session, code[:cursor_pos].rpartition("\n")[2])
+        line = code[:cursor_pos].rpartition("\n")[2]
+        start, end, words = completions(line, len(line), known_to(self._notebook.session))
         return {
             "status": "ok",
             "matches": list(map(sendable, words)),
-            "cursor_start": cursor_pos - len(start),
+            "cursor_start": cursor_pos - (end - start),
             "cursor_end": cursor_pos,
             "metadata": {},
         }
@@ -87,7 +90,11 @@ class EliKernel(Kernel):  # type: ignore[misc]
     async def do_inspect(
         self, code: str, cursor_pos: int, detail_level: int = 0, omit_sections: object = ()
     ) -> _Reply:
-        text = self._help_on(_word_at(code, cursor_pos))
+        start = code.rfind("\n", 0, cursor_pos) + 1
+        line, column = code[start:].partition("\n")[0], cursor_pos - start
+        text = self._help_on(
+            ("" if scan_command(line) else name_at(line, column)) or word_at(line, column)
+        )
         forms = {"text/plain": sendable(text)} if text else {}
         return {"status": "ok", "found": bool(text), "data": forms, "metadata": {}}
 
@@ -110,14 +117,3 @@ class EliKernel(Kernel):  # type: ignore[misc]
         except EliError:
             return {"status": "invalid"}
         return {"status": "incomplete", "indent": ""} if reader.open else {"status": "complete"}
-
-
-def _word_at(code: str, cursor: int) -> str:
-    """The command or the token at the cursor, or else the last one before it."""
-    start = code.rfind("\n", 0, cursor) + 1
-    line = code[start:].partition("\n")[0]
-    if (command := re.match(r"\s*(\)\w+)", line)) and cursor - start <= command.end():
-        return command[1]
-    tokens = [token for token in scan(line) if token.start <= cursor - start]
-    touching = [token for token in tokens if token.kind == "name" and cursor - start <= token.end]
-    return (touching or tokens)[-1].text if tokens else ""

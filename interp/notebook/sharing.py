@@ -2,14 +2,13 @@
 
 import contextlib
 import io
-import re
 import sys
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from interp import EliError, Session
-from interp.language import is_name
+from interp.syntax.lexer import is_name, words_in
 from interp.values.foreign import to_python
 from interp.values.model import Value
 
@@ -31,7 +30,7 @@ class SharedVariables:
         functions = {info.name for info in session.functions()}
         wanted, unread = set[str](), [code]
         while unread:  # words in quotes count too, since queries and executed text are there
-            words = set(re.findall(r"[^\W\d]\w*", unread.pop())) - wanted
+            words = {word.text for word in words_in(unread.pop())} - wanted
             wanted |= words
             unread += map(session.source, words & functions)
         # One that is shared already can be reached without its name, as by a foreign key.

@@ -15,7 +15,7 @@ from interp.runtime.frames import Evaluate, Run, Statement
 from interp.runtime.workspace import Workspace
 from interp.syntax import tree
 from interp.syntax.blocks import Op
-from interp.syntax.parser import Role
+from interp.syntax.resolve import Role
 
 
 class OptimizingEmitter(Emitter):

@@ -23,22 +23,22 @@ from interp.values.model import (
     object_array,
 )
 from interp.values.packed import Ragged, are_alike, as_packed
+from interp.values.references import ALONE
 
-_ALONE = 2  # the holder's reference, and the one made to ask for the count
 _LEAST_ROOM = 8  # rows
 _HOLDS = {bool: (BOOL, INT, FLOAT), int: (INT, FLOAT), float: (FLOAT,)}
 
 
 def owns(holder: object, field: str) -> bool:
     """Whether only this field can see its value and its items, though not a collection's parts."""
-    if getrefcount(getattr(holder, field)) != _ALONE:
+    if getrefcount(getattr(holder, field)) != ALONE:
         return spare.surrender(id(getattr(holder, field))) and owns(holder, field)
     return is_private(getattr(holder, field))
 
 
 def owns_item(items: Array | tuple[Value, ...], at: int) -> bool:
     """The same for an item of a list or a column of a table, which must be owned itself."""
-    return getrefcount(items[at]) == _ALONE and is_private(items[at])
+    return getrefcount(items[at]) == ALONE and is_private(items[at])
 
 
 def is_private(value: object) -> bool:
@@ -47,7 +47,7 @@ def is_private(value: object) -> bool:
         if value.base is None:
             return value.flags.writeable
         return (
-            is_pooled(value.base) + _ALONE == getrefcount(value.base)
+            is_pooled(value.base) + ALONE == getrefcount(value.base)
             and type(value.base) is np.ndarray
             and value.base.flags.owndata
             and value.flags.writeable

@@ -10,11 +10,12 @@ from interp.primitives.in_place import holds, owns
 from interp.primitives.structural import slicing
 from interp.primitives.table import SELECTIVES
 from interp.runtime.calls import spread
-from interp.runtime.faults import as_halt
 from interp.runtime.frames import Cell, Code, Evaluate, Frame
 from interp.runtime.operations import located, subscript_reader
 from interp.runtime.workspace import Workspace
+from interp.storage.faults import as_halt
 from interp.syntax import tree
+from interp.syntax.resolve import Home
 from interp.values.model import Value
 
 
@@ -42,9 +43,10 @@ def compile_node(
 def target_cell(ws: Workspace, code: Code, variable: tree.Variable) -> tuple[Cell, bool]:
     """The cell to assign, and whether the assignment outlasts the running function."""
     name, cell = variable.name, ws.names[variable.name]
-    if name in code.body.labels:
+    home = code.scope.home(name)
+    if home is Home.LABEL:
         raise EliError("syntax error", f"{name} is a label, and cannot be assigned", variable.span)
-    lasting = code.definition is None or name not in code.definition.local_names
+    lasting = home is Home.GLOBAL
     if cell.function and lasting:
         message = f"{name} is a function; erase it or choose another name"
         raise EliError("syntax error", message, variable.span)

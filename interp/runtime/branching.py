@@ -45,11 +45,10 @@ def branch(ws: Workspace, destination: Value) -> None:
 
 def resume(ws: Workspace, line: int) -> None:
     """Go on in the suspended function on top. On its own line, what has run is not run again."""
-    ws.monitor.resuming()
     frame = ws.frames[-1]
+    ws.monitor.resuming(frame.step if line == frame.line else None)
     if line == frame.line:
         frame.site = frame.suspension = None
-        ws.resumed = frame.step
     else:
         frame.go_to(frame.code.start_of(line))
         frame.previous = None

@@ -1,34 +1,19 @@
 """Compiles a statement when it first runs, under the roles that its names have then."""
 
 from interp.runtime.expressions import Emitter
-from interp.runtime.frames import CallSite, Code, Frame, Run, Statement, Step
+from interp.runtime.frames import CallSite, Frame, Run, Statement, Step
 from interp.runtime.hints import hint_at_joins
 from interp.runtime.statements import last_step
 from interp.runtime.workspace import Workspace
 from interp.syntax import tree
-from interp.syntax.parser import Role, UndefinedName, parse
-
-
-def role_of(ws: Workspace, code: Code | None, name: str) -> Role:
-    cell = ws.names[name]
-    if cell.function:
-        return Role.NILADIC if cell.function.niladic else Role.FUNCTION
-    if cell.value is not None:
-        return Role.VARIABLE
-    return Role.BUILTIN if cell.builtin and not _is_declared(code, name) else Role.UNDEFINED
-
-
-def _is_declared(code: Code | None, name: str) -> bool:
-    definition = code.definition if code else None
-    return definition is not None and not definition.short and name in definition.local_names
+from interp.syntax.parser import UndefinedName, parse
+from interp.syntax.resolve import Home, Role
 
 
 def roles_in(ws: Workspace, statement: Statement) -> dict[str, Role]:
-    instruction = statement.instruction
-    names = [
-        token.text for tokens in instruction.expressions for token in tokens if token.kind == "name"
-    ]
-    roles = {name: role_of(ws, statement.code, name) for name in (*names, instruction.name) if name}
+    scope, instruction = statement.code.scope, statement.instruction
+    names = [each.token.text for each in instruction.mentions()]
+    roles = {name: ws.names.role(scope, name, entered=True) for name in names}
     for at, name in enumerate(names):
         if roles[name] is Role.BUILTIN and _may_assign(ws, names[at + 1 :], name):
             roles[name] = Role.UNDEFINED
@@ -40,12 +25,11 @@ def _may_assign(ws: Workspace, callees: list[str], name: str) -> bool:
     waiting, seen = list(callees), set(callees)
     while waiting:
         function = ws.names[waiting.pop()].function
-        if function and name not in function.definition.local_names:
-            assigned, used = function.definition.outer_names
-            if name in assigned:
+        if function and function.definition.scope.home(name) is Home.GLOBAL:
+            if name in function.definition.outer_targets:
                 return True
-            waiting += used - seen
-            seen |= used
+            waiting += set(function.definition.outer_names) - seen
+            seen.update(waiting)
     return False
 
 
@@ -79,7 +63,7 @@ def compile_statement(ws: Workspace, statement: Statement, kind: type[Emitter] =
     watched = [
         (cell, cell.value is None)
         for cell in cells
-        if cell.builtin and not _is_declared(statement.code, cell.name)
+        if statement.code.scope.bind(cell.name, Role.UNDEFINED, entered=True).home is Home.BUILTIN
     ]
 
     def checked(frame: Frame) -> Step | None:

@@ -1,37 +1,40 @@
 """Text as code: the execute function and the reply to `[]`."""
 
-import re
-
 import numpy as np
 
 from interp.errors import EliError, Span
 from interp.primitives.table import Call, Task, monadic
 from interp.runtime.frames import Code, Inline, Kind
-from interp.runtime.workspace import Workspace
+from interp.runtime.workspace import State, Workspace
 from interp.syntax.blocks import Body, Instruction, Op
 from interp.values import coerce
 from interp.values.kinds import CHAR
 from interp.values.model import Value, text_of
 from interp.values.numerals import constant, read_numbers
 
-_NUMERAL = re.compile(r" *_?[0-9]{1,18}(\.[0-9]+)? *")
 _MOST_REMEMBERED = 256
 _LONGEST_REMEMBERED = 1000
+
+
+class _Executed(State):
+    def clear(self) -> None:
+        self.codes: dict[str, Code] = {}
 
 
 def executable(ws: Workspace, value: Value) -> Code:
     """The code for a text. Text that is executed again and again is parsed once."""
     text = coerce.text(value, "the text to execute")
-    code = ws.executed.get(text)
+    known = ws.state(_Executed).codes
+    code = known.get(text)
     if code is None:
         if text.lstrip().startswith(")"):
             command = Instruction(Op.COMMAND, Span(0, text.index(")"), len(text)))
             return Code(Kind.EXECUTE, [text], Body([command], {}), ws.compile)
         code = ws.code(Kind.EXECUTE, text.split("\n"))
-        if len(ws.executed) >= _MOST_REMEMBERED:
-            ws.executed.clear()
+        if len(known) >= _MOST_REMEMBERED:
+            known.clear()
         if len(text) <= _LONGEST_REMEMBERED:
-            ws.executed[text] = code
+            known[text] = code
     return code
 
 
@@ -42,7 +45,9 @@ def number_in(value: Value) -> Value | None:
         if type(value) is np.ndarray and value.dtype == CHAR and value.ndim == 1
         else ""
     )
-    return constant(read_numbers(text.replace("_", "-"))) if _NUMERAL.fullmatch(text) else None
+    whole, point, fraction = text.strip(" ").removeprefix("_").partition(".")
+    is_plain = text.isascii() and whole.isdigit() and (fraction.isdigit() or not point)
+    return constant(read_numbers(text.replace("_", "-"))) if is_plain and len(whole) <= 18 else None
 
 
 @monadic("!.", "execute", "⍎", "Runs a string as a line of ELI.", "!.'2+3'", direct=False)

@@ -13,12 +13,12 @@ from interp.primitives.table import Function
 from interp.runtime import assignment, operations
 from interp.runtime.calls import call
 from interp.runtime.execute import read_reply
-from interp.runtime.faults import as_halt
 from interp.runtime.frames import CallSite, Evaluate, Frame, Inline, Kind, Run, Statement, Step
 from interp.runtime.verbs import builder, is_direct
 from interp.runtime.workspace import Workspace
+from interp.storage.faults import as_halt
 from interp.syntax import tree
-from interp.syntax.parser import Role
+from interp.syntax.resolve import Role
 from interp.values.model import Value
 
 # Closures nest no deeper than this, so that a long line cannot exhaust Python's stack.

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple, TypeAlias
 from weakref import WeakSet
 
 from interp.errors import Span
-from interp.primitives.table import FUNCTIONS, OPERATORS, Function, Task
+from interp.primitives.table import Function, Task
 from interp.runtime.loops import Loop
 from interp.syntax.blocks import Body, Instruction, Op
 from interp.syntax.definitions import Definition
-from interp.syntax.parser import Role
+from interp.syntax.resolve import TOP, Role, is_builtin
 from interp.values.model import Value
 
 # Does one step, and gives the frame's next one, or None if another frame is now on top.
@@ -94,6 +94,7 @@ class Code:
         self.body = body
         self.compiler = compiler
         self.definition = definition
+        self.scope = definition.scope if definition else TOP
         self.quiet = False  # a script's definitions do not echo their names
         self.script: tuple[Path, int] | None = None  # and the number of its first line there
         last = Instruction(Op.LINK, Span(len(lines) - 1, 0, 0))
@@ -131,10 +132,17 @@ class Cell:
         self.name = name
         self.value: Value | None = None
         self.function: Defined | None = None
-        self.builtin = name in FUNCTIONS or name in OPERATORS
+        self.builtin = is_builtin(name)
         self.users: WeakSet[Statement] | None = None  # compiled with the role it has now
         self.changed = False  # since it was last looked at; a function's own locals never set this
         self.version = 0
+
+    @property
+    def role(self) -> Role:
+        """What it holds now, for `Scope.bind`."""
+        if self.function:
+            return Role.NILADIC if self.function.niladic else Role.FUNCTION
+        return Role.UNDEFINED if self.value is None else Role.VARIABLE
 
     def bind(self, function: "Defined | None") -> None:
         """Make the name a function, or no longer one."""
@@ -158,8 +166,8 @@ class Defined(Function):
         self.spelling = definition.name
         self.definition = definition
         self.code = code
-        self.own = [cell(name) for name in definition.local_names]
-        self.cells = self.own + [cell(name) for name in definition.borrowed]
+        self.own = [cell(name) for name in definition.scope.own]
+        self.cells = [cell(name) for name in definition.hidden]
         self.result = cell(definition.result) if definition.result else None
         self.left = cell(definition.left) if definition.left else None
         right = definition.right

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from interp.runtime.frames import Statement
-from interp.syntax.parser import Role
+from interp.syntax.resolve import Role
 from interp.values.context import Context
 
 _MOST_FOR_A_LINE = 8

@@ -7,9 +7,9 @@ from interp.runtime import purity  # noqa: F401 - it tells the operators about d
 from interp.runtime.branching import resume
 from interp.runtime.calls import unwind
 from interp.runtime.catching import hand_over
-from interp.runtime.faults import as_halt
 from interp.runtime.frames import Code, Frame, Kind, Step, Suspension
 from interp.runtime.workspace import Workspace
+from interp.storage.faults import as_halt
 from interp.values.model import Value
 
 
@@ -59,7 +59,7 @@ def _proceed(ws: Workspace, outer_floor: int, *, may_suspend: bool) -> None:
         unwind(ws, ws.floor)
         raise
     finally:
-        ws.floor, ws.resumed = outer_floor, None
+        ws.floor = outer_floor
         ws.monitor.end_run()
         ws.observe()
         if not ws.running:
@@ -86,7 +86,7 @@ def _run_to_halt(ws: Workspace, may_pause: bool) -> Halt | None:
 
 def run_frames(ws: Workspace) -> None:
     """The fast loop."""
-    frames, record = ws.frames, ws.trace.append
+    frames, record = ws.frames, ws.monitor.trace.append
     while len(frames) > ws.floor and not ws.observed:
         frame = frames[-1]
         step: Step | None = frame.step
@@ -99,7 +99,7 @@ def run_frames(ws: Workspace) -> None:
 def _suspend(ws: Workspace, halt: Halt, may_suspend: bool) -> None:
     """Give the error its source line, and stop in the nearest function, or drop the line."""
     if may_suspend:
-        ws.trace_at_halt = list(ws.trace)
+        ws.monitor.halted()
     for depth in range(len(ws.frames) - 1, ws.floor - 1, -1):
         frame = ws.frames[depth]
         if frame.code.kind is Kind.TASK:

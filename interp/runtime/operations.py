@@ -8,11 +8,12 @@ from interp.primitives.structural import slicing
 from interp.primitives.table import Primitive
 from interp.primitives.tabular.columns import make_table
 from interp.runtime.execute import read_reply
-from interp.runtime.faults import as_halt
 from interp.runtime.frames import Code, Evaluate, Frame
 from interp.runtime.verbs import builder, fixed
 from interp.runtime.workspace import Workspace
+from interp.storage.faults import as_halt
 from interp.syntax import tree
+from interp.syntax.resolve import Home
 from interp.values.model import Collection, Value, as_array, chars, item_at, make_list
 
 
@@ -64,7 +65,7 @@ def located(span: Span, evaluate: Evaluate) -> Evaluate:
 
 
 def _variable(ws: Workspace, code: Code, node: tree.Variable) -> Evaluate:
-    if node.name in code.body.labels:
+    if code.scope.home(node.name) is Home.LABEL:
         line = code.body.labels[node.name]
         return lambda frame: line
     cell = ws.names[node.name]

@@ -5,6 +5,7 @@ only functions of which the same holds, none of them recursively.
 """
 
 from dataclasses import dataclass, field
+from functools import partial
 from weakref import WeakKeyDictionary
 
 from interp.errors import EliError
@@ -15,7 +16,8 @@ from interp.runtime.workspace import Workspace
 from interp.syntax import tree
 from interp.syntax.blocks import Instruction, Op
 from interp.syntax.definitions import Definition
-from interp.syntax.parser import Role, parse
+from interp.syntax.parser import parse
+from interp.syntax.resolve import Role
 
 _QUIET = frozenset({Op.TEST, Op.CASE, Op.FOR, Op.NEXT, Op.LEAVE})
 _KEEP_VALENCE = [OPERATORS[spelling] for spelling in ('"', "fold", "limit")]
@@ -32,17 +34,6 @@ class _Reading:
 
 # A walk over a tree meets an empty array at every leaf, so a function is read only once.
 _readings: WeakKeyDictionary[Defined, _Reading] = WeakKeyDictionary()
-
-
-def _role(ws: Workspace, definition: Definition, name: str) -> Role:
-    """The role that a name will have once the function has been entered."""
-    cell = ws.names[name]
-    if name in definition.local_names:
-        return Role.VARIABLE
-    if cell.function:
-        return Role.NILADIC if cell.function.niladic else Role.FUNCTION
-    visible = cell.value is not None and not definition.short
-    return Role.BUILTIN if cell.builtin and not visible else Role.VARIABLE
 
 
 class _Reader:
@@ -62,7 +53,7 @@ class _Reader:
         return self.reading
 
     def role(self, name: str) -> Role:
-        role = self.reading.roles[name] = _role(self.ws, self.definition, name)
+        role = self.reading.roles[name] = self.ws.names.role(self.definition.scope, name)
         return role
 
     def instruction(self, at: int, instruction: Instruction) -> bool:
@@ -76,7 +67,7 @@ class _Reader:
                 target = instruction.target
                 allowed = target > at or self.definition.body.instructions[target].op is Op.NEXT
             case Op.NEXT | Op.CATCH:
-                allowed = instruction.name in self.definition.local_names
+                allowed = instruction.name in self.definition.scope.own
             case op:
                 allowed = op in _QUIET
         while allowed and roots:
@@ -95,7 +86,7 @@ class _Reader:
         return isinstance(target, tree.Constant) and target.value is False
 
     def node(self, node: tree.Node) -> bool:
-        own = self.definition.local_names
+        own = self.definition.scope.own
         match node:
             case tree.Apply():
                 return self.verb(node.verb, (node.left is not None) + (node.right is not None))
@@ -125,7 +116,8 @@ class _Reader:
 
 def _reading_of(ws: Workspace, function: Defined) -> _Reading:
     definition, known = function.definition, _readings.get(function)
-    if known is None or any(_role(ws, definition, n) is not r for n, r in known.roles.items()):
+    role = partial(ws.names.role, definition.scope)
+    if known is None or any(role(name) is not was for name, was in known.roles.items()):
         known = _readings[function] = _Reader(ws, definition).read()
     return known
 

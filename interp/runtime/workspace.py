@@ -4,9 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
-from weakref import WeakKeyDictionary
+from typing import Any, TypeVar, cast
 
 from interp.display.text import display
 from interp.errors import EliError, Span, did_you_mean
@@ -16,12 +14,10 @@ from interp.runtime.frames import Cell, Code, Defined, Frame, Kind, Run, Stateme
 from interp.runtime.hints import Hints
 from interp.runtime.host import Host
 from interp.runtime.names import Names
-from interp.storage.files import Appender
-from interp.storage.folders import Folders, standard_names
+from interp.storage.folders import Folders, Identity, standard_names
 from interp.syntax.blocks import lower
 from interp.syntax.definitions import Definition
 from interp.syntax.lexer import tokenize
-from interp.syntax.reader import Unit
 from interp.values import coerce
 from interp.values.context import Context, Numbers
 from interp.values.model import List, Value
@@ -31,22 +27,17 @@ _WHOLE_SETTINGS = {"[]IO": (0, 1), "[]PP": (1, 17), "[]RL": (1, MODULUS - 1)}
 _LINES_PER_WRITE = 2000
 _STEPS_TRACED = 2000
 
-Stamped: TypeAlias = tuple[Path, tuple[int, int] | None]  # a file, with its time and size
+_S = TypeVar("_S", bound="State")
 
 
-class Stops(NamedTuple):
-    """A function's breakpoints, with the listing that their line numbers refer to."""
+class State:
+    """What one part of ELI keeps about a workspace, which `Workspace.state` makes on first use."""
 
-    lines: tuple[str, ...]
-    conditions: dict[int, str]
+    def __init__(self) -> None:
+        self.clear()
 
-
-class Remainder(NamedTuple):
-    """What a script has yet to run, once the line that is paused at `depth` has ended."""
-
-    depth: int
-    path: Path
-    units: Sequence[Unit]
+    def clear(self) -> None:
+        """The workspace is clear."""
 
 
 class Monitor:
@@ -55,6 +46,9 @@ class Monitor:
     def __init__(self, ws: "Workspace") -> None:
         self.ws = ws
         self.stops_at_caught = False  # whether an error pauses its function before a catch takes it
+        # The steps that ran last. None stands for a stretch that ran as native code.
+        self.trace: deque[Step | None] = deque(maxlen=_STEPS_TRACED)
+        self.stops_version = 0  # native code is written for one set of functions with breakpoints
 
     @property
     def is_watching(self) -> bool:
@@ -64,8 +58,11 @@ class Monitor:
     def start_run(self) -> None:
         """A line starts, or a suspended function goes on. Runs nest."""
 
-    def resuming(self) -> None:
-        """The suspended function on top is about to go on."""
+    def resuming(self, step: Step | None) -> None:
+        """The suspended function on top is about to go on, perhaps with the step it stopped at."""
+
+    def halted(self) -> None:
+        """A run has stopped, and may leave a function suspended."""
 
     def end_run(self) -> None:
         """The newest run has ended or stopped."""
@@ -75,6 +72,12 @@ class Monitor:
 
     def follow_edits(self, edits: dict[str, Defined | None]) -> None:
         """Functions have been defined. `edits` has what each name was."""
+
+    def set_stops(self, function: Defined, stops: dict[int, str]) -> None:
+        function.stops = stops
+
+    def clear(self) -> None:
+        self.trace.clear()
 
 
 class Workspace(Context):
@@ -95,38 +98,23 @@ class Workspace(Context):
         self.hints = Hints()
         self.names = Names()
         self.frames: list[Frame] = []
-        self.localized: set[Cell] = set()  # by the frames that the last line left
-        self.observed = False  # whether a debugger or a profile must see every statement run
-        # The steps that ran last. None stands for a stretch that ran as native code.
-        self.trace: deque[Step | None] = deque(maxlen=_STEPS_TRACED)
-        self.resumed: Step | None = None  # it has been stopped at, and is now to run
-        self.trace_at_halt: list[Step | None] = []
-        # What each name was, until edits are followed.
-        self.redefined: dict[str, Defined | None] = {}
-        self._with_stops: set[str] = set()
-        # By script and function. They outlast `)clear`, and come back when it is loaded.
-        self.script_stops: dict[tuple[Path, str], Stops] = {}
-        self.remainders: WeakKeyDictionary[Code, list[Remainder]] = WeakKeyDictionary()
-        self.scripts_loaded: tuple[Path, ...] = ()  # by the user, and not by other scripts
-        self.revision = 0  # undo puts it back, which tells a window to undo its edits to scripts
-        self.stops_version = 0  # native code is written for one
         self.floor = 0  # the frames below it are suspended
-        self.name = ""  # empty in a clear workspace
-        self.path: Path | None = None  # where it was last loaded from or saved to
-        self.stamp: tuple[int, int] | None = None  # the time and size that `path` had then
-        self.origin: Stamped | None = None  # the workspace file or the script that it came from
-        self.last_script: Stamped | None = None  # the one that `)out` last wrote
-        self.files: dict[int, Appender] = {}
+        self.observed = False  # whether a debugger or a profile must see every statement run
+        self.redefined: dict[str, Defined | None] = {}  # what each was, until edits are followed
         self.else_runs: bool | None = None  # after a typed if, whether an else typed next is to run
         self.answer: Value | None = None  # the value of the last query
-        self.executed: dict[str, Code] = {}
-        self._modified = False
+        self.identity = Identity()
+        self.states: dict[type[State], State] = {}
         self._saved_settings = self.io, self.pp, self.ct
-        self._clock = 0
 
     def sibling(self, host: Host | None = None) -> "Workspace":
         """A clear workspace that runs code as this one does."""
         return Workspace(host or self.host, self.folders, self.compiler, type(self.monitor))
+
+    def state(self, kind: type[_S]) -> _S:
+        if kind not in self.states:
+            self.states[kind] = kind()
+        return cast(_S, self.states[kind])
 
     def lookup(self, name: str) -> Value | None:
         return self.names[name].value if name in self.names else None
@@ -205,19 +193,6 @@ class Workspace(Context):
             None,
         )
 
-    def set_stops(self, function: Defined, stops: dict[int, str]) -> None:
-        self.stops_version += bool(function.stops) != bool(stops)
-        function.stops = stops
-        self._with_stops.add(function.spelling)
-        if (source := function.definition.source) and self.host.interactive:
-            self.script_stops[source.path, function.spelling] = Stops(function.code.lines, stops)
-        self.observe()
-
-    @property
-    def has_stops(self) -> bool:
-        functions = (self.names[name].function for name in self._with_stops)
-        return any(function and function.stops for function in functions)
-
     def observe(self) -> None:
         """Choose between the machine's fast loop and its slow one."""
         self.observed = self.monitor.is_watching
@@ -253,18 +228,12 @@ class Workspace(Context):
         self.frames.clear()
         for name in self.names:
             self.erase(name)
-        self.close_files()
-        self.trace.clear()
-        self.trace_at_halt, self.localized = [], set()
+        self.monitor.clear()
+        for state in self.states.values():
+            state.clear()
         self.reset_settings()
-        self.name, self.path, self.floor = "", None, 0
-        self.origin = self.last_script = None
-        self.scripts_loaded = ()
+        self.identity, self.floor = Identity(), 0
         self.modified = False
-
-    def close_files(self) -> None:
-        while self.files:
-            self.files.popitem()[1].close()
 
     def undefined(self, name: str, span: Span | None = None) -> EliError:
         """The value error for a name, with the most useful hint."""
@@ -276,7 +245,7 @@ class Workspace(Context):
             and self.names[name] in frame.function.cells
         ):
             hint = f"; it is local to {frame.function.spelling}"
-            if name in frame.function.definition.borrowed:
+            if self.names[name] not in frame.function.own:
                 hint = "; a short function sees no variables but its own"
         if name in standard_names():
             hint = "; it is in the standard script, which )fcopy standard brings in"
@@ -329,27 +298,16 @@ class Workspace(Context):
             self.poll()
 
     def note_locals(self) -> None:
-        """Assigning a local marks no change, so mark each name that a frame hides or has hidden."""
         functions = {frame.function for frame in self.frames if frame.function}
-        localized = {cell for function in functions for cell in function.cells}
-        for cell in localized | self.localized:
-            cell.changed = True
-        self.localized = localized
-
-    def note_changes(self) -> None:
-        """Give each name that has changed a new version number."""
-        self._clock += 1
-        for cell in self.names.values():
-            if cell.changed:
-                cell.changed, cell.version, self._modified = False, self._clock, True
+        self.names.note_locals({cell for function in functions for cell in function.cells})
 
     @property
     def modified(self) -> bool:
         """Whether anything has changed since the workspace was saved, loaded or cleared."""
-        self.note_changes()
-        return self._modified or self._saved_settings != (self.io, self.pp, self.ct)
+        self.names.note_changes()
+        return self.names.modified or self._saved_settings != (self.io, self.pp, self.ct)
 
     @modified.setter
     def modified(self, value: bool) -> None:
-        self.note_changes()
-        self._modified, self._saved_settings = value, (self.io, self.pp, self.ct)
+        self.names.note_changes()
+        self.names.modified, self._saved_settings = value, (self.io, self.pp, self.ct)

@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from interp.display.cells import EXACT, cells
 from interp.errors import EliError, Halt, Pause
 from interp.runtime.collecting import collecting_seldom
+from interp.runtime.frames import Code
 from interp.runtime.host import Silent
 from interp.runtime.scopes import global_scope
 from interp.runtime.units import is_skipped, run_unit
-from interp.runtime.workspace import Remainder, Workspace
+from interp.runtime.workspace import State, Workspace
 from interp.storage.blocks import block_lines
 from interp.storage.files import atomic, read_text
 from interp.syntax.reader import Unit, UnitKind, read_units
@@ -35,8 +38,8 @@ def run_script(ws: Workspace, path: Path, units: Sequence[Unit]) -> None:
             "limit error",
             f"scripts nest at most {_MAX_NESTED_SCRIPTS} deep; does {path.name} copy itself?",
         )
-    if not (ws.folders.scripts or ws.folders.is_confined or path in ws.scripts_loaded):
-        ws.scripts_loaded += (path,)
+    if not (ws.folders.scripts or ws.folders.is_confined or path in ws.state(Scripts).loaded):
+        ws.state(Scripts).loaded += (path,)
     # The files of the manual's examples do not last, so they are no function's source.
     file = None if ws.folders.is_confined else path.resolve()
     ws.folders.scripts.append(path)
@@ -49,7 +52,7 @@ def run_script(ws: Workspace, path: Path, units: Sequence[Unit]) -> None:
             except Halt as halt:
                 if isinstance(halt, Pause) and len(ws.frames) > depth and ws.host.interactive:
                     rest = Remainder(depth, path, units[at + 1 :])
-                    ws.remainders.setdefault(ws.frames[depth].code, []).append(rest)
+                    ws.state(Scripts).remainders.setdefault(ws.frames[depth].code, []).append(rest)
                 if halt.file is None:
                     here = halt.span and not halt.function and halt.source in unit.lines
                     halt.file = path.name
@@ -59,11 +62,25 @@ def run_script(ws: Workspace, path: Path, units: Sequence[Unit]) -> None:
         ws.folders.scripts.pop()
 
 
+class Remainder(NamedTuple):
+    """What a script has yet to run, once the line that is paused at `depth` has ended."""
+
+    depth: int
+    path: Path
+    units: Sequence[Unit]
+
+
+class Scripts(State):
+    def clear(self) -> None:
+        self.loaded: tuple[Path, ...] = ()  # by the user, and not by other scripts
+        self.remainders: WeakKeyDictionary[Code, list[Remainder]] = WeakKeyDictionary()
+
+
 def paused_scripts(ws: Workspace) -> list[Remainder]:
     """The scripts that wait at a breakpoint, the innermost first."""
     found = [
         rest
-        for code, remainders in ws.remainders.items()
+        for code, remainders in ws.state(Scripts).remainders.items()
         for rest in remainders
         if rest.depth < len(ws.frames) and ws.frames[rest.depth].code is code
     ]
@@ -74,14 +91,16 @@ def finish_scripts(ws: Workspace, paused: Sequence[Remainder]) -> None:
     """Run the rest of each script whose paused line has now come to its end."""
     ended = [rest for rest in paused if rest.depth == len(ws.frames)]
     for at, rest in enumerate(ended):
-        loaded = ws.scripts_loaded
+        loaded = ws.state(Scripts).loaded
         try:
             run_script(ws, rest.path, rest.units)
         except Pause:
-            ws.remainders.setdefault(ws.frames[rest.depth].code, []).extend(ended[at + 1 :])
+            ws.state(Scripts).remainders.setdefault(ws.frames[rest.depth].code, []).extend(
+                ended[at + 1 :]
+            )
             raise
         finally:
-            ws.scripts_loaded = loaded
+            ws.state(Scripts).loaded = loaded
 
 
 def copy_names(ws: Workspace, path: Path, names: Sequence[str]) -> None:
@@ -110,7 +129,7 @@ def copy_names(ws: Workspace, path: Path, names: Sequence[str]) -> None:
 
 def link_functions(ws: Workspace, path: Path, text: str, lines: range | None = None) -> None:
     """Make a script the source of the functions that are just as it has them, on those lines."""
-    from interp.syntax.layout import functions_in
+    from interp.syntax.script_functions import functions_in
 
     functions = ws.names.functions()
     for written in functions_in(text):

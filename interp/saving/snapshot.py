@@ -21,7 +21,7 @@ from interp.storage.folders import SHIPPED
 from interp.storage.image import MALFORMED, Held, Image, Json, damaged
 from interp.syntax.definitions import Source, read_definition
 from interp.syntax.lexer import is_name
-from interp.syntax.parser import Role
+from interp.syntax.resolve import Role
 from interp.values.model import shape_of
 from interp.values.tables import Table
 
@@ -162,7 +162,7 @@ class _Restorer:
             cell.bind(function)
             cell.changed = True
             if stops := saved["breakpoints"].get(cell.name):
-                self.ws.set_stops(function, {int(line): str(text) for line, text in stops})
+                self.ws.monitor.set_stops(function, {int(line): str(text) for line, text in stops})
         for name, number in saved["variables"].items():
             if not is_name(name):
                 raise ValueError(f"{name!r} is not a name")

@@ -1,7 +1,6 @@
 """`&` blocks: a variable's value as text in a script. docs/files.md gives the format."""
 
 import math
-import re
 from collections.abc import Generator, Iterator, Sequence
 from itertools import groupby
 from typing import TypeAlias, TypeVar
@@ -10,7 +9,15 @@ import numpy as np
 
 from interp.display.cells import EXACT, cells
 from interp.errors import EliError, Span, plural
-from interp.syntax.lexer import LITERAL_KINDS, NAME, Token, code_tokens, complaint, is_name
+from interp.syntax.lexer import (
+    LITERAL_KINDS,
+    Token,
+    block_form,
+    block_head,
+    code_tokens,
+    complaint,
+    is_name,
+)
 from interp.syntax.literals import items_in, quoted, symbol_literal
 from interp.values import coerce, gaps
 from interp.values.attached import Attached
@@ -54,8 +61,6 @@ _COLLECTIONS = {"N": Enumeration.code, "K": Dictionary.code, "Y": KeyedTable.cod
 _COLLECTIONS["R"] = Attached.code
 _WITH_FILLER = "F"  # an empty list, followed by its filler
 _SPELLED_SYMBOLS = "W"  # symbols that hold unprintable characters, each followed as a C item
-_START = re.compile(rf"\s*&\s*({NAME})\s+")
-_HEADER = re.compile(r"\s*([A-Za-z])((?:\s+\d{1,18})+)\s*(?://.*)?")
 _ITEMS_PER_LINE = 20
 _CHARACTERS_PER_LINE = 100
 
@@ -65,9 +70,9 @@ _Reading: TypeAlias = Generator[None, Value | None, _T]
 
 
 def block_name(lines: Sequence[str]) -> str:
-    start = _START.match(lines[0])
-    assert start
-    return start[1]
+    head = block_head(lines[0])
+    assert head
+    return head.text
 
 
 def read_block(lines: Sequence[str]) -> Value:
@@ -82,10 +87,10 @@ def read_block(lines: Sequence[str]) -> Value:
 
 class _BlockReader:
     def __init__(self, lines: Sequence[str]) -> None:
-        start = _START.match(lines[0])
-        if not start or not is_name(start[1]):
+        head = block_head(lines[0])
+        if not head or not is_name(head.text):
             raise EliError("syntax error", "a block starts with & and the name of a variable")
-        self.lines = [" " * start.end() + lines[0][start.end() :], *lines[1:]]
+        self.lines = [" " * head.end + lines[0][head.end :], *lines[1:]]
         self.at = 0
 
     def more(self) -> bool:
@@ -115,14 +120,14 @@ class _BlockReader:
         return value
 
     def value(self) -> _Reading[Value]:
-        span, header = self.here(), _HEADER.fullmatch(self.lines[self.at])
-        rank, *lengths = map(int, header[2].split()) if header else [-1]
+        span, header = self.here(), block_form(self.lines[self.at])
+        rank, *lengths = header[1] if header else [-1]
         if not header or rank != len(lengths):
             raise EliError(
                 "syntax error", "write a type letter, the rank, and that many lengths", span
             )
         self.at += 1
-        letter, shape = header[1].upper(), tuple(lengths)
+        letter, shape = header[0].upper(), tuple(lengths)
         try:
             reserve(shape, 0)
             return (yield from self.contents(letter, shape))
@@ -170,7 +175,7 @@ class _BlockReader:
     def data(self, dtype: DType) -> Array:
         """The constants up to the next header. Lines of one kind are converted together."""
         tokens: list[Token] = []
-        while self.more() and not _HEADER.fullmatch(self.lines[self.at]):
+        while self.more() and not block_form(self.lines[self.at]):
             tokens += code_tokens(self.lines[self.at], self.at)
             self.at += 1
         pieces = []

@@ -8,7 +8,7 @@ import sys
 import weakref
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from interp.errors import EliError
 
@@ -47,6 +47,19 @@ def default_folder() -> Path:
     except (OSError, ValueError):
         chosen = ""
     return Path(chosen) if chosen else platformdirs.user_documents_path() / "eli" / "ws"
+
+
+Stamp = tuple[int, int] | None  # a file's time and size
+
+
+class Identity(NamedTuple):
+    """A workspace's name, and the files that are its own."""
+
+    name: str = ""  # empty in a clear workspace
+    path: Path | None = None  # where it was last loaded from or saved to
+    stamp: Stamp = None  # that `path` had then
+    origin: tuple[Path, Stamp] | None = None  # the workspace file or the script that it came from
+    last_script: tuple[Path, Stamp] | None = None  # the one that `)out` last wrote
 
 
 class Folders:
@@ -169,3 +182,7 @@ def standard_names() -> frozenset[str]:
     text = (SHIPPED / "standard.esf").read_text(encoding="utf-8")
     short = re.findall(r"^\{(\w+):", text, re.MULTILINE)
     return frozenset(short + re.findall(r"^@\.z<-(?:y )?(\w+) x", text, re.MULTILINE))
+
+
+def is_shipped(path: Path) -> bool:
+    return path.resolve().parent == SHIPPED.resolve()

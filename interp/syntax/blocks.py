@@ -4,13 +4,14 @@ This needs no knowledge of names, so it is done when a function is defined. The 
 tokens until they first run.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 
 from interp.errors import EliError, Span
 from interp.syntax.lexer import LITERAL_KINDS, Token
 from interp.syntax.parser import MAX_NESTING
+from interp.syntax.resolve import Act, Mention, mentions
 
 _OPENERS, _CLOSERS = ("(", "["), (")", "]")
 _ENDS = ("newline", "{", "}", "else", "end")
@@ -43,6 +44,14 @@ class Instruction:
     end: Span | None = None  # of DEFINE: its closing brace
     handler: int = -1  # the CATCH of the innermost try around it
 
+    def mentions(self) -> Iterator[Mention]:
+        """Those of a short function that it defines are that function's own."""
+        if self.op in (Op.NEXT, Op.CATCH, Op.LIST):
+            act = Act.READS if self.op is Op.LIST else Act.ASSIGNS
+            yield Mention(Token("name", self.name, *self.span), act)
+        for tokens in self.expressions:
+            yield from mentions(tokens)
+
 
 @dataclass(slots=True)
 class Body:
@@ -50,6 +59,11 @@ class Body:
     labels: dict[str, int]
     starts_with_else: bool = False
     ends_with_if: bool = False
+
+    def names(self, *acts: Act) -> list[str]:
+        """Those to which it does any of these things, in the order that it first does."""
+        found = (each for instruction in self.instructions for each in instruction.mentions())
+        return list(dict.fromkeys(each.token.text for each in found if each.act in acts))
 
 
 class Unfinished(EliError):

@@ -10,6 +10,7 @@ from interp.errors import EliError, Span
 from interp.primitives.table import SETTINGS
 from interp.syntax.blocks import Body, Instruction, Op, lower, split
 from interp.syntax.lexer import Token, tokenize
+from interp.syntax.resolve import IMPLIED, Act, Home, Scope
 
 _HEADER_FORMS = "a header is name, name x or y name x, after z<- if there is a result"
 
@@ -31,24 +32,36 @@ class Definition:
     result: str | None
     left: str | None
     right: str | tuple[str, ...] | None
-    local_names: tuple[str, ...]  # every name it hides, the header's and the labels included
+    scope: Scope = field(compare=False)
     settings: tuple[str, ...]  # the system variables it localizes
-    short: bool = False
+    # These three have their places in `text`. A short function's `body` has its own in `lines`.
+    title: Token
+    declared: tuple[Token, ...]  # the other names in the header, and the labels
+    written: Body
     origins: tuple[int, ...] = ()  # of a short function: the line of `text` for each of `lines`
-    # A short function sees no variable of its callers, but may call functions of these names.
-    borrowed: tuple[str, ...] = ()
     source: Source | None = field(default=None, compare=False)
 
     def read_from(self, path: Path, line: int) -> "Definition":
         return replace(self, source=Source(path, line, self.text))
 
+    @property
+    def short(self) -> bool:
+        return self.scope.is_sealed
+
     @cached_property
-    def outer_names(self) -> tuple[set[str], set[str]]:
-        """Of the names that are not its own: those that it assigns, and all that it mentions."""
-        runs = [tokens for each in self.body.instructions for tokens in each.expressions]
-        used = {token.text for tokens in runs for token in tokens if token.kind == "name"}
-        assigned = {token.text for token in assigned_names(self.body)}
-        return assigned.difference(self.local_names), used.difference(self.local_names)
+    def outer_names(self) -> tuple[str, ...]:
+        """Those that it mentions, and that are not its own."""
+        names = self.body.names(Act.READS, Act.ASSIGNS)
+        return tuple(name for name in names if self.scope.home(name) is Home.GLOBAL)
+
+    @cached_property
+    def outer_targets(self) -> frozenset[str]:
+        return frozenset(self.body.names(Act.ASSIGNS)).intersection(self.outer_names)
+
+    @property
+    def hidden(self) -> tuple[str, ...]:
+        """The variables that a call hides: a short function's are all that it mentions."""
+        return self.scope.own + (self.outer_names if self.short else ())
 
 
 def read_definition(text: str) -> Definition:
@@ -61,15 +74,6 @@ def read_definition(text: str) -> Definition:
     except EliError as error:
         error.quote(lines)
         raise
-
-
-def written_body(definition: Definition, lines: Sequence[str]) -> Body:
-    """With its spans in the text's `lines`. A short function's own are in its listing."""
-    if not definition.short:
-        return definition.body
-    tokens = tokenize(lines)
-    code = [at for at, token in enumerate(tokens) if token.kind != "newline"]
-    return lower(tokens[code[2] + 1 : code[-1]])
 
 
 def short_text(lines: Sequence[str], instruction: Instruction) -> str:
@@ -109,23 +113,28 @@ def _long(lines: Sequence[str], tokens: list[Token], *, labels: bool = True) -> 
         if label in (result, *arguments):
             raise _fail(f"the label {label} is also an argument or the result", Span(line, 0, 1))
     lines = [lines[0].strip(), *lines[1:]]
-    hidden = dict.fromkeys([*filter(None, [result]), *arguments, *names, *body.labels])
+    own = dict.fromkeys([*filter(None, [result]), *arguments, *names, *body.labels])
+    marks = [next(t for t in tokens[end:] if t.line == line) for line in body.labels.values()]
+    named = [token for token in (*tokens[:end], *marks) if token.kind == "name"]
     return Definition(
-        name,
+        name.text,
         "\n".join(lines),
         tuple(lines),
         body,
         result,
         left,
         right,
-        tuple(hidden),
+        Scope(tuple(own), body.labels),
         tuple(set(settings)),
+        name,
+        tuple(token for token in named if token is not name),
+        body,
     )
 
 
 def _signature(
     tokens: list[Token], start: Span
-) -> tuple[str | None, str | None, str, str | tuple[str, ...] | None]:
+) -> tuple[str | None, str | None, Token, str | tuple[str, ...] | None]:
     """The result, left argument, name and right argument in a header."""
     result = None
     if len(tokens) > 1 and tokens[0].kind == "name" and tokens[1].kind == "<-":
@@ -142,49 +151,7 @@ def _signature(
     right = parts[0] if len(parts) == 1 else parts or (words.pop() if len(words) > 1 else None)
     if not 1 <= len(words) <= 2:
         raise _fail(_HEADER_FORMS, start)
-    return result, words[0] if len(words) == 2 else None, words[-1], right
-
-
-def assigned_names(body: Body, *, columns: bool = False) -> list[Token]:
-    """The names that a body gives a whole new value; with `columns`, those in `([] a<-1)` too."""
-    found = []
-    for instruction in body.instructions:
-        if instruction.op in (Op.NEXT, Op.CATCH):
-            found.append(Token("name", instruction.name, *instruction.span))
-        for tokens in instruction.expressions:
-            found += _targets(tokens, columns)
-    return found
-
-
-def column_labels(tokens: list[Token]) -> set[Token]:
-    """The names that head the columns in `([] a<-1)`, and so are no variables."""
-    return set(_targets(tokens, True)) - set(_targets(tokens, False))
-
-
-def _opens_table(start: list[Token]) -> bool:
-    kinds = [token.kind for token in start]
-    is_joined = kinds == ["system", "<-"] and start[0].text.upper() not in SETTINGS
-    return is_joined or kinds in (["[", "name"], ["[", "]"], ["[]", "name"])
-
-
-def _targets(tokens: list[Token], columns: bool) -> list[Token]:
-    found: list[Token] = []
-    in_table = [False]  # for each open parenthesis
-    for at, token in enumerate(tokens):
-        if token.kind == "(":
-            in_table.append(_opens_table(tokens[at + 1 : at + 3]))
-        elif token.kind == ")" and len(in_table) > 1:
-            in_table.pop()
-        elif token.kind == "<-" and at and tokens[at - 1].kind == "name":
-            is_column = in_table[-1] and tokens[at - 2].kind in ("[]", "[", "]", ";")
-            found += [tokens[at - 1]] * (columns or not is_column)
-        elif token.kind == "<-" and at and tokens[at - 1].kind == ")":
-            start = at - 2
-            while start >= 0 and tokens[start].kind in ("name", ";"):
-                start -= 1
-            if start >= 0 and tokens[start].kind == "(":
-                found += [name for name in tokens[start:at] if name.kind == "name"]
-    return found
+    return result, words[0] if len(words) == 2 else None, tokens[len(words) - 1], right
 
 
 def _short(lines: Sequence[str], tokens: list[Token]) -> Definition:
@@ -195,22 +162,24 @@ def _short(lines: Sequence[str], tokens: list[Token]) -> Definition:
         raise _fail("a short function is written {name: statements}", tokens[code[0]].span)
     name, inside = outline[0].name, tokens[code[2] + 1 : code[-1]]
     body = lower(inside)
-    targets = [token.text for token in assigned_names(body, columns=True)]
     words = [token.text for token in inside if token.kind == "name"]
     last = next((token for token in reversed(inside) if token.kind != "newline"), None)
     results = [] if last is None or last.kind == ";" else _tails(body, "z" in words)
     header = " ".join(["y"] * ("y" in words) + [name] + ["x"] * ("x" in words or "y" in words))
     header = "z<-" * bool(results or "z" in words) + header
-    header += "".join(
-        f";{local}" for local in dict.fromkeys(targets) if local not in ("x", "y", "z")
-    )
+    header += "".join(f";{each}" for each in body.names(Act.ASSIGNS) if each not in IMPLIED)
     statements = _statement_lines(lines, inside, {result.span for result in results})
     listing = [header, *(text for _, text in statements)]
     origins = (tokens[code[0]].line, *(line for line, _ in statements))
     definition = _long(listing, tokenize(listing), labels=False)
-    borrowed = tuple(word for word in dict.fromkeys(words) if word not in definition.local_names)
     return replace(
-        definition, text="\n".join(lines), short=True, origins=origins, borrowed=borrowed
+        definition,
+        text="\n".join(lines),
+        scope=Scope(definition.scope.own, is_sealed=True),
+        title=tokens[code[1]],
+        declared=(),
+        written=body,
+        origins=origins,
     )
 
 
@@ -259,13 +228,3 @@ def _statement_lines(
         listing[-1] += "z<-" * (token.span in results) + token.text
         previous = token
     return list(zip(origins, filter(None, listing), strict=True))
-
-
-def renamed(definition: Definition, name: str) -> Definition:
-    """The same function under another name, which its calls of itself use too."""
-    lines = definition.text.split("\n")
-    for token in reversed(tokenize(lines)):
-        if token.kind == "name" and token.text == definition.name:
-            line = lines[token.line]
-            lines[token.line] = line[: token.start] + name + line[token.end :]
-    return read_definition("\n".join(lines))

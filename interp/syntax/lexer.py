@@ -91,6 +91,13 @@ _TOKEN = re.compile(
 )
 _SHORT_LINE = 1000  # characters
 
+# Lines that are not code, and words in text that may or may not be
+_COMMAND = re.compile(r"\s*\)\s*(\S*)\s*")
+_ARGUMENT = re.compile(r"""(//.*)|['‘’]((?:[^'‘’]|'')*)['‘’]|["“”]([^"“”]*)["“”]|(\S+)""")
+_BLOCK_START = re.compile(rf"\s*&\s*({NAME})\s+[A-Za-z]\s+\d")
+_BLOCK_FORM = re.compile(r"\s*([A-Za-z])((?:\s+\d{1,18})+)\s*(?://.*)?")
+_IN_NAME = rf"[\w{MARKS}]"
+
 
 class Token(NamedTuple):
     """`kind` is the text itself for punctuation and keywords."""
@@ -148,6 +155,66 @@ def tokenize(lines: Sequence[str]) -> list[Token]:
             end = found[-1].end if found else 0
             tokens += [*found, Token("newline", "", number, end, end)]
     return tokens
+
+
+class CommandLine(NamedTuple):
+    name: str  # with its parenthesis, in lower case
+    span: Span  # of the name, without its parenthesis
+    rest: int  # the column at which the arguments start
+    words: list[Token]  # of kind "word", without their quotes, or "comment"
+
+
+def scan_command(text: str) -> CommandLine | None:
+    if not (found := _COMMAND.match(text)):
+        return None
+    words = [
+        Token("comment", each[1], 0, *each.span())
+        if each[1]
+        else Token(
+            "word", (each[2] or "").replace("''", "'") or each[3] or each[4] or "", 0, *each.span()
+        )
+        for each in _ARGUMENT.finditer(text, found.end())
+    ]
+    return CommandLine(")" + found[1].lower(), Span(0, *found.span(1)), found.end(), words)
+
+
+def block_head(text: str) -> Token | None:
+    """The name, if the line opens an `&` block."""
+    found = _BLOCK_START.match(text)
+    return Token("name", found[1], 0, *found.span(1)) if found else None
+
+
+def block_form(text: str) -> tuple[str, list[int]] | None:
+    """The type letter, and the rank and the lengths after it."""
+    found = _BLOCK_FORM.fullmatch(text)
+    return (found[1], list(map(int, found[2].split()))) if found else None
+
+
+def symbols_in(token: Token) -> list[str]:
+    """Each of a run of symbols, without its back-tick."""
+    return [word[1:] for word in re.findall(SYMBOL, token.text)]
+
+
+def is_plain_symbol(spelling: str) -> bool:
+    return re.fullmatch(r"(?:\w+(?:\.\w+)*)?", spelling) is not None
+
+
+def words_in(text: str) -> Iterator[Token]:
+    """Whatever is spelled as a name, in quotes or out of them."""
+    for found in re.finditer(rf"(?<!{_IN_NAME}){NAME}(?!{_IN_NAME})", text):
+        yield Token("name", found[0], 0, *found.span())
+
+
+def word_before(text: str) -> str:
+    """The name or the system name, perhaps unfinished, that the text ends in."""
+    found = re.search(rf"(?:\[\])?{_IN_NAME}*\Z", text[-200:])
+    return found[0] if found else ""
+
+
+def whole_word(text: str) -> str:
+    """A pattern for a text that is not part of a longer name. Qt reads it as Python does."""
+    before, after = (bool(re.match(_IN_NAME, end)) for end in (text[:1], text[-1:]))
+    return f"(?<!{_IN_NAME})" * before + re.escape(text) + f"(?!{_IN_NAME})" * after
 
 
 def is_name(text: str) -> bool:

@@ -1,9 +1,7 @@
 """The values of constants, and the spelling that reads back as a given text or symbol."""
 
-import re
-
 from interp.errors import EliError
-from interp.syntax.lexer import SYMBOL, Token
+from interp.syntax.lexer import Token, is_plain_symbol, symbols_in
 from interp.values import temporal
 from interp.values.kinds import KINDS, TEMPORAL, Array
 from interp.values.model import Value, chars
@@ -13,7 +11,7 @@ from interp.values.symbols import symbols
 _TEMPORAL_KINDS = {KINDS[dtype].name: dtype for dtype in TEMPORAL}
 _SURE_DIGITS = 18  # of an integer that fits in 64 bits
 _QUOTES = ("'", "‘", "’")
-_PLAIN_SYMBOL = re.compile(r"(?:\w+(?:\.\w+)*)?")
+_STRAIGHT = str.maketrans("‘’", "''")
 
 
 def value_of(token: Token) -> Value:
@@ -27,7 +25,7 @@ def items_in(token: Token) -> Array:
     if token.kind == "string":
         return chars(_unquoted(token.text))
     if token.kind == "symbols":
-        names = (word[1:] for word in re.findall(SYMBOL, token.text))
+        names = symbols_in(token)
         return symbols(_unquoted(name) if name.startswith(_QUOTES) else name for name in names)
     if token.kind == "number":
         return _numbers(token)
@@ -38,9 +36,11 @@ def items_in(token: Token) -> Array:
 
 
 def _numbers(token: Token) -> Array:
-    text = re.sub(r"(?<=\d)_", " _", token.text) if "_" in token.text else token.text
+    text = token.text.replace("_", " -")  # which may be all that parts two numbers, as in 1_2
+    for letter in "eEjJ" if "_" in token.text else "":
+        text = text.replace(f"{letter} -", f"{letter}-")
     try:
-        return read_numbers(text.replace("_", "-"))
+        return read_numbers(text)
     except EliError as error:
         error.point_at(token.span)
         raise
@@ -49,7 +49,7 @@ def _numbers(token: Token) -> Array:
 def _unquoted(text: str) -> str:
     if text[0] == text[-1] == "'":
         return text[1:-1].replace("''", "'")
-    return re.sub(r"['‘’]{2}", "'", text[1:-1])
+    return text[1:-1].translate(_STRAIGHT).replace("''", "'")
 
 
 def quoted(text: str) -> str:
@@ -57,4 +57,4 @@ def quoted(text: str) -> str:
 
 
 def symbol_literal(spelling: str) -> str:
-    return "`" + (spelling if _PLAIN_SYMBOL.fullmatch(spelling) else quoted(spelling))
+    return "`" + (spelling if is_plain_symbol(spelling) else quoted(spelling))

@@ -1,39 +1,30 @@
 """The tokens of one expression to a tree. How they parse depends on which names are functions."""
 
-import re
 from collections.abc import Callable, Sequence
-from enum import Enum
+from functools import cached_property
 
 from interp.errors import EliError, Span
 from interp.primitives.table import FUNCTIONS, OPERATORS, SETTINGS, builtin_spelling
 from interp.syntax import tree
 from interp.syntax.lexer import JOINED, LITERAL_KINDS, Token, complaint
 from interp.syntax.literals import value_of
+from interp.syntax.resolve import (
+    CLOSERS,
+    Act,
+    Role,
+    end_of_targets,
+    first_column,
+    mentions,
+    opens_table,
+)
 from interp.syntax.targets import assignment
 from interp.syntax.tree import Node, Verb
 from interp.values.model import EMPTY, make_list
 
 MAX_NESTING = 100
 
-_CLOSERS = frozenset({")", "]", ";", "end"})
 # After these, a colon before a function that is not scalar is the type function: `0=:^.x`.
 _TESTS = frozenset({"=", "~=", "<", "<=", ">", ">=", "?", "~", "!"})
-
-# `([]split)` was a table with a column `split` before these words were built in, and still is.
-_COLUMNS_FIRST = (
-    r"(?i:split|join|search|replace|matches|extract|rewrite|cast|signal|assert|env|exit|py"
-    r"|upper|lower|trim)|(?!ARGS)(?i:args)"
-)
-
-
-class Role(Enum):
-    """What a name is, as far as parsing goes."""
-
-    UNDEFINED = "undefined"
-    VARIABLE = "variable"
-    FUNCTION = "function"
-    NILADIC = "niladic"
-    BUILTIN = "builtin"
 
 
 class UndefinedName(EliError):
@@ -63,9 +54,11 @@ class _Parser:
         self.role_of = role_of
         self.groups: dict[int, tuple[Node | Verb, int]] = {}  # so that looking ahead stays linear
         self.first_columns: set[int] = set()  # where `[]name` has turned out to open a table
-        self.last_assigned = {
-            token.text: at for at, token in enumerate(tokens) if self.tokens[at + 1].kind == "<-"
-        }
+
+    @cached_property
+    def last_assigned(self) -> dict[str, Span]:
+        found = mentions(self.tokens)
+        return {each.token.text: each.token.span for each in found if each.act is Act.ASSIGNS}
 
     def peek(self, ahead: int = 0) -> Token:
         return self.tokens[self.at + ahead]
@@ -92,7 +85,7 @@ class _Parser:
     def phrase(self) -> Node | Verb:
         """Everything up to the next closing bracket or semicolon."""
         items: list[Node | Verb | Token] = []
-        while self.peek().kind not in _CLOSERS:
+        while self.peek().kind not in CLOSERS:
             after_value = bool(items) and isinstance(items[-1], Node)
             operator = OPERATORS.get(self.spelling(self.peek()) or "")
             if self.peek().kind == "<-":
@@ -153,7 +146,7 @@ class _Parser:
     def role(self, token: Token) -> Role:
         """The role of the name at the cursor. An assignment further right has run by then."""
         role = Role.VARIABLE if self.at in self.first_columns else self.role_of(token.text)
-        if role is Role.BUILTIN and self.last_assigned.get(token.text, -1) >= self.at:
+        if role is Role.BUILTIN and self.last_assigned.get(token.text, ()) >= token.span:
             return Role.VARIABLE
         return Role.VARIABLE if self.peek(1).kind == "<-" else role
 
@@ -253,7 +246,7 @@ class _Parser:
         return reducer
 
     def is_product(self, reducer: Verb, pairer: Verb, has_left: bool) -> bool:
-        if self.peek().kind in _CLOSERS:
+        if self.peek().kind in CLOSERS:
             return True
         f, g = (
             v.primitive if isinstance(v, tree.PrimitiveVerb) else None for v in (reducer, pairer)
@@ -291,7 +284,7 @@ class _Parser:
         if token.kind in ("[]", "[)"):
             return tree.Quad(span, token.kind == "[)")
         if token.kind == "underscore":
-            if self.peek().kind not in _CLOSERS or (self.at > 1 and self.peek(-2).kind == "name"):
+            if self.peek().kind not in CLOSERS or (self.at > 1 and self.peek(-2).kind == "name"):
                 raise _fail("_ goes directly before a digit, and cannot end a name", span)
             return tree.Constant(span, make_list([EMPTY], ()))
         if token.kind == "system":
@@ -325,7 +318,7 @@ class _Parser:
         """Expressions parted by semicolons, any of which may be left out."""
         parts: list[Node | None] = []
         while True:
-            parts.append(None if self.peek().kind in _CLOSERS else self.value())
+            parts.append(None if self.peek().kind in CLOSERS else self.value())
             if self.peek().kind != ";":
                 return parts
             self.take()
@@ -350,10 +343,7 @@ class _Parser:
 
     def names(self) -> Node | None:
         """The target `(a;b)` or `(a b)`, whatever those names are now."""
-        end = self.at
-        while self.tokens[end].kind in ("name", ";"):
-            end += 1
-        if [token.kind for token in self.tokens[end : end + 2]] != [")", "<-"] or end == self.at:
+        if (end := end_of_targets(self.tokens, self.at)) <= self.at:
             return None
         names: list[Node] = [
             tree.Variable(token.span, token.text)
@@ -377,35 +367,19 @@ class _Parser:
 
     def table(self, opener: Token) -> Node | None:
         token, keys = self.peek(), []
+        if not opens_table(self.tokens, self.at):
+            return None
         if token.kind == "[":
             self.descend(self.take().span)
             keys = self.columns() if self.peek().kind != "]" else []
             self.close(token, "]")
-        elif token.kind == "[]" and self.peek(1).kind == "name":
+        elif token.kind == "[]":
             self.take()
-        elif token.kind == "system" and self.opens_table(token):
-            self.first_columns.add(self.at)
-            self.tokens[self.at] = token._replace(
-                kind="name", text=token.text[2:], start=token.start + 2
-            )
         else:
-            return None
+            self.first_columns.add(self.at)
+            self.tokens[self.at] = first_column(token)
         names, columns = zip(*keys, *self.columns(), strict=True)
         return tree.TableOf(opener.span, list(names), list(columns), len(keys))
-
-    def opens_table(self, token: Token) -> bool:
-        spelling = builtin_spelling(token.text[2:])
-        if self.peek(1).kind == "<-":
-            return spelling not in SETTINGS
-        if self.peek(1).kind not in (";", ")"):
-            return False
-        if spelling is None or re.fullmatch(_COLUMNS_FIRST, token.text[2:]):
-            return True
-        # A column may be named as a built-in function is, where no function could stand.
-        is_value = spelling in SETTINGS or (
-            spelling in FUNCTIONS and 0 in FUNCTIONS[spelling].forms
-        )
-        return not is_value and (self.peek(1).kind == ";" or self.peek(2).kind in _CLOSERS)
 
     def columns(self) -> list[tuple[str, Node]]:
         """Each is `name<-values`, or a variable or attribute that lends its name."""

@@ -1,8 +1,8 @@
 """`)box`, which chooses how lists are displayed."""
 
 from interp.errors import EliError
-from interp.runtime.commands import command
 from interp.runtime.workspace import Workspace
+from interp.syntax.commands import command
 
 
 @command(

@@ -8,9 +8,9 @@ from interp.primitives.table import Task, dyadic, monadic
 from interp.runtime import machine
 from interp.runtime.branching import line_below
 from interp.runtime.calls import unwind
-from interp.runtime.commands import command
 from interp.runtime.frames import Frame, Kind
 from interp.runtime.workspace import Workspace
+from interp.syntax.commands import command
 from interp.system.undoing import step_back
 from interp.values import coerce
 from interp.values.kinds import CHAR, INT
@@ -47,7 +47,7 @@ def set_breakpoints(ws: Workspace, left: Value, right: Value) -> Task:
         for line in coerce.integer_list(ws, lines, "the lines"):
             text = "" if condition is None else coerce.text(condition, "a condition").strip()
             stops[stoppable_line(function, line)] = text
-    ws.set_stops(function, stops)
+    ws.monitor.set_stops(function, stops)
     yield from ()
     return None
 
@@ -119,7 +119,7 @@ def restart(ws: Workspace) -> None:
     current = ws.function_named(function.spelling)
     while frames[depth - 1].code.kind in (Kind.TASK, Kind.EXECUTE):
         depth -= 1
-    ws.monitor.resuming()
+    ws.monitor.resuming(None)
     unwind(ws, depth)
     frames[-1].go_to(frames[-1].step.statement)
     debugger_of(ws).go_on(Stepping(depth, target=(current, current.code.entry.line)))

@@ -1,8 +1,8 @@
 """`)hints`, which turns the hints on queries and joins on and off."""
 
 from interp.errors import EliError
-from interp.runtime.commands import command
 from interp.runtime.workspace import Workspace
+from interp.syntax.commands import command
 
 
 @command(

@@ -6,10 +6,10 @@ from interp.debugger.profiler import Profile
 from interp.debugger.stepping import debugger_of
 from interp.errors import EliError
 from interp.runtime import machine
-from interp.runtime.commands import command
 from interp.runtime.frames import Kind, Statement
 from interp.runtime.workspace import Workspace
 from interp.syntax.blocks import Op
+from interp.syntax.commands import command
 
 
 def duration(seconds: float) -> str:
@@ -58,7 +58,7 @@ def trace(ws: Workspace, count: str = "10") -> None:
         raise EliError("syntax error", "write )trace and a number of lines")
     lines: list[str] = []
     last: Statement | None = None
-    for step in ws.trace_at_halt:
+    for step in debugger_of(ws).trace_at_halt:
         if step is None:
             note, last = "... lines that ran as native code\n", None
             lines += [note] * (lines[-1:] != [note])

@@ -3,9 +3,9 @@
 from functools import partial
 
 from interp.primitives.table import Task, monadic
-from interp.runtime.compiler import role_of
 from interp.runtime.frames import Kind
 from interp.runtime.workspace import Workspace
+from interp.syntax.resolve import TOP
 from interp.values import coerce
 from interp.values.model import Value
 
@@ -25,7 +25,7 @@ def do(ws: Workspace, right: Value) -> Task:
     lines = "\n".join(coerce.texts(right, "the statement")).split("\n")
     outside = Surroundings(
         ws,
-        partial(role_of, ws, None),
+        partial(ws.names.role, TOP),
         ws.function_named,
         ws.setting,
         ws.names.variables,

@@ -23,26 +23,26 @@ def stamp_of(path: Path) -> tuple[int, int] | None:
 def note_written(ws: Workspace, path: Path) -> tuple[int, int] | None:
     """Gives the file's new stamp."""
     stamp = stamp_of(path)
-    if ws.origin and _are_one(ws.origin[0], path):
-        ws.origin = path, stamp
+    if ws.identity.origin and _are_one(ws.identity.origin[0], path):
+        ws.identity = ws.identity._replace(origin=(path, stamp))
     return stamp
 
 
 def consent_to_replace(ws: Workspace, path: Path) -> Consent:
-    stamp = stamp_of(path)
+    stamp, me = stamp_of(path), ws.identity
     if stamp is None or path.is_dir() or ws.folders.is_confined:
         return "replace"
     changed = f"{path.name} has changed on disk since this workspace was loaded or saved."
     if not ws.host.interactive or ws.folders.scripts or ws.running:  # a program knows its files
-        return _confirmed(ws, changed) if path == ws.path and stamp != ws.stamp else "replace"
-    own = filter(None, [(ws.path, ws.stamp) if ws.path else None, ws.origin, ws.last_script])
+        return _confirmed(ws, changed) if path == me.path and stamp != me.stamp else "replace"
+    own = filter(None, [(me.path, me.stamp) if me.path else None, me.origin, me.last_script])
     stamps = [known for each, known in own if _are_one(each, path)]
     if not stamps:
         return _confirmed(ws, f"{path.name} already exists.")
     if stamp not in stamps:
         is_whole = path.suffix.lower() not in SCRIPT_SUFFIXES  # `)fload` would run the script
         return (_resolved if is_whole and ws.host.offers_reload else _confirmed)(ws, changed)
-    is_last_written = ws.last_script is not None and ws.last_script[1] == stamp
+    is_last_written = me.last_script is not None and me.last_script[1] == stamp
     if path.suffix.lower() in SCRIPT_SUFFIXES and not is_last_written and _has_notes(ws, path):
         return _confirmed(ws, f"{path.name} has comments that would be lost.")
     return "replace"

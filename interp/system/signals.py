@@ -10,8 +10,8 @@ from interp.primitives.scalar.comparison import same
 from interp.primitives.structural.matching import match
 from interp.primitives.table import Task, dyadic, monadic
 from interp.runtime.catching import error_of_kind
-from interp.runtime.commands import command
 from interp.runtime.workspace import Workspace
+from interp.syntax.commands import command
 from interp.values import coerce
 from interp.values.context import Context
 from interp.values.kinds import NUMBERS, Array, Shape

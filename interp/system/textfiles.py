@@ -7,7 +7,7 @@ from pathlib import Path
 from interp.display.text import display
 from interp.errors import EliError
 from interp.primitives.table import dyadic, monadic
-from interp.runtime.workspace import Workspace
+from interp.runtime.workspace import State, Workspace
 from interp.storage.files import Appender, Text, file_errors, read_text, write_text
 from interp.values import coerce
 from interp.values.kinds import CHAR, OBJECT, SYMBOL
@@ -22,11 +22,22 @@ _NOT_TEXT = (
 )
 
 
+class OpenFiles(State):
+    def __init__(self) -> None:
+        self.by_handle: dict[int, Appender] = {}
+
+    def clear(self) -> None:
+        while self.by_handle:
+            self.by_handle.popitem()[1].close()
+
+
 @monadic("[]open", "open", "", "Opens a text file for appending, and returns its handle.", "")
 def open_file(ws: Workspace, right: Value) -> Value:
     path = ws.folders.place(coerce.text(right, "a file name"))
-    handle = next(number for number in count(_FIRST_HANDLE) if number not in ws.files)
-    ws.files[handle] = Appender(path)
+    handle = next(
+        number for number in count(_FIRST_HANDLE) if number not in ws.state(OpenFiles).by_handle
+    )
+    ws.state(OpenFiles).by_handle[handle] = Appender(path)
     return handle
 
 
@@ -39,9 +50,9 @@ def open_file(ws: Workspace, right: Value) -> Value:
 )
 def put(ws: Workspace, left: Value, right: Value) -> Value:
     handle = coerce.integer(ws, left, "a handle")
-    if handle not in ws.files:
+    if handle not in ws.state(OpenFiles).by_handle:
         raise EliError("file error", f"{handle} is not the handle of an open file")
-    ws.files[handle].write("".join(line + "\n" for line in display(ws, right)))
+    ws.state(OpenFiles).by_handle[handle].write("".join(line + "\n" for line in display(ws, right)))
     return 0
 
 
@@ -53,7 +64,7 @@ def put(ws: Workspace, left: Value, right: Value) -> Value:
     "[]close 1000",
 )
 def close(ws: Workspace, right: Value) -> Value:
-    file = ws.files.pop(coerce.integer(ws, right, "a handle"), None)
+    file = ws.state(OpenFiles).by_handle.pop(coerce.integer(ws, right, "a handle"), None)
     if file:
         file.close()
     return int(file is None)

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from interp.debugger.stepping import debugger_of
 from interp.errors import EliError, Report
-from interp.runtime.commands import command
 from interp.runtime.workspace import Workspace
+from interp.syntax.commands import command
 from interp.undo.history import History
 
 

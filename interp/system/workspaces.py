@@ -5,10 +5,10 @@ from pathlib import Path
 
 from interp.errors import EliError, Stop
 from interp.runtime.calls import unwind
-from interp.runtime.commands import command
 from interp.runtime.workspace import Workspace
 from interp.saving import scripts
 from interp.storage.folders import SCRIPT_SUFFIXES, WORKSPACE_SUFFIXES
+from interp.syntax.commands import command
 from interp.syntax.definitions import read_definition
 from interp.syntax.reader import opening_del
 from interp.system.replacing import consent_to_replace, note_written, stamp_of
@@ -34,9 +34,9 @@ def clear(ws: Workspace) -> None:
 
 @command(")wsid [file]", "Shows the workspace's name, or changes it.")
 def wsid(ws: Workspace, name: str = "") -> None:
-    _say(ws, ["was"] * bool(name) + [ws.name or CLEAR])
+    _say(ws, ["was"] * bool(name) + [ws.identity.name or CLEAR])
     if name:
-        ws.name, ws.path = name, None
+        ws.identity = ws.identity._replace(name=name, path=None)
 
 
 @command(")save [file]", "Saves the workspace, suspended functions included, as a .eli file.")
@@ -44,10 +44,10 @@ def save(ws: Workspace, name: str = "") -> None:
     from interp.saving import snapshot
     from interp.storage import image
 
-    if not name and not ws.name:
+    if not name and not ws.identity.name:
         raise EliError("file error", "this workspace has no name yet; write )save and a name")
-    own = None if name or ws.folders.is_confined else ws.path
-    path = own or ws.folders.place(name or ws.name, WORKSPACE_SUFFIXES)
+    own = None if name or ws.folders.is_confined else ws.identity.path
+    path = own or ws.folders.place(name or ws.identity.name, WORKSPACE_SUFFIXES)
     consent = consent_to_replace(ws, path)
     if consent == "reload":
         load(ws, str(path))
@@ -70,15 +70,16 @@ def load(ws: Workspace, name: str) -> None:
     found = image.read_image(path, ws.poll)
     snapshot.restore(ws, found, path)
     _adopt(ws, path)
-    ws.origin = path, ws.stamp
+    ws.identity = ws.identity._replace(origin=(path, ws.identity.stamp))
     _say(ws, ["saved", found.manifest["saved"]])
 
 
 def _adopt(ws: Workspace, path: Path) -> None:
     if ws.folders.is_confined:  # the file will not last, so the work does not count as saved
-        ws.name, ws.path, ws.modified = path.stem, None, True
+        ws.identity, ws.modified = ws.identity._replace(name=path.stem, path=None), True
     else:
-        ws.name, ws.path, ws.stamp, ws.modified = path.stem, path, note_written(ws, path), False
+        stamp, ws.modified = note_written(ws, path), False
+        ws.identity = ws.identity._replace(name=path.stem, path=path, stamp=stamp)
 
 
 def _script(ws: Workspace, name: str) -> Path:
@@ -95,7 +96,7 @@ def fload(ws: Workspace, name: str) -> None:
     ws.clear()
     scripts.run_script(ws, path, units)
     ws.modified = False
-    ws.origin = path, stamp_of(path)
+    ws.identity = ws.identity._replace(origin=(path, stamp_of(path)))
 
 
 @command(")in file [names...]", "The same as )fcopy.")
@@ -114,7 +115,8 @@ def out(ws: Workspace, name: str, *names: str) -> None:
     if consent_to_replace(ws, path) != "replace":
         raise Stop("not written; )out with another name keeps both")
     scripts.write_script(ws, path, names)
-    ws.last_script = path, note_written(ws, path)
+    stamp = note_written(ws, path)
+    ws.identity = ws.identity._replace(last_script=(path, stamp))
     scripts.link_written(ws, path)
     _say(ws, ["written", path.name])
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from interp.runtime.collecting import collecting_seldom
 from interp.runtime.frames import Cell, Defined, Frame
-from interp.runtime.workspace import Workspace
+from interp.runtime.workspace import State, Workspace
+from interp.storage.folders import Identity
 from interp.undo.kept import Kept
 from interp.undo.tapes import Tape
 from interp.values.model import Collection, List, Value
@@ -21,8 +22,6 @@ _NOT_SCALAR = (np.ndarray, List, Collection)
 _PLAIN = tuple(name for name in Frame.__slots__ if name not in ("saved", "stack", "loops"))
 _MUTABLE = frozenset({list, dict, set})
 _plain_fields = attrgetter(*_PLAIN)
-_IDENTITY = ("name", "path", "stamp", "origin", "last_script")
-_identity = attrgetter(*_IDENTITY)
 
 
 class FrameState(NamedTuple):
@@ -39,10 +38,16 @@ class Checkpoint(NamedTuple):
     settings: dict[str, Value]
     frames: tuple[FrameState, ...]
     kept: frozenset[Kept]
-    identity: tuple[Any, ...]  # the workspace's name, and the files that are its own
+    identity: Identity
     modified: bool
     edition: object
     revision: int
+
+
+class Revision(State):
+    """Undo puts it back, which tells a window to undo its edits to scripts."""
+
+    number = 0
 
 
 class Recorder:
@@ -83,10 +88,10 @@ class Recorder:
             ws.settings(),
             self._states,
             frozenset((*kept, *self._in_frames)),
-            _identity(ws),
+            ws.identity,
             ws.modified,
             self.edition,
-            ws.revision,
+            ws.state(Revision).number,
         )
 
     def _held(self, value: Value | None) -> Held:
@@ -163,11 +168,11 @@ class Recorder:
         for name, setting in state.settings.items():
             ws.change_setting(name, setting)
         if with_identity:
-            for name, part in zip(_IDENTITY, state.identity, strict=True):
-                setattr(ws, name, part)
-        ws.else_runs, self.edition, ws.revision = None, state.edition, state.revision
+            ws.identity = state.identity
+        ws.else_runs, self.edition = None, state.edition
+        ws.state(Revision).number = state.revision
         ws.note_locals()
-        ws.modified = state.modified or state.identity != _identity(ws)
+        ws.modified = state.modified or state.identity != ws.identity
 
 
 def _copied(fields: tuple[Any, ...]) -> tuple[Any, ...]:

@@ -13,7 +13,7 @@ from interp.esql.scope import Rows, Surroundings
 from interp.esql.selection import filtered
 from interp.primitives.table import FUNCTIONS
 from interp.syntax.literals import quoted, symbol_literal
-from interp.syntax.parser import Role
+from interp.syntax.resolve import Role
 from interp.values.attached import Attached
 from interp.values.context import Context
 from interp.values.kinds import CHAR, OBJECT, SYMBOL, Array

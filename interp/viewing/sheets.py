@@ -155,7 +155,7 @@ class Sheet:
         for number in _columns_of(*self._in_force(grid.width, grid.name)):
             column = grid.column(number)
             names += [column.domain] if isinstance(column, Enumeration) else []
-        ws.note_changes()
+        ws.names.note_changes()
         return grid.rows, *(ws.names[name].version for name in names if name in ws.names)
 
     def _grid(self, session: Session) -> tuple[Grid, str]:
@@ -180,7 +180,7 @@ class Sheet:
     def _shown(self, session: Session, grid: Grid, number: int, rows: Array | slice) -> Value:
         """Some rows of a column. Whether all of it counts as integers is found once a version."""
         ws, column = session.workspace, grid.column(number)
-        ws.note_changes()
+        ws.names.note_changes()
         version = ws.names[self.place.name].version
         if ws.frames or self._integers.get(number, (None,))[0] != version:  # locals have none
             self._integers[number] = version, gaps.count_as_integers(column)

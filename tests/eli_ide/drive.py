@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QLineEdit, 
 
 from eli_ide.app import main
 from eli_ide.shell.main_window import MainWindow
-from interp.language import user_folder
+from interp.storage.folders import user_folder
 
 # A scene yields each condition that it waits for.
 

@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QMenu, QMessageBox
 
 from eli_ide.console.tour import STEPS
 from eli_ide.datafiles import ExportDialog
-from eli_ide.link.messages import Mode
 from interp import Session
+from interp.frontends.link.messages import Mode
 
 
 class Panic(BaseException):
@@ -147,7 +147,7 @@ def test_step_back_has_a_key_and_a_button(user):
         "interp.tablefiles.formats.read_whole",
         "interp.syntax.reader.Reader.feed",
         "interp.session.Session.variables",
-        "eli_ide.link.engine.opening_del",
+        "interp.frontends.link.engine.opening_del",
     ],
 )
 def test_a_panic_leaves_the_work_to_be_saved(user, folder, where):

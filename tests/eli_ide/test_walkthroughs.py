@@ -1,6 +1,6 @@
 """Whole sittings, from the start of the window to the next day."""
 
-from eli_ide.link.messages import Mode
+from interp.frontends.link.messages import Mode
 from tests.eli_ide.user import marked
 
 

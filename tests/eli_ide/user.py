@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMessageBox
 from shiboken6 import isValid
 
 from eli_ide.editor.window import EditorWindow
-from eli_ide.link.messages import Mode
 from eli_ide.shell.main_window import MainWindow
+from interp.frontends.link.messages import Mode
 
 PATIENCE = 30_000  # milliseconds; only a failing test waits that long
 

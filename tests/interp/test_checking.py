@@ -2,7 +2,7 @@
 
 import pytest
 
-from interp.checking import check_script
+from interp.analysis.checking import check_script
 from tests.support import ROOT
 
 

@@ -57,7 +57,7 @@ def test_a_suspension_resumes_in_a_new_process(eli, tmp_path):
 
 
 def test_it_imports_nothing_heavy(tmp_path):
-    program = "import sys; from interp.cli import main; main(['-e', '1+1']); print(*sys.modules)"
+    program = "import sys, interp.frontends.cli as c; c.main(['-e', '1+1']); print(*sys.modules)"
     output = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True)
     heavy = {"PySide6", "duckdb", "llvmlite", "prompt_toolkit", "pygments", "psutil"}
     assert "numpy" in output.split()

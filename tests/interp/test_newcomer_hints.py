@@ -3,7 +3,7 @@
 import pytest
 
 from interp import Session
-from interp.tasks import TASKS
+from interp.help.tasks import TASKS
 from tests.support import HintRecorder
 
 

@@ -4,7 +4,7 @@ import io
 import os
 
 from interp import Progress
-from interp.progress_line import ShowsProgress
+from interp.frontends.progress_line import ShowsProgress
 from interp.values.progress import Meter
 
 

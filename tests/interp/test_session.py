@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from interp import EliError, Host, Interrupt, Session
-from interp.language import topics
+from interp.help.topics import topics
 
 
 @pytest.fixture

@@ -10,14 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from interp import EliError
-from interp.language import read_text, rewrite_text
-from interp.sources import (
-    ScriptBreakpoints,
-    find_function,
-    functions_in,
-    functions_of,
-    with_function,
-)
+from interp.services.sources import ScriptBreakpoints, functions_of
+from interp.storage.files import read_text
+from interp.storage.rewriting import rewrite_text
+from interp.syntax.script_functions import find_function, functions_in, with_function
 from tests.support import SAMPLES, Typist
 
 SCRIPT = """\

@@ -9,7 +9,7 @@ from prompt_toolkit.document import Document
 from prompt_toolkit.input import create_pipe_input
 from prompt_toolkit.output import DummyOutput
 
-from interp import terminal
+from interp.frontends import terminal
 
 ESCAPE, CTRL_C, CTRL_D = "\x1b", "\x03", "\x04"
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from interp import Interrupt
-from interp.reports import report_tests
-from interp.testing import Runner
+from interp.frontends.reports import report_tests
+from interp.services.testing import Runner
 from tests.support import ROOT
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from interp.language import definition_line, join_continued, unit_around
+from interp.syntax.reader import join_continued, unit_around
 
 
 @pytest.mark.parametrize(
@@ -21,8 +21,3 @@ def test_a_line_runs_with_the_rest_of_its_unit():
     lines = ["a", "if (a) {", "b", "}", "&v I 1 1", "5", "&", "@.open", "c"]
     found = [unit_around(lines, line) for line in (0, 2, 5, 8)]
     assert found == [range(1), range(1, 4), range(4, 7), range(7, 9)]
-
-
-def test_a_definition_is_told_from_a_use():
-    script = "g f 1\n@.z<-g f\n@.\n@.1 f\n{f: x}"
-    assert [definition_line(script, name) for name in ("g", "f", "h")] == [1, 4, None]

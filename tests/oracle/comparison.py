@@ -85,7 +85,7 @@ def by_interpreter(program, counts, *, stepping=False):
     host, seen, random = _Host(), [], Random(0)
     session = Session(host, "unused")
     ws = session.workspace
-    ws.trace = watch = _StackWatch(ws)
+    ws.monitor.trace = watch = _StackWatch(ws)
     for text in program.functions:
         session.define(text)
     for line in program.lines:

@@ -17,7 +17,8 @@ from interp.syntax import tree
 from interp.syntax.blocks import Op, lower
 from interp.syntax.definitions import read_definition
 from interp.syntax.lexer import tokenize
-from interp.syntax.parser import Role, parse
+from interp.syntax.parser import parse
+from interp.syntax.resolve import Role
 from interp.values import coerce
 from interp.values.context import Context
 from interp.values.model import as_array, chars, items_of, make_list
@@ -210,7 +211,7 @@ class Oracle(Context):
             given |= zip(definition.right, spread(right, len(definition.right)), strict=True)
         else:
             given[definition.right] = right
-        names, settings = definition.local_names + definition.borrowed, self.settings()
+        names, settings = definition.hidden, self.settings()
         hidden = {name: self.variables.pop(name) for name in names if name in self.variables}
         self.variables |= {name: value for name, value in given.items() if name}
         try:

@@ -7,7 +7,7 @@ from PySide6.QtGui import QTextBlock, QTextCursor
 
 from eli_ide.widgets.code.highlighter import LONGEST_COLOURED
 from eli_ide.widgets.code.positions import column_of, select
-from interp.language import Token, scan
+from interp.syntax.lexer import Token, scan
 
 _PARTNERS = {"(": ")", "[": "]", "{": "}", ")": "(", "]": "[", "}": "{"}
 _FARTHEST = 300  # lines

@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QPlainTextEdit
 
 from eli_ide.widgets.code.positions import column_of, select
 from eli_ide.widgets.labels import Label
-from interp.language import Token, opening_del, scan
+from interp.syntax.lexer import Token, scan
+from interp.syntax.reader import opening_del
 
 _LONGEST_LINE = 2000
 

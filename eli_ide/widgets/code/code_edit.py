@@ -22,12 +22,12 @@ from PySide6.QtWidgets import QMenu, QPlainTextEdit, QTextEdit, QWidget
 from eli_ide.link.worker import Worker
 from eli_ide.widgets.appearance import Appearance
 from eli_ide.widgets.code.brackets import bracket_pair
-from eli_ide.widgets.code.completion import CompletionPopup, Completions
+from eli_ide.widgets.code.completion import CompletionPopup
 from eli_ide.widgets.code.dead_keys import DeadKeys
 from eli_ide.widgets.code.highlighter import Highlighter
 from eli_ide.widgets.code.positions import column_of
-from interp.language import builtin_words, name_at
-from interp.sources import signature
+from interp.analysis.completion import Completions, Known, completions
+from interp.analysis.words import name_at, signature
 
 if TYPE_CHECKING:
     from eli_ide.widgets.code.call_tip import CallTip
@@ -126,14 +126,14 @@ class CodeEdit(QPlainTextEdit):
     def vocabulary(self) -> set[str]:
         snapshot = self.worker.snapshot
         names = {info.name for info in snapshot.variables}
-        return names | {info.name for info in snapshot.functions} | set(builtin_words())
+        return names | {info.name for info in snapshot.functions}
 
-    def completions(self) -> Completions:
-        from eli_ide.widgets.code.candidates import candidates
-
-        cursor = self.textCursor()
-        line, columns = cursor.block().text(), self.worker.snapshot.columns
-        return candidates(line, column_of(cursor), columns, self.vocabulary)
+    def completions(self, prompt: int = 0) -> Completions:
+        """`prompt` is how many characters of the caret's line are no code."""
+        cursor, snapshot = self.textCursor(), self.worker.snapshot
+        line = " " * prompt + cursor.block().text()[prompt:]
+        known = Known(self.vocabulary, snapshot.columns, snapshot.folder)
+        return completions(line, column_of(cursor), known)
 
     def complete(self) -> bool:
         """Adds to what was typed, and never changes it. Gives False with nothing to go on."""

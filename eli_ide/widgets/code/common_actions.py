@@ -10,7 +10,7 @@ from eli_ide.link.worker import Worker
 from eli_ide.widgets.actions import Actions
 from eli_ide.widgets.appearance import Appearance
 from eli_ide.widgets.code.find_bar import FindBar
-from interp.language import INDENT
+from interp.errors import INDENT
 
 Standard = QKeySequence.StandardKey
 

@@ -1,13 +1,13 @@
 """The list of completions beside the caret."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QListWidget, QPlainTextEdit
 
 from eli_ide.widgets.code.positions import select
+from interp.analysis.completion import Completions
 
 _MOST_OFFERED = 200
 _MOST_SHOWN = 8
@@ -18,14 +18,6 @@ _STEPS = {
     Qt.Key.Key_PageDown: _MOST_SHOWN,
     Qt.Key.Key_PageUp: -_MOST_SHOWN,
 }
-
-
-class Completions(NamedTuple):
-    """Texts that could replace some columns of the caret's line."""
-
-    start: int
-    end: int
-    texts: list[str]
 
 
 class CompletionPopup(QListWidget):

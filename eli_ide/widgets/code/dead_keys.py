@@ -15,7 +15,7 @@ from PySide6.QtGui import QGuiApplication, QInputMethodEvent, QInputMethodQueryE
 from PySide6.QtWidgets import QApplication, QLineEdit, QPlainTextEdit
 
 from eli_ide.widgets.code.positions import column_of
-from interp.language import scan
+from interp.syntax.lexer import scan
 
 if TYPE_CHECKING:
     from eli_ide.widgets.code.compose_key import ComposeSequence

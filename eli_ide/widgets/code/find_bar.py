@@ -17,7 +17,7 @@ from eli_ide.widgets.code.positions import column_of, select
 from eli_ide.widgets.formatting import pluralize
 from eli_ide.widgets.labels import Label
 from eli_ide.widgets.resources import icon
-from interp.language import search_pattern
+from interp.analysis.words import search_pattern
 
 _MOST_MARKED = 1000
 _PAUSE_MS = 150

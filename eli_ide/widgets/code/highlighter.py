@@ -54,7 +54,7 @@ class Highlighter(QSyntaxHighlighter):
         code = text[start : start + LONGEST_COLOURED]
         if not code.strip():
             return
-        from interp.highlighting import EliLexer  # Pygments is slow to import
+        from interp.analysis.highlighting import EliLexer  # Pygments is slow to import
 
         for at, kind, word in EliLexer().get_tokens_unprocessed(code):
             colour = self.names.get(word) if kind[0] == "Name" else None

@@ -22,7 +22,7 @@ from interp.native.scalars import Argument, Outcome, outcome
 from interp.primitives.scalar.folds import reduce_simple
 from interp.primitives.structural.slicing import Progression
 from interp.primitives.table import FUNCTIONS, Function
-from interp.runtime.faults import as_halt
+from interp.storage.faults import as_halt
 from interp.values.context import Context
 from interp.values.kinds import FLOAT, INT, NUMERIC, REAL, Array, Shape
 from interp.values.limits import LARGE

@@ -18,10 +18,10 @@ from interp.primitives.scalar.dispatch import SHORTCUTS
 from interp.primitives.scalar.short_vectors import QUICK, are_short
 from interp.primitives.structural import slicing
 from interp.primitives.table import Function, Primitive
-from interp.runtime.faults import as_halt
 from interp.runtime.frames import Cell, Code, Evaluate, Frame
 from interp.runtime.verbs import fixed, is_direct
 from interp.runtime.workspace import Workspace
+from interp.storage.faults import as_halt
 from interp.syntax import tree
 from interp.syntax.tree import spelling_of
 from interp.values.context import Context

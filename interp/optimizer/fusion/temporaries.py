@@ -23,7 +23,8 @@ from interp.runtime.frames import Cell, Code, Evaluate, Frame, Run, Statement, S
 from interp.runtime.workspace import Workspace
 from interp.syntax import tree
 from interp.syntax.blocks import Op
-from interp.syntax.parser import Role, parse
+from interp.syntax.parser import parse
+from interp.syntax.resolve import Home, Role
 from interp.syntax.tree import post_order
 from interp.values.context import Context
 from interp.values.limits import reserve
@@ -77,7 +78,7 @@ def _target(statement: Statement) -> str | None:
     if instruction.op is not Op.EVALUATE or definition is None:
         return None
     name, *rest = instruction.expressions[0]
-    is_local = name.text in definition.local_names and name.text not in definition.body.labels
+    is_local = definition.scope.home(name.text) is Home.LOCAL
     return name.text if is_local and rest and rest[0].kind == "<-" else None
 
 
@@ -104,9 +105,9 @@ def _run_from(statement: Statement) -> list[Statement]:
 def _source(ws: Workspace, statement: Statement, trials: dict[str, Cell]) -> _Source | None:
     """None if the statement does more than assign."""
     code = statement.code
-    assert code.definition
-    cells, own = [ws.names[name] for name in _names(statement)], code.definition.local_names
-    if any(cell.function or (cell.builtin and cell.name not in own) for cell in cells):
+    cells = [ws.names[name] for name in _names(statement)]
+    homes = (code.scope.bind(cell.name, Role.UNDEFINED).home for cell in cells)
+    if any(cell.function for cell in cells) or Home.BUILTIN in homes:
         return None
     try:
         root = parse(statement.instruction.expressions[0], lambda name: Role.VARIABLE)
@@ -177,7 +178,7 @@ def _try_ahead(ws: Workspace, frame: Frame, links: list[_Link], value: Lazy) -> 
     finally:
         for link in links:
             link.trial.value = None
-    ws.trace.extend(link.statement for link in links[1:])
+    ws.monitor.trace.extend(link.statement for link in links[1:])
     return True
 
 

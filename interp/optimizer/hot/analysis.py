@@ -13,7 +13,8 @@ from interp.runtime.frames import Code, Defined, Kind, Statement
 from interp.runtime.workspace import Workspace
 from interp.syntax import tree
 from interp.syntax.blocks import Op
-from interp.syntax.parser import Role, parse
+from interp.syntax.parser import parse
+from interp.syntax.resolve import Home, Role
 from interp.syntax.tree import post_order, spelling_of
 from interp.values.kinds import WHOLE
 from interp.values.model import as_array
@@ -80,19 +81,12 @@ class Analysis:
         return self._facts[statement]
 
     def _role(self, statement: Statement, name: str) -> Role:
-        definition = statement.code.definition
-        function = self._look_up(name)
-        if function is None:
-            cell = self.ws.names[name]
-            is_local = definition is not None and name in definition.local_names
-            is_hidden = cell.value is not None and not (definition and definition.short)
-            if is_local or is_hidden or not cell.builtin:
-                return Role.VARIABLE
-            self.builtins.add(name)
-            return Role.BUILTIN
-        if definition and name in definition.local_names:
+        home, role = statement.code.scope.bind(name, self.ws.names[name].role)
+        if self._look_up(name) and home is not Home.GLOBAL:
             raise EliError("syntax error", "the name may or may not be a function when this runs")
-        return Role.NILADIC if function.niladic else Role.FUNCTION
+        if home is Home.BUILTIN:
+            self.builtins.add(name)
+        return role
 
     def _look_up(self, name: str) -> Defined | None:
         if name[0] != "[" and " " not in name:

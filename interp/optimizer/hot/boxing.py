@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple, Protocol
 
-from interp.native import layout
+from interp.native import cpython
 from interp.native.ir import BIT, DOUBLE, TYPES, WORD, Term
 from interp.optimizer.hot import callouts
 from interp.optimizer.hot.feedback import Seen, one_form
@@ -74,8 +74,8 @@ class Boxing:
 
     def release(self) -> None:
         for holder in self._holders:
-            with self.code.when(layout.held_in(holder).differs(0)):
-                views.keep(self.code, holder, layout.null(self.code))
+            with self.code.when(cpython.held_in(holder).differs(0)):
+                views.keep(self.code, holder, cpython.null(self.code))
 
     def came_from(
         self, array: Items, thing: Callable[[], Term], *, is_large: bool = False
@@ -117,7 +117,7 @@ class Boxing:
     def _original(self, array: Items) -> Term:
         """The object that the array is, or null. A copy must not cost more than making it did."""
         origin = self.origin_of(array)
-        thing = origin.thing() if origin else layout.null(self.code)
+        thing = origin.thing() if origin else cpython.null(self.code)
         if array.variable:
             self.w.require(thing.differs(0) | (array.size <= _MOST_COPIED))
         return thing
@@ -132,15 +132,15 @@ class Boxing:
             return self.hold(views.boxed(code, self.viewed([value])))
         assert isinstance(value, Items)
         stored, lengths = self.w.stored(value), code.room(8 * value.rank)
-        made = code.variable(layout.shared(self._original(value)))
+        made = code.variable(cpython.shared(self._original(value)))
         assert stored.data is not None
         with code.when(made.get().equals(0)):
             for axis, length in enumerate(value.shape):
                 lengths.field(axis).set(length)
             made.set(
-                views.array_over(code, CODES[value.kind], value.rank, lengths, layout.null(code))
+                views.array_over(code, CODES[value.kind], value.rank, lengths, cpython.null(code))
             )
-            code.copy(layout.data_of(made.get()), stored.data, value.size * value.kind.itemsize)
+            code.copy(cpython.data_of(made.get()), stored.data, value.size * value.kind.itemsize)
         return self.hold(made.get())
 
     # From objects
@@ -187,7 +187,7 @@ class Boxing:
         thing = views.object_in(view)
         shape = [
             views.count_in(view),
-            *(layout.length_of(thing, n).get() for n in range(1, form.rank)),
+            *(cpython.length_of(thing, n).get() for n in range(1, form.rank)),
         ]
         array = replace(in_memory(kind, shape, data), often_empty=True)
         return self.came_from(array, lambda: thing, is_large=is_large)

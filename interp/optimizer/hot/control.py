@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from interp.native import layout
+from interp.native import cpython
 from interp.native.ir import DOUBLE, Term, Unsupported
 from interp.optimizer.hot import itemwise, numbers, searching, structural
 from interp.optimizer.hot.analysis import Facts, bounds_of, loop_name
@@ -98,7 +98,7 @@ def _items_to_visit(e: Evaluation, value: "Given | None") -> Given:
 
     def quick(out: Term) -> Term:
         views.look(e.code, whole.pointer, out)
-        return (views.length(e.code, whole.pointer) >= 0) | layout.is_a(whole.pointer, Table)
+        return (views.length(e.code, whole.pointer) >= 0) | cpython.is_a(whole.pointer, Table)
 
     return Ref(views.object_in(e.attempt(quick, items_to_visit, [whole])))
 
@@ -137,7 +137,7 @@ def _next(e: Evaluation, statement: Statement, facts: Facts) -> Ways:
     w.code.begin(more)
     name = statement.instruction.name
     if isinstance(source, Ref) and e.unit.seen(name).are_records and not e.unit.is_outer(name):
-        w.require(layout.is_a(source.pointer, Table))
+        w.require(cpython.is_a(source.pointer, Table))
         e.assign_row(name, Row(source.pointer, done))
     elif isinstance(source, Ref):
         w.require(reading.nth(e.code, source.pointer, done, view := e.new_view(), e.holder()))

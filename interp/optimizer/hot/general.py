@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeAlias
 
-from interp.native import layout
+from interp.native import cpython
 from interp.native.ir import HALF, WORD, Term, Unsupported
 from interp.native.scalars import ASSOCIATIVE
 from interp.optimizer.hot import callouts, numbers
@@ -91,16 +91,16 @@ def _raze(e: Scope, b: Given) -> Quick:
     thing, code = e.boxed(b).pointer, e.code
 
     def quick(out: Term) -> Term:
-        with code.when(is_packed := layout.is_a(thing, Packed)):
-            data, offsets = (layout.field_of(thing, Packed, name) for name in ("data", "offsets"))
+        with code.when(is_packed := cpython.is_a(thing, Packed)):
+            data, offsets = (cpython.field_of(thing, Packed, name) for name in ("data", "offsets"))
             views.look(code, data, out)
             with code.when(offsets.differs(id(None))):
-                bounds, tag = layout.data_of(offsets), views.tag_of(out)
+                bounds, tag = cpython.data_of(offsets), views.tag_of(out)
                 start, stop = (
                     bounds.load(WORD),
-                    bounds.load(WORD, layout.length_of(offsets).get() - 1),
+                    bounds.load(WORD, cpython.length_of(offsets).get() - 1),
                 )
-                first = layout.data_of(data).at(start * views.size_of(tag - RANK))
+                first = cpython.data_of(data).at(start * views.size_of(tag - RANK))
                 views.describe(out, tag, first, stop - start)
         return is_packed
 
@@ -179,7 +179,7 @@ def _partition(e: Scope, a: Given, b: Given) -> Quick | None:
         counts, fits = w.solid(a), code.variable(a.size > 1)
         with code.when(fits.get()):
             w.limit(counts.shape)
-            offsets = layout.data_of(
+            offsets = cpython.data_of(
                 (bounds := e.hold(views.new_vector(code, CODES[INT], a.size + 1))).pointer
             )
             offsets.store(0, w.word(0))
@@ -187,7 +187,7 @@ def _partition(e: Scope, a: Given, b: Given) -> Quick | None:
                 count = counts.get([at])
                 fits.set(fits.get() & (count >= 0))
                 offsets.store(at + 1, (offsets.load(WORD, at) + count.min(b.size)).min(b.size))
-            parts = (layout.shared(each.pointer) for each in (e.boxed(b), bounds))
+            parts = (cpython.shared(each.pointer) for each in (e.boxed(b), bounds))
             views.look(code, e.hold(views.packed_around(code, *parts)).pointer, out)
         return fits.get()
 
@@ -232,7 +232,7 @@ def among_keys(e: Scope, collection: Ref, sought: Given, *, as_index: bool) -> T
 
     def quick(out: Term) -> Term:
         at = reading.among_keys(code, thing, e.viewed([key]), is_enclosed)
-        is_sure = e.w.bit(not as_index) | layout.is_a(thing, Dictionary)
+        is_sure = e.w.bit(not as_index) | cpython.is_a(thing, Dictionary)
         return (
             _found(e, out, at, reading.count_of(code, thing), is_enclosed, as_index=as_index)
             & is_sure
@@ -282,7 +282,7 @@ def selected(e: Scope, node: tree.Selector, owner: Given, subscripts: Sequence[G
 
 
 def record(e: Scope, names: Array, values: Given) -> Ref:
-    known, items = (layout.shared(each) for each in (e.unit.keep(names), e.boxed(values).pointer))
+    known, items = (cpython.shared(each) for each in (e.unit.keep(names), e.boxed(values).pointer))
     index = views.reference_to(e.code, None)
     return e.hold(views.new_object(e.code, Dictionary, keys=known, values=items, index=index))
 

@@ -5,7 +5,7 @@ This is a statement's last act. The object is changed in place if nothing else c
 
 from collections.abc import Callable, Sequence
 
-from interp.native import layout
+from interp.native import cpython
 from interp.native.ir import Term, Unsupported
 from interp.optimizer.hot import callouts
 from interp.optimizer.hot.forms import ANY
@@ -42,7 +42,7 @@ class _Change:
             return (
                 value if not isinstance(value, Items) or value.data is not None else e.w.copy(value)
             )
-        return e.hold(layout.shared(value.pointer)) if isinstance(value, Ref) else e.boxed(value)
+        return e.hold(cpython.shared(value.pointer)) if isinstance(value, Ref) else e.boxed(value)
 
     def finish(
         self, done: Term, work: Callable[..., Value | None], others: Sequence[Given]
@@ -50,10 +50,10 @@ class _Change:
         """Unless it is done, have the interpreter's function do it."""
         e, code = self.e, self.e.code
         with code.when(~done, rarely=done.known is None):
-            old, out = layout.held_in(self.slot), e.new_view()
-            flags = item(layout.is_alone(old)), item(self.log.differs(0))
+            old, out = cpython.held_in(self.slot), e.new_view()
+            flags = item(cpython.is_alone(old)), item(self.log.differs(0))
             e.call_out(work, e.viewed([*flags, Ref(old), *others]), 3 + len(others), out)
-            changing.replace(code, self.slot, layout.shared(views.object_in(out)), self.log)
+            changing.replace(code, self.slot, cpython.shared(views.object_in(out)), self.log)
         e.unit.note_change(self.name)
 
 
@@ -138,7 +138,7 @@ def _assigned(
         if isinstance(new, Item) and not new.rank
         else ()
     )
-    is_keyed, done = layout.is_a(layout.held_in(slot), KeyedTable), code.variable(e.w.bit(False))
+    is_keyed, done = cpython.is_a(cpython.held_in(slot), KeyedTable), code.variable(e.w.bit(False))
     if cells:
         with code.when(is_keyed):
             done.set(

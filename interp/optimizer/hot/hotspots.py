@@ -7,9 +7,9 @@ from weakref import WeakKeyDictionary
 
 from interp.native import jit
 from interp.optimizer.hot.feedback import notes_on
-from interp.runtime.faults import log
 from interp.runtime.frames import Cell, Code, Frame, Kind, Run, Statement, Step
 from interp.runtime.workspace import Workspace
+from interp.storage.faults import log
 from interp.syntax.blocks import Instruction, Op
 from interp.syntax.tree import Node
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from interp.native import layout
+from interp.native import cpython
 from interp.native.ir import Term, Unsupported
 from interp.optimizer.hot.feedback import one_form
 from interp.optimizer.hot.forms import ARENA_BYTES, EachOfRun
@@ -89,8 +89,8 @@ def each(
     w.limit([count], ARENA_BYTES >> 5)
     room, kinds = w.allocate(COMPLEX, [count]), w.allocate(INT, [count if of_run else w.word(0)])
     holder, widest_seen = e.holder(), code.variable(-1)
-    with code.when(layout.held_in(holder).differs(0)):
-        views.keep(code, holder, layout.null(code))
+    with code.when(cpython.held_in(holder).differs(0)):
+        views.keep(code, holder, cpython.null(code))
     assert room.data is not None
     with code.loop(0, count) as at:
         w.charge(1)
@@ -118,7 +118,7 @@ def each(
                 | (count.equals(0) & w.bit(result.kind == INT))
             )
         return replace(scalars, store=room.store, often_empty=True)
-    made = layout.held_in(holder)
+    made = cpython.held_in(holder)
     if on_lists or of_run:
         hint = None if isinstance(result, Ref | tuple) else result.form
         return Ref(

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from interp.native import layout
+from interp.native import cpython
 from interp.native.ir import BIT, POINTER, VOID, WORD, Routine, Term, Unsupported, module
 from interp.native.jit import ENTRY
 from interp.optimizer.hot import forms
@@ -138,7 +138,7 @@ class Called(Unit):
         for local, form in call.arguments:
             count = len(fields(form))
             if form == ANY:
-                views.keep(code, self.slot(local), layout.shared(words[0]))
+                views.keep(code, self.slot(local), cpython.shared(words[0]))
             else:
                 save(self.record(local), assembled(form, words[:count]))
                 self.record(local).field(Field.WRITABLE).set(0)
@@ -182,10 +182,13 @@ class Called(Unit):
         return super().slot(name) if self.is_outer(name) else self.own_slot(f"of {name}")
 
     def original(self, name: str) -> Term:
-        return super().original(name) if self.is_outer(name) else layout.null(self.code)
+        return super().original(name) if self.is_outer(name) else cpython.null(self.code)
 
     def may_assign(self, name: str) -> bool:
-        return super().may_assign(name) and name not in self.function.definition.borrowed
+        definition = self.function.definition
+        return super().may_assign(name) and not (
+            definition.short and name in definition.outer_names
+        )
 
     def set_origin(self, origin: float | None) -> None:
         if ORIGIN in self.function.definition.settings and origin in (0, 1):
@@ -201,7 +204,7 @@ class Called(Unit):
     def hides(self, names: set[str]) -> bool:
         functions, definition = self.analysis.functions, self.function.definition
         hidden = names & self.locals
-        return any(name in definition.local_names or not functions.get(name) for name in hidden)
+        return any(name in definition.scope.own or not functions.get(name) for name in hidden)
 
     def exit(self, statement: Statement, *, in_call: bool = False) -> str:
         return self._failure
@@ -228,7 +231,7 @@ class Called(Unit):
         if result == ANY:
             value = scope.read(name)
             thing = scope.boxed(replace(value, variable="") if isinstance(value, Items) else value)
-            record.field(Field.DATA, POINTER).set(layout.shared(thing.pointer))
+            record.field(Field.DATA, POINTER).set(cpython.shared(thing.pointer))
         elif result:
             save(record, held(scope.read(name)))
         self.returned = Return(result, frozenset(), outer)

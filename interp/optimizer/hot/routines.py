@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from interp.errors import EliError
-from interp.native import layout
+from interp.native import cpython
 from interp.native.ir import BIT, POINTER, WORD, Term, Unsupported
 from interp.optimizer.hot import forms
 from interp.optimizer.hot.analysis import Analysis
@@ -107,7 +107,7 @@ class Unit:
     def keep(self, thing: object) -> Term:
         """The address of an object, which is kept alive with the program."""
         self.program.constants.append(thing)
-        return layout.pointer_to(self.code, thing)
+        return cpython.pointer_to(self.code, thing)
 
     def temporary(self, number: int) -> Term:
         return self.own_slot(str(number))
@@ -120,8 +120,8 @@ class Unit:
 
     def release_slots(self) -> None:
         for slot in self._slots.values():
-            with self.code.when(layout.held_in(slot).differs(0)):
-                layout.release(layout.held_in(slot))
+            with self.code.when(cpython.held_in(slot).differs(0)):
+                cpython.release(cpython.held_in(slot))
 
     def settings(self) -> Apart:
         return Apart(self.analysis.ws, self.writer.origin)
@@ -150,7 +150,7 @@ class Unit:
         """The object that a variable's array is, if native code leaves that as it is; or null."""
         record = self.record(name)
         is_kept = (record.field(Field.LAYOUT).get() | record.field(Field.WRITABLE).get()).equals(0)
-        return is_kept.choose(layout.held_in(self.slot(name)), 0)
+        return is_kept.choose(cpython.held_in(self.slot(name)), 0)
 
     def prepare(self, scope: Scope, function: Defined) -> None:
         """Before the code for calls of a function."""

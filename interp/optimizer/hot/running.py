@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from interp.errors import Interrupt
-from interp.native import jit, layout
+from interp.native import cpython, jit
 from interp.native.jobs import as_word
 from interp.native.stack import stack_bounds
 from interp.optimizer.hot import forms
@@ -62,7 +62,7 @@ class Variables:
 
     def slot(self, name: str) -> int:
         """The address of the reference to a variable's value."""
-        return id(self.cell(name) or self.holders[name]) + 8 * layout.place_of(Cell, "value")
+        return id(self.cell(name) or self.holders[name]) + 8 * cpython.place_of(Cell, "value")
 
     def cell(self, name: str) -> Cell | None:
         if name in self.private:
@@ -107,7 +107,7 @@ class Native:
     ) -> None:
         ws = self.ws = analysis.ws
         self.settings = ws.io, ws.ct
-        self._stops_version = ws.stops_version
+        self._stops_version = ws.monitor.stops_version
         self.variables = variables
         self.known = known
         self.text = ""
@@ -144,7 +144,7 @@ class Native:
         self._setbacks = 0
 
     def is_current(self) -> bool:
-        same_stops = self._stops_version == self.ws.stops_version
+        same_stops = self._stops_version == self.ws.monitor.stops_version
         return same_stops and list(map(_FUNCTION, self._cells)) == self._functions
 
     def fits(self, frame: Frame) -> bool:
@@ -209,7 +209,7 @@ class Native:
         finally:
             following = frame.step = self.variables.statements[state[Header.EXIT]]
             copied = self._write_back(state, frame)
-            ws.trace.append(None)
+            ws.monitor.trace.append(None)
         cost = 4 + 2 * len(self._inputs) + (sum(kept) + copied) // _BYTES_PER_STATEMENT
         return Visit(following, state[Header.WORK], cost, bool(state[Header.IN_CALL]))
 
@@ -268,7 +268,7 @@ class Native:
             copied += value.nbytes if type(value) is np.ndarray else 0
             if cell := self.variables.cell(name):
                 cell.value = cell.value if value is None else value
-                cell.changed |= definition is None or name not in definition.local_names
+                cell.changed |= definition is None or name not in definition.scope.own
             elif value is not None and name == SEED:
                 self.ws.change_setting(SEED, value)
             elif value is not None:

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Protocol, TypeAlias
 
-from interp.native import layout
+from interp.native import cpython
 from interp.native.ir import Term, Unsupported
 from interp.optimizer.hot import forms, numbers
 from interp.optimizer.hot.analysis import Analysis
@@ -74,7 +74,7 @@ class Scope(Boxing):
         if name not in self.forms:
             raise Unsupported
         if self.forms[name] == ANY:
-            return Ref(layout.held_in(self.unit.slot(name)))
+            return Ref(cpython.held_in(self.unit.slot(name)))
         if row := self.row(name):
             self.w.require(
                 reading.nth(self.code, row.table, row.offset, out := self.new_view(), self.holder())
@@ -89,7 +89,7 @@ class Scope(Boxing):
         if self.forms.get(name) != ROW:
             return None
         return Row(
-            layout.held_in(self.unit.slot(name)), self.unit.record(name).field(Field.WHOLE).get()
+            cpython.held_in(self.unit.slot(name)), self.unit.record(name).field(Field.WHOLE).get()
         )
 
     def assign_row(self, name: str, row: Row) -> None:
@@ -107,7 +107,7 @@ class Scope(Boxing):
             raise Unsupported
         if self._stays_an_object(name, value):
             value = self.boxed(value)
-            value = self.hold(layout.shared(value.pointer), value.items)
+            value = self.hold(cpython.shared(value.pointer), value.items)
         elif isinstance(value, Item):
             value = numbers.for_variable(self.w, value, self.forms.get(name))
         elif isinstance(value, Items) and value.variable != name:
@@ -154,7 +154,7 @@ class Scope(Boxing):
     def log_for(self, name: str) -> Term:
         """What the library is to log a change to the variable's object in."""
         if not self.unit.is_outer(name):
-            return layout.null(self.code)
+            return cpython.null(self.code)
         w = self.w
         self.unit.logs_objects()
         has_room = w.header(Header.LOGGED).get() < forms.LOG_ENTRIES
@@ -180,7 +180,7 @@ class Scope(Boxing):
                 w.log(record.at(8 * place), term.type)
         if isinstance(value, Ref):
             log = self.log_for(name)
-            changing.replace(self.code, unit.slot(name), layout.shared(value.pointer), log)
+            changing.replace(self.code, unit.slot(name), cpython.shared(value.pointer), log)
             record.field(Field.LAYOUT).set(ANY.layout)
             record.field(Field.KIND).set(CODES[OBJECT])
             return

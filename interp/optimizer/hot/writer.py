@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
+from interp.native.cpython import address_of
 from interp.native.ir import (
     BIT,
     DOUBLE,
@@ -18,7 +19,6 @@ from interp.native.ir import (
     Term,
     Variable,
 )
-from interp.native.layout import address_of
 from interp.native.scalars import Scalars, as_integer
 from interp.native.sums import LONGEST_SUM
 from interp.optimizer.hot import forms

@@ -5,8 +5,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from eli_ide.console.tour import STEPS
-from eli_ide.link.messages import Mode
 from eli_ide.widgets.code.positions import select
+from interp.frontends.link.messages import Mode
 from tests.eli_ide.user import colour_at, marked
 
 

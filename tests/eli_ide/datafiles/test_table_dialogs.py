@@ -8,7 +8,7 @@ import xlsxwriter
 from PySide6.QtCore import Qt
 
 from eli_ide.datafiles import ExportDialog, ImportDialog
-from interp.datafiles import Choices
+from interp.services.datafiles import Choices
 from interp.values.progress import Meter
 
 Key = Qt.Key

@@ -1,6 +1,6 @@
 import pytest
 
-from eli_ide.editor.analysis import with_local
+from interp.analysis.examining import with_local
 
 
 @pytest.mark.parametrize(

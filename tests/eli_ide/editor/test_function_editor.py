@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtWidgets import QApplication, QInputDialog
 
-from eli_ide.editor.analysis import examine_function, examine_script
+from interp.analysis.examining import examine_function, examine_script
 from tests.eli_ide.user import colour_at, marked
 
 

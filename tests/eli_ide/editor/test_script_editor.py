@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from interp.language import SHIPPED, user_folder
+from interp.storage.folders import SHIPPED, user_folder
 from tests.eli_ide.user import colour_at
 
 SCRIPT = "a<-1\n\n// a function\n@.z<-next x\nz<-x+1\n@.\nb<-next a\n"

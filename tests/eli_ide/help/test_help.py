@@ -4,9 +4,9 @@ import pytest
 from PySide6.QtCore import Qt
 
 from eli_ide.help import HelpView, SymbolBar
-from eli_ide.help.manual import FENCE, anchor_of, docs_folder, input_of, read_pages
-from eli_ide.help.topics import word_at
-from interp.language import topics
+from interp.analysis.words import word_at
+from interp.help.manual import FENCE, anchor_of, docs_folder, input_of, read_pages
+from interp.help.topics import topics
 
 Key = Qt.Key
 FILLER = "Some words.\n\n" * 80

@@ -5,8 +5,8 @@ import threading
 import pytest
 
 from eli_ide.console import log
-from eli_ide.link import channel, engine
-from eli_ide.link.messages import Mode, Output
+from interp.frontends.link import channel, engine
+from interp.frontends.link.messages import Mode, Output
 
 FUNCTIONS = """\
 @.spin

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from interp.language import SHIPPED
+from interp.storage.folders import SHIPPED
 
 
 @pytest.fixture

@@ -11,8 +11,9 @@ from PySide6.QtWidgets import QApplication
 
 from eli_ide.recovery.dialog import RecoveryDialog
 from eli_ide.recovery.retention import MOST_DROPPED
-from interp import Session, recovery
-from interp.language import user_folder
+from interp import Session
+from interp.services import recovery
+from interp.storage.folders import user_folder
 from tests.eli_ide.user import PATIENCE
 from tests.support import ROOT, SAMPLES
 

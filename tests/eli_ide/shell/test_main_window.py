@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from PySide6.QtWidgets import QLineEdit
 
-from interp.language import default_folder, user_folder
+from interp.storage.folders import default_folder, user_folder
 from tests.support import SAMPLES
 
 SAMPLE = SAMPLES / "window-1"

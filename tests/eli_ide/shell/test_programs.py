@@ -1,6 +1,6 @@
 """Caught errors, `[]exit` and `[]py` in the window."""
 
-from eli_ide.link.messages import Mode
+from interp.frontends.link.messages import Mode
 
 
 def test_the_debug_menu_stops_at_caught_errors(user):

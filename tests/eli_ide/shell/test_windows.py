@@ -7,7 +7,7 @@ from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QComboBox, QMenu
 
 from eli_ide.shell.main_window import MainWindow
-from interp.language import user_folder
+from interp.storage.folders import user_folder
 from tests.support import SAMPLES
 
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from interp import Report
-from interp.debugging import Debugger
+from interp.services.debugging import Debugger
 from tests.support import Typist
 
 

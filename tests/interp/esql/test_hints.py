@@ -8,7 +8,7 @@ import pytest
 from interp import Session, Span
 from interp.esql.hints import query_hints
 from interp.esql.parser import Statement
-from interp.syntax.parser import Role
+from interp.syntax.resolve import Role
 from tests.support import HintRecorder, Recorder
 
 TABLES = (

@@ -147,7 +147,7 @@ t<-([] g<-3|!1200000;x<-1200000#x);+/value do 'EXEC SUM x BY g FROM t'
 def test_a_program_prints_the_same_digits_in_every_setting():
     def run(prelude="", **environment):
         done = subprocess.run(
-            [sys.executable, "-c", f"{prelude}from interp.cli import main;main()"],
+            [sys.executable, "-c", f"{prelude}from interp.frontends.cli import main;main()"],
             input=PROGRAM,
             env=os.environ | environment,
             cwd=ROOT,

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from interp import Session
-from interp.native import layout
+from interp.native import cpython
 from interp.values.model import List
 from interp.values.tables import Dictionary
 from tests.interp.optimizer.both_ways import compare, eager
@@ -54,7 +54,7 @@ def test_a_loop_on_arrays_of_any_size(size):
 
 
 def test_this_python_lays_its_objects_out_as_expected():
-    assert layout.is_as_expected()
+    assert cpython.is_as_expected()
 
 
 @pytest.mark.parametrize("title", LOOPS)

@@ -15,7 +15,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from interp.language import builtin_words, function_problems, script_problems
+from interp.analysis.checking import check_script
+from interp.analysis.completion import Known, builtin_words, completions
+from interp.analysis.examining import examine_function
+from interp.analysis.highlighting import EliLexer
+from interp.analysis.program import Program
 from interp.primitives.table import FUNCTIONS
 from interp.values.foreign import is_valid
 from interp.values.kinds import GAPPED, KINDS, OBJECT
@@ -197,8 +201,15 @@ def test_any_text_typed_or_loaded_or_checked(text):
         assert "internal error" not in eli(")fcopy s", f")explain {text}")
         eli.session.cancel_input()
         assert "internal error" not in eli(text)
-    for problem in script_problems(text, {}) + function_problems(f"z<-g x\n{text}", {"f": False}):
-        assert problem.message
+        offer = completions(text, len(text), Known(lambda: ["f"], {"t": ["a"]}, eli.folder))
+        assert 0 <= offer.start <= offer.end
+    for script in text, f"@.z<-g x\n{text}\n@.", f"{{g: {text}}}":
+        lines, program = script.split("\n"), Program([script])
+        assert all(each.message and each.span.line < len(lines) for each in check_script(script))
+        for name in program.names_in(0):
+            assert all(lines[use.line].startswith(name, use.column) for use in program.uses(name))
+    assert all(each.message for each in examine_function(f"g x\n{text}", {"f": False}).remarks)
+    assert "".join(each[2] for each in EliLexer().get_tokens_unprocessed(text)) == text
 
 
 QUERY_WORDS = """SELECT EXEC UPDATE DELETE INSERT INTO LOAD CREATE TABLE FROM WHERE BY ORDER DESC

@@ -14,7 +14,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from interp import recovery
+from interp.services import recovery
 from interp.storage.packing import unpack
 from interp.values.kinds import KINDS
 from tests.interp.strategies import VALUES, exactly

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from interp.errors import EliError
-from interp.recovery import Copy
+from interp.services.recovery import Copy
 from interp.storage.files import Text
 from interp.storage.rewriting import rewrite_text
 from interp.tablefiles.formats import WRITE_SUFFIXES

@@ -1,4 +1,4 @@
-"""`interp.datafiles`, and the limits on a reading."""
+"""`interp.services.datafiles`, and the limits on a reading."""
 
 import subprocess
 import sys
@@ -7,8 +7,9 @@ import threading
 import numpy as np
 import pytest
 
-from interp import EliError, Interrupt, datafiles
-from interp.datafiles import Choices
+from interp import EliError, Interrupt
+from interp.services import datafiles
+from interp.services.datafiles import Choices
 from interp.tablefiles.arrow import engine
 from interp.values import limits
 from interp.values.context import Context
@@ -120,6 +121,6 @@ def test_duckdb_fetches_no_extension():
 
 
 def test_the_libraries_are_imported_on_first_use():
-    code = "import sys, interp.datafiles; print({'duckdb', 'xlsxwriter'} & sys.modules.keys())"
+    code = "import sys, interp.services.datafiles; print({'duckdb', 'xlsxwriter'} & {*sys.modules})"
     root = ROOT
     assert subprocess.check_output([sys.executable, "-c", code], cwd=root).strip() == b"set()"

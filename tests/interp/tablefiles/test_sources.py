@@ -12,7 +12,8 @@ import zipfile
 import duckdb
 import pytest
 
-from interp import Interrupt, datafiles
+from interp import Interrupt
+from interp.services import datafiles
 from interp.tablefiles.delimited import reader
 from interp.tablefiles.sources import unpacking
 from interp.values.progress import Meter

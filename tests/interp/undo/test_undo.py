@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from interp import datafiles
+from interp.services import datafiles
 from interp.undo import kept
 from interp.values import limits
 from tests.interp.undo.pictures import picture

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from interp.native.ir import BIT, POINTER, VOID, WORD, Operand, Routine, Term
-from interp.native.layout import (
+from interp.native.cpython import (
     field_of,
     held_in,
     is_a,
@@ -12,6 +11,7 @@ from interp.native.layout import (
     pointer_to,
     slot_of,
 )
+from interp.native.ir import BIT, POINTER, VOID, WORD, Operand, Routine, Term
 from interp.optimizer.hot.objects import changing, keys, reading, views
 from interp.optimizer.hot.objects.changing import make_way, owned
 from interp.optimizer.hot.objects.library import helper

@@ -6,9 +6,8 @@ the native code if the change may have to be undone, and else null.
 
 import numpy as np
 
-from interp.native import layout
-from interp.native.ir import BIT, DOUBLE, POINTER, VOID, WORD, Operand, Routine, Term
-from interp.native.layout import (
+from interp.native import cpython
+from interp.native.cpython import (
     Part,
     c_call,
     data_of,
@@ -25,6 +24,7 @@ from interp.native.layout import (
     slot_of,
     step_of,
 )
+from interp.native.ir import BIT, DOUBLE, POINTER, VOID, WORD, Operand, Routine, Term
 from interp.optimizer.hot import forms
 from interp.optimizer.hot.forms import CODES, Header
 from interp.optimizer.hot.objects import views
@@ -121,7 +121,7 @@ def _copy_object(code: Routine, slot: Term, log: Term) -> None:
     count = old.field(2).get()
     new = c_call(code, POINTER, "PyTuple_New", count)
     with code.loop(0, count) as at:
-        new.at(layout.TUPLE_ITEMS).store(at, shared(old.at(layout.TUPLE_ITEMS).load(POINTER, at)))
+        new.at(cpython.TUPLE_ITEMS).store(at, shared(old.at(cpython.TUPLE_ITEMS).load(POINTER, at)))
     replace(code, slot, new, log)
 
 
@@ -173,11 +173,11 @@ def _own_vector(code: Routine, slot: Term, more: Term, log: Term) -> Operand:
     array = held_in(slot)
     base, size = array.field(Part.BASE, POINTER).get(), size_of(views.kind_in(code, array))
     with code.when(
-        is_alone(array) & has_flags(array, layout.WRITABLE) & step_of(array).equals(size)
+        is_alone(array) & has_flags(array, cpython.WRITABLE) & step_of(array).equals(size)
     ):
-        code.give_if(base.equals(0) & more.equals(0) & has_flags(array, layout.OWNS_DATA), True)
+        code.give_if(base.equals(0) & more.equals(0) & has_flags(array, cpython.OWNS_DATA), True)
         with code.when(base.differs(0)), code.when(is_a(base, np.ndarray) & is_alone(base)):
-            is_plain = has_flags(base, layout.OWNS_DATA) & layout.rank_of(base).equals(1)
+            is_plain = has_flags(base, cpython.OWNS_DATA) & cpython.rank_of(base).equals(1)
             with code.when(is_plain):
                 room = length_of(base).get() * step_of(base) - data_of(array).distance(
                     data_of(base)

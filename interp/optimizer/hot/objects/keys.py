@@ -8,8 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from interp.native.ir import BIT, DOUBLE, HALF, POINTER, TYPES, WORD, Operand, Routine, Term
-from interp.native.layout import (
+from interp.native.cpython import (
     c_call,
     data_of,
     field_of,
@@ -21,6 +20,7 @@ from interp.native.layout import (
     release,
     step_of,
 )
+from interp.native.ir import BIT, DOUBLE, HALF, POINTER, TYPES, WORD, Operand, Routine, Term
 from interp.native.runs import LANE_BYTES, are_same, hash_of, mixed
 from interp.optimizer.hot.forms import CODES
 from interp.optimizer.hot.objects import views

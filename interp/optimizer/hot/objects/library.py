@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import cached_property, partial
 from typing import TypeAlias
 
-from interp.native import jit, layout
+from interp.native import cpython, jit
 from interp.native.ir import POINTER, VOID, Operand, Routine, Term, Unsupported, module
 from interp.values.context import Context
 
@@ -35,7 +35,7 @@ class Helper:
         if isinstance(code, _Inside):
             code.callees.add(self)
             return code.call(self._result, self.name, *terms)
-        if not layout.is_as_expected():
+        if not cpython.is_as_expected():
             raise Unsupported
         entry = code.constant(POINTER, ctypes.addressof(_ADDRESSES) + 8 * self.number)
         target = code.value(POINTER, f"load ptr, {entry} ; routine {self.number}")

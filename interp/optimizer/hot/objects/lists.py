@@ -1,7 +1,7 @@
 """Making a list from another list, or from a string."""
 
+from interp.native.cpython import data_of, held_in, null, release
 from interp.native.ir import BIT, HALF, POINTER, WORD, Operand, Routine, Term
-from interp.native.layout import data_of, held_in, null, release
 from interp.optimizer.hot.forms import CODES
 from interp.optimizer.hot.objects import changing, keys, views
 from interp.optimizer.hot.objects.library import helper

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from interp.native import layout
-from interp.native.ir import BIT, HALF, POINTER, WORD, Operand, Routine, Term
-from interp.native.layout import (
+from interp.native import cpython
+from interp.native.cpython import (
     c_call,
     data_of,
     field_of,
@@ -17,6 +16,7 @@ from interp.native.layout import (
     shared,
     slot_of,
 )
+from interp.native.ir import BIT, HALF, POINTER, WORD, Operand, Routine, Term
 from interp.optimizer.hot.forms import CODES, KINDS, ROUND
 from interp.optimizer.hot.objects import keys, views
 from interp.optimizer.hot.objects.keys import UNKNOWN
@@ -317,7 +317,7 @@ def drop(code: Routine, thing: Term, dropped: Term, out: Term, holder: Term) -> 
         code.give(True)
     with code.when(is_a(thing, List)):
         array.set(field_of(thing, List, "items"))
-    code.give_if(~layout.has_flags(array.get(), layout.CONTIGUOUS), False)
+    code.give_if(~cpython.has_flags(array.get(), cpython.CONTIGUOUS), False)
     array.set(views.stretch_of(code, array.get(), dropped.max(0), kept))
     with code.when(is_a(thing, List)):
         array.set(views.list_around(code, array.get()))

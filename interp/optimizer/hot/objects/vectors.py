@@ -1,7 +1,7 @@
 """Work on simple vectors that is too long to write out each time: sorting, hashing and numerals."""
 
+from interp.native.cpython import c_call, release
 from interp.native.ir import BIT, HALF, POINTER, VOID, WORD, Operand, Routine, Term
-from interp.native.layout import c_call, release
 from interp.native.runs import mixed
 from interp.optimizer.hot.forms import CODES
 from interp.optimizer.hot.objects import views

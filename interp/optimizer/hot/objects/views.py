@@ -4,9 +4,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from interp.native import layout
-from interp.native.ir import BIT, DOUBLE, HALF, POINTER, VOID, WORD, Operand, Routine, Term
-from interp.native.layout import (
+from interp.native import cpython
+from interp.native.cpython import (
     Part,
     c_call,
     data_of,
@@ -23,6 +22,7 @@ from interp.native.layout import (
     slot_of,
     step_of,
 )
+from interp.native.ir import BIT, DOUBLE, HALF, POINTER, VOID, WORD, Operand, Routine, Term
 from interp.optimizer.hot.forms import CODES, KINDS, MAX_RANK, ROUND
 from interp.optimizer.hot.objects.library import helper
 from interp.values.kinds import BOOL, CHAR, COMPLEX, FLOAT, INT, OBJECT, SYMBOL, TEMPORAL, DType
@@ -101,7 +101,7 @@ def size_of(kind: Term) -> Term:
 def _temporal_kind(code: Routine, is_date: Term, unit: Term) -> Term:
     found = code.constant(WORD, _NO_KIND)
     for kind in sorted(TEMPORAL, key=str):
-        fits = unit.equals(layout.unit_of(kind)) & is_date.equals(kind.kind == "M")
+        fits = unit.equals(cpython.unit_of(kind)) & is_date.equals(kind.kind == "M")
         found = fits.choose(CODES[kind], found)
     return found
 
@@ -110,9 +110,9 @@ def _temporal_kind(code: Routine, is_date: Term, unit: Term) -> Term:
 def kind_in(code: Routine, array: Term) -> Term:
     """The code of the kind of an array's items."""
     dtype = array.field(Part.DTYPE, POINTER).get()
-    number = dtype.at(layout.TYPE_NUMBER).load(HALF).to(WORD)
+    number = dtype.at(cpython.TYPE_NUMBER).load(HALF).to(WORD)
     with code.when((number - _DATES).below(2), rarely=True):
-        unit = dtype.field(layout.UNIT_RECORD, POINTER).get().field(layout.UNIT, HALF).get()
+        unit = dtype.field(cpython.UNIT_RECORD, POINTER).get().field(cpython.UNIT, HALF).get()
         code.give(_temporal_kind(code, number.equals(_DATES), unit))
     return _look_up(_BY_NUMBER, number & 63)
 
@@ -120,10 +120,12 @@ def kind_in(code: Routine, array: Term) -> Term:
 @helper(VOID, POINTER, POINTER)
 def look(code: Routine, thing: Term, view: Term) -> None:
     """Describe an object."""
-    inside = thing.at(8 * layout.SCALAR)
+    inside = thing.at(8 * cpython.SCALAR)
     with code.when(is_a(thing, np.ndarray)):
         kind, rank = kind_in(code, thing), rank_of(thing)
-        is_plain = has_flags(thing, layout.CONTIGUOUS) & (kind < OTHER) & (rank - 1).below(MAX_RANK)
+        is_plain = (
+            has_flags(thing, cpython.CONTIGUOUS) & (kind < OTHER) & (rank - 1).below(MAX_RANK)
+        )
         with code.when(is_plain):
             describe(view, kind + rank * RANK, data_of(thing), length_of(thing).get(), thing)
             code.give()
@@ -143,7 +145,7 @@ def look(code: Routine, thing: Term, view: Term) -> None:
         tag = is_a(thing, python).choose(CODES[scalars], tag)
     describe(view, tag, inside, 1, thing)
     with code.when(is_a(thing, np.datetime64) | is_a(thing, np.timedelta64), rarely=True):
-        unit = thing.field(layout.SCALAR_UNIT, HALF).get()
+        unit = thing.field(cpython.SCALAR_UNIT, HALF).get()
         view.field(View.TAG).set(_temporal_kind(code, is_a(thing, np.datetime64), unit).min(OTHER))
 
 
@@ -216,7 +218,7 @@ def item(code: Routine, vector: Term, at: Term, view: Term) -> None:
 def array_over(code: Routine, kind: Term, rank: Term, lengths: Term, data: Term) -> Term:
     """A new array of memory that is given, or with null of its own. A list's items start null."""
     dtype, nothing = shared(_look_up(_DTYPES, kind, POINTER)), null(code)
-    flags = data.equals(0).choose(code.constant(HALF, 0), layout.WRITABLE)
+    flags = data.equals(0).choose(code.constant(HALF, 0), cpython.WRITABLE)
     parts = dtype, rank.to(HALF), lengths, nothing, data, flags, nothing
     return c_call(code, POINTER, "PyArray_NewFromDescr", pointer_to(code, np.ndarray), *parts)
 
@@ -233,7 +235,7 @@ def stretch_of(code: Routine, vector: Term, start: Term, count: Term) -> Term:
     data = data_of(vector).at(start * size_of(kind))
     part = array_over(code, kind, 1, code.variable(count).address, data)
     flags = part.field(Part.FLAGS, HALF)
-    flags.set(flags.get() & (vector.field(Part.FLAGS, HALF).get() | ~layout.WRITABLE))
+    flags.set(flags.get() & (vector.field(Part.FLAGS, HALF).get() | ~cpython.WRITABLE))
     c_call(code, HALF, "PyArray_SetBaseObject", part, shared(vector))
     return part
 
@@ -303,7 +305,7 @@ def call_out(
     """Call a Python function of some values. It gives None if it cannot do what is asked."""
     arguments = c_call(code, POINTER, "PyTuple_New", count)
     with code.loop(0, count) as at:
-        arguments.at(layout.TUPLE_ITEMS).store(at, boxed(code, views.at(at * VIEW_BYTES)))
+        arguments.at(cpython.TUPLE_ITEMS).store(at, boxed(code, views.at(at * VIEW_BYTES)))
     result = c_call(code, POINTER, "PyObject_CallObject", function, arguments)
     release(arguments)
     keep(code, holder, result)
@@ -315,7 +317,7 @@ def call_out(
 def columns_of(table: Term) -> tuple[Term, Term]:
     """Where a table's columns are, side by side, and their number."""
     columns = field_of(table, Table, "columns")
-    return columns.at(layout.TUPLE_ITEMS), columns.field(2).get()
+    return columns.at(cpython.TUPLE_ITEMS), columns.field(2).get()
 
 
 def is_list(thing: Term) -> Term:

@@ -1,0 +1,1 @@
+"""A session on a thread of its own, and the messages between it and a window."""
