@@ -4,6 +4,7 @@ import contextlib
 import functools
 from collections.abc import Iterator, Sequence
 from enum import Enum
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from interp.analysis.outline import Piece, read_unit
@@ -135,7 +136,7 @@ def _in_code(place: Use, instruction: Instruction) -> Iterator[tuple[str, Use]]:
         lends = column and (token.line - column.line, column.start)
         yield _at(place, token, _KINDS[act], lends=lends, tokens=tokens)
     for run in runs:
-        for token, after in zip(run, [*run[1:], None], strict=True):
+        for token, after in zip_longest(run, run[1:]):
             # A symbol before a colon may be the domain of an enumeration.
             if token.kind == "string" or (token.kind == "symbols" and after and after.text == ":"):
                 for word in words_in(token.text):

@@ -70,6 +70,9 @@ def read_definition(text: str) -> Definition:
     try:
         tokens = tokenize(lines)
         first = next((token for token in tokens if token.kind != "newline"), tokens[0])
+        for token in tokens[1:]:
+            if token.kind == "@.":
+                raise _fail("@. closes a definition, and cannot stand inside one", token.span)
         return _short(lines, tokens) if first.kind == "{" else _long(lines, tokens)
     except EliError as error:
         error.quote(lines)
@@ -102,9 +105,6 @@ def _long(lines: Sequence[str], tokens: list[Token], *, labels: bool = True) -> 
             names.append(token.text)
         else:
             raise _fail("only names, []IO, []RL, []PP and []CT can be made local", token.span)
-    for token in tokens:
-        if token.kind == "@.":
-            raise _fail("@. closes a definition, and cannot stand inside one", token.span)
     body = lower(tokens[end + 1 :], labels=labels)
     arguments = [*filter(None, [left]), *([right] if isinstance(right, str) else right or ())]
     if len(set(arguments)) < len(arguments):

@@ -40,7 +40,7 @@ def test_rename_copy_export_and_erase(user, folder):
     assert "b is in use" in user.answer("Return")
     user.press("F2")
     user.fill_in("c", QInputDialog)
-    assert user.names() == ["b", "c"]
+    user.wait(lambda: user.names() == ["b", "c"])
 
     view = user.panels.workspace.content.variables
     view.choose("c")
