@@ -64,16 +64,19 @@ class Renamer(QObject):
         own = Document(path, f"@.{text}\n@." if is_bare else text, function)
         refuse = partial(self._refuse, editor)
 
-        def show(texts: dict[int, str]) -> None:
+        def show(choice: Choice, texts: dict[int, str]) -> None:
             if editor.text() == text:
                 editor.replace_text(
                     texts[0].removeprefix("@.").removesuffix("\n@.") if is_bare else texts[0]
                 )
+                if choice.is_quoted:
+                    left = f"{name} is also in quotes, as in a query, where it was not changed."
+                    dialogs.show_message(editor, left)
 
         def rename_here(choice: Choice, new: str) -> None:
             if new != name:
                 work = partial(renamed, choice.program, choice.variable, name, new)
-                run_aside(editor, work, show, refuse)
+                run_aside(editor, work, partial(show, choice), refuse)
 
         def go_on(choice: Choice) -> None:
             if not isValid(editor):

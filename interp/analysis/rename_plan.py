@@ -63,6 +63,7 @@ class Choice(NamedTuple):
     program: Program  # whose first text is the editor's
     variable: Variable
     function: str  # the one around the caret
+    is_quoted: bool  # whether those who see the variable have its name in quotes too
 
     @property
     def is_all_here(self) -> bool:
@@ -81,7 +82,10 @@ def choose(view: View, own: Document, name: str, line: int, column: int) -> Choi
     program = Program([own.text, *(each.text for each in others)])
     here = [use for use in program.uses(name) if (use.text, use.line) == (0, line) and use.is_code]
     nearest = sorted(here, key=lambda each: abs(each.column + len(name) / 2 - column))[:1]
-    return Choice(program, program.variable(name, *nearest), "".join(u.function for u in nearest))
+    variable = program.variable(name, *nearest)
+    quoted = (use for use in program.uses(name) if use.kind is Kind.QUOTED)
+    is_quoted = any(program.way_up(use, name)[1] & variable.owners for use in quoted)
+    return Choice(program, variable, "".join(use.function for use in nearest), is_quoted)
 
 
 def plan_rename(

@@ -124,6 +124,33 @@ def test_a_local_is_renamed_in_place(start, shop):
     user.wait(lambda: "x;vat  // with tax\nvat<-x*rate\nz<-x-vat" in text.text())
 
 
+def test_a_local_is_renamed_in_the_script_of_a_callee_that_sees_it(start, folder):
+    main, parts = folder / "main.esf", folder / "parts.esf"
+    parts.write_text("@.bump\ncount<-count+1\n@.\n")
+    main.write_text(")fcopy parts\n@.z<-run;count\ncount<-0\nbump\nz<-count\n@.\ncount<-9\n")
+    user = start(main)
+    text = user.editor().editor
+    user.press("F5")
+    user.settle()
+    text.go_to(2)
+    rename(user, "n")
+    user.accept()
+    user.wait(lambda: user.worker.snapshot.texts["bump"].text == "bump\nn<-n+1")
+    assert parts.read_text() == "@.bump\nn<-n+1\n@.\n"
+    assert text.text().endswith("run;n\nn<-0\nbump\nz<-n\n@.\ncount<-9\n")
+    user.press("Ctrl+1")
+    assert user.enter("run,count") == "1 9"
+
+
+def test_a_local_that_a_query_names_is_pointed_out(start, folder):
+    (folder / "q.esf").write_text("@.f;low\nlow<-1\ndo 'SELECT FROM t WHERE n>low'\n@.\n")
+    user = start(folder / "q.esf")
+    user.editor().editor.go_to(1)
+    user.press("F2")
+    user.fill_in("least", QInputDialog)
+    assert "low is also in quotes" in user.answer("Return")
+
+
 def test_find_counts_whole_names_and_undo_of_replace_all_stays_put(start, shop):
     shop.write_text("1\n//price unit_price\n//price2 Price\n\n2")
     user = start(shop)
