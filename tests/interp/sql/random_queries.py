@@ -188,7 +188,8 @@ class Queries:
             for _ in range(self.random.randint(0, 2))
         ]
         text = f"{self.pick('SELECT', 'SELECT', 'EXEC')} {shape} FROM {source}"
-        text += f" WHERE {','.join(tests)}" * bool(tests)
+        # With no rows left, memory would not refuse two times that do not go together.
+        text += f" WHERE {','.join(tests)}" * (bool(tests) and not shape.startswith("i,"))
         if sorts and self.random.random() < 0.5:
             text += f" ORDER BY {self.pick(*sorts)}{self.pick('', ' DESC')}"
         return text + self.pick("", "", " LIMIT 4")
