@@ -1,17 +1,18 @@
-"""Writes reference.md from the table of primitives, standard.md and tasks.md."""
+"""Writes reference.md from the table of primitives, standard.md and the end of recipes.md."""
 
 import re
 from pathlib import Path
 
 from interp import Host, Session
 from interp.errors import INDENT
-from interp.help.tasks import TASKS
+from interp.help.tasks import HEADING, TASKS
 from interp.help.topics import topics
 from interp.storage.files import read_text
 from interp.storage.folders import SHIPPED
 from interp.syntax.definitions import read_definition
 from interp.syntax.reader import Reader, UnitKind
 
+FOLDER = Path(__file__).parent
 GROUPS = {
     "function": "Functions",
     "operator": "Operators",
@@ -75,18 +76,19 @@ def shown(session, host, example):
     return ["", "```eli", INDENT + example, *output, "```"]
 
 
-def tasks():
+def recipes():
+    written, heading, _ = (FOLDER / "recipes.md").read_text("utf-8").partition(f"\n## {HEADING}\n")
     lines = [
-        "# Find it by task",
-        "",
+        written + heading,
         "`)help sort`, `)help square root` and `)help np.cumsum` show these lines at the prompt.",
     ]
     host = Recorder()
     session = Session(host)
     for task in TASKS:
-        named = ("Also", task.words), ("NumPy", task.numpy), ("APL", task.apl), ("q", task.q)
-        others = " ".join(f"{title}: {code(names)}." for title, names in named if names)
-        lines += ["", f"## {task.title.capitalize()}", *shown(session, host, task.line), "", others]
+        title = ", ".join(filter(None, [f"**{task.title.capitalize()}**", prose(task.words)]))
+        named = ("NumPy", task.numpy), ("APL", task.apl), ("q", task.q)
+        others = "".join(f" {language} {code(names)}." for language, names in named if names)
+        lines += ["", f"{title}.{others}", *shown(session, host, task.line)[1:]]
     return "\n".join(lines) + "\n"
 
 
@@ -113,8 +115,8 @@ def standard():
     return "\n".join(lines) + "\n"
 
 
-PAGES = {"reference.md": reference, "standard.md": standard, "tasks.md": tasks}
+PAGES = {"reference.md": reference, "standard.md": standard, "recipes.md": recipes}
 
 if __name__ == "__main__":
     for name, make in PAGES.items():
-        (Path(__file__).parent / name).write_text(make(), encoding="utf-8", newline="\n")
+        (FOLDER / name).write_text(make(), encoding="utf-8", newline="\n")

@@ -11,12 +11,14 @@ import sys
 
 import pytest
 
+from interp.help.manual import FENCE, anchor_of
 from tests.support import ROOT
 
 EXAMPLE = re.compile(r"^```eli\n(.*?)^```", re.MULTILINE | re.DOTALL)
+MANUAL = sorted(ROOT.glob("docs/*.md"))
 PAGES = [
     path
-    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    for path in [ROOT / "README.md", *MANUAL]
     if EXAMPLE.search(path.read_text(encoding="utf-8"))
 ]
 
@@ -35,7 +37,7 @@ def test_examples(eli, page):
             del lines[: len(printed)]
 
 
-@pytest.mark.parametrize("name", ["reference.md", "standard.md"])
+@pytest.mark.parametrize("name", ["reference.md", "standard.md", "recipes.md"])
 def test_the_generated_pages_are_current(name):
     made = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))["PAGES"][name]()
     assert (ROOT / "docs" / name).read_text(encoding="utf-8") == made, "run docs/make_reference.py"
@@ -48,14 +50,25 @@ def test_the_python_examples_run(name):
     subprocess.run([sys.executable, "-c", program], cwd=ROOT, check=True)
 
 
-def test_every_page_is_listed_and_every_link_leads_somewhere():
-    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
-    links = {
-        (page.parent / link).resolve()
-        for page in pages
-        for link in re.findall(
-            r"\]\(([\w./-]+\.\w+)(?:#[\w-]+)?\)", page.read_text(encoding="utf-8")
-        )
-    }
-    assert [link for link in links if not link.exists()] == []
-    assert {page.resolve() for page in pages[1:]} <= links
+def links_of(page):
+    prose = FENCE.sub("", page.read_text(encoding="utf-8"))
+    return [
+        ((page.parent / (file or page.name)).resolve(), anchor)
+        for file, anchor in re.findall(r"\]\((?=[\w.#])([\w./-]*)(?:#([\w-]+))?\)", prose)
+    ]
+
+
+def test_every_link_leads_somewhere():
+    for page in [ROOT / "README.md", ROOT / "benchmarks" / "README.md", *MANUAL]:
+        for target, anchor in links_of(page):
+            assert target.exists(), page
+            assert page not in MANUAL or target.parent == page.parent, "the window has only docs"
+            if anchor:
+                prose = FENCE.sub("", target.read_text(encoding="utf-8"))
+                assert anchor in map(anchor_of, re.findall(r"^#+ (.*)", prose, re.MULTILINE)), page
+
+
+@pytest.mark.parametrize("contents", ["README.md", "docs/index.md"])
+def test_every_page_is_listed(contents):
+    listed = {target for target, _ in links_of(ROOT / contents)}
+    assert set(MANUAL) - listed <= {ROOT / contents}

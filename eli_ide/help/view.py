@@ -24,7 +24,7 @@ from eli_ide.widgets.actions import add_action, share_action
 from eli_ide.widgets.buttons import tool_button
 from interp.analysis.words import word_at
 from interp.help.manual import Page, anchor_of, docs_folder, read_pages, search
-from interp.help.tasks import tasks_for
+from interp.help.tasks import HEADING, tasks_for
 from interp.help.topics import Topic, topics, topics_on
 from interp.services.help_pages import (
     as_code,
@@ -232,7 +232,7 @@ class HelpView(QWidget):
 
 def _markdown(visit: _Visit, pages: dict[str, Page]) -> str:
     subject = visit.subject
-    examples = "".join(pages[name].markdown for name in ("reference", "tasks") if name in pages)
+    examples = "".join(pages[name].markdown for name in ("reference", "recipes") if name in pages)
     if visit.kind == "search":
         tasks = task_page(tasks_for(subject)[:_MOST_TASKS], examples) if len(subject) > 1 else ""
         known = _topics_found(subject)
@@ -274,10 +274,10 @@ def _mentions(pages: dict[str, Page], word: str, known: list[Topic]) -> list[str
 
 
 def _sections_found(pages: dict[str, Page], query: str, known: list[Topic]) -> list[str]:
-    """Less the reference's entries on the topics that are shown already."""
-    results, shown = [], {f"{topic.usage} {topic.entry.name}" for topic in known}
+    """Less the list of tasks, and the reference's entries on topics, which are shown already."""
+    results, shown = [], {HEADING, *(f"{topic.usage} {topic.entry.name}" for topic in known)}
     for section, snippet in search(pages, query):
-        if section.heading not in shown and section.page != "tasks":
+        if section.heading not in shown:
             title = " › ".join(dict.fromkeys((pages[section.page].title, section.heading)))
             link = f"{quote(section.page)}.md#{anchor_of(section.heading)}"
             results.append(f"[**{escaped(title)}**]({link}){_LINE_BREAK}{escaped(snippet)}")

@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+HEADING = "Find it by task"  # of the section of the manual that lists them
+
 
 class Task(NamedTuple):
     """Several names in a field are separated by a comma and a blank."""

@@ -1,11 +1,9 @@
-import re
-
 import pytest
 from PySide6.QtCore import Qt
 
 from eli_ide.help import HelpView, SymbolBar
 from interp.analysis.words import word_at
-from interp.help.manual import FENCE, anchor_of, docs_folder, input_of, read_pages
+from interp.help.manual import input_of
 from interp.help.topics import topics
 
 Key = Qt.Key
@@ -114,13 +112,17 @@ def test_an_examples_input_leaves_out_indented_output():
     assert input_of("\n".join(example)) == ["@.f x", "  1%x", "@.", "1 2+!3", "8 0+.1"]
 
 
-def test_the_links_between_the_manuals_pages_lead_somewhere():
-    pages = read_pages(docs_folder())
-    assert next(iter(pages)) == "index"
-    for name, page in pages.items():
-        prose = FENCE.sub("", page.markdown)
-        for target, anchor in re.findall(r"\]\((?:([\w-]+)\.md)?#([\w-]+)\)", prose):
-            assert anchor in [anchor_of(s.heading) for s in pages[target or name].sections]
+def test_the_manual_opens_at_its_index_and_has_each_tasks_result(desk, qtbot):
+    view = HelpView(desk.ask)
+    with qtbot.waitSignal(view.shown):
+        desk.show(view)
+    assert view.browser.toPlainText().startswith("The ELI manual")
+    qtbot.keyClicks(view.search_box, "cumsum\r")
+    text = view.browser.toPlainText()
+    assert "3 4 8" in text
+    assert "Find it by task" not in text
+    view.show_topic("argsort")
+    assert "2 3 1" in view.browser.toPlainText()
 
 
 def test_the_symbol_bar_has_every_topic(desk):
