@@ -144,7 +144,7 @@ def tasks_for(query: str, *, exactly: bool = False) -> list[Task]:
     """Those that have this very name come first, and then those that have all its words."""
     key = re.sub(r"^(?:np|numpy|math|pd|df)\.|\(\)$", "", " ".join(query.lower().split()))
     named = sorted((task for task in TASKS if key in task.names), key=lambda t: t.title != key)
-    words = set(key.split()) - _FILLERS - {"vector", "array", "list"}
+    words = set(key.replace(",", " ").split()) - _FILLERS - {"vector", "array", "list"}
     if exactly or not words:
         return named
     near = [task for task in TASKS if words <= set(" ".join(task.names).split())]

@@ -3,7 +3,7 @@
 import pytest
 
 from interp import Session
-from interp.help.tasks import TASKS
+from interp.help.tasks import TASKS, tasks_for
 from tests.support import HintRecorder
 
 
@@ -62,3 +62,7 @@ def test_help_is_found_by_task(eli, words, line):
 
 def test_the_line_of_every_task_runs(eli):
     assert [task.title for task in TASKS if not eli.session.feed(task.line)] == []
+
+
+def test_every_task_is_found_by_its_title():
+    assert [task.title for task in TASKS if task not in tasks_for(task.title)[:1]] == []
