@@ -41,6 +41,9 @@ def on_sqlite_file(
         with env.meter.task(f"Querying {path.name}"):
             titles, rows = _run(env, path, text, list(map(_bound, parameters)))
     except (sqlite3.Error, OverflowError, ValueError) as error:
+        if getattr(error, "sqlite_errorname", "") == "SQLITE_READONLY_ROLLBACK":
+            message = f"{path.name} has an unfinished change; open it with its own program first"
+            raise EliError("file error", message) from None
         raise _error(str(error), text) from None
     names = column_names(reading, titles)
     columns = [_column(reading, name, [row[at] for row in rows]) for at, name in enumerate(names)]
@@ -48,17 +51,28 @@ def on_sqlite_file(
 
 
 def _bound(value: object) -> object:
-    """SQLite keeps dates and times as text."""
+    """As SQLite's date, time and datetime write it. A fraction of a second has three digits."""
+    if isinstance(value, datetime.datetime | datetime.time) and value.microsecond:
+        return str(value)[:-3]
     return str(value) if isinstance(value, datetime.date | datetime.time) else value
 
 
+def _authorize(action: int, name: str | None, argument: str | None, *_: object) -> int:
+    """ATTACH and VACUUM INTO would make another file, and some settings outlast the connection."""
+    is_setting = action == sqlite3.SQLITE_PRAGMA and argument is not None
+    if is_setting and not re.search(r"(?i)(info|_list|_check)$", name or ""):
+        return sqlite3.SQLITE_DENY
+    return sqlite3.SQLITE_DENY * (action == sqlite3.SQLITE_ATTACH)
+
+
 def _run(env: Context, path: Path, text: str, values: list[object]) -> tuple[list[str], list[Any]]:
-    address = f"{path.absolute().as_uri()}?mode=ro"
+    with path.open("rb") as file:
+        # Even a reader would leave a write-ahead log and its index beside such a file.
+        is_closed = file.read(19)[18:] == b"\2" and not Path(f"{path.resolve()}-wal").exists()
+    written = path.stat().st_mtime_ns
+    address = f"{path.absolute().as_uri()}?mode=ro&immutable={is_closed:d}"
     connection = sqlite3.connect(address, timeout=0.1, uri=True, check_same_thread=False)
-    # Opening the file for reading would not keep ATTACH or VACUUM INTO from making another.
-    connection.set_authorizer(
-        lambda action, *_: sqlite3.SQLITE_DENY * (action == sqlite3.SQLITE_ATTACH)
-    )
+    connection.set_authorizer(_authorize)
     connection.text_factory = lambda raw: raw.decode(errors="replace")
 
     def fetch() -> tuple[list[str], list[Any]]:
@@ -80,6 +94,8 @@ def _run(env: Context, path: Path, text: str, values: list[object]) -> tuple[lis
             while not work.done():
                 connection.interrupt()
                 wait([work], _POLL_SECONDS)
+        if is_closed and path.stat().st_mtime_ns != written:  # it was read without a lock
+            raise EliError("file error", f"{path.name} changed during the query; try again")
         return work.result()
 
 
