@@ -214,11 +214,11 @@ def named(tables: Tables, name: str) -> str | None:
     return next(iter(found), None)
 
 
-def check_names(columns: Sequence[str]) -> None:
+def check_names(columns: Sequence[str], nouns: str = "columns") -> None:
     seen: dict[str, str] = {}
     for name in columns:
         if seen.setdefault(name.lower(), name) != name:
-            raise _same_but_for_case("columns", seen[name.lower()], name)
+            raise _same_but_for_case(nouns, seen[name.lower()], name)
 
 
 def _same_but_for_case(nouns: str, one: str, other: str) -> EliError:
@@ -241,25 +241,32 @@ def on_workspace(
 
 
 def _on_spark(env: Context, text: str, parameters: Sequence[object], tables: Tables) -> Answer:
-    """The tables that are in memory are sent there."""
-    from interp.sql.dialects import with_tables_renamed
+    """The tables that are in memory are sent there. DuckDB only checks the query."""
+    from interp.sql.spark import Spark
+    from interp.sql.to_spark.queries import for_spark
 
-    used: dict[str, str] = {}
-
-    def renamed(title: str) -> str | None:
-        name = named(tables, title)
-        return None if name is None else used.setdefault(name, f"eli_table{len(used)}")
-
-    query = with_tables_renamed(text, "spark", renamed)
-    attached = [table for name in used if isinstance(table := tables[name], Attached)]
-    with database_for(env, attached) as database:
-        for name, view in used.items():
-            if isinstance(table := tables[name], Attached):
-                database.add_view(view, table)
-            else:
-                check_names(unkeyed(table).names)
-                database.add_table(view, to_arrow(env, table))
-        return database.answer(query, parameters)
+    with duck_database(env) as duck:
+        outline = outline_of(duck.engine, text)
+        names = sorted({name for title in outline.tables if (name := named(tables, title))})
+        check_names(names, "tables")
+        views = {name.lower(): f"eli_table{at}" for at, name in enumerate(names)}
+        attached = [table for name in names if isinstance(table := tables[name], Attached)]
+        with database_for(env, attached) as spark:
+            assert isinstance(spark, Spark)
+            near = {}
+            for name in names:
+                if isinstance(table := tables[name], Attached):
+                    spark.add_view(views[name.lower()], table)
+                    duck.engine.connection.register(name, spark.no_rows(views[name.lower()]))
+                else:
+                    wanted = list(filter(outline.may_read, unkeyed(table).names))
+                    check_names(wanted)
+                    near[name.lower()] = to_arrow(env, table, wanted)
+                    duck.add_table(name, near[name.lower()])
+            query, used = for_spark(duck.engine, text, parameters, views)
+            for name in used & near.keys():
+                spark.add_table(views[name], near[name])
+            return spark.answer(query)
 
 
 def on_duckdb_file(

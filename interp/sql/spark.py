@@ -31,6 +31,7 @@ _PUBLIC = ("use_ssl", "user_id", "user_agent", "grpc_max_message_size")
 _SETTINGS = {
     "spark.sql.session.timeZone": "UTC",
     "spark.sql.ansi.enabled": "true",  # so that an overflow is an error, and does not wrap round
+    "spark.sql.decimalOperations.allowPrecisionLoss": "false",
     "spark.sql.variable.substitute": "false",  # so that ${x} in a string means itself
 }
 _FILES = re.compile(r"(parquet|orc|delta)\.`(.+)`", re.IGNORECASE)
@@ -125,10 +126,13 @@ class Spark(Database):
         table.names = tuple(names)
         return {title: kind for title, (_, kind) in columns.items()}
 
+    def no_rows(self, view: str) -> Any:
+        return self._call(lambda: self._session.table(view).limit(0).toArrow())
+
     def _column(self, leaf: Leaf) -> tuple[str, DType]:
         sql, kind = ".".join(map(self.quoted, leaf.path)), leaf.kind
         if kind is None or kind in (SYMBOL, TIME):
-            return f"CAST({sql} AS STRING)", SYMBOL
+            return f"nullif(CAST({sql} AS STRING), '')", SYMBOL
         if kind == FLOAT:
             sql = f"CAST({f'CAST({sql} AS STRING)' if leaf.type == 'float' else sql} AS DOUBLE)"
             return f"CASE WHEN abs({sql}) < double('inf') THEN {sql} END", kind
@@ -151,7 +155,7 @@ class Spark(Database):
         session = self._session
 
         def opened() -> tuple[Any, Iterator[Any]]:
-            frame = session.sql(query, args=list(parameters) or None)
+            frame = session.sql(query)
             # Its public ways hold the whole answer first, which may be more than there is room for.
             plan = frame._plan.to_proto(session.client)
             return _arrow_schema(frame), session.client.to_table_as_iterator(plan, {})
