@@ -13,7 +13,16 @@ from interp.errors import EliError
 from interp.esql.aggregates import aggregate
 from interp.esql.division import DIVIDE, DIVIDE_IN_PRODUCTS
 from interp.esql.groups import Groups
-from interp.esql.levels import Level, Operand, as_list, fills_a_row, is_ragged, per_row, pieces
+from interp.esql.levels import (
+    Level,
+    Operand,
+    Texts,
+    as_list,
+    fills_a_row,
+    is_ragged,
+    per_row,
+    pieces,
+)
 from interp.esql.matching import EQUALITIES, comparable
 from interp.esql.scope import Rows, Surroundings
 from interp.esql.text import text_test
@@ -22,6 +31,7 @@ from interp.primitives import indexing
 from interp.primitives.operators.each import Each
 from interp.primitives.table import FUNCTIONS, Call, Function, Primitive
 from interp.primitives.tabular.columns import is_string, make_table, repeated
+from interp.primitives.tabular.filling import is_text_column
 from interp.syntax import tree
 from interp.values.context import Context
 from interp.values.kinds import BOOL, NUMBERS, NUMERIC
@@ -176,7 +186,9 @@ class Evaluator:
             if level is Level.NOTHING and not shape_of(value) and self.rows:
                 level, value = Level.ROW, repeated(value, self.groups.size)
             if level is Level.ROW:
-                return Operand(Level.GROUP, aggregate(function.spelling, self.groups, value))
+                result = aggregate(function.spelling, self.groups, value)
+                are_texts = isinstance(result, List) and is_text_column(value)
+                return (Texts if are_texts else Operand)(Level.GROUP, result)
         if function is FUNCTIONS["/"] and len(operands) == 2 and _is_division(*operands):
             raise EliError("domain error", "/ compresses by a column of 0 and 1; divide is %")
         level = max((operand.level for operand in operands), default=Level.NOTHING)

@@ -37,6 +37,12 @@ class Operand(NamedTuple):
     value: Value
 
 
+class Texts(Operand):
+    """An aggregate of a column of strings. Each group's string is one cell, and not a vector."""
+
+    __slots__ = ()
+
+
 def is_ragged(operand: Operand) -> bool:
     """Whether some group has more than a scalar."""
     return operand.level is Level.GROUP and isinstance(operand.value, List)
@@ -47,7 +53,7 @@ def fills_a_row(operand: Operand) -> bool:
     level, value = operand
     if level is Level.NOTHING:
         return not shape_of(value) or is_string(value)
-    return level is Level.GROUP and not is_ragged(operand)
+    return level is Level.GROUP and (type(operand) is Texts or not is_ragged(operand))
 
 
 def pieces(groups: Groups, operand: Operand) -> list[Value]:

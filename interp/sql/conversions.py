@@ -2,6 +2,8 @@
 
 It is kept only while the table lives. Holding the table's columns stops anyone from changing them
 in place, and whoever wants to is given them back.
+
+Converting takes longer than a quick query.
 """
 
 import threading

@@ -1,6 +1,8 @@
 """Makes the files that a query names those that `[]read` would find.
 
 DuckDB looks in the process's folder first, and joins the files that it finds in several others.
+
+This works on tokens, since DuckDB gives no parse tree for a PIVOT.
 """
 
 import contextlib

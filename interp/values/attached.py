@@ -1,4 +1,8 @@
-"""A table that stays in its files, or on a Spark server."""
+"""A table that stays in its files, or on a Spark server.
+
+It holds only its place, so a loaded workspace opens nothing. Its primitives, in `ON_ATTACHED`, only
+read, so a hot loop may call them twice.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field

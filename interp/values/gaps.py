@@ -4,6 +4,9 @@ Integers with missing values among them are floats, unless one is `LONG`. Then t
 dtype GAPPED: 64-bit integers, of which the least stands for a gap. Selecting and rearranging keep
 that dtype, so such an array may have no gap left, and must then behave as plain integers do. It
 never has rank 0: its items are Python integers and NaN.
+
+As floats, such ids would merge within the tolerance. GAPPED is in NUMBERS but not in NUMERIC, so
+native code declines it; `primitives/scalar/gapped.py` has its arithmetic.
 """
 
 import math

@@ -1,4 +1,7 @@
-"""How far long work has come, for whoever is waiting."""
+"""How far long work has come, for whoever is waiting.
+
+The work runs in `Meter.task` and calls `advance`, and need not know whether anyone is watching.
+"""
 
 import contextlib
 import time

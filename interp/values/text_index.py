@@ -2,6 +2,8 @@
 
 It is a hash table with linear probing, in which all the texts of a block take each step together.
 A text is filed under its hash. If another text has that key, it takes the next key that is free.
+
+Making and hashing a Python string for each would take several times as long as parsing their file.
 """
 
 from collections.abc import Callable

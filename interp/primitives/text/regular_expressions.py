@@ -1,4 +1,8 @@
-"""`matches`, `extract` and `rewrite`. The patterns are Python's, run by the `regex` package."""
+"""`matches`, `extract` and `rewrite`. The patterns are Python's, run by the `regex` package.
+
+`re` cannot be stopped, and holds the interpreter's lock. RE2, which takes long lists where it reads
+the pattern alike, lacks look-ahead and Unicode word boundaries.
+"""
 
 import math
 import re

@@ -1,4 +1,8 @@
-"""How a rule for one string applies to any text: strings, symbols, and arrays and lists of them."""
+"""How a rule for one string applies to any text: strings, symbols, and arrays and lists of them.
+
+A `Rule` has Python's own method for one string, and NumPy on blocks for a packed list, which so
+makes no Python strings.
+"""
 
 import math
 from collections.abc import Callable, Sequence

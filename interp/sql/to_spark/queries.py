@@ -1,5 +1,9 @@
 """A query, from the tree of DuckDB's parser. Each column gets a name of its own, so that Spark's
-rules for finding names never matter."""
+rules for finding names never matter.
+
+What a call means depends on its types, which DuckDB gives. SQLGlot would pass on what it does not
+know.
+"""
 
 import datetime
 import functools

@@ -61,7 +61,7 @@ class Leaf:
         return Cells.of(self.reading.env, ["" if gap else text for text, gap in pairs], "verbatim")
 
     def _numerals(self, texts: Iterable[str]) -> Cells:
-        """For `draft` to see to it that no digit is lost."""
+        """For `column_types` to see to it that no digit is lost."""
         cells = self.cells(texts)
         cells.stored, cells.decimal = "untyped", "point"
         return cells

@@ -1,7 +1,7 @@
 """Loads a tidy text file with DuckDB.
 
 It converts only columns whose every cell has one of the plain `forms`. All the others come back as
-text, for `draft` to judge.
+text, for `column_types` to judge.
 """
 
 import contextlib

@@ -1,7 +1,9 @@
-"""The plain ways to write a number or a time, in which DuckDB converts a cell as `draft` would.
+"""The plain ways to write a number or a time, in which DuckDB converts a cell by the usual rules.
 
 DuckDB takes more than it should: `007` and `1_000` for numbers, or `epoch` for a date. So it gives
 each cell's text beside the value, and the texts are checked here, a batch at a time.
+
+A check in SQL would cost more than the parsing, and a staged table would double the memory.
 """
 
 import re

@@ -53,7 +53,7 @@ def _documents(reading: Reading, text: str) -> Iterator[Any]:
             raise reading.error(f"an object has the key {excerpt(max(keys, key=keys.count))} twice")
         return found
 
-    # Numbers stay as they are written, so that `draft` can see to it that no digit is lost.
+    # Numbers stay as they are written, so that typing can see that no digit is lost.
     decoder = json.JSONDecoder(
         object_pairs_hook=members,
         parse_float=Native,
