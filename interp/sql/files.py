@@ -8,6 +8,7 @@ import contextlib
 import os
 import re
 import shutil
+import socket
 import tempfile
 import weakref
 from collections import Counter
@@ -105,7 +106,7 @@ def _described(duck: Engine, reading: Reading, found: list[tuple[str, Path]]) ->
         else:
             reading.notes[:] = (note.removeprefix(f"{reading.name}: ") for note in reading.notes)
         if others := [column for column in whole if column.name not in plain]:
-            folder = Path(tempfile.mkdtemp(prefix="eli-", dir=place))
+            folder = _folder_for_copy(place)
             remove = weakref.finalize(files, shutil.rmtree, folder, ignore_errors=True)
             try:
                 with reading.env.meter.part(1, 1, 2):
@@ -120,6 +121,18 @@ def _described(duck: Engine, reading: Reading, found: list[tuple[str, Path]]) ->
     # `[]attach` takes no choices, so what a note says of them does not hold.
     files.notes = [re.sub(r"; (?:if letters.*|'\w+:[^']*' .*)", "", note) for note in reading.notes]
     return files
+
+
+def _folder_for_copy(place: str) -> Path:
+    """The copies that a killed process has left go first, since they may be huge."""
+    import psutil
+
+    prefix = f"eli-copy-{socket.gethostname()}-"  # the place may be shared between machines
+    for old in Path(place).glob(f"{prefix}*"):
+        process = old.name.removeprefix(prefix).partition("-")[0]
+        if process.isdecimal() and not psutil.pid_exists(int(process)):
+            shutil.rmtree(old, ignore_errors=True)
+    return Path(tempfile.mkdtemp(prefix=f"{prefix}{os.getpid()}-", dir=place))
 
 
 def _text_columns(reading: Reading) -> list[Column]:

@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import tempfile
 from decimal import Decimal
 from random import Random
 
@@ -279,3 +280,19 @@ def test_booleans_stay_numbers_if_one_file_has_gaps(eli):
         pq.write_table(pa.table({"b": truths}), eli.folder / f"{name}.parquet")
     _check(eli, "?.parquet")
     assert eli("t<-[]read '?.parquet'", "t.b") == "1 0 1 0n"
+
+
+def test_the_copy_of_a_killed_process_goes_and_that_of_a_live_one_stays(eli, monkeypatch):
+    place = eli.folder / "copies"
+    place.mkdir()
+    monkeypatch.setenv("TMPDIR", str(place))
+    monkeypatch.setattr(tempfile, "tempdir", str(place))
+    for name in "abc":
+        (eli.folder / f"{name}.csv").write_text("n\n1\n")
+    eli("a<-[]attach 'a.csv'")
+    (first,) = place.glob("eli-copy-*")
+    eli("b<-[]attach 'b.csv'")
+    assert first.exists()
+    monkeypatch.setattr("psutil.pid_exists", lambda process: False)
+    eli("c<-[]attach 'c.csv'")
+    assert not first.exists() and eli("^a") == "1"
