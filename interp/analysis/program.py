@@ -56,16 +56,20 @@ class Program:
         self.uses = functools.cache(self._uses)
         self._hiders = functools.cache(self._hiders_of)
 
+    def _read_units(self, number: int, name: str) -> None:
+        """Those of one text in which a name may stand."""
+        units, self._unread[number] = self._unread[number], (left := list[Unit]())
+        for unit in _units_of(self.texts[number]) if units is None else units:
+            if name not in "\n".join(unit.lines):
+                left.append(unit)
+                continue
+            for each, uses in uses_by_name(unit).items():
+                self._read[each].append((number, unit.first_line - 1, uses))
+
     def _written_as(self, name: str) -> list[Use]:
-        for number, units in list(self._unread.items()):
-            if units != [] and name in self.texts[number]:
-                left = self._unread[number] = list[Unit]()
-                for unit in units or _units_of(self.texts[number]):
-                    if not any(name in line for line in unit.lines):
-                        left.append(unit)
-                        continue
-                    for each, uses in uses_by_name(unit).items():
-                        self._read[each].append((number, unit.first_line - 1, uses))
+        for number, text in enumerate(self.texts):
+            if self._unread[number] != [] and name in text:
+                self._read_units(number, name)
         return [
             use.placed(number, first)
             for number, first, uses in sorted(self._read[name], key=lambda each: each[:2])
@@ -84,11 +88,14 @@ class Program:
         return role
 
     def names_in(self, text: int) -> set[str]:
-        return {name for unit in _units_of(self.texts[text]) for name in uses_by_name(unit)}
+        self._read_units(text, "")
+        return {name for name, found in self._read.items() if any(x[0] == text for x in found)}
 
     @functools.cached_property
     def globals(self) -> list[str]:
-        names = set(self._known).union(*map(self.names_in, range(len(self.texts))))
+        for number in range(len(self.texts)):
+            self._read_units(number, "")
+        names = {*self._known, *self._read}
         return sorted(name for name in names if self.found(name) is not Role.UNDEFINED)
 
     def role(self, scope: Scope, name: str) -> Role:
@@ -107,7 +114,7 @@ class Program:
             is_doubtful = home is Home.GLOBAL and found is Role.VARIABLE and use.tokens
             return Home.BUILTIN if is_doubtful and not self._parses(use, name) else home
 
-        return [use._replace(home=home(use)) for use in written]
+        return [tuple.__new__(Use, (*use[:-1], home(use))) for use in written]
 
     def _parses(self, use: Use, name: str) -> bool:
         """Whether a built-in's name can be a variable here."""

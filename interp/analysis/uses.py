@@ -45,7 +45,8 @@ class Use(NamedTuple):
     home: Home = Home.GLOBAL  # which only a whole `Program` can tell
 
     def placed(self, text: int, first: int) -> "Use":
-        return self._replace(text=text, line=self.line + first, first=self.first + first)
+        fields = (text, self.line + first, *self[2:5], self.first + first, *self[6:])
+        return tuple.__new__(Use, fields)  # which takes a quarter of the time of `_replace`
 
     @property
     def owner(self) -> tuple[int, int, Scope] | None:
