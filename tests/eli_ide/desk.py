@@ -19,6 +19,7 @@ class Desk(QObject):
         self.thread_pool = ThreadPoolExecutor(1)
         self.pending = self.asked = 0
         self.is_closed = False
+        self.shown = []
         self._answered.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def ask(self, query, reply, failed=None):
@@ -60,6 +61,7 @@ class Desk(QObject):
 
     def show(self, widget, width=640, height=420):
         self.qtbot.addWidget(widget)
+        self.shown.append(widget)  # as garbage, it might be destroyed on the other thread
         widget.resize(width, height)
         with self.qtbot.waitActive(widget):
             widget.show()
