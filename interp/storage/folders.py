@@ -179,9 +179,10 @@ def _entry(folder: Path, name: str) -> Path | None:
 @functools.cache
 def standard_names() -> frozenset[str]:
     """The functions of the standard script, for a hint when one is used before it is copied."""
+    from interp.syntax.script_functions import functions_in
+
     text = (SHIPPED / "standard.esf").read_text(encoding="utf-8")
-    short = re.findall(r"^\{(\w+):", text, re.MULTILINE)
-    return frozenset(short + re.findall(r"^@\.z<-(?:y )?(\w+) x", text, re.MULTILINE))
+    return frozenset(function.name for function in functions_in(text))
 
 
 def is_shipped(path: Path) -> bool:
