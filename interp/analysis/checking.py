@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from interp.analysis.outline import Outline, Piece, copied_script, family, outline_of
+from interp.analysis.outline import Outline, Piece, copied_script, family, outline_of, partners
 from interp.analysis.program import Program
 from interp.analysis.uses import Kind
 from interp.errors import EliError, Span, did_you_mean
@@ -56,9 +56,16 @@ def check_script(
                 outlines.append(other)
         except EliError as error:
             findings.append(Finding(copy.span, error.message, "warning"))
-    program = Program(texts, known_roles(functions or {}, variables), only)
+    known = known_roles(functions or {}, variables)
     is_whole = not findings and not any(map(_may_define_anything, outlines))
-    return sorted({*findings, *check_program(program, outline, is_whole=is_whole)})
+    found = check_program(Program(texts, known, only), outline, is_whole=is_whole)
+    if path and any(each.tone == "warning" for each in found):
+        # The callers that make a name local may be in a script that copies this one.
+        callers = [each for each in partners(path, folder) if each not in texts]
+        only |= {at: [] for at in range(len(texts), len(texts) + len(callers))}
+        if callers:
+            found = check_program(Program(texts + callers, known, only), outline, is_whole=is_whole)
+    return sorted({*findings, *found})
 
 
 def _may_define_anything(outline: Outline) -> bool:

@@ -7,19 +7,15 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from interp.analysis.outline import copied_script, copies_in, scripts_in
+from interp.analysis.outline import copied_script, copies_in, scripts_in, text_on_disk
 from interp.analysis.program import Program
 from interp.analysis.uses import Kind, Use
 from interp.analysis.words import name_at
 from interp.errors import EliError
-from interp.storage.files import read_text
 from interp.storage.folders import SHIPPED, is_shipped
 from interp.syntax.definitions import Source
 from interp.syntax.resolve import Home
 from interp.syntax.script_functions import as_in_script, find_function, functions_in
-
-_FILES_CACHED = 1000
-_LARGEST_CACHED = 200_000  # bytes
 
 
 class Function(NamedTuple):
@@ -58,11 +54,6 @@ class Documents(NamedTuple):
     unread: list[str]  # why each file that is missing here could not be read
 
 
-@functools.lru_cache(_FILES_CACHED)
-def _read(path: Path, stamp: tuple[int, ...]) -> str:
-    return read_text(path).text
-
-
 class View(NamedTuple):
     """What the window knows at one moment. Its methods read the disk."""
 
@@ -71,13 +62,7 @@ class View(NamedTuple):
     functions: Mapping[str, Function]
 
     def text_of(self, path: Path) -> str:
-        if path in self.open_texts:
-            return self.open_texts[path]
-        with contextlib.suppress(OSError):
-            status = path.stat()
-            if status.st_size <= _LARGEST_CACHED:
-                return _read(path, (status.st_mtime_ns, status.st_ctime_ns, status.st_size))
-        return read_text(path).text
+        return self.open_texts[path] if path in self.open_texts else text_on_disk(path)
 
     def _paths(self, shipped: bool) -> list[Path]:
         """Those in and below the folder, and those beside any script that is open or loaded."""

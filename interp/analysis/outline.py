@@ -1,6 +1,7 @@
 """What a script holds and where, read from its text alone."""
 
 import contextlib
+import functools
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +17,8 @@ from interp.syntax.reader import Unit, UnitKind, read_units
 from interp.syntax.resolve import TOP, Scope
 
 COPIES = (")fcopy", ")in", ")fload")
+_FILES_CACHED = 1000
+_LARGEST_CACHED = 200_000  # bytes
 
 
 class Piece(NamedTuple):
@@ -114,6 +117,19 @@ def _placed(error: EliError, first: int) -> tuple[Span, str]:
     return span._replace(line=span.line + first), error.message
 
 
+@functools.lru_cache(_FILES_CACHED)
+def _read(path: Path, stamp: tuple[int, ...]) -> str:
+    return read_text(path).text
+
+
+def text_on_disk(path: Path) -> str:
+    with contextlib.suppress(OSError):
+        status = path.stat()
+        if status.st_size <= _LARGEST_CACHED:
+            return _read(path, (status.st_mtime_ns, status.st_ctime_ns, status.st_size))
+    return read_text(path).text
+
+
 def copies_in(text: str) -> list[Copy]:
     """Only the commands are read, which is quick."""
     commands = (line for line in text.split("\n") if line.lstrip().startswith(")"))
@@ -139,6 +155,23 @@ def family(path: Path, folder: Path | None) -> Iterator[tuple[Path, str, Outline
                     if (found := copied_script(copy, each, folder)).resolve() not in seen:
                         seen.add(found.resolve())
                         waiting.append(found)
+
+
+def partners(path: Path, folder: Path | None) -> Iterator[str]:
+    """The texts of the nearby scripts that copy one, however indirectly, and of what they copy."""
+    own, texts = path.resolve(), dict[Path, str]()
+    for place in {own.parent, own.parent.parent, (folder or own.parent).resolve()}:
+        for each in place.glob("*.[eE][sS][fF]"):
+            with contextlib.suppress(EliError):
+                texts[each] = text_on_disk(each)
+    users = [own]
+    for used in users:
+        for each, text in texts.items():
+            for copy in copies_in(text) if used.stem in text and each not in users else ():
+                with contextlib.suppress(EliError):
+                    users += [each] * (copied_script(copy, each, folder).resolve() == used)
+    found = {each.resolve(): text for user in users[1:] for each, text, _ in family(user, folder)}
+    yield from (text for each, text in found.items() if each != own)
 
 
 def scripts_in(paths: Iterable[Path]) -> list[Path]:

@@ -80,3 +80,14 @@ def test_it_follows_copies_and_runs_nothing(tmp_path):
 @pytest.mark.parametrize("path", sorted(ROOT.glob("ws/*.esf")), ids=lambda path: path.name)
 def test_the_shipped_scripts(path):
     assert found(path.read_text(encoding="utf-8"), path=path) == []
+
+
+def test_the_callers_may_be_in_a_script_that_copies_this_one(tmp_path):
+    part, lines = tmp_path / "part.esf", ("@.bump", "n<-n+step", "@.")
+    part.write_text("\n".join(lines))
+    assert len(found(*lines, path=part)) == 2
+    (tmp_path / "all.esf").write_text(")fcopy part\n)fcopy other")
+    (tmp_path / "other.esf").write_text("@.run;n;step\nbump\n@.")
+    assert found(*lines, path=part) == []
+    (tmp_path / "top.esf").write_text(")fcopy all\nbump")
+    assert [each[2] for each in found(*lines, path=part)] == ["n is assigned here but is not local"]
