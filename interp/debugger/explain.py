@@ -114,10 +114,8 @@ class _Explainer(Emitter):
             return "index", values[-1], right
         return "part", values[0], None
 
-    def request(self, node: tree.Node, operands: Sequence[Evaluate]) -> Request | None:
+    def request(self, node: tree.Node, operands: Sequence[Evaluate]) -> Request:
         request, meaning = super().request(node, operands), ""
-        if request is None:
-            return None
         if isinstance(node, tree.Apply):
             meaning = _meaning(node.verb, bool(node.left) + bool(node.right))
 
@@ -128,8 +126,8 @@ class _Explainer(Emitter):
 
         return noting
 
-    def add_call(self, request: Request, span: Span, *, optional: bool) -> None:
-        super().add_call(request, span, optional=optional)
+    def add_call(self, node: tree.Node, operands: Sequence[Evaluate], *, optional: bool) -> None:
+        super().add_call(node, operands, optional=optional)
         site = self.sites[-1]
         following = site.resume
 

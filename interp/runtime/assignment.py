@@ -103,15 +103,15 @@ def _amend(ws: Workspace, code: Code, node: tree.Amend, operands: Sequence[Evalu
     def run(frame: Frame) -> Value:
         new = source(frame)
         if brackets:
-            path: list[indexing.Step] = [given := brackets(frame)]
+            given = brackets(frame)
         else:
             path = [reader if isinstance(reader, str) else reader(frame) for reader in readers]
-        owned = owns(cell, "value")
-        value = _current(ws, cell, node.variable)
         try:
             if brackets:
-                cell.value = _stored(ws, value, given, new, owned=owned)
+                amend(ws, cell, node, given, new)
             else:
+                owned = owns(cell, "value")
+                value = _current(ws, cell, node.variable)
                 cell.value = indexing.amend_path(ws, value, path[::-1], new, owned=owned)
         except Exception as error:
             raise as_halt(error, node.span) from None
@@ -119,6 +119,13 @@ def _amend(ws: Workspace, code: Code, node: tree.Amend, operands: Sequence[Evalu
         return new
 
     return run
+
+
+def amend(
+    ws: Workspace, cell: Cell, node: tree.Amend, given: list[Value | None], new: Value
+) -> None:
+    owned = owns(cell, "value")
+    cell.value = _stored(ws, _current(ws, cell, node.variable), given, new, owned=owned)
 
 
 def _stored(

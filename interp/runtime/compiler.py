@@ -1,13 +1,16 @@
 """Compiles a statement when it first runs, under the roles that its names have then."""
 
-from interp.runtime.expressions import Emitter
+from interp.runtime.expressions import Emitter, Warmth
 from interp.runtime.frames import CallSite, Frame, Run, Statement, Step
+from interp.runtime.generated.steps import SourceEmitter
 from interp.runtime.hints import hint_at_joins
 from interp.runtime.statements import last_step
 from interp.runtime.workspace import Workspace
 from interp.syntax import tree
 from interp.syntax.parser import UndefinedName, parse
 from interp.syntax.resolve import Home, Role
+
+_MOST_TOKENS = 300
 
 
 def roles_in(ws: Workspace, statement: Statement) -> dict[str, Role]:
@@ -51,7 +54,17 @@ def call_sites(ws: Workspace, statement: Statement, roles: dict[str, Role]) -> l
     return emitter.sites
 
 
-def compile_statement(ws: Workspace, statement: Statement, kind: type[Emitter] = Emitter) -> Run:
+def is_warm(statement: Statement) -> bool:
+    """Whether it has run often enough to be written as source, and is short enough."""
+    tokens = sum(map(len, statement.instruction.expressions))
+    return statement.passes >= Warmth.passes and tokens <= _MOST_TOKENS
+
+
+def compile_statement(ws: Workspace, statement: Statement) -> Run:
+    return compile_with(SourceEmitter if is_warm(statement) else Emitter, ws, statement)
+
+
+def compile_with(kind: type[Emitter], ws: Workspace, statement: Statement) -> Run:
     roles = roles_in(ws, statement)
     run = build(emitter := kind(ws, statement, roles))
     hint_at_joins(ws, statement, roles)
@@ -69,7 +82,7 @@ def compile_statement(ws: Workspace, statement: Statement, kind: type[Emitter] =
     def checked(frame: Frame) -> Step | None:
         for cell, unset in watched:
             if (cell.value is None) is not unset:
-                return compile_statement(ws, statement, kind)(frame)
+                return compile_with(kind, ws, statement)(frame)
         return run(frame)
 
     run = emitter.each_run(run)

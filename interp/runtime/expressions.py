@@ -8,7 +8,6 @@ wait on the frame's stack, and the next step takes them from there.
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
-from interp.errors import Span
 from interp.primitives.table import Function
 from interp.runtime import assignment, operations
 from interp.runtime.calls import call
@@ -36,17 +35,22 @@ class _Operand(NamedTuple):
 _ON_STACK = _Operand(None, 1, 0)
 
 
-def _popper(depth: int) -> Evaluate:
-    def take(frame: Frame) -> Value:
-        return frame.stack.pop(-depth)  # type: ignore[return-value]  # None only where it is allowed
+class Warmth:
+    """When a statement becomes Python source, which takes as long as some hundreds of passes."""
 
-    return take
+    passes = 200
+
+
+def _needs_frame(node: tree.Node) -> bool:
+    if isinstance(node, tree.Quad):
+        return not node.bare
+    return isinstance(node, tree.Apply) and not is_direct(node)
 
 
 class Emitter:
     """Builds the steps of one statement. Each node has a closure, which calls its operands'.
 
-    The optimizer and `)explain` are subclasses, and attach at the methods of the last part.
+    Generated source, the optimizer and `)explain` are subclasses, which attach in the last part.
     """
 
     def __init__(self, ws: Workspace, statement: Statement, roles: dict[str, Role]) -> None:
@@ -67,9 +71,8 @@ class Emitter:
         for node, count in nodes:
             taken = self._operands[len(self._operands) - count :]
             operands = self.take(count)
-            request = self.request(node, operands)
-            if request:
-                self.add_call(request, node.span, optional=node is optional)
+            if _needs_frame(node):
+                self.add_call(node, operands, optional=node is optional)
                 continue
             stacked = sum(operand is _ON_STACK for operand in taken)
             evaluate = self.compile_node(node, operands, stacked)
@@ -86,7 +89,7 @@ class Emitter:
         taken, self._operands[start:] = self._operands[start:], []
         slots, closures = sum(operand.slots for operand in taken), []
         for operand in taken:
-            closures.append(operand.evaluate or _popper(slots))
+            closures.append(operand.evaluate or self.popper(slots))
             slots -= operand.slots
         return closures
 
@@ -101,20 +104,13 @@ class Emitter:
         if not pending:
             return
         following = self._new_step()
-
-        def run(frame: Frame) -> Step:
-            for evaluate in pending:
-                value = evaluate(frame)
-                frame.stack.append(value)
-            return following
-
-        self._current.run, self._current = run, following
+        self._current.run, self._current = self.spilling(pending, following), following
         self._operands = [_ON_STACK] * len(self._operands)
 
     # Where a subclass attaches
 
-    def whole_statement(self, root: tree.Node) -> Run | None:
-        """The one step of a statement that is an expression, if it is not to be built by nodes."""
+    def last_step(self, trees: list[tree.Node]) -> Run | None:
+        """If the statement is not to be built in the usual way, with `add` and `take`."""
         return None
 
     def start_expression(self, nodes: Sequence[tree.Node]) -> None:
@@ -133,18 +129,45 @@ class Emitter:
         """The closure for an operand that is to wait on the frame's stack."""
         return evaluate
 
-    def each_run(self, run: Run) -> Run:
-        """What the statement runs on every pass."""
+    def popper(self, depth: int) -> Evaluate:
+        """The closure for an operand that has waited there. It is None only where that may be."""
+        return lambda frame: frame.stack.pop(-depth)  # type: ignore[return-value]
+
+    def spilling(self, pending: list[Evaluate], following: Step) -> Run:
+        def run(frame: Frame) -> Step:
+            for evaluate in pending:
+                value = evaluate(frame)
+                frame.stack.append(value)
+            return following
+
         return run
+
+    def each_run(self, run: Run) -> Run:
+        """What the statement runs on every pass. Once it is warm, it is compiled again."""
+        statement = self.statement
+
+        def counted(frame: Frame) -> Step | None:
+            statement.passes += 1
+            if statement.passes == Warmth.passes:
+                statement.forget()
+            return run(frame)
+
+        return counted if statement.passes < Warmth.passes else run
 
     def entry(self, run: Run) -> Run:
         """What the statement runs from its second pass on."""
         return run
 
-    def add_call(self, request: Request, span: Span, *, optional: bool) -> None:
+    def add_call(self, node: tree.Node, operands: Sequence[Evaluate], *, optional: bool) -> None:
         """End the step with a call, whose result is the next operand."""
         self._spill()
-        ws, site = self.ws, CallSite(span, len(self.sites), self.roles, optional, self._new_step())
+        site = CallSite(node.span, len(self.sites), self.roles, optional, self._new_step())
+        self.sites.append(site)
+        self._current.run, self._current = self.calling(node, operands, site), site.resume
+        self._operands.append(_ON_STACK)
+
+    def calling(self, node: tree.Node, operands: Sequence[Evaluate], site: CallSite) -> Run:
+        ws, request = self.ws, self.request(node, operands)
 
         def run(frame: Frame) -> None:
             try:
@@ -152,23 +175,19 @@ class Emitter:
                 frame.site = site
                 call(ws, function, left, right)
             except Exception as error:
-                raise as_halt(error, span) from None
+                raise as_halt(error, site.span) from None
 
-        self.sites.append(site)
-        self._current.run, self._current = run, site.resume
-        self._operands.append(_ON_STACK)
+        return run
 
-    def request(self, node: tree.Node, operands: Sequence[Evaluate]) -> Request | None:
+    def request(self, node: tree.Node, operands: Sequence[Evaluate]) -> Request:
         """For a node that needs a frame, what gives the function and its arguments."""
         ws = self.ws
-        if isinstance(node, tree.Quad) and not node.bare:
+        if not isinstance(node, tree.Apply):
             return lambda frame: (
                 Inline(ws.code(Kind.EXECUTE, [read_reply(ws, evaluated=True)])),
                 None,
                 None,
             )
-        if not isinstance(node, tree.Apply) or is_direct(node):
-            return None
         right = operands[0] if node.right else None
         left = operands[-1] if node.left else None
         build = builder(ws, node.verb, iter(operands[1:]))

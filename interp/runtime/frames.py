@@ -33,13 +33,14 @@ class Step:
 class Statement(Step):
     """The first step of an instruction. It compiles itself when it first runs."""
 
-    __slots__ = ("__weakref__", "code", "following", "instruction", "notes")
+    __slots__ = ("__weakref__", "code", "following", "instruction", "notes", "passes")
 
     def __init__(self, code: "Code", instruction: Instruction) -> None:
         super().__init__(self._compile_and_run, self)
         self.code = code
         self.instruction = instruction
         self.following: Statement = self
+        self.passes = 0  # counted until it is warm
         self.notes: Any = None  # the optimizer's
 
     @property

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
+import numpy as np
+
 from interp.errors import Span
 from interp.primitives import indexing
 from interp.primitives.structural import slicing
-from interp.primitives.table import Primitive
+from interp.primitives.table import Body, Function, Primitive
 from interp.primitives.tabular.columns import make_table
 from interp.runtime.execute import read_reply
 from interp.runtime.frames import Code, Evaluate, Frame
@@ -14,7 +16,7 @@ from interp.runtime.workspace import Workspace
 from interp.storage.faults import as_halt
 from interp.syntax import tree
 from interp.syntax.resolve import Home
-from interp.values.model import Collection, Value, as_array, chars, item_at, make_list
+from interp.values.model import Collection, Value, chars, item_at, make_list
 
 
 def compile_node(
@@ -79,6 +81,13 @@ def _variable(ws: Workspace, code: Code, node: tree.Variable) -> Evaluate:
     return load
 
 
+def appliers(function: Function, valence: int) -> tuple[Body, Body]:
+    """What applies it to any arguments, and what does so if none is a dictionary or a table."""
+    general: Body = function.dyadic if valence == 2 else function.monadic
+    form = function.forms.get(valence) if isinstance(function, Primitive) else None
+    return general, form.body if form else general
+
+
 def _application(ws: Workspace, node: tree.Apply, operands: Sequence[Evaluate]) -> Evaluate:
     function, span = fixed(node.verb), node.span
     if node.right is None:
@@ -94,12 +103,9 @@ def _application(ws: Workspace, node: tree.Apply, operands: Sequence[Evaluate]) 
             return build(frame).apply(ws, left(frame) if left else None, b)
 
         return located(span, apply)
-    form = function.forms.get(2 if left else 1) if isinstance(function, Primitive) else None
+    general, on_arrays = appliers(function, 2 if left else 1)
     if left:
-        return _dyadic(
-            ws, function.dyadic, form.body if form else function.dyadic, left, right, span
-        )
-    general, on_arrays = function.monadic, form.body if form else function.monadic
+        return _dyadic(ws, general, on_arrays, left, right, span)
 
     def run(frame: Frame) -> Value:
         try:
@@ -150,6 +156,15 @@ def subscript_reader(
     return lambda frame: [part(frame) if part else None for part in parts][::-1]
 
 
+def indexed(ws: Workspace, array: Value, given: list[Value | None]) -> Value:
+    if type(array) is np.ndarray:
+        if (place := slicing.place_of(ws, array, given)) is not None:
+            return item_at(array, place)
+        if (part := slicing.sliced(ws, array, given)) is not None:
+            return part
+    return indexing.index(ws, array, slicing.written_out(given))
+
+
 def _index(ws: Workspace, node: tree.Index, operands: Sequence[Evaluate]) -> Evaluate:
     owner, subscripts = operands[-1], subscript_reader(node, iter(operands))
 
@@ -157,12 +172,7 @@ def _index(ws: Workspace, node: tree.Index, operands: Sequence[Evaluate]) -> Eva
         given = subscripts(frame)
         array = owner(frame)
         try:
-            if (place := slicing.place_of(ws, array, given)) is not None:
-                return item_at(as_array(array), place)
-            part = slicing.sliced(ws, array, given)
-            if part is None:
-                return indexing.index(ws, array, slicing.written_out(given))
-            return part
+            return indexed(ws, array, given)
         except Exception as error:
             raise as_halt(error, node.span) from None
 

@@ -29,26 +29,26 @@ _RULE = 20
 
 def last_step(emitter: Emitter, trees: list[tree.Node]) -> Run:
     ws, statement = emitter.ws, emitter.statement
+    if step := emitter.last_step(trees):
+        return step
     if statement.instruction.op is Op.EVALUATE:
-        return emitter.whole_statement(trees[0]) or _evaluate(emitter, trees[0])
+        return _evaluate(emitter, trees[0])
     for root in trees:
         emitter.add(root)
     return _CONTROL[statement.instruction.op](ws, statement, emitter.take(len(trees)))
 
 
+def optional_call(statement: Statement, root: tree.Node) -> tree.Node:
+    """Where a call may give no result. A short function's assignment to z is only implied."""
+    is_last = statement.code.scope.is_sealed and statement.following is statement.code.exit
+    is_implied = is_last and isinstance(root, tree.Assign) and type(root.target) is tree.Variable
+    return root.operands()[0] if is_implied else root
+
+
 def _evaluate(emitter: Emitter, root: tree.Node) -> Run:
     ws, following, code = emitter.ws, emitter.statement.following, emitter.statement.code
     shy = isinstance(root, tree.Assignment)
-    optional = root
-    if (
-        code.definition
-        and code.definition.short
-        and following is code.exit
-        and isinstance(root, tree.Assign)
-    ):
-        # The assignment to z is only implied, so the last call may as well give no result.
-        optional = root.value if isinstance(root.target, tree.Variable) else root
-    emitter.add(root, optional=optional)
+    emitter.add(root, optional=optional_call(emitter.statement, root))
     evaluate: Callable[[Frame], Value | None] = emitter.take(1)[0]
 
     def silent(frame: Frame) -> Step:

@@ -10,6 +10,7 @@ import numpy as np
 from interp import Session
 from interp.errors import EliError
 from interp.native.jit import POLICY
+from interp.runtime.expressions import Warmth
 from interp.runtime.frames import Statement
 from interp.values.model import Collection, List
 from interp.values.packed import Packing
@@ -114,8 +115,11 @@ def disagreement(program, counts=None):
         except Undecided:
             counts["undecided"] += 1
             return None
-        ways = {"plain": by_interpreter(program, counts)}
-    with eager(large=program.large) as tally:
+        with mock.patch.object(Warmth, "passes", 10**9):
+            ways = {"plain": by_interpreter(program, counts)}
+        with mock.patch.object(Warmth, "passes", 0):
+            ways["generated"] = by_interpreter(program, counts, stepping=len(program.lines[0]) % 2)
+    with eager(large=program.large) as tally, mock.patch.object(Warmth, "passes", 2):
         ways["native"] = by_interpreter(program, counts)
         counts["with kernels"] += tally.kernels > 0
         counts["with compiled statements"] += tally.statements > 0
