@@ -32,9 +32,10 @@ from interp.primitives.operators.each import Each
 from interp.primitives.table import FUNCTIONS, Call, Function, Primitive
 from interp.primitives.tabular.columns import is_string, make_table, repeated
 from interp.primitives.tabular.filling import is_text_column
+from interp.storage.faults import as_halt
 from interp.syntax import tree
 from interp.values.context import Context
-from interp.values.kinds import BOOL, NUMBERS, NUMERIC
+from interp.values.kinds import BOOL, NUMBERS, NUMERIC, REAL, SYMBOL
 from interp.values.model import (
     Collection,
     List,
@@ -50,6 +51,8 @@ from interp.values.tables import Dictionary, Tabular, cell_at, decoded
 
 _T = TypeVar("_T")
 Steps: TypeAlias = Generator[Call, Value | None, _T]
+_FAMILIES = {**dict.fromkeys(REAL, "number"), SYMBOL: "symbol"}
+_SCALAR_FAMILIES = {bool: "number", int: "number", float: "number", SYMBOL.type: "symbol"}
 _MIRRORED = {"=": "=", "~=": "~=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
@@ -69,25 +72,25 @@ class Evaluator:
 
     def operand(self, node: tree.Node) -> Steps[Operand]:
         try:
+            if type(node) is tree.Variable:
+                return self._variable(node.name)
+            if type(node) is tree.Constant:
+                return Operand(Level.NOTHING, node.value)
+            if type(node) is tree.Apply:
+                return (yield from self._apply(node))
             return (yield from self._evaluate(node))
         except EliError as error:
             error.point_at(node.span)
             raise
 
     def _evaluate(self, node: tree.Node) -> Steps[Operand]:
-        if isinstance(node, tree.Apply):
-            return (yield from self._apply(node))
         operands = []
         for child in node.operands():
             operands.append((yield from self.operand(child)))
         operands.reverse()
         match node:
-            case tree.Constant(value=value):
-                return Operand(Level.NOTHING, value)
             case tree.Setting(name=name):
                 return Operand(Level.NOTHING, self.outside.setting(name))
-            case tree.Variable(name=name):
-                return self._variable(name)
             case tree.Group():
                 return operands[0]
             case tree.Assign(target=tree.Variable(name=name)):
@@ -176,6 +179,9 @@ class Evaluator:
         function = yield from self._function(node.verb)
         if node.left:
             operands.insert(0, (yield from self.operand(node.left)))
+            if (paired := _paired_level(function, *operands)) is not None:
+                pair = Call(function, operands[0].value, operands[1].value)
+                return Operand(paired, (yield from _result(self.env, pair)))
 
         def call(*arguments: Value) -> Call:
             left, right = (None, None, *arguments)[-2:]
@@ -202,12 +208,12 @@ class Evaluator:
                     per_row(self.groups, each) if Level.NOTHING < each.level < level else each.value
                     for each in operands
                 ]
-                result = yield from _result(call(*arguments))
+                result = yield from _result(self.env, call(*arguments))
                 count = self.groups.size if level is Level.ROW else self.groups.count
                 if _is_column(result, count):
                     return Operand(level, result)
         if level is not Level.NOTHING and (each := self._each(function, operands)):
-            results = yield from _result(each, function)
+            results = yield from _result(self.env, each, function)
             if not (
                 type(results) is List and any(isinstance(x, Collection) for x in results.items)
             ):
@@ -243,7 +249,9 @@ class Evaluator:
         for arguments in list(zip(*sides, strict=True)) if sides else [()]:
             self.env.poll()
             result = work(*arguments)
-            results.append((yield from _result(result)) if isinstance(result, Call) else result)
+            results.append(
+                (yield from _result(self.env, result)) if isinstance(result, Call) else result
+            )
         if not varies:
             return Operand(Level.NOTHING, results[0])
         if self.groups.is_whole:
@@ -267,6 +275,26 @@ class _Aggregate(Function):
     def monadic(self, env: Context, right: Value) -> Value:
         column = right if shape_of(right) else repeated(right, 1)
         return cell_at(aggregate(self.spelling, Groups(env, shape_of(column)[0]), column), 0)
+
+
+def _paired_level(function: Function, left: Operand, right: Operand) -> Level | None:
+    """The level of a scalar function's result, where no rule of queries comes into it.
+
+    That is so for a simple column beside a scalar or another, if both are numbers or both symbols.
+    """
+    if type(function) is not Primitive or not function.is_scalar:
+        return None
+    (mine, a), (theirs, b) = left, right
+    if mine is theirs is Level.NOTHING or (mine and theirs and mine is not theirs):
+        return None
+    family = _family(mine, a)
+    return max(mine, theirs) if family and family == _family(theirs, b) else None
+
+
+def _family(level: Level, value: Value) -> str | None:
+    if not level:
+        return _SCALAR_FAMILIES.get(type(value))
+    return _FAMILIES.get(value.dtype) if type(value) is np.ndarray and value.ndim == 1 else None
 
 
 def _is_division(left: Operand, right: Operand) -> bool:
@@ -303,11 +331,18 @@ def _works_by_item(function: Function, operands: Sequence[Operand]) -> bool:
     return is_test and len(operands) == 2 and operands[1].level is Level.NOTHING
 
 
-def _result(call: Call, function: Function | None = None) -> Steps[Value]:
+def _result(env: Context, call: Call, function: Function | None = None) -> Steps[Value]:
     """`function` is the one that the query names, if the call is of another."""
     function = function or call.function
+    result: Value | None
     try:
-        result = yield call
+        if call.function.direct and call.right is not None:
+            try:
+                result = call.function.apply(env, call.left, call.right)
+            except (FloatingPointError, MemoryError, RecursionError) as fault:
+                raise as_halt(fault) from None
+        else:
+            result = yield call
     except EliError as error:
         if error.source is None and error.span is not None:  # it points into a function's text
             error.span, error.message = None, f"in {function.spelling}: {error.message}"

@@ -39,7 +39,7 @@ class Groups:
             reserve((size,), 24)
             self._codes, self._low, self._width = _coded(env, keys)
             firsts = self._first_rows()
-            slots = np.flatnonzero(firsts < size)
+            slots = (firsts < size).nonzero()[0]
             distinct = [rows_at(key, firsts[slots]) for key in keys]
             order = grade_rows(env, distinct, [False] * len(keys))
             self.keys = [rows_at(key, order) for key in distinct]
@@ -56,7 +56,7 @@ class Groups:
             self.env.poll()
             slots = self._slots_of(slice(start, start + step))
             np.minimum.at(firsts, slots, np.arange(start, start + slots.size))
-            if firsts.max() < self.size:
+            if start + step >= self.size or firsts.max() < self.size:
                 break
         return firsts
 
@@ -111,6 +111,7 @@ class Groups:
 
     def fold(self, function: np.ufunc, values: Array, start: float) -> Array:
         """For each group, `function` between `start` and its values, taken in any order."""
+        step = _BLOCK if self.is_whole else max(_BLOCK, 8 * self._width)
 
         def fold_block(rows: slice) -> Array:
             with np.errstate(all="ignore"):
@@ -120,13 +121,11 @@ class Groups:
                 function.at(totals, self._slots_of(rows), values[rows])
                 return totals[self._slots]
 
-        step = _BLOCK if self.is_whole else max(_BLOCK, 8 * self._width)
-        blocks = [slice(at, at + step) for at in range(0, self.size, step)]
-        if len(blocks) <= 1:
+        if self.size <= step:
             return fold_block(slice(None))
         from concurrent.futures import ThreadPoolExecutor
 
-        parts = []
+        parts, blocks = [], [slice(at, at + step) for at in range(0, self.size, step)]
         with ThreadPoolExecutor(os.cpu_count()) as pool:  # NumPy lets go of the GIL
             for part in pool.map(fold_block, blocks):
                 self.env.poll()

@@ -1,5 +1,6 @@
 """The text of a statement to its tree."""
 
+import copy
 from collections.abc import Sequence
 
 from interp.errors import Span
@@ -69,6 +70,12 @@ class Statement:
                 "a statement starts with SELECT, EXEC, UPDATE, DELETE, INSERT, CREATE or LOAD",
                 self.span,
             )
+
+    def under(self, roles: Roles) -> "Statement":
+        """The same tokens, where names have other roles."""
+        other = copy.copy(self)
+        other.roles = roles
+        return other
 
     def definition(self) -> Definition:
         form = _DEFINITIONS[self.verb]

@@ -1,7 +1,7 @@
 """What the names in a statement can mean: the columns of the chosen rows, then the workspace's."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from interp.errors import EliError
 from interp.esql.words import Roles
@@ -14,8 +14,7 @@ from interp.values.model import Value
 from interp.values.tables import Table, rows_at
 
 
-@dataclass(frozen=True, slots=True)
-class Surroundings:
+class Surroundings(NamedTuple):
     """What a statement may read of the workspace."""
 
     env: Context

@@ -1,8 +1,5 @@
 """Running SELECT and EXEC, and the WHERE and BY that the other queries share."""
 
-import contextlib
-from collections.abc import Iterator
-
 import numpy as np
 
 from interp.errors import EliError, Span
@@ -31,13 +28,20 @@ from interp.values.tables import (
 )
 
 
-@contextlib.contextmanager
-def blaming(span: Span) -> Iterator[None]:
-    try:
-        yield
-    except EliError as error:
-        error.point_at(span)
-        raise
+class blaming:
+    """Gives an error inside it this place, unless it has one."""
+
+    __slots__ = ("span",)
+
+    def __init__(self, span: Span) -> None:
+        self.span = span
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if error is not None and isinstance(error, EliError):
+            error.point_at(self.span)
 
 
 def filtered(outside: Surroundings, rows: Rows, constraints: list[tree.Node]) -> Steps[Rows]:
@@ -48,14 +52,14 @@ def filtered(outside: Surroundings, rows: Rows, constraints: list[tree.Node]) ->
         if kept is not None and not (
             _is_plain(constraint, rows.table.names) and np.count_nonzero(kept) * 16 > kept.size
         ):
-            rows, kept = rows.narrowed(np.flatnonzero(kept)), None
+            rows, kept = rows.narrowed(kept.nonzero()[0]), None
         evaluator = Evaluator(outside, rows)
         operand = yield from evaluator.operand(constraint)
         with blaming(constraint.span):
             marks = decoded(outside.env, per_row(evaluator.groups, operand))
             marks = vector(booleans(outside.env, marks, "a constraint"), "a constraint")
         kept = marks if kept is None else kept & marks
-    return rows if kept is None else rows.narrowed(np.flatnonzero(kept))
+    return rows if kept is None else rows.narrowed(kept.nonzero()[0])
 
 
 def _is_plain(node: tree.Node, columns: tuple[str, ...]) -> bool:

@@ -1,19 +1,19 @@
 """Running one statement. It changes nothing itself, so one that fails or is restarted is safe."""
 
-from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from interp.errors import EliError, did_you_mean
+from interp.errors import EliError, Span, did_you_mean
 from interp.esql import changes
 from interp.esql.evaluator import Evaluator, Steps
 from interp.esql.excerpts import Hint
 from interp.esql.hints import query_hints, statement_hints
 from interp.esql.parser import QUERIES, Statement
+from interp.esql.readings import reading
 from interp.esql.scope import Rows, Surroundings
 from interp.esql.selection import blaming, select
 from interp.esql.sources import Join, Keyed, source_of
 from interp.esql.sql_refusals import add_spelling
-from interp.esql.tree import Create, Load, Query
+from interp.esql.tree import Create, Definition, Load, Query
 from interp.esql.words import tokens_of
 from interp.syntax import tree
 from interp.syntax.lexer import is_name
@@ -30,22 +30,46 @@ class Outcome(NamedTuple):
     assignments: dict[str, Value]  # for the caller to make; none after SELECT and EXEC
 
 
-def run_statement(outside: Surroundings, lines: Sequence[str]) -> Steps[Outcome]:
+class _Head(NamedTuple):
+    """As much of a statement as can be read with no knowledge of a table's columns."""
+
+    verb: str
+    span: Span
+    subject: Definition | tree.Node  # of a query, its source
+    hints: list[Hint]
+
+
+def run_statement(outside: Surroundings, lines: tuple[str, ...]) -> Steps[Outcome]:
     """An error points into `lines`."""
     try:
-        statement = Statement(lines, outside.roles)
-        with blaming(statement.span):
-            run = _query if statement.verb in QUERIES else _definition
-            return (yield from run(outside, statement))
+        verb, span, subject, hints = reading(_head, lines, outside.roles, outside.env.wants_hints)
+        _give(outside, hints)
+        with blaming(span):
+            if isinstance(subject, tree.Node):
+                return (yield from _query(outside, lines, verb, subject))
+            return (yield from _definition(outside, subject))
     except EliError as error:
         add_spelling(error, tokens_of(lines))
         error.quote(lines)
         raise
 
 
-def _give(outside: Surroundings, hints: Iterable[Hint]) -> None:
-    """They are found one by one as they are taken, so unwanted ones cost nothing."""
-    for hint in hints if outside.env.wants_hints else ():
+def _head(statement: Statement, wants_hints: bool) -> _Head:
+    with blaming(statement.span):
+        subject = statement.source() if statement.verb in QUERIES else statement.definition()
+        hints = list(statement_hints(statement)) if wants_hints else []
+    return _Head(statement.verb, statement.span, subject, hints)
+
+
+def _rest(
+    statement: Statement, columns: tuple[str, ...], wants_hints: bool
+) -> tuple[Query, list[Hint]]:
+    query = statement.query(columns)
+    return query, list(query_hints(statement, query, columns)) if wants_hints else []
+
+
+def _give(outside: Surroundings, hints: list[Hint]) -> None:
+    for hint in hints:
         outside.env.hint(hint.text)
 
 
@@ -66,9 +90,7 @@ def _checked(title: str, value: Value) -> Tabular:
     return value
 
 
-def _definition(outside: Surroundings, statement: Statement) -> Steps[Outcome]:
-    definition = statement.definition()
-    _give(outside, statement_hints(statement))
+def _definition(outside: Surroundings, definition: Definition) -> Steps[Outcome]:
     name, span = definition.target
     if outside.roles(name) in (Role.FUNCTION, Role.NILADIC) or not is_name(name):
         raise EliError("syntax error", f"{name} is in use; choose another name", span)
@@ -85,19 +107,21 @@ def _definition(outside: Surroundings, statement: Statement) -> Steps[Outcome]:
     return Outcome(table, message, {name: table})
 
 
-def _query(outside: Surroundings, statement: Statement) -> Steps[Outcome]:
-    verb, source = statement.verb, statement.source()
-    _give(outside, statement_hints(statement))
+def _query(
+    outside: Surroundings, lines: tuple[str, ...], verb: str, source: tree.Node
+) -> Steps[Outcome]:
     name = source.name if isinstance(source, tree.Variable) else ""
     message = f"{verb} successful."
 
     def read(rows: Rows) -> Query:
         try:
-            query = statement.query(rows.table.names)
+            query, hints = reading(
+                _rest, lines, outside.roles, tuple(rows.table.names), outside.env.wants_hints
+            )
         except UndefinedName as error:
             error.message = f"{error.name} is neither a column of {rows.title} nor a function"
             raise
-        _give(outside, query_hints(statement, query, rows.table.names))
+        _give(outside, hints)
         return query
 
     with blaming(source.span):

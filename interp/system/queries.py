@@ -5,7 +5,7 @@ from functools import partial
 from interp.primitives.table import Task, monadic
 from interp.runtime.frames import Kind
 from interp.runtime.workspace import Workspace
-from interp.syntax.resolve import TOP
+from interp.syntax.resolve import TOP, Role, is_builtin
 from interp.values import coerce
 from interp.values.model import Value
 
@@ -22,10 +22,10 @@ def do(ws: Workspace, right: Value) -> Task:
     from interp.esql.scope import Surroundings
     from interp.esql.statements import run_statement
 
-    lines = "\n".join(coerce.texts(right, "the statement")).split("\n")
+    lines = tuple("\n".join(coerce.texts(right, "the statement")).split("\n"))
     outside = Surroundings(
         ws,
-        partial(ws.names.role, TOP),
+        partial(_role, ws),
         ws.function_named,
         ws.setting,
         ws.names.variables,
@@ -40,6 +40,11 @@ def do(ws: Workspace, right: Value) -> Task:
         ws.show(outcome.value)
     ws.host.write(outcome.message + "\n")
     return None
+
+
+def _role(ws: Workspace, name: str) -> Role:
+    """A statement that has been read before asks this of each of its names, so it is kept short."""
+    return ws.names.role(TOP, name) if is_builtin(name) else ws.names[name].role
 
 
 def _is_displayed(ws: Workspace) -> bool:
