@@ -20,7 +20,7 @@ from interp.runtime.frames import (
 )
 from interp.runtime.workspace import Workspace
 from interp.syntax.blocks import Body
-from interp.values.model import Value, as_array, items_of
+from interp.values.model import List, Value, as_array, items_of
 
 MAX_DEPTH = 500_000
 _V = TypeVar("_V")
@@ -71,6 +71,8 @@ def _wrong_valence(function: Defined, left: object) -> EliError:
 
 def spread(value: Value, count: int) -> list[Value]:
     """One item for each of `count` names. A scalar goes to all."""
+    if type(value) is List and value.items.shape == (count,):
+        return list(value.items)
     array = as_array(value)
     if array.ndim > 1:
         raise EliError("rank error", "only a list or a vector can be spread over several names")

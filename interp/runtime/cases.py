@@ -11,10 +11,13 @@ from interp.values.kinds import CHAR, NUMERIC
 from interp.values.model import List, Value, as_array, items_of, shape_of, text_of
 
 _WHAT = "the value of a case"
+_WHOLE = frozenset({bool, int})
 
 
 def matching_label(env: Context, value: Value, labels: Sequence[Value]) -> int | None:
     """A string matches the same string. Failing that, one character matches any that holds it."""
+    if isinstance(value, int) and _WHOLE.issuperset(map(type, labels)):
+        return labels.index(value) if value in labels else None
     for text in _strings_in(value) if len(shape_of(value)) < 2 else ():
         for at, label in enumerate(labels):
             if any(text in _strings_in(each) for each in _alternatives(label)):
@@ -25,10 +28,7 @@ def matching_label(env: Context, value: Value, labels: Sequence[Value]) -> int |
     if key.dtype in NUMERIC:
         key = coerce.integers(env, key, _WHAT)
     for at, label in enumerate(labels):
-        if isinstance(label, int) and isinstance(value, int):
-            if label == value:
-                return at
-        elif locate(env, key.reshape(1), as_array(label).reshape(-1)).min(initial=1) == 0:
+        if locate(env, key.reshape(1), as_array(label).reshape(-1)).min(initial=1) == 0:
             return at
     return None
 

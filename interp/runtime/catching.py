@@ -16,6 +16,7 @@ from interp.values.symbols import symbol, symbols
 from interp.values.tables import Dictionary
 
 _WHOLE_CLASS = "left argument missing"
+_FIELDS = symbols(["kind", "message", "place"])  # held here, and so never changed in place
 
 
 def error_of_kind(kind: str, message: str) -> EliError | Stop:
@@ -27,10 +28,7 @@ def error_of_kind(kind: str, message: str) -> EliError | Stop:
 
 def _described(halt: Halt) -> Dictionary:
     kind = symbol(halt.kind.removesuffix(" error"))
-    return Dictionary(
-        symbols(["kind", "message", "place"]),
-        make_list([kind, chars(halt.message), chars(halt.place or "")]),
-    )
+    return Dictionary(_FIELDS, make_list([kind, chars(halt.message), chars(halt.place or "")]))
 
 
 def hand_over(ws: Workspace, halt: Halt, *, may_pause: bool) -> Halt | None:

@@ -93,6 +93,10 @@ class Emitter:
             slots -= operand.slots
         return closures
 
+    def closures(self, count: int) -> list[Evaluate]:
+        """The same, for a closure that is to call them."""
+        return self.take(count)
+
     def finish(self, run: Run) -> Run:
         """Add the last step, and give the first."""
         self._current.run = run

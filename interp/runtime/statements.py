@@ -35,7 +35,7 @@ def last_step(emitter: Emitter, trees: list[tree.Node]) -> Run:
         return _evaluate(emitter, trees[0])
     for root in trees:
         emitter.add(root)
-    return _CONTROL[statement.instruction.op](ws, statement, emitter.take(len(trees)))
+    return _CONTROL[statement.instruction.op](ws, statement, emitter.closures(len(trees)))
 
 
 def optional_call(statement: Statement, root: tree.Node) -> tree.Node:
@@ -49,7 +49,7 @@ def _evaluate(emitter: Emitter, root: tree.Node) -> Run:
     ws, following, code = emitter.ws, emitter.statement.following, emitter.statement.code
     shy = isinstance(root, tree.Assignment)
     emitter.add(root, optional=optional_call(emitter.statement, root))
-    evaluate: Callable[[Frame], Value | None] = emitter.take(1)[0]
+    evaluate: Callable[[Frame], Value | None] = emitter.closures(1)[0]
 
     def silent(frame: Frame) -> Step:
         evaluate(frame)

@@ -23,6 +23,9 @@ class SourceEmitter(Emitter):
             node, list(map(as_closure, operands)), stacked
         )
 
+    def closures(self, count: int) -> list[Evaluate]:
+        return list(map(as_closure, self.take(count)))
+
     def popper(self, depth: int) -> Evaluate:
         def write(s: Source, slot: int) -> Held:
             s.do(f"t{slot} = frame.stack.pop({-depth})")
