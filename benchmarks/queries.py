@@ -44,6 +44,7 @@ GROUPED = {
     ),
     "largest less least": ("id3", "r<-MAX(v1)-MIN(v2)", "max(v1)-min(v2) AS r"),
     "own top two": ("id6", "top<-best v3", "max(v3, 2) AS top"),
+    "sum of the top two": ("id6", "r<-+/2^.v3[>v3]", "list_sum(max(v3, 2)) AS r"),
     "own correlation": ("id2,id4", "r<-v1 corr v2", "corr(v1, v2) AS r"),
     "count distinct": ("id4,id5", "n<-^=v2", "count(DISTINCT v2) AS n"),
     "count distinct, of many": ("id4", "n<-^=id6", "count(DISTINCT id6) AS n"),

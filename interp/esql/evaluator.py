@@ -1,7 +1,8 @@
 """Expressions over columns. One means what it would if it were run once for each group.
 
-Scalar functions, aggregates, IN and LIKE do all the groups in one step. Anything else is applied
-to one group after another, which without BY is just once.
+Scalar functions, aggregates, IN and LIKE work on whole columns. Where there are many groups, other
+functions get a packed list of them. What is left is applied to one group after another, which
+without BY is just once.
 """
 
 from collections.abc import Callable, Generator, Sequence
@@ -10,6 +11,7 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 
 from interp.errors import EliError
+from interp.esql import at_once
 from interp.esql.aggregates import aggregate
 from interp.esql.division import DIVIDE, DIVIDE_IN_PRODUCTS
 from interp.esql.groups import Groups
@@ -124,6 +126,8 @@ class Evaluator:
 
     def _attribute(self, owner: Operand, name: str) -> Steps[Operand]:
         if is_ragged(owner):
+            if self._has_many and (parts := at_once.part_of_each(self.groups, owner, name)):
+                return Operand(Level.GROUP, parts)
             return (
                 yield from self._by_group([owner], lambda v: indexing.attribute(self.env, v, name))
             )
@@ -136,7 +140,8 @@ class Evaluator:
             return indexing.index(self.env, owner, subscripts)
 
         owner, at = operands[0], operands[-1]
-        is_lookup = len(operands) == len(node.subscripts) + 1 == 2 and owner.level is Level.NOTHING
+        has_one_axis = len(operands) == len(node.subscripts) + 1 == 2
+        is_lookup = has_one_axis and owner.level is Level.NOTHING
         if is_lookup and at.level is not Level.NOTHING and not is_ragged(at):
             if isinstance(owner.value, Dictionary):
                 entries = index(owner.value, at.value)
@@ -144,6 +149,9 @@ class Evaluator:
                     return Operand(at.level, simplified(entries.values))
             elif not isinstance(owner.value, Tabular):
                 return Operand(at.level, index(owner.value, decoded(self.env, at.value)))
+        is_shared = has_one_axis and self._has_many and (owner.level or at.level)
+        if is_shared and (picks := at_once.indexed(self.groups, owner, at)) is not None:
+            return self._of_each(picks)
         return (yield from self._by_group(operands, index))
 
     def _function(self, verb: tree.Verb) -> Steps[Function]:
@@ -212,23 +220,39 @@ class Evaluator:
                 count = self.groups.size if level is Level.ROW else self.groups.count
                 if _is_column(result, count):
                     return Operand(level, result)
-        if level is not Level.NOTHING and (each := self._each(function, operands)):
-            results = yield from _result(self.env, each, function)
-            if not (
-                type(results) is List and any(isinstance(x, Collection) for x in results.items)
-            ):
-                return Operand(Level.GROUP, simplified(results))
-            return self._gathered(items_of(results))
+        if level is not Level.NOTHING and self._has_many:
+            results = yield from self._each(function, operands)
+            if results is not None:
+                return self._of_each(results)
         return (yield from self._by_group(operands, call))
 
-    def _each(self, function: Function, operands: list[Operand]) -> Call | None:
-        """The call of each that does all the groups, if there are enough to gain by it."""
-        if self.groups.is_whole or self.groups.count < Packing.least:
-            return None
-        *left, right = sides = [as_list(self.groups, each) for each in operands]
+    @property
+    def _has_many(self) -> bool:
+        """Whether there are enough groups to gain by doing them all at once."""
+        return not self.groups.is_whole and self.groups.count >= Packing.least
+
+    def _each(self, function: Function, operands: list[Operand]) -> Steps[Value | None]:
+        """The function's result for each group, unless they must be done one by one."""
+        if isinstance(function, _Aggregate) and len(operands) == 1:
+            if (
+                results := at_once.aggregated(self.groups, function.spelling, *operands)
+            ) is not None:
+                return results
+        elif isinstance(function, Primitive) and _has_kernel(function, len(operands)):
+            results = at_once.by_item(self.groups, function, operands)
+            if results is not None or function is FUNCTIONS["fill"]:
+                return results  # in a list, fill would take an empty group for a missing value
+        sides = [as_list(self.groups, each) for each in operands]
         if any(side is None for side in sides):
             return None
-        return Call(Each(function), left[0] if left else None, right, guarded=True)
+        *left, right = sides
+        each = Call(Each(function), left[0] if left else None, right, guarded=True)
+        return (yield from _result(self.env, each, function))
+
+    def _of_each(self, results: Value) -> Operand:
+        if type(results) is List and any(isinstance(x, Collection) for x in results.items):
+            return self._gathered(items_of(results))
+        return Operand(Level.GROUP, simplified(results))
 
     def _text_test(self, function: Function, operands: list[Operand]) -> Value | None:
         if not isinstance(function, Primitive) or len(operands) != 2:
@@ -320,6 +344,10 @@ def _have_one_cell_a_row(node: tree.Apply, operands: Sequence[Operand]) -> bool:
 
 def _is_column(value: Value, count: int) -> bool:
     return not isinstance(value, Dictionary | Tabular) and shape_of(value)[:1] == (count,)
+
+
+def _has_kernel(function: Primitive, valence: int) -> bool:
+    return valence in function.forms and function.forms[valence].kernel is not None
 
 
 def _works_by_item(function: Function, operands: Sequence[Operand]) -> bool:

@@ -9,13 +9,14 @@ import numpy as np
 
 from interp.native.grouping import Dealer, combined
 from interp.native.jobs import together
+from interp.primitives.operators.by_rows import by_length
 from interp.primitives.structural.searching import comparable, group_numbers
 from interp.primitives.tabular.rows import first_equal_rows, grade_rows
 from interp.values.context import Context
 from interp.values.kinds import FLOAT, GAPPED, INT, TEMPORAL, Array
 from interp.values.limits import reserve
 from interp.values.model import Packed, Value, as_array
-from interp.values.packed import PACKABLE, offsets_of
+from interp.values.packed import PACKABLE, Ragged, offsets_of
 from interp.values.tables import Enumeration, rows_at
 
 _BLOCK = 1 << 19  # rows
@@ -132,6 +133,31 @@ class Groups:
                 parts.append(part)
         with np.errstate(all="ignore"):
             return np.asarray(function.reduce(parts))
+
+
+class Runs(Groups):
+    """Groups whose rows lie together, none of them empty. Each is folded as it would be alone."""
+
+    longest = _BLOCK
+
+    def __init__(self, env: Context, offsets: Array) -> None:
+        super().__init__(env, offsets.item(-1))
+        self.is_whole, self.count = False, offsets.size - 1
+        self._offsets, self.sizes = offsets, np.diff(offsets)
+
+    @cached_property
+    def numbers(self) -> Array:
+        return np.arange(self.count).repeat(self.sizes)
+
+    def fold(self, function: np.ufunc, values: Array, start: float) -> Array:
+        with np.errstate(all="ignore"):
+            if function is not np.add or values.dtype == INT:
+                return np.asarray(function(function.reduceat(values, self._offsets[:-1]), start))
+            totals = np.empty(self.count, values.dtype)
+            for matrix, rows in by_length(Ragged(values, self._offsets)):
+                self.env.poll()
+                totals[rows] = np.add.reduce(matrix, axis=1, initial=start)
+            return totals
 
 
 def _coded(env: Context, keys: Sequence[Value]) -> tuple[Array, int, int]:

@@ -16,6 +16,7 @@ from interp.values.model import (
     Value,
     as_array,
     from_array,
+    items_of,
     make_list,
     shape_of,
 )
@@ -60,6 +61,8 @@ def pieces(groups: Groups, operand: Operand) -> list[Value]:
     """An operand's value in each group."""
     level, value = operand
     if level is Level.GROUP:
+        if type(value) is List or (type(value) is np.ndarray and value.ndim == 1):
+            return items_of(value)
         return [cell_at(value, group) for group in range(groups.count)]
     if level is Level.NOTHING or groups.is_whole:
         return [value] * groups.count

@@ -4,27 +4,42 @@ A rule takes packed lists, of which one may have a single item that pairs with a
 where the items must be done one by one, which is so for any error.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from interp.errors import EliError
+from interp.primitives.operators.by_rows import by_length, first_equals, grades_of, row_by_row
 from interp.primitives.operators.reduction import Reduce, Scan
 from interp.primitives.scalar.comparison import EXACT, same
 from interp.primitives.scalar.dispatch import magnitude
 from interp.primitives.scalar.folds import reduce_simple, scan_simple
+from interp.primitives.scalar.windows import reduce_windows
 from interp.primitives.structural.searching import group_numbers, index_of, member
-from interp.primitives.structural.sorting import sort_keys
 from interp.primitives.table import FUNCTIONS, Function, Primitive
+from interp.primitives.tabular.columns import missing_items
 from interp.primitives.text.formatting import formatted
+from interp.values.coerce import integers
 from interp.values.context import Context
-from interp.values.kinds import BOOL, INT, KINDS, MAX_INT, REAL, WHOLE, Array, typical
+from interp.values.gaps import is_long
+from interp.values.kinds import (
+    BOOL,
+    COMPLEX,
+    INT,
+    KINDS,
+    MAX_INT,
+    REAL,
+    TEMPORAL,
+    WHOLE,
+    Array,
+    typical,
+)
 from interp.values.limits import reserve
 from interp.values.model import List, Packed, Value, as_array
 from interp.values.packed import (
+    PACKABLE,
     Ragged,
     as_packed,
     copy_runs,
@@ -35,9 +50,10 @@ from interp.values.packed import (
 )
 
 _Rule: TypeAlias = Callable[..., List | None]
+_R = TypeVar("_R", bound=_Rule)
 _RULES: dict[tuple[str, int], _Rule] = {}
 _FOLDS = {"+": np.add, "*": None, "_.": np.minimum, "~.": np.maximum, "^": None, "&": None}
-_BLOCK = 1 << 18  # scalars
+_FOLDS |= dict.fromkeys(("-", "=", "~=", "<", "<=", ">", ">="))
 
 
 def each_at_once(env: Context, function: Function, sides: Sequence[Value]) -> List | None:
@@ -54,46 +70,21 @@ def each_at_once(env: Context, function: Function, sides: Sequence[Value]) -> Li
 def _rule_for(function: Function, valence: int) -> _Rule | None:
     if function is FUNCTIONS.get(function.spelling):
         return _RULES.get((function.spelling, valence))
-    if isinstance(function, Reduce | Scan) and function.axis is None and valence == 1:
+    if isinstance(function, Reduce | Scan) and function.axis is None:
         operand = function.operand
         if operand.spelling in _FOLDS and operand is (primitive := FUNCTIONS[operand.spelling]):
-            return partial(_reduce if isinstance(function, Reduce) else _scan, primitive)
+            if isinstance(function, Reduce):
+                return partial(_reduce if valence == 1 else _reduce_windows, primitive)
+            return partial(_scan, primitive) if valence == 1 else None
     return None
 
 
-def _rule(valence: int, *spellings: str) -> Callable[[_Rule], _Rule]:
-    def register(rule: _Rule) -> _Rule:
+def _rule(valence: int, *spellings: str) -> Callable[[_R], _R]:
+    def register(rule: _R) -> _R:
         _RULES.update({(spelling, valence): rule for spelling in spellings})
         return rule
 
     return register
-
-
-def _by_length(vectors: Ragged) -> Iterator[tuple[Array, Array]]:
-    """The vectors as matrices, each of some that have one length, with their numbers."""
-    lengths = vectors.lengths
-    order = np.argsort(lengths.astype(np.min_scalar_type(lengths.max())), kind="stable")
-    for rows in np.split(order, np.flatnonzero(np.diff(lengths[order])) + 1):
-        length = lengths.item(rows[0])
-        windows, step = sliding_window_view(vectors.data, length), 1 + _BLOCK // max(length, 1)
-        for start in range(0, rows.size, step):
-            some = rows[start : start + step]
-            yield windows[vectors.offsets[some]], some
-
-
-def _row_by_row(env: Context, vectors: Ragged, change: Callable[[Array], Array]) -> Packed | None:
-    """From what gives a matrix of the same shape for a matrix of vectors."""
-    result = None
-    for matrix, rows in _by_length(vectors):
-        env.poll()
-        part = change(matrix)
-        if result is None:
-            reserve(vectors.data.shape)
-            result = np.empty(vectors.data.size, part.dtype)
-        if part.dtype != result.dtype:
-            return None
-        sliding_window_view(result, part.shape[1], writeable=True)[vectors.offsets[rows]] = part
-    return None if result is None else Packed(result, vectors.offsets)
 
 
 def _kept(vectors: Ragged, marks: Array) -> Packed:
@@ -180,9 +171,12 @@ def _where(env: Context, b: Packed) -> Packed | None:
 
 @_rule(1, "=")
 def _unique(env: Context, b: Packed) -> Packed | None:
-    if b.data.dtype not in EXACT or b.has_long_items:
-        return None
     vectors = Ragged.of(b)
+    if b.has_long_items:
+        return None
+    if b.data.dtype not in EXACT:
+        firsts = first_equals(env, vectors)
+        return None if firsts is None else _kept(vectors, firsts == np.arange(firsts.size))
     numbers, distinct = group_numbers(env, vectors.data)
     marks = np.zeros(numbers.size, BOOL)
     marks[group_numbers(env, vectors.owners() * distinct.size + numbers)[1]] = True
@@ -190,16 +184,8 @@ def _unique(env: Context, b: Packed) -> Packed | None:
 
 
 def _grade(env: Context, b: Packed, *, descending: bool) -> Packed | None:
-    if not (vectors := _vectors(b)) or b.data.dtype.kind == "c":
-        return None
-
-    def graded(keys: Array) -> Array:
-        if descending:
-            backward: Array = np.argsort(keys[:, ::-1], kind="stable")[:, ::-1]
-            return np.asarray(keys.shape[1] - 1 + env.io - backward)
-        return np.argsort(keys, kind="stable") + env.io
-
-    return _row_by_row(env, vectors._replace(data=sort_keys(env, vectors.data)), graded)
+    vectors = _vectors(b)
+    return grades_of(env, vectors, env.io, descending=descending) if vectors else None
 
 
 _rule(1, "<")(partial(_grade, descending=False))
@@ -210,8 +196,16 @@ _rule(1, "+.")(formatted)
 
 
 def _reduce(function: Primitive, env: Context, b: Packed) -> List | None:
-    if not (vectors := _vectors(b)) or b.data.dtype not in REAL:
+    if not (vectors := _vectors(b)):
         return None
+    if b.data.dtype not in REAL:
+        has_ends = b.data.dtype in TEMPORAL and function.spelling in ("_.", "~.")
+        ends = (
+            _in_any_order(function.spelling, vectors)
+            if has_ends and vectors.lengths.all()
+            else None
+        )
+        return None if ends is None else Packed(ends)
 
     def on_ones(length: int) -> Array:
         return reduce_simple(env, function, np.ones((1, length), b.data.dtype))
@@ -220,7 +214,7 @@ def _reduce(function: Primitive, env: Context, b: Packed) -> List | None:
     totals = _in_any_order(function.spelling, vectors)
     if totals is None:
         totals = np.empty(b.count, usual)
-        for matrix, rows in _by_length(vectors):
+        for matrix, rows in by_length(vectors):
             env.poll()
             totals[rows] = part = reduce_simple(env, function, matrix)
             if matrix.shape[1] > 1 and part.dtype != usual:
@@ -248,11 +242,65 @@ def _in_any_order(spelling: str, vectors: Ragged) -> Array | None:
     return np.diff(offsets_of(data).take(vectors.offsets))
 
 
+def _reduce_windows(function: Primitive, env: Context, a: Packed, b: Packed) -> Packed | None:
+    if a.count > 1 or (widths := _counts(a, 1)) is None or b.data.dtype not in REAL:
+        return None
+    width = widths.item()
+    if not (vectors := _vectors(b)) or not 0 < abs(width) <= vectors.lengths.min() + 1:
+        return None
+    change = partial(reduce_windows, env, function, width=width)
+    result = row_by_row(env, vectors, change, abs(width) - 1)
+    usual = change(np.ones(abs(width), b.data.dtype)).dtype
+    return result if result and result.data.dtype == usual else None
+
+
+@_rule(1, "prev")
+def _previous(env: Context, b: Packed) -> Packed | None:
+    if not (vectors := _vectors(b)) or not vectors.lengths.all():
+        return None
+    shifted = as_array(FUNCTIONS["prev"].monadic(env, vectors.data))
+    shifted[vectors.starts] = shifted[0]
+    return Packed(shifted, vectors.offsets) if shifted.dtype in PACKABLE else None
+
+
+@_rule(1, "fills")
+def _fill_forward(env: Context, b: Packed) -> Packed | None:
+    if not (vectors := _vectors(b)):
+        return None
+    if (missing := missing_items(vectors.data)) is None:
+        return b
+    missing[vectors.starts[vectors.lengths > 0]] = False
+    sources = np.maximum.accumulate(np.arange(missing.size) * ~missing)
+    return Packed(vectors.data.take(sources), vectors.offsets)
+
+
+def index_each(env: Context, a: Packed, b: Packed) -> Packed | None:
+    """Each vector of `a`, indexed by its own item of `b`. Subscripts not whole are an error."""
+    if not (vectors := _vectors(a, b)):
+        return None
+    if b.count < a.count:
+        b = (
+            Packed(b.data.repeat(a.count))
+            if b.offsets is None
+            else gathered_runs(*_stretched(b, a.count))
+        )
+    wanted = Ragged.of(b)
+    given, filled = integers(env, wanted.data, "an index"), wanted.lengths > 0
+    if given.size:
+        largest = np.maximum.reduceat(given, wanted.starts[filled])
+        if given.min() < env.io or (largest >= vectors.lengths[filled] + env.io).any():
+            return None
+    reserve(given.shape, 16)
+    places = (vectors.starts - env.io).repeat(wanted.lengths)
+    places += given
+    return _in_places_of(b, vectors.data.take(places))
+
+
 def _scan(function: Primitive, env: Context, b: Packed) -> Packed | None:
     if not (vectors := _vectors(b)) or b.data.dtype not in REAL or not vectors.lengths.all():
         return None
     usual = scan_simple(env, function, np.ones(min(2, vectors.lengths.max()), b.data.dtype)).dtype
-    result = _row_by_row(env, vectors, partial(scan_simple, env, function))
+    result = row_by_row(env, vectors, partial(scan_simple, env, function))
     return result if result and result.data.dtype == usual else None
 
 
@@ -317,9 +365,16 @@ def _in_turns(first: tuple[Array, Array, Array], second: tuple[Array, Array, Arr
 
 @_rule(2, ",", ",.")
 def _catenate(env: Context, a: Packed, b: Packed) -> Packed | None:
-    if a.data.dtype != b.data.dtype:
-        return None
     count = max(a.count, b.count)
+    if a.data.dtype != b.data.dtype:
+        if a.data.dtype not in REAL or b.data.dtype not in REAL:
+            return None
+        kind = np.promote_types(a.data.dtype, b.data.dtype)
+        wide, narrow = (a, b) if a.data.dtype == kind else (b, a)
+        # An empty vector takes the other's kind, and a long integer may keep its own.
+        if not Ragged.of(wide).lengths.all() or (narrow.data.dtype == INT and is_long(narrow.data)):
+            return None
+        a, b = (Packed(side.data.astype(kind, copy=False), side.offsets) for side in (a, b))
     return _in_turns(_stretched(a, count), _stretched(b, count))
 
 
@@ -360,10 +415,19 @@ def _member(env: Context, a: Packed, b: Packed) -> Packed | None:
     vectors = Ragged.of(b)
     if b.count == 1:
         return _in_places_of(a, as_array(member(env, Ragged.of(a).data, vectors.data)))
-    if a.offsets is not None or a.data.dtype != b.data.dtype or a.data.dtype not in EXACT:
+    if a.offsets is None:
+        hits = _hits(env, vectors, a)
+        return None if hits is None else Packed(np.diff(offsets_of(hits).take(vectors.offsets)) > 0)
+    if not (found := _found(env, b, a)):
         return None
-    hits = vectors.data == (a.data.repeat(vectors.lengths) if a.count > 1 else a.data)
-    return Packed(np.diff(offsets_of(hits).take(vectors.offsets)) > 0)
+    return Packed(found.data < vectors.lengths.repeat(found.lengths), found.offsets)
+
+
+@_rule(2, "less")
+def _less(env: Context, a: Packed, b: Packed) -> Packed | None:
+    if not (vectors := _vectors(a, b)) or not (marks := _member(env, a, b)):
+        return None
+    return _kept(vectors, ~marks.data)
 
 
 @_rule(2, "!")
@@ -372,12 +436,37 @@ def _index_of(env: Context, a: Packed, b: Packed) -> Packed | None:
         return None
     if a.count == 1:
         return _in_places_of(b, as_array(index_of(env, vectors.data, Ragged.of(b).data)))
-    if b.offsets is not None or a.data.dtype != b.data.dtype or a.data.dtype not in EXACT:
+    if b.offsets is not None:
+        found = _found(env, a, b)
+        return Packed(found.data + env.io, found.offsets) if found else None
+    if (hits := _hits(env, vectors, b)) is None:
         return None
-    hits = vectors.data == (b.data.repeat(vectors.lengths) if b.count > 1 else b.data)
     places = np.append(np.flatnonzero(hits), hits.size)
-    firsts = places.take(offsets_of(hits).take(vectors.starts)) - vectors.starts
+    firsts = places.take(places.searchsorted(vectors.starts)) - vectors.starts
     return Packed(np.minimum(firsts, vectors.lengths) + env.io)
+
+
+def _hits(env: Context, vectors: Ragged, scalars: Packed) -> Array | None:
+    """Where each vector holds its own scalar."""
+    kinds = {vectors.data.dtype, scalars.data.dtype}
+    if COMPLEX in kinds or (len(kinds) > 1 and not kinds <= REAL):
+        return None
+    sought = scalars.data.repeat(vectors.lengths) if scalars.count > 1 else scalars.data
+    return same(vectors.data, sought, env.ct)
+
+
+def _found(env: Context, known: Packed, sought: Packed) -> Ragged | None:
+    """The offset of each item in the vector that it is sought in, or else that vector's length."""
+    if known.has_long_items or not (joined := _catenate(env, known, sought)):
+        return None
+    both, lengths = Ragged.of(joined), Ragged.of(known).lengths
+    if (firsts := first_equals(env, both)) is None:
+        return None
+    places, offsets = Ragged.of(
+        gathered_runs(firsts, both.starts + lengths, both.lengths - lengths)
+    )
+    sizes = np.diff(offsets)
+    return Ragged(np.minimum(places - both.starts.repeat(sizes), lengths.repeat(sizes)), offsets)
 
 
 def _in_places_of(side: Packed, results: Array) -> Packed:

@@ -17,7 +17,7 @@ from interp.values.packed import PACKABLE, Packing, Ragged, as_packed
 
 # For these, the side that must be one number for all, as they take another way with such a one.
 _SINGLE_SIDE = {"*.": 1, "@": 0}
-_CHECKING = frozenset({"^", "&", "~^", "~&"})  # which refuse some numbers whatever they meet
+_CHECKING = frozenset({"^", "&", "~^", "~&", "xbar"})  # they refuse some numbers on sight
 _ONE_BY_ONE = frozenset({("%.", 2), ("|.", 1), ("|.", 2)})
 
 
