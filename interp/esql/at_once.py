@@ -64,7 +64,7 @@ def part_of_each(groups: Groups, owner: Operand, name: str) -> Value | None:
 def aggregated(groups: Groups, name: str, operand: Operand) -> Value | None:
     """An aggregate of a vector that each group has made."""
     side = _packed(groups, operand)
-    if side is None or side.offsets is None:
+    if side is None or side.offsets is None or side.has_long_items:
         return None
     env, vectors = groups.env, Ragged.of(side)
     data, lengths = vectors.data, vectors.lengths

@@ -3,15 +3,17 @@
 import numpy as np
 
 from interp.errors import EliError
-from interp.esql.groups import Groups
+from interp.esql.groups import Groups, Runs
+from interp.primitives.operators.by_rows import row_by_row
 from interp.primitives.structural.sorting import grade
 from interp.values.coerce import reals
 from interp.values.kinds import FLOAT, INT, Array
 from interp.values.limits import reserve
 from interp.values.model import Value
+from interp.values.packed import Ragged, offsets_of
 from interp.values.tables import decoded
 
-_FEW_GROUPS = 2000  # for which a call each costs less than sorting all the values
+_FEW_GROUPS = 2000  # for which a call each costs less than sorting the values of each
 
 
 def _present(groups: Groups, column: Value, what: str) -> tuple[Array, Array, Array]:
@@ -32,8 +34,10 @@ def median(groups: Groups, column: Value) -> Array:
     starts = np.cumsum(counts) - counts
     low, high = starts + (counts - 1) // 2, starts + counts // 2
     if groups.count > _FEW_GROUPS:
-        order = grade(groups.env, values)
-        values = values[order[grade(groups.env, numbers[order])]]
+        values = values if isinstance(groups, Runs) else values[grade(groups.env, numbers)]
+        in_order = row_by_row(groups.env, Ragged(values, offsets_of(counts)), np.sort)
+        assert in_order
+        values = in_order.data
     else:
         values = values.copy() if groups.is_whole else values[grade(groups.env, numbers)]
         for start, count in zip(starts.tolist(), counts.tolist(), strict=True):

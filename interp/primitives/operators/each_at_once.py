@@ -42,6 +42,7 @@ from interp.values.packed import (
     PACKABLE,
     Ragged,
     as_packed,
+    chained,
     copy_runs,
     gathered_runs,
     list_of_scalars,
@@ -52,6 +53,7 @@ from interp.values.packed import (
 _Rule: TypeAlias = Callable[..., List | None]
 _R = TypeVar("_R", bound=_Rule)
 _RULES: dict[tuple[str, int], _Rule] = {}
+_BLOCK = 1 << 16  # scalars
 _FOLDS = {"+": np.add, "*": None, "_.": np.minimum, "~.": np.maximum, "^": None, "&": None}
 _FOLDS |= dict.fromkeys(("-", "=", "~=", "<", "<=", ">", ">="))
 
@@ -85,6 +87,33 @@ def _rule(valence: int, *spellings: str) -> Callable[[_R], _R]:
         return rule
 
     return register
+
+
+def _in_blocks(rule: Callable[..., Packed | None]) -> Callable[..., Packed | None]:
+    """A rule that needs several times its arguments' room, made to take some items at a time."""
+
+    def blocked(env: Context, *sides: Packed) -> Packed | None:
+        count = max(side.count for side in sides)
+        step = 1 + count * _BLOCK // (1 + max(side.data.size for side in sides))
+        if step >= count or any(side.count == 1 and side.data.size > _BLOCK for side in sides):
+            return rule(env, *sides)
+        parts = []
+        for start in range(0, count, step):
+            env.poll()
+            if not (part := rule(env, *(_some(side, start, start + step) for side in sides))):
+                return None
+            parts.append(part)
+        return chained(parts)
+
+    return blocked
+
+
+def _some(side: Packed, start: int, stop: int) -> Packed:
+    if side.count == 1:
+        return side
+    if side.offsets is None:
+        return Packed(side.data[start:stop])
+    return Packed(*Ragged.of(Packed(side.data, side.offsets[start : stop + 1])))
 
 
 def _kept(vectors: Ragged, marks: Array) -> Packed:
@@ -170,6 +199,7 @@ def _where(env: Context, b: Packed) -> Packed | None:
 
 
 @_rule(1, "=")
+@_in_blocks
 def _unique(env: Context, b: Packed) -> Packed | None:
     vectors = Ragged.of(b)
     if b.has_long_items:
@@ -411,6 +441,7 @@ def _match(env: Context, a: Packed, b: Packed) -> Packed | None:
 
 
 @_rule(2, "?")
+@_in_blocks
 def _member(env: Context, a: Packed, b: Packed) -> Packed | None:
     vectors = Ragged.of(b)
     if b.count == 1:
@@ -424,13 +455,16 @@ def _member(env: Context, a: Packed, b: Packed) -> Packed | None:
 
 
 @_rule(2, "less")
+@_in_blocks
 def _less(env: Context, a: Packed, b: Packed) -> Packed | None:
-    if not (vectors := _vectors(a, b)) or not (marks := _member(env, a, b)):
+    if not (vectors := _vectors(a, b)) or a.has_long_items:
         return None
-    return _kept(vectors, ~marks.data)
+    marks = _member(env, a, b)
+    return _kept(vectors, ~marks.data) if marks else None
 
 
 @_rule(2, "!")
+@_in_blocks
 def _index_of(env: Context, a: Packed, b: Packed) -> Packed | None:
     if not (vectors := _vectors(a)):
         return None
@@ -457,7 +491,11 @@ def _hits(env: Context, vectors: Ragged, scalars: Packed) -> Array | None:
 
 def _found(env: Context, known: Packed, sought: Packed) -> Ragged | None:
     """The offset of each item in the vector that it is sought in, or else that vector's length."""
-    if known.has_long_items or not (joined := _catenate(env, known, sought)):
+    if (
+        known.has_long_items
+        or sought.has_long_items
+        or not (joined := _catenate(env, known, sought))
+    ):
         return None
     both, lengths = Ragged.of(joined), Ragged.of(known).lengths
     if (firsts := first_equals(env, both)) is None:

@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 from interp import EliError, Session
-from interp.esql import evaluator
+from interp.esql import evaluator, statistics
+from interp.primitives.operators import each_at_once
 from interp.primitives.operators.each import Each
 from interp.values import temporal
 from interp.values.kinds import DATE
@@ -103,7 +104,11 @@ def test_random_chains():
         query = f"SELECT r<-({_chain(random, random.randint(1, 3))}) BY k FROM t"
         expected = _outcome(session, query, 10**9)
         seen[type(expected)] += 1
-        assert _outcome(session, query, 2) == expected, (seed, query)
+        with (
+            mock.patch.object(each_at_once, "_BLOCK", random.choice([7, 50, 10**6])),
+            mock.patch.object(statistics, "_FEW_GROUPS", random.choice([1, 2000])),
+        ):
+            assert _outcome(session, query, 2) == expected, (seed, query)
     assert seen[list] > ROUNDS / 2 and seen[tuple] > ROUNDS / 20
 
 
