@@ -2,15 +2,20 @@
 
 Python's reference counts say who can see a value. A NumPy view counts as a reference to the array
 that owns the memory, so one count of each settles it. Whoever asks must not hold the value.
+
+Growing changes no item. So it needs only that no other view has taken the room around an array,
+however many hold the array itself.
 """
 
 from sys import getrefcount
 
 import numpy as np
+from numpy import ndarray
 
-from interp.native.buffers import is_pooled
+from interp.native.buffers import fresh, is_pooled
+from interp.native.jit import POLICY
 from interp.values import gaps, spare
-from interp.values.kinds import BOOL, FLOAT, INT, OBJECT, Array
+from interp.values.kinds import BOOL, FLOAT, OBJECT, REAL, SCALAR_KINDS, Array
 from interp.values.limits import reserve
 from interp.values.model import (
     Collection,
@@ -23,10 +28,10 @@ from interp.values.model import (
     object_array,
 )
 from interp.values.packed import Ragged, are_alike, as_packed
-from interp.values.references import ALONE
+from interp.values.references import ALONE, address_of
 
-_LEAST_ROOM = 8  # rows
-_HOLDS = {bool: (BOOL, INT, FLOAT), int: (INT, FLOAT), float: (FLOAT,)}
+_LEAST_ROOM = 16  # rows
+_HOLDERS = (Collection, tuple)
 
 
 def owns(holder: object, field: str) -> bool:
@@ -43,15 +48,8 @@ def owns_item(items: Array | tuple[Value, ...], at: int) -> bool:
 
 def is_private(value: object) -> bool:
     """Whether the items of a value can be seen only through it."""
-    if type(value) is np.ndarray:
-        if value.base is None:
-            return value.flags.writeable
-        return (
-            is_pooled(value.base) + ALONE == getrefcount(value.base)
-            and type(value.base) is np.ndarray
-            and value.base.flags.owndata
-            and value.flags.writeable
-        )
+    if type(value) is ndarray:
+        return value.flags.writeable and (value.base is None or _is_only_view(value))
     if type(value) is List:
         return owns(value, "items")
     if type(value) is Packed:
@@ -60,16 +58,28 @@ def is_private(value: object) -> bool:
             and owns(value, "data")
             and (value.offsets is None or owns(value, "offsets"))
         )
-    return isinstance(value, tuple | Collection)
+    return isinstance(value, _HOLDERS)
+
+
+def _is_only_view(array: Array) -> bool:
+    others = getrefcount(array.base) - ALONE
+    return (
+        (not others or (others == 1 and is_pooled(array.base)))
+        and type(array.base) is ndarray
+        and array.base.flags.owndata
+    )
 
 
 def holds(array: Array, item: Value) -> bool:
     """Whether a scalar can be put in a simple array, whose kind then stays as it is."""
-    if type(item) is int and abs(item) >= gaps.LONG:
-        return array.dtype == INT
-    if (kinds := _HOLDS.get(type(item))) is not None:
-        return array.dtype in kinds
-    return isinstance(item, np.generic | complex) and np.asarray(item).dtype == array.dtype
+    kind, given = array.dtype, SCALAR_KINDS.get(type(item))
+    if given is None:
+        return isinstance(item, (np.generic, complex)) and np.asarray(item).dtype == kind
+    if given is kind or given == kind:
+        return True
+    if type(item) is int:
+        return abs(item) < gaps.LONG and kind == FLOAT
+    return given is BOOL and kind in REAL
 
 
 def with_item(value: List, at: int, item: Value, *, owned: bool) -> List:
@@ -88,31 +98,66 @@ def with_item(value: List, at: int, item: Value, *, owned: bool) -> List:
     return value
 
 
-def grown(array: Array, tail: Array, *, owned: bool) -> Array:
-    """The rows of both, with room left for more. `array` stays as it is, but may share memory."""
-    length, total = len(array), len(array) + len(tail)
-    buffer = _with_its_room(array) if owned else None
-    if buffer is None or len(buffer) < total:
-        shape = (total + max(length // 2, _LEAST_ROOM), *array.shape[1:])
+def stretched(array: Array, more: int, *, owned: bool = False, in_front: bool = False) -> Array:
+    """The rows of `array` and so many more, which are yet to be written, with room for others.
+
+    `array` stays as it is, but may share memory. One that is `owned` is sure to go, and gets more.
+    """
+    length = len(array)
+    total = length + more
+    if length and (owned or _is_only_view(array)) and (room := _room_of(array)):
+        rows, start = room
+        start -= more if in_front else 0
+        if start >= 0 and start + total <= len(rows):
+            return rows[start : start + total]
+    extra = (length // (2 if owned else 32) // _LEAST_ROOM + 1) * _LEAST_ROOM
+    start = extra if in_front else 0
+    shape = (start + total + extra, *array.shape[1:])
+    if owned or array.dtype.hasobject or array.size <= POLICY.large:
         reserve(shape, array.itemsize)
-        buffer = np.empty(shape, array.dtype)
-        buffer[:length] = array
-    buffer[length:total] = tail
-    return buffer[:total]
+        result = np.empty(shape, array.dtype)[start : start + total]
+    else:
+        result = fresh(shape, array.dtype)[start : start + total]
+    result[slice(more, None) if in_front else slice(length)] = array
+    return result
 
 
-def _with_its_room(array: Array) -> Array | None:
-    """The rows of the array that owns the memory, from this one's first, if it is a run of them."""
+def _room_of(array: Array) -> tuple[Array, int] | None:
+    """All the rows that its memory has room for, if it is a run of them, and where it starts."""
     base = array.base
-    if base is None or (base.dtype, base.strides, base.shape[1:]) != (
-        array.dtype,
-        array.strides,
-        array.shape[1:],
-    ):
+    if base is None or not array.size or not array.flags.writeable:
         return None
-    if np.may_share_memory(array, base[:1]):
-        return base
-    return base[(array.ctypes.data - base.ctypes.data) // base.strides[0] :] if array.size else None
+    offset = address_of(array) - address_of(base)
+    if base.dtype is array.dtype and base.strides == array.strides:
+        start, rest = divmod(offset, array.strides[0])
+        is_run = not rest and (array.ndim == 1 or base.shape[1:] == array.shape[1:])
+        return (base, start) if is_run else None
+    if not (is_pooled(base) and array.flags.c_contiguous):
+        return None
+    width = array.nbytes // len(array)
+    start, rest = divmod(offset, width)
+    shape = ((base.nbytes - rest) // width, *array.shape[1:])
+    return ndarray(shape, array.dtype, base, rest), start
+
+
+def grown(array: Array, tail: Array, *, owned: bool) -> Array:
+    """The rows of both, as `stretched` has them."""
+    result = stretched(array, len(tail), owned=owned)
+    result[len(array) :] = tail
+    return result
+
+
+def with_another(vector: Value, item: Value, *, owned: bool) -> Value | None:
+    """A vector or a list with one more item. None if it is packed, or its kind would change."""
+    if type(vector) is List:
+        array = vector.items
+    elif type(vector) is ndarray and vector.ndim == 1 and holds(vector, item):
+        array = vector
+    else:
+        return None
+    result = stretched(array, 1, owned=owned)
+    result[-1] = item
+    return result if array is vector else List(result)
 
 
 def appended(value: Value, extra: Value, *, owned: bool, rows: bool = False) -> Value | None:
@@ -120,7 +165,7 @@ def appended(value: Value, extra: Value, *, owned: bool, rows: bool = False) -> 
 
     With `rows` it is `value,.extra`, which adds rows to a matrix too.
     """
-    if not isinstance(value, np.ndarray | List) or isinstance(extra, Collection):
+    if not isinstance(value, (ndarray, List)) or isinstance(extra, Collection):
         return None
     if type(value) is Packed and (longer := _packed_appended(value, extra, owned=owned)):
         return longer
@@ -141,11 +186,16 @@ def _packed_appended(value: Packed, extra: Value, *, owned: bool) -> Packed | No
     tail = as_packed(extra)
     if tail is None or not are_alike(value, tail) or value.has_items:
         return None
-    if value.offsets is None:
-        return Packed(grown(value.data, tail.data, owned=owned))
+    data, offsets = value.data, value.offsets
+    if offsets is None:
+        return Packed(grown(data, tail.data, owned=owned))
     if value.has_long_items or tail.has_long_items:
         return None
+    first, last = offsets.item(0), offsets.item(-1)
+    if first > last - first + len(offsets):  # a queue would keep all that has left it
+        data, offsets = data[first:last], offsets - first
+    elif last < len(data):
+        data = data[:last]
     more, ends = Ragged.of(tail)
-    data = value.data if len(value.data) == value.offsets[-1] else value.data[: value.offsets[-1]]
-    offsets = grown(value.offsets, ends[1:] + len(data), owned=owned)
+    offsets = grown(offsets, ends[1:] + len(data), owned=owned)
     return Packed(grown(data, more, owned=owned), offsets)

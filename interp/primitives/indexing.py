@@ -9,7 +9,8 @@ from typing import TypeAlias
 import numpy as np
 
 from interp.errors import EliError
-from interp.primitives.in_place import appended, owns, owns_item
+from interp.primitives.in_place import owns, owns_item
+from interp.primitives.structural.joining import added_to
 from interp.primitives.structural.subscripts import Subscripts, amend_array, index_array
 from interp.primitives.table import Function
 from interp.primitives.tabular import cells, dictionaries, joins
@@ -22,7 +23,6 @@ from interp.values.kinds import TEMPORAL
 from interp.values.model import (
     Collection,
     List,
-    Packed,
     Value,
     as_array,
     from_array,
@@ -45,8 +45,6 @@ from interp.values.tables import (
 )
 
 Step: TypeAlias = str | Subscripts  # an attribute's name, or what is between brackets
-
-_WORTH_GROWING = 64  # items
 
 
 def index(env: Context, value: Value, subscripts: Subscripts) -> Value:
@@ -81,6 +79,8 @@ def amend(env: Context, value: Value, subscripts: Subscripts, new: Value, *, own
         if isinstance(new, Enumeration) and not isinstance(value, List):
             new = decoded(env, new)
         return amend_array(env, value, subscripts, new, owned=owned)
+    if type(value) is Dictionary and len(subscripts) == 1 and subscripts[0] is not None:
+        return dictionaries.upsert(env, value, subscripts[0], new, owned=owned)
     if isinstance(value, Tabular):
         return cells.amend_table(env, value, subscripts, new, owned=owned)
     if isinstance(value, Enumeration):
@@ -106,11 +106,11 @@ def amend_path(
     env: Context, value: Value, path: Sequence[Step], new: Value, *, owned: bool
 ) -> Value:
     """`path` leads from `value` in to the part that is assigned."""
-    step, *inner = path
-    if inner:
+    step = path[0]
+    if len(path) > 1:
         is_mine = owned and _owns_part(env, value, step)
         part = attribute(env, value, step) if isinstance(step, str) else index(env, value, step)
-        new = amend_path(env, part, inner, new, owned=is_mine)
+        new = amend_path(env, part, path[1:], new, owned=is_mine)
         if is_mine and new is part and (not isinstance(value, Tabular) or simplified(new) is new):
             return value
     if isinstance(step, str):
@@ -121,39 +121,35 @@ def amend_path(
 def _owns_part(env: Context, value: Value, step: Step) -> bool:
     """Whether a step into a value that is owned leads to a part that nothing else can see."""
     key = symbol(step) if isinstance(step, str) else step[0] if len(step) == 1 else None
+    if type(value) is List and isinstance(key, int):
+        at = key - env.io
+        return value.items.ndim == 1 and 0 <= at < len(value.items) and owns_item(value.items, at)
     if isinstance(value, Tabular):
         is_name = isinstance(step, str) or (isinstance(value, Table) and type(key) is np.int32)
         return is_name and key is not None and cells.owns_column(value, text(key, "a column"))
     if isinstance(value, Dictionary) and key is not None and not isinstance(key, Collection):
         if not dictionaries.is_one_key(value, key) or not owns(value, "values"):
             return False
-        at = dictionaries.offset(env, value, key)
-        value = value.values
-    elif isinstance(key, int):
-        at = key - env.io
-    else:
-        return False
-    is_item = type(value) is List and value.items.ndim == 1 and 0 <= at < value.items.size
-    return is_item and owns_item(as_array(value), at)
+        return _owns_part(env, value.values, [dictionaries.offset(env, value, key) + env.io])
+    return False
 
 
 def append(env: Context, value: Value, joiner: Function, tail: Value, *, owned: bool) -> Value:
     """`value,tail` or `value,.tail`, where it is likely that more will be added."""
-    if isinstance(value, Dictionary | Tabular):
+    if isinstance(value, Collection) and isinstance(value, Dictionary | Tabular):
         return joins.catenate(env, value, tail, owned=owned)
-    longer = None
-    if type(value) is Packed or (
-        type(value) in (np.ndarray, List) and as_array(value).size >= _WORTH_GROWING
-    ):
-        longer = appended(value, tail, owned=owned, rows=joiner.spelling == ",.")
-    return joiner.dyadic(env, value, tail) if longer is None else longer
+    if isinstance(tail, Collection) or isinstance(value, Collection):
+        return joiner.dyadic(env, value, tail)
+    return added_to(env, value, tail, joiner.spelling == ",.", owned)
 
 
 def attribute(env: Context, value: Value, name: str) -> Value:
+    if type(value) is Dictionary:
+        return dictionaries.required(env, value, symbol(name))
+    if type(value) is np.datetime64 and (part := temporal.calendar_field(value, name)):
+        return part
     if isinstance(value, Tabular):
         return column_named(unkeyed(value), name)
-    if isinstance(value, Dictionary):
-        return dictionaries.required(env, value, symbol(name))
     if isinstance(value, Enumeration):
         return _virtual_column(env, value, name)
     if isinstance(value, List):
@@ -176,8 +172,8 @@ def _virtual_column(env: Context, foreign_key: Enumeration, name: str) -> Value:
 def amend_attribute(
     env: Context, value: Value, name: str, new: Value, *, owned: bool = False
 ) -> Value:
+    if type(value) is Dictionary:
+        return dictionaries.upsert(env, value, symbol(name), new, owned=owned)
     if isinstance(value, Tabular):
         return cells.amend_table(env, value, [None, symbol(name)], new, owned=False)
-    if isinstance(value, Dictionary):
-        return dictionaries.upsert(env, value, symbol(name), new, owned=owned)
     raise EliError("domain error", f"the {name} of {type_name(value)} values cannot be assigned")

@@ -101,13 +101,13 @@ class Primitive(Function):
         return 2 in self.forms and self.forms[2].kernel is not None
 
     def monadic(self, env: Context, right: Value) -> Value:
-        form = self.form(1)
+        form = self.forms.get(1) or self.form(1)
         if isinstance(right, Collection):
             return self._with_collections(env, form, right)
         return form.body(env, right)
 
     def dyadic(self, env: Context, left: Value, right: Value) -> Value:
-        form = self.form(2)
+        form = self.forms.get(2) or self.form(2)
         if isinstance(right, Collection) or isinstance(left, Collection):
             return self._with_collections(env, form, left, right)
         return form.body(env, left, right)

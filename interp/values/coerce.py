@@ -4,6 +4,7 @@ import math
 from itertools import pairwise
 
 import numpy as np
+from numpy import ndarray
 
 from interp.errors import EliError, plural
 from interp.values import gaps
@@ -31,7 +32,7 @@ _MANY_TEXTS = 200
 
 def simple(value: Value, what: str) -> Array:
     """A simple array. A list of scalars of one kind will do."""
-    if type(value) is np.ndarray and not value.dtype.hasobject:
+    if type(value) is ndarray and not value.dtype.hasobject:
         return value
     array = as_array(simplified(value) if isinstance(value, List) else value)
     if array.dtype != OBJECT:
@@ -81,7 +82,7 @@ def integers(env: Context, value: Value, what: str) -> Array:
 
 
 def booleans(env: Context, value: Value, what: str) -> Array:
-    if type(value) is np.ndarray and value.dtype is BOOL:
+    if type(value) is ndarray and value.dtype is BOOL:
         return value
     array = reals(env, value, what)
     if array.dtype == BOOL:
@@ -120,12 +121,20 @@ def integer(env: Context, value: Value, what: str) -> int:
 def integer_list(env: Context, value: Value, what: str) -> list[int]:
     if isinstance(value, int):
         return [int(value)]
-    result: list[int] = vector(integers(env, value, what), what).tolist()
+    if not (type(value) is ndarray and value.dtype is INT and value.ndim == 1):
+        value = vector(integers(env, value, what), what)
+    result: list[int] = value.tolist()
     return result
 
 
 def text(value: Value, what: str) -> str:
     """The text of a character vector or of one symbol."""
+    if type(value) is ndarray and value.dtype is CHAR and value.ndim == 1:
+        return text_of(value)
+    if type(value) is np.uint32:
+        return chr(value)
+    if type(value) is np.int32:
+        return spelling_of(value)
     array = simple(value, what)
     if array.dtype == SYMBOL and array.size == 1:
         return spelling_of(array.item())
@@ -137,11 +146,13 @@ def text(value: Value, what: str) -> str:
 def texts(value: Value, what: str) -> list[str]:
     """Several texts: symbols, a list of strings, or the rows of a matrix less their padding."""
     if type(value) is Packed and value.offsets is not None and value.data.dtype == CHAR:
-        data, offsets = Ragged.of(value)
-        if value.count > _MANY_TEXTS and data.all():  # splitting takes half the time of slicing
-            return text_of(np.insert(data, offsets[1:-1], 0)).split("\0")
-        whole = text_of(data)
-        return [whole[start:stop] for start, stop in pairwise(offsets.tolist())]
+        if value.count > _MANY_TEXTS and (ragged := Ragged.of(value)).data.all():
+            # Splitting takes half the time of slicing.
+            return text_of(np.insert(ragged.data, ragged.offsets[1:-1], 0)).split("\0")
+        bounds = value.offsets.tolist()
+        first = bounds[0]
+        whole = text_of(value.data[first : bounds[-1]])
+        return [whole[start - first : stop - first] for start, stop in pairwise(bounds)]
     array = as_array(value)
     if array.dtype == OBJECT:
         return [text(item, what) for item in array.flat]

@@ -5,12 +5,15 @@ asked. Values that share an index share their keys.
 """
 
 from collections.abc import Hashable, Iterable, Sequence
-from itertools import count, pairwise
+from itertools import chain, count, pairwise
+from operator import indexOf
 
 import numpy as np
+from numpy import ndarray
 
 from interp.values.kinds import BOOL, CHAR, FLOAT, INT, SYMBOL, TEMPORAL, WHOLE, Array
 from interp.values.model import List, Packed, Value, items_of, shape_of, simplified
+from interp.values.temporal import ticks_of
 
 _EXACT = frozenset({BOOL, INT, CHAR, SYMBOL, *TEMPORAL})
 _SCANS = 4  # look-ups among many keys that go by a scan, before an index is likely to pay
@@ -27,19 +30,22 @@ class _Unhashable(Exception):
 
 def _hashable(value: Value) -> Hashable:
     """Something that is equal for two keys just if they match."""
-    if type(value) is np.ndarray and value.dtype == CHAR and value.ndim == 1 and value.size:
-        return value.tobytes()
+    if type(value) is ndarray and value.ndim == 1 and len(value):
+        if value.dtype is INT:
+            return value.shape, INT, value.tobytes()
+        if value.dtype == CHAR:
+            return value.tobytes()
     if isinstance(value, int):
         return value
     if isinstance(value, float) and value.is_integer() and abs(value) < WHOLE_FLOATS:
         return int(value)
     if isinstance(value, np.generic) and value.dtype in _EXACT:
-        return value.dtype, value.tobytes()
+        return value.dtype, ticks_of(value) if value.dtype in TEMPORAL else int(value)
     if isinstance(value, List) and 0 not in shape_of(value):
         if isinstance(simple := simplified(value), List):
             return shape_of(value), *map(_hashable, items_of(value))
         return _hashable(simple)
-    if isinstance(value, np.ndarray):
+    if isinstance(value, ndarray):
         if not value.size:
             return value.shape
         if value.dtype == FLOAT and (np.abs(value) < WHOLE_FLOATS).all():
@@ -52,8 +58,9 @@ def _hashable(value: Value) -> Hashable:
 
 def _hashables(column: Value, start: int) -> Iterable[Hashable]:
     """Those of a column's keys from an offset on. A simple column's go by their bits alone."""
-    if type(column) is np.ndarray and column.ndim == 1 and column.dtype in _EXACT:
-        keys: list[int] = column[start:].astype(INT).tolist()
+    if type(column) is ndarray and column.ndim == 1 and column.dtype in _EXACT:
+        fresh = column[start:]
+        keys: list[int] = (fresh.astype(INT) if fresh.dtype in TEMPORAL else fresh).tolist()
         return keys
     if type(column) is Packed:
         if column.offsets is not None and column.data.dtype == CHAR:
@@ -68,12 +75,12 @@ def _hashables(column: Value, start: int) -> Iterable[Hashable]:
 
 
 def _sought(column: Value, key: Value) -> Hashable:
-    if type(column) is not np.ndarray:
+    if type(column) is not ndarray:
         return _hashable(key)
     if column.dtype in WHOLE and isinstance(key, int | float):
         return _hashable(key)
     if isinstance(key, np.generic) and key.dtype == column.dtype:
-        return int(key if type(key) is np.int32 else key.astype(INT))
+        return ticks_of(key) if key.dtype in TEMPORAL else int(key)
     raise _Unhashable
 
 
@@ -90,6 +97,18 @@ def numbered(items: Iterable[Value], tolerance: float) -> list[int] | None:
         return None
 
 
+def offset_in_list(items: List, sought: Value, tolerance: float) -> int | None:
+    """Of the first item of a short list that matches, or its length; None if that is not plain."""
+    shape = shape_of(items)
+    if len(shape) != 1 or shape[0] > _FEW or tolerance > MOST_TOLERANCE:
+        return None
+    try:
+        key = _hashable(sought)  # by way of its hash, since a dtype equals many things
+        return indexOf(map({key}.__contains__, chain(_hashables(items, 0), (key,))), True)
+    except _Unhashable:
+        return None
+
+
 class KeyIndex:
     __slots__ = ("_asked", "_buckets", "_filed", "_places", "slots")
 
@@ -100,16 +119,20 @@ class KeyIndex:
         self._buckets: dict[int, list[int]] = {}  # of keys that are floats, by their leading bits
         self.slots: Array | None = None  # native code's own table, which it keeps likewise
 
+    def known(self, key: Hashable, size: int) -> int | None:
+        """The same as `find` for a key as it is filed, if all so many keys are."""
+        return self._places.get(key, size) if self._filed == size else None
+
     def find(self, columns: Sequence[Value], key: Sequence[Value], tolerance: float) -> int | None:
         """The offset of a key, or the number of keys if it is absent; None if a scan must tell."""
         first = columns[0]
-        size = len(first) if type(first) is np.ndarray else shape_of(first)[0]
+        size = len(first) if type(first) is ndarray else shape_of(first)[0]
         if self._filed < 0 or tolerance > MOST_TOLERANCE:
             return None
         if not self._filed and size > _FEW and self._asked < _SCANS:
             self._asked += 1
             return None
-        if type(first) is np.ndarray and first.dtype == FLOAT and len(columns) == 1:
+        if type(first) is ndarray and first.dtype == FLOAT and len(columns) == 1:
             return self._find_float(first, key[0], tolerance)
         try:
             if self._filed < size:

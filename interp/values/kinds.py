@@ -59,6 +59,16 @@ REAL = WHOLE | {FLOAT}
 NUMERIC = REAL | {COMPLEX}  # what NumPy can compute with as it stands
 NUMBERS = NUMERIC | {GAPPED}  # what a user calls numbers
 TEMPORAL = frozenset({MONTH, DATE, DATETIME, MINUTE, SECOND, TIME})
+EXACT = WHOLE | {CHAR, SYMBOL}  # the kinds whose items are equal only if they are the same
+
+# By the type of a scalar. Those that are left out are rare, or serve several kinds.
+SCALAR_KINDS: dict[type, DType] = {
+    bool: BOOL,
+    int: INT,
+    float: FLOAT,
+    np.uint32: CHAR,
+    np.int32: SYMBOL,
+}
 
 
 def common_kind(a: DType, b: DType) -> DType | None:

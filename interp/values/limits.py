@@ -16,6 +16,8 @@ _SHARE_OF_FREE_MEMORY = 0.5
 
 def reserve(shape: Sequence[int], itemsize: int = 8) -> None:
     """Refuse an array of this shape unless it fits."""
+    if len(shape) == 1 and shape[0] * itemsize <= LARGE:
+        return
     if len(shape) > MAX_RANK:
         raise EliError("limit error", f"an array has at most {MAX_RANK} axes, not {len(shape)}")
     count = math.prod(shape)

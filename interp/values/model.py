@@ -4,12 +4,14 @@ A numeric scalar is a Python number and any other scalar a NumPy scalar. A simpl
 array of rank 1 or more. Values are never changed while anything else can see them.
 """
 
+from codecs import utf_32_le_decode, utf_32_le_encode
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from operator import attrgetter
 from typing import ClassVar, TypeAlias
 
 import numpy as np
+from numpy import empty, ndarray
 
 from interp.errors import EliError
 from interp.values import freeing, gaps
@@ -21,6 +23,7 @@ from interp.values.kinds import (
     NUMBERS,
     NUMERIC,
     OBJECT,
+    SCALAR_KINDS,
     Array,
     DType,
     Shape,
@@ -106,8 +109,11 @@ class Collection:
 Number: TypeAlias = bool | int | float | complex
 Value: TypeAlias = Number | np.generic | Array | List | Collection
 
-_WITH_SHAPE = (np.ndarray, Collection)
-_NOT_SCALAR = (np.ndarray, List, Collection)
+_WITH_SHAPE = (ndarray, Collection)
+_NOT_SCALAR = (ndarray, List, Collection)
+_AS_LISTED = NUMERIC | {OBJECT}  # `tolist` gives their items as values
+_UTF_32 = CHAR if np.little_endian else CHAR.newbyteorder()
+_FEW = 4  # items, which are sooner stored one by one
 LONG_ITEMS = 128  # scalars in an item on average, beyond which sharing items beats copying them
 
 EMPTY: Array = np.zeros(0, INT)
@@ -115,15 +121,17 @@ EMPTY.flags.writeable = False
 
 
 def is_scalar(value: Value) -> bool:
-    return not isinstance(value, _NOT_SCALAR)
+    return type(value) in SCALAR_KINDS or not isinstance(value, _NOT_SCALAR)
 
 
 def shape_of(value: Value) -> Shape:
-    if isinstance(value, _WITH_SHAPE):
+    if type(value) is ndarray:
         return value.shape
-    if type(value) is Packed:
-        return (value.count,)
-    return value.items.shape if isinstance(value, List) else ()
+    if type(value) in SCALAR_KINDS:
+        return ()
+    if isinstance(value, List):
+        return (value.count,) if type(value) is Packed else value.items.shape
+    return value.shape if isinstance(value, _WITH_SHAPE) else ()
 
 
 def kind_of(value: Value) -> DType:
@@ -137,7 +145,7 @@ def type_name(value: Value) -> str:
 
 def as_array(value: Value) -> Array:
     """The items as a NumPy array: of rank 0 for a scalar, of objects for a list."""
-    if type(value) is np.ndarray:
+    if type(value) is ndarray:
         return value
     if isinstance(value, List):
         return value.items
@@ -166,6 +174,9 @@ def item_at(array: Array, index: int | Shape) -> Value:
 
 def item_of(value: Value, at: int) -> Value:
     """The item of a vector, simple or not, at an offset from 0."""
+    if type(value) is List:
+        item: Value = value.items[at]
+        return item
     return value.item(at) if type(value) is Packed else item_at(as_array(value), at)
 
 
@@ -176,11 +187,12 @@ def items_of(value: Value) -> list[Value]:
             return items_of(value.data)
         data = value.data
         return [data[start:stop] for start, stop in pairwise(value.offsets.tolist())]
-    flat = as_array(value).ravel()
-    if flat.dtype not in NUMBERS:
-        return list(flat)
-    items: list[Value] = flat.tolist() if flat.dtype in NUMERIC else gaps.items(flat)
-    return items
+    array = value if type(value) is ndarray else as_array(value)
+    flat = array if array.ndim == 1 else array.ravel()
+    if flat.dtype in _AS_LISTED:
+        items: list[Value] = flat.tolist()
+        return items
+    return gaps.items(flat) if flat.dtype in NUMBERS else list(flat)
 
 
 def object_array(items: Sequence[Value], shape: Shape | None = None) -> Array:
@@ -205,9 +217,18 @@ def single_of(value: Value) -> Value:
 
 def make_list(items: Sequence[Value], shape: Shape | None = None, filler: Value = 0) -> Value:
     """The list with these items; a vector unless `shape` says otherwise."""
-    if not len(items):
+    count = len(items)
+    if not count:
         return _empty_list(shape, filler)
-    return List(object_array(items)) if shape is None else from_array(object_array(items, shape))
+    if shape is not None:
+        return from_array(object_array(items, shape))
+    if count > _FEW:
+        return List(np.fromiter(items, OBJECT, count))
+    array = empty(count, OBJECT)
+    while count:
+        count -= 1
+        array[count] = items[count]
+    return List(array)
 
 
 def _empty_list(shape: Shape | None, filler: Value) -> List:
@@ -218,6 +239,9 @@ def simple_array(items: Sequence[Value]) -> Array | None:
     """The simple vector of these items, if all are scalars of one kind."""
     if len(items) and not is_scalar(items[0]):
         return None
+    types = set(map(type, items))
+    if len(types) == 1 and (only := SCALAR_KINDS.get(types.pop())) is not None:
+        return np.array(items, only)
     samples = list(dict(zip(map(type, items), items, strict=True)).values())
     if len(samples) == 1 and isinstance(samples[0], np.datetime64 | np.timedelta64):
         # One type serves several temporal kinds.
@@ -311,12 +335,13 @@ def padding(value: Value) -> Array:
 
 def chars(text: str) -> Array:
     """A character vector."""
-    return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<u4").astype(CHAR)
+    return np.frombuffer(utf_32_le_encode(text, "surrogatepass")[0], _UTF_32).astype(CHAR)
 
 
 def text_of(array: Array) -> str:
     """The characters of a character array in row-major order."""
-    return array.astype("<u4", copy=False).tobytes().decode("utf-32-le", "surrogatepass")
+    points = array if array.dtype is _UTF_32 else array.astype(_UTF_32, copy=False)
+    return utf_32_le_decode(points.tobytes(), "surrogatepass", True)[0]
 
 
 def char_matrix(lines: Sequence[str]) -> Array:

@@ -5,6 +5,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
+from numpy import ndarray
 
 from interp.values.kinds import CIPHER, GAPPED, INT, KINDS, OBJECT, WHOLE, Array, DType
 from interp.values.limits import reserve
@@ -18,7 +19,6 @@ from interp.values.model import (
     chars,
     from_array,
     make_list,
-    object_array,
 )
 
 PACKABLE = frozenset(KINDS.keys() - {OBJECT, GAPPED, CIPHER})
@@ -146,7 +146,7 @@ def packed_items(items: Sequence[Value], *, loosely: bool = False) -> Packed | N
     if isinstance(items[0], List):
         return None
     types = set(map(type, items))
-    if types == {np.ndarray}:
+    if types == {ndarray}:
         return _packed_vectors(items, loosely)  # type: ignore[arg-type]
     if loosely and types == {bool, int}:
         return Packed(np.array(items, INT))
@@ -206,12 +206,13 @@ def taken(value: Packed, rows: Array | slice) -> Value:
         return part_of(value, 0, 0)
     if value.offsets is None:
         return Packed(value.data.take(rows))
-    starts = value.offsets.take(rows)
-    lengths = value.offsets[1:].take(rows) - starts
-    if rows.size >= Packing.least and lengths.sum() <= LONG_ITEMS * rows.size:
-        return gathered_runs(value.data, starts, lengths)
-    reserve(rows.shape, 128)
-    return List(object_array([value.item(row) for row in rows.tolist()]))
+    if rows.size >= Packing.least:
+        starts = value.offsets.take(rows)
+        lengths = value.offsets[1:].take(rows) - starts
+        if lengths.sum() <= LONG_ITEMS * rows.size:
+            return gathered_runs(value.data, starts, lengths)
+        reserve(rows.shape, 128)
+    return make_list(list(map(value.item, rows.tolist())))
 
 
 def are_alike(one: Packed, other: Packed) -> bool:
@@ -239,9 +240,13 @@ def as_packed(value: Value, *, loosely: bool = False) -> Packed | None:
     if type(value) is Packed:
         return value
     if isinstance(value, List):
+        if value.items.shape == (1,) and type(only := value.items[0]) is ndarray:
+            if only.ndim == 1 and only.dtype in PACKABLE and len(only) <= LONG_ITEMS:
+                return Packed(only.copy(), np.array((0, len(only)), INT))
+            return None
         fits = value.items.ndim < 2 and value.items.size
         return packed_items(value.items.ravel().tolist(), loosely=loosely) if fits else None
-    if not isinstance(value, np.ndarray | np.generic | int | float | complex):
+    if not isinstance(value, ndarray | np.generic | int | float | complex):
         return None
     array = np.asarray(value)
     fits = array.ndim < 2 and array.size and array.dtype in PACKABLE

@@ -1,9 +1,12 @@
-"""How Python counts the references to a value that has one holder. It is found by trial."""
+"""How Python counts the references to a value, and where an array's items are. Both by trial."""
 
+from ctypes import c_size_t
 from sys import getrefcount
 from types import SimpleNamespace
 
 import numpy as np
+
+from interp.values.kinds import Array
 
 
 def _count_when_alone() -> int:
@@ -24,3 +27,18 @@ def _count_when_alone() -> int:
 
 
 ALONE = _count_when_alone()
+
+_HEAD = object.__basicsize__
+_word_at = c_size_t.from_address
+
+
+def _as_stored(array: Array) -> int:
+    return _word_at(id(array) + _HEAD).value
+
+
+def _as_told(array: Array) -> int:
+    return array.ctypes.data
+
+
+# That of an array's first item. NumPy takes longer to tell it than to copy a thousand.
+address_of = _as_stored if _as_stored(_tried := np.zeros(2)[1:]) == _as_told(_tried) else _as_told

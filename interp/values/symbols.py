@@ -1,7 +1,8 @@
 """Symbols are interned: an array holds codes, and this module holds each spelling once."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import lru_cache
 from itertools import count, filterfalse, islice
 from typing import TYPE_CHECKING, cast
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from interp.values.texts import Texts
 
 _BATCH = 1 << 14
+_FEW = 64
 _MANY = 1 << 12  # symbols at once; with fewer, Python is quicker than the index
 
 
@@ -80,14 +82,19 @@ class _Symbols:
 # Shared by every session of the process, so that values can pass between them. Code 0 is the empty
 # symbol. Codes are never written to a file.
 _all = _Symbols()
+_as_scalar: Callable[[int], np.int32] = lru_cache(1 << 10)(np.int32)  # NumPy is slow to make one
 
 
 def symbol(spelling: str) -> np.int32:
     code = _all.codes.get(spelling)
-    return np.int32(_all.intern([spelling])[0] if code is None else code)
+    return _as_scalar(_all.intern([spelling]).item() if code is None else code)
 
 
 def symbols(spellings: Iterable[str]) -> Array:
+    if isinstance(spellings, (list, tuple)) and len(spellings) <= _FEW:
+        known = list(map(_all.codes.get, spellings))
+        if None not in known:
+            return np.array(known, SYMBOL)
     remaining, parts = iter(spellings), [np.zeros(0, SYMBOL)]
     while batch := list(islice(remaining, _BATCH)):
         parts.append(_all.intern(batch))

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
+from numpy import ndarray
 
 from interp.errors import EliError
 from interp.values.attached import Attached
 from interp.values.context import Context
 from interp.values.key_index import KeyIndex
-from interp.values.kinds import CHAR, INT, SYMBOL, WHOLE, Array, Shape
+from interp.values.kinds import CHAR, EXACT, INT, SCALAR_KINDS, SYMBOL, WHOLE, Array, Shape
 from interp.values.model import (
     Collection,
     List,
@@ -24,6 +25,9 @@ from interp.values.model import (
 )
 from interp.values.packed import taken
 from interp.values.symbols import spelling_of, symbol, symbols
+
+_EXACT_KEYS = {scalar: kind for scalar, kind in SCALAR_KINDS.items() if kind in EXACT}
+_FEW_KEYS = 12
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -62,8 +66,16 @@ class Dictionary(Collection):
 
     def find(self, key: Value, tolerance: float) -> int | None:
         """The offset of one key, or the number of keys; None where the index cannot tell."""
-        index = self.index = self.index or KeyIndex()
-        return index.find((self.keys,), (key,), tolerance)
+        keys, index = self.keys, self.index
+        if type(keys) is ndarray and keys.dtype is _EXACT_KEYS.get(type(key)):
+            size, code = len(keys), int(key)  # type: ignore[arg-type]
+            if size <= _FEW_KEYS:  # a record needs no index
+                codes: list[int] = keys.tolist()
+                return codes.index(code) if code in codes else size
+            if index and (at := index.known(code, size)) is not None:
+                return at
+        index = self.index = index or KeyIndex()
+        return index.find((keys,), (key,), tolerance)
 
 
 @dataclass(slots=True, eq=False, weakref_slot=True)
@@ -189,6 +201,8 @@ def followed(enumeration: Enumeration, column: Value) -> Value:
 
 def decoded(env: Context, value: Value) -> Value:
     """The items that an enumeration stands for; any other value as it is."""
+    if type(value) is not Enumeration:
+        return value
     seen = set()
     while isinstance(value, Enumeration):  # the key of a table may be a foreign key itself
         if value.domain in seen:
@@ -202,17 +216,17 @@ def from_parts(code: int, parts: Sequence[Value]) -> Collection:
     """The inverse of `parts`, for what a file holds. Raises ValueError if they do not fit."""
     shapes = [shape_of(part) for part in parts]
     match code, parts:
-        case Enumeration.code, [np.integer() as domain, int() | np.ndarray() as places]:
+        case Enumeration.code, [np.integer() as domain, int() | ndarray() as places]:
             positions = np.asarray(places)
             if domain.dtype == SYMBOL and positions.dtype in WHOLE and not (positions < 0).any():
                 return Enumeration(spelling_of(domain), positions.astype(INT, copy=False))
-        case Dictionary.code, [np.ndarray() | List() as keys, values]:
+        case Dictionary.code, [ndarray() | List() as keys, values]:
             if len(shapes[0]) == 1 and shapes[0] == shapes[1][:1]:
                 return Dictionary(keys, values)
         case KeyedTable.code, [Table() as key_table, Table() as value_table]:
             if shapes[0] == shapes[1]:
                 return KeyedTable(key_table, value_table)
-        case Table.code, [np.ndarray() as names, *columns]:
+        case Table.code, [ndarray() as names, *columns]:
             even = all(shapes[1:]) and len({shape[0] for shape in shapes[1:]}) <= 1
             if (
                 even
@@ -221,9 +235,9 @@ def from_parts(code: int, parts: Sequence[Value]) -> Collection:
             ):
                 return Table(tuple(map(spelling_of, names)), tuple(columns))
         case Attached.code, [
-            np.ndarray() as at,
-            np.ndarray() as name,
-            np.ndarray() as names,
+            ndarray() as at,
+            ndarray() as name,
+            ndarray() as names,
             int(n),
         ]:
             if (at.dtype, name.dtype, names.dtype, names.ndim) == (

@@ -1,6 +1,8 @@
 """The six temporal kinds: their spelling, their range and their fields."""
 
 import functools
+from datetime import date
+from struct import Struct
 
 import numpy as np
 
@@ -30,6 +32,7 @@ PER_DAY: dict[DType, int] = {MINUTE: 1440, SECOND: 86_400, TIME: 86_400_000}
 
 _FIRST = np.datetime64("0000-01-01T00:00:00.000")
 _LAST = np.datetime64("9999-12-31T23:59:59.999")
+_unpack_word = Struct("q").unpack
 _MIDNIGHT = "1970-01-01T"
 CLOCK_FIELDS = {
     "hour": (3_600_000, 24),
@@ -43,6 +46,12 @@ FIELDS: dict[DType, tuple[str, ...]] = {
     DATETIME: ("year", "month", "day", "weekday", "date", "time", *CLOCK_FIELDS),
     **dict.fromkeys(PER_DAY, ("time", *CLOCK_FIELDS)),
 }
+
+
+def ticks_of(value: np.generic) -> int:
+    """How many of its units one value is. A missing one is the least integer."""
+    ticks: int = _unpack_word(value)[0]  # type: ignore[arg-type]
+    return ticks
 
 
 def from_ticks(ticks: Array, dtype: DType, missing: Array) -> Array:
@@ -89,6 +98,16 @@ def spell(array: Array) -> Array:
         if array.dtype == MONTH:
             text = np.strings.add(text, "m")
     return np.where(np.isnat(array), MISSING[array.dtype], text)
+
+
+def calendar_field(value: np.datetime64, name: str) -> int | None:
+    """The same as `field` for one value, where Python's own calendar has it."""
+    if name not in ("year", "month", "day", "weekday") or name not in FIELDS[value.dtype]:
+        return None
+    day = value.item()
+    if not isinstance(day, date):
+        return None
+    return day.isoweekday() if name == "weekday" else int(getattr(day, name))
 
 
 def field(array: Array, name: str) -> Array:

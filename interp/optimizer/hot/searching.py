@@ -8,8 +8,7 @@ from interp.optimizer.hot.objects import vectors
 from interp.optimizer.hot.structural import as_vector, compress, ravel
 from interp.optimizer.hot.values import Held, Item, Items, Place, item
 from interp.optimizer.hot.writer import MOST, MOST_PAIRS, Writer
-from interp.primitives.scalar.comparison import EXACT
-from interp.values.kinds import BOOL, CHAR, INT, MAX_INT, MIN_INT, REAL, WHOLE
+from interp.values.kinds import BOOL, CHAR, EXACT, INT, MAX_INT, MIN_INT, REAL, WHOLE
 
 _MOST_UNROLLED = 12
 _MOST_COMPARED = 64  # items of a vector that is searched one by one for many others

@@ -3,7 +3,7 @@
 import numpy as np
 
 from interp.primitives.scalar.comparison import close
-from interp.primitives.structural.searching import cut, index_of, locate
+from interp.primitives.structural.searching import cut, in_short_vector, index_of, locate
 from interp.primitives.table import dyadic
 from interp.values import gaps
 from interp.values.context import Context
@@ -81,6 +81,10 @@ def itemof(env: Context, left: Value, right: Value) -> Value:
 
 @dyadic("less", "less", "~", "The items on the left that are not on the right.", "1 2 1 3 less 2")
 def less(env: Context, left: Value, right: Value) -> Value:
+    others = np.array([right]) if is_scalar(right) else right
+    if (places := in_short_vector(others, left)) is not None:
+        size = as_array(others).size
+        return as_array(left).take([at for at, place in enumerate(places) if place == size])
     items = _items(left)
     return compact(items[~_occurs(env, items, _items(right))], left)
 

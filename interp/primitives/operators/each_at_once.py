@@ -13,7 +13,7 @@ import numpy as np
 from interp.errors import EliError
 from interp.primitives.operators.by_rows import by_length, first_equals, grades_of, row_by_row
 from interp.primitives.operators.reduction import Reduce, Scan
-from interp.primitives.scalar.comparison import EXACT, same
+from interp.primitives.scalar.comparison import same
 from interp.primitives.scalar.dispatch import magnitude
 from interp.primitives.scalar.folds import reduce_simple, scan_simple
 from interp.primitives.scalar.windows import reduce_windows
@@ -27,6 +27,7 @@ from interp.values.gaps import is_long
 from interp.values.kinds import (
     BOOL,
     COMPLEX,
+    EXACT,
     INT,
     KINDS,
     MAX_INT,

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
+from numpy import ndarray
 
 from interp.errors import EliError
 from interp.primitives.operators.derived import Derived, Steps, as_scalar_function, result_of
@@ -100,11 +101,14 @@ class _Along(Derived):
 
 class Reduce(_Along):
     def monadic(self, env: Context, right: Value) -> Value:
-        is_vector = type(right) is np.ndarray and right.ndim == 1 and right.size > 1
+        is_vector = type(right) is ndarray and right.ndim == 1
         if is_vector and self.axis is None and type(self.operand) is Primitive:
-            quick = reduce_vector(self.operand.spelling, as_array(right))
-            if quick is not None:
-                return quick
+            vector: Array = right  # type: ignore[assignment]
+            if len(vector) > 1:
+                if (quick := reduce_vector(self.operand.spelling, vector)) is not None:
+                    return quick
+            elif vector.dtype in REAL and self.operand.is_scalar:
+                return vector.item() if len(vector) else _identity(self.operand, right)
         return super().monadic(env, right)
 
     def on_arrays(self, env: Context, left: Value | None, right: Value) -> Task:

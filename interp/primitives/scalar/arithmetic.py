@@ -46,9 +46,9 @@ _ONE = np.array(1, INT)
 
 def numeric(array: Array) -> Array:
     """An argument of arithmetic: booleans become integers."""
-    if array.dtype not in NUMERIC:
-        return numbers(array, ARGUMENTS)
-    return array.astype(INT) if array.dtype == BOOL else array
+    if array.dtype is INT or array.dtype is FLOAT:
+        return array
+    return array.astype(INT) if array.dtype == BOOL else numbers(array, ARGUMENTS)
 
 
 def whole_if_possible(floats: Array) -> Array:
@@ -88,17 +88,6 @@ def _checked(s: Scalars, name: str, a: Term, b: Term) -> Term:
 
 def _shift(env: Context, times: Array, steps: Array, sign: int) -> Array:
     """Move temporal values by whole steps of their own unit."""
-    if (
-        times.size == steps.size == 1
-        and steps.dtype in WHOLE
-        and times.dtype not in temporal.PER_DAY
-    ):
-        first, last = temporal.ends_of(times.dtype).view(INT).tolist()
-        if (
-            first <= (old := times.view(INT).item())
-            and first <= (new := old + sign * steps.item()) <= last
-        ):
-            return np.array(new, ndmin=max(times.ndim, steps.ndim)).view(times.dtype)
     if steps.dtype in TEMPORAL:
         timed = times.dtype == DATETIME or (times.dtype == DATE and sign > 0)
         if steps.dtype in temporal.PER_DAY and timed:
@@ -285,8 +274,8 @@ def _divide_code(s: Scalars, a: Term, b: Term) -> Term:
 )
 def absolute(env: Context, b: Array) -> Array:
     b = numeric(b)
-    if b.dtype == INT:
-        return exact_or_float(magnitude(b), np.abs(b), lambda: np.abs(b.astype(FLOAT)))
+    if b.dtype == INT and (bound := magnitude(b)) > MAX_INT:
+        return exact_or_float(bound, np.abs(b), lambda: np.abs(b.astype(FLOAT)))
     return np.asarray(np.abs(b))
 
 

@@ -17,6 +17,7 @@ from interp.values.context import Context
 from interp.values.kinds import (
     BOOL,
     CHAR,
+    EXACT,
     FLOAT,
     NUMBERS,
     NUMERIC,
@@ -27,8 +28,6 @@ from interp.values.kinds import (
     Array,
     nouns,
 )
-
-EXACT = WHOLE | {CHAR, SYMBOL}  # the kinds whose items are equal only if they are the same
 
 
 def close(a: Array, b: Array, tolerance: float) -> Array:

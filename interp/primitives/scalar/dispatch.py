@@ -8,18 +8,32 @@ the rest to the kernel. A function's `machine_code` follows its kernel, and must
 
 import math
 from collections.abc import Callable
+from itertools import repeat
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
+from numpy import ndarray
 
 from interp.errors import EliError
 from interp.primitives.scalar import gapped
-from interp.primitives.scalar.short_vectors import QUICK, are_short
+from interp.primitives.scalar.other_scalars import RULES
+from interp.primitives.scalar.short_vectors import QUICK
 from interp.primitives.scalar.through_lists import all_at_once
 from interp.primitives.table import FUNCTIONS, Entry, Form, enter
 from interp.values.coerce import conform
 from interp.values.context import Context
-from interp.values.kinds import BOOL, GAPPED, INT, MAX_INT, NUMERIC, OBJECT, REAL, Array, Shape
+from interp.values.kinds import (
+    BOOL,
+    FLOAT,
+    GAPPED,
+    INT,
+    MAX_INT,
+    NUMERIC,
+    OBJECT,
+    REAL,
+    Array,
+    Shape,
+)
 from interp.values.limits import LARGE, reserve
 from interp.values.model import (
     List,
@@ -38,6 +52,9 @@ _K = TypeVar("_K", bound=Callable[..., Array])
 
 ARGUMENTS = "the arguments"
 SHORTCUTS: dict[str, Shortcut] = {}  # of the dyadic functions, by spelling
+# These call NumPy many times, and the kinds of their arguments settle that of the result.
+_DEAR_ON_FLOATS = frozenset({"=", "~=", "<", "<=", ">", ">=", "|"})
+_FEW = 8  # items
 _PLAIN = frozenset({bool, int, float})
 _GAPPED = frozenset({GAPPED})  # a set is quicker to ask than two dtypes are to compare
 
@@ -56,7 +73,7 @@ def scalar_monadic(
                 quick: Value | None = shortcut(right, env)
                 if quick is not None:
                     return quick
-            elif type(right) is np.ndarray and right.size <= LARGE and right.dtype in NUMERIC:
+            elif type(right) is ndarray and right.size <= LARGE and right.dtype in NUMERIC:
                 return kernel(env, right)
             if isinstance(right, List):
                 if whole := all_at_once(env, spelling, on_any, right):
@@ -87,7 +104,8 @@ def scalar_dyadic(
 ) -> Callable[[_K], _K]:
     """Enter `kernel(env, a, b)`; `shortcut(a, b, tolerance)` is optional."""
 
-    on_short = QUICK.get(spelling)
+    on_short, on_others = QUICK.get(spelling), RULES.get(spelling)
+    is_dear = spelling in _DEAR_ON_FLOATS
 
     def register(kernel: _K) -> _K:
         def on_any(env: Context, a: Array, b: Array) -> Array:
@@ -100,15 +118,18 @@ def scalar_dyadic(
                 quick: Value | None = shortcut(left, right, env.ct)
                 if quick is not None:
                     return quick
-            elif on_short and are_short(left, right) and (few := on_short(left, right)) is not None:
+            elif type(left) is not ndarray and type(right) is not ndarray:
+                if on_others and (one := on_others(left, right)) is not None:
+                    return one
+            elif on_short and (few := on_short(left, right)) is not None:
                 return few
             elif _are_paired(left, right):
                 a, b = np.asarray(left), np.asarray(right)
                 # Old programs count with vectors of one item, since that is what `#v` is.
-                if shortcut and a.size == b.size == 1 and a.dtype in REAL and b.dtype in REAL:
-                    quick = shortcut(a.item(), b.item(), env.ct)
-                    if quick is not None:
-                        return np.array(quick, ndmin=max(a.ndim, b.ndim))
+                most = _FEW if is_dear and (a.dtype is FLOAT or b.dtype is FLOAT) else 1
+                are_few = a.size <= most and b.size <= most and a.dtype in REAL and b.dtype in REAL
+                if shortcut and are_few and (few := _by_items(shortcut, a, b, env.ct)) is not None:
+                    return few
                 if a.dtype not in _GAPPED and b.dtype not in _GAPPED:
                     return kernel(env, a, b)
             on_lists = isinstance(left, List) or isinstance(right, List)
@@ -135,10 +156,19 @@ def scalar_dyadic(
 
 def _are_paired(a: Value, b: Value) -> bool:
     """The usual case: a simple array of no extreme size, with a number or one of its own shape."""
-    if type(a) is not np.ndarray:
-        return type(a) in _PLAIN and type(b) is np.ndarray and 0 < b.size <= LARGE
-    paired = b.shape == a.shape if type(b) is np.ndarray else type(b) in _PLAIN
+    if type(a) is not ndarray:
+        return type(a) in _PLAIN and type(b) is ndarray and 0 < b.size <= LARGE
+    paired = b.shape == a.shape if type(b) is ndarray else type(b) in _PLAIN
     return paired and 0 < a.size <= LARGE
+
+
+def _by_items(shortcut: Shortcut, a: Array, b: Array, tolerance: float) -> Array | None:
+    model = a if a.ndim >= b.ndim else b
+    mine, theirs = (side.ravel().tolist() * (1 if side.ndim else model.size) for side in (a, b))
+    results = list(map(shortcut, mine, theirs, repeat(tolerance)))
+    if None in results:
+        return None
+    return np.array(results) if model.ndim == 1 else np.array(results).reshape(model.shape)
 
 
 def apply_kernel(env: Context, kernel: Kernel, a: Array, b: Array) -> Array:
@@ -176,12 +206,12 @@ def _pervade(env: Context, spelling: str, left: Value, right: Value, shape: Shap
 
 def magnitude(array: Array) -> int:
     """The largest absolute value among integers."""
-    if array.dtype == BOOL or not array.size:
+    if not array.size or (array.dtype is not INT and array.dtype == BOOL):
         return 1
-    if not array.ndim:
-        return abs(int(array.item()))
     if array.size <= 16:
-        return int(max(map(abs, array.ravel().tolist())))
+        items = array.ravel().tolist()
+        items.sort()
+        return int(items[-1] if items[-1] > -items[0] else -items[0])
     # These take far less time to set up than a reduction does.
     return int(max(array.item(array.argmax()), -array.item(array.argmin())))
 

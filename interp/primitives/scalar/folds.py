@@ -1,5 +1,9 @@
 """Reduce and scan of scalar functions on simple arrays, always along the last axis."""
 
+import math
+from functools import reduce
+from operator import add
+
 import numpy as np
 
 from interp.errors import EliError
@@ -10,7 +14,7 @@ from interp.values.coerce import booleans, reals
 from interp.values.context import Context
 from interp.values.kinds import BOOL, FLOAT, INT, MAX_INT, NUMERIC, TEMPORAL, WHOLE, Array, nouns
 from interp.values.model import Value, as_array, items_of
-from interp.values.summation import BLOCK, float_sum
+from interp.values.summation import BLOCK, LANES, float_sum
 
 _PREDICATES = frozenset({"=", "~=", "<", "<=", ">", ">=", "~^", "~&"})
 SHORT = 16  # up to this length, a fold that is not associative goes item by item
@@ -90,19 +94,28 @@ def _predicate_scan(env: Context, kernel: Kernel, array: Array) -> Array:
 
 def reduce_vector(spelling: str, vector: Array) -> Value | None:
     """A short way for the commonest reductions of two or more items, or None."""
-    if vector.dtype == BOOL and spelling in ("+", "^", "&"):
-        ones = int(np.count_nonzero(vector))
-        return ones if spelling == "+" else ones > 0 if spelling == "&" else ones == vector.size
-    if vector.dtype != FLOAT and vector.dtype != INT:
+    kind, size = vector.dtype, len(vector)
+    if kind is BOOL:
+        if spelling not in ("+", "^", "&"):
+            return None
+        ones = size - vector.tobytes().count(0) if size <= BLOCK else int(np.count_nonzero(vector))
+        return ones if spelling == "+" else ones > 0 if spelling == "&" else ones == size
+    if kind is not INT and kind is not FLOAT:
         return None
     result: Value | None = None
     if spelling in ("_.", "~."):
         result = vector.item(vector.argmin() if spelling == "_." else vector.argmax())
-    elif spelling == "+" and vector.dtype == INT and vector.size <= 4 * SHORT:
+    elif spelling == "*" and kind is INT and size <= SHORT:
+        result = total if abs(total := math.prod(vector.tolist())) <= MAX_INT else None
+    elif spelling != "+":
+        return None
+    elif kind is INT and size <= 4 * SHORT:
         result = total if abs(total := sum(vector.tolist())) <= MAX_INT else None
-    elif spelling == "+" and vector.dtype == FLOAT and vector.size > BLOCK:
+    elif kind is FLOAT and size < LANES:
+        result = total if math.isfinite(total := reduce(add, vector.tolist(), 0.0)) else None
+    elif kind is FLOAT and size > BLOCK:
         result = float_sum(vector).item()
-    elif spelling == "+" and (vector.dtype == FLOAT or magnitude(vector) * vector.size <= MAX_INT):
+    elif kind is FLOAT or magnitude(vector) * size <= MAX_INT:
         result = np.add.reduce(vector).item()
     return result
 

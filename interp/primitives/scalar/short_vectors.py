@@ -3,89 +3,84 @@
 Each gives what the function's kernel gives, or None.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from math import hypot
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy import ndarray
 
-from interp.values.kinds import BOOL, CHAR, FLOAT, INT, SYMBOL, Array
+from interp.values.kinds import BOOL, CHAR, FLOAT, INT, REAL, SCALAR_KINDS, SYMBOL, Array, DType
 
 SHORT = 32  # items
 _SAFE = 1 << 31  # no sum or product of two integers below this overflows
+_SAFE_TO_ADD = 1 << 61
 
 Quick: TypeAlias = Callable[[Any, Any], Array | None]
-_SCALARS: dict[type, object] = {
-    bool: BOOL,
-    int: INT,
-    float: FLOAT,
-    np.uint32: CHAR,
-    np.int32: SYMBOL,
-}
+_Partners: TypeAlias = dict[DType, Collection[DType]]  # for the left side's kind, the right side's
+
+# NumPy takes as long to convert a Python number as to add two short vectors.
+_CONVERTED = {number: np.array(number, INT) for number in range(-16, 129)}
 
 
-def _kind(side: Any) -> object:
-    return side.dtype if type(side) is np.ndarray else _SCALARS.get(type(side))
+def _quick(ufunc: np.ufunc, partners: _Partners, limit: int = 0) -> Quick:
+    """With a `limit`, a result of integers is sure to fit only if the arguments are below it."""
 
-
-def _is_small(side: Any) -> bool:
-    if type(side) is not np.ndarray:
-        return bool(-_SAFE < side < _SAFE)
-    items = side.tolist()
-    return bool(min(items) > -_SAFE and max(items) < _SAFE)
-
-
-def _arithmetic(ufunc: np.ufunc) -> Quick:
     def quick(a: Any, b: Any) -> Array | None:
-        mine, theirs = _kind(a), _kind(b)
-        if mine is FLOAT or theirs is FLOAT:
-            is_plain = (
-                (mine is theirs) or mine is INT or theirs is INT or mine is BOOL or theirs is BOOL
-            )
-        elif mine is INT or theirs is INT:
-            is_plain = (
-                (mine is theirs or mine is BOOL or theirs is BOOL) and _is_small(a) and _is_small(b)
-            )
+        if type(a) is ndarray:
+            if a.ndim != 1 or not 0 < len(a) <= SHORT:
+                return None
+            mine = a.dtype
+            if type(b) is not ndarray:
+                theirs = SCALAR_KINDS.get(type(b))
+            elif b.ndim == 1 and len(b) == len(a):
+                theirs = b.dtype
+            else:
+                return None
+        elif type(b) is ndarray and b.ndim == 1 and 0 < len(b) <= SHORT:
+            mine, theirs = SCALAR_KINDS.get(type(a)), b.dtype
         else:
             return None
-        result: Array | None = ufunc(a, b) if is_plain else None
+        if theirs not in partners.get(mine, ()):
+            return None
+        if limit and mine is not FLOAT and theirs is not FLOAT:
+            left = 1 if mine is BOOL else hypot(*a.tolist()) if type(a) is ndarray else abs(a)
+            right = 1 if theirs is BOOL else hypot(*b.tolist()) if type(b) is ndarray else abs(b)
+            if left >= limit or right >= limit:
+                return None
+        if type(b) is int:
+            b = _CONVERTED.get(b, b)
+        elif type(a) is int:
+            a = _CONVERTED.get(a, a)
+        result: Array = ufunc(a, b)
         return result
 
     return quick
 
 
-def _exact(ufunc: np.ufunc, *kinds: object) -> Quick:
-    """For two sides of one of these kinds."""
-    known = set(map(id, kinds))
-
-    def quick(a: Any, b: Any) -> Array | None:
-        mine, theirs = _kind(a), _kind(b)
-        is_whole = (mine is INT and theirs is BOOL) or (mine is BOOL and theirs is INT)
-        is_plain = id(INT) in known if is_whole else mine is theirs and id(mine) in known
-        result: Array | None = ufunc(a, b) if is_plain else None
-        return result
-
-    return quick
-
+_ARITHMETIC: _Partners = {BOOL: {INT, FLOAT}, INT: REAL, FLOAT: REAL}
+_ORDERED: _Partners = {BOOL: {BOOL, INT}, INT: {BOOL, INT}, CHAR: {CHAR}}
+_EXACT = _ORDERED | {SYMBOL: {SYMBOL}}
 
 QUICK: dict[str, Quick] = {
-    "+": _arithmetic(np.add),
-    "-": _arithmetic(np.subtract),
-    "*": _arithmetic(np.multiply),
-    "=": _exact(np.equal, BOOL, INT, CHAR, SYMBOL),
-    "~=": _exact(np.not_equal, BOOL, INT, CHAR, SYMBOL),
-    "<": _exact(np.less, BOOL, INT, CHAR),
-    "<=": _exact(np.less_equal, BOOL, INT, CHAR),
-    ">": _exact(np.greater, BOOL, INT, CHAR),
-    ">=": _exact(np.greater_equal, BOOL, INT, CHAR),
-    "_.": _exact(np.minimum, INT, FLOAT),
-    "~.": _exact(np.maximum, INT, FLOAT),
-    "^": _exact(np.logical_and, BOOL),
-    "&": _exact(np.logical_or, BOOL),
+    "+": _quick(np.add, _ARITHMETIC, _SAFE_TO_ADD),
+    "-": _quick(np.subtract, _ARITHMETIC, _SAFE_TO_ADD),
+    "*": _quick(np.multiply, _ARITHMETIC, _SAFE),
+    "=": _quick(np.equal, _EXACT),
+    "~=": _quick(np.not_equal, _EXACT),
+    "<": _quick(np.less, _ORDERED),
+    "<=": _quick(np.less_equal, _ORDERED),
+    ">": _quick(np.greater, _ORDERED),
+    ">=": _quick(np.greater_equal, _ORDERED),
+    "_.": _quick(np.minimum, _ARITHMETIC),
+    "~.": _quick(np.maximum, _ARITHMETIC),
+    "^": _quick(np.logical_and, {BOOL: {BOOL}}),
+    "&": _quick(np.logical_or, {BOOL: {BOOL}}),
 }
 
 
 def are_short(a: object, b: object) -> bool:
     """Whether one is a short vector, and the other is of its length or is no array."""
-    if type(a) is not np.ndarray:
-        return type(b) is np.ndarray and b.ndim == 1 and 1 < len(b) <= SHORT
-    return a.ndim == 1 and 1 < len(a) <= SHORT and (type(b) is not np.ndarray or b.shape == a.shape)
+    if type(a) is not ndarray:
+        return type(b) is ndarray and b.ndim == 1 and 0 < len(b) <= SHORT
+    return a.ndim == 1 and 0 < len(a) <= SHORT and (type(b) is not ndarray or b.shape == a.shape)

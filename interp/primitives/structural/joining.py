@@ -1,17 +1,30 @@
 """Catenate, laminate and raze."""
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy import empty, ndarray
 
 from interp.errors import EliError
 from interp.native.buffers import fresh
 from interp.native.jit import POLICY
+from interp.primitives.in_place import appended, stretched
 from interp.primitives.table import dyadic, monadic
 from interp.values import gaps, packed
 from interp.values.coerce import conform, mismatch, one_axis, reals, single
 from interp.values.context import Context
-from interp.values.kinds import NUMERIC, OBJECT, Array
+from interp.values.kinds import (
+    BOOL,
+    FLOAT,
+    INT,
+    KINDS,
+    OBJECT,
+    REAL,
+    SCALAR_KINDS,
+    Array,
+    DType,
+)
 from interp.values.limits import LARGE, reserve
 from interp.values.model import (
     EMPTY,
@@ -22,9 +35,13 @@ from interp.values.model import (
     filler_of,
     from_array,
     make_list,
+    shape_of,
 )
 from interp.values.nesting import unified
 from interp.values.packed import Ragged
+
+_WORTH_ROOM = 64  # items
+_SHARE_ADDED = 8  # what is so many times as long as an addition to it is taken to be growing
 
 
 def _join(left: Value, right: Value, a: Array, b: Array, axis: int) -> Value:
@@ -41,22 +58,98 @@ def _join(left: Value, right: Value, a: Array, b: Array, axis: int) -> Value:
     return List(joined, filler_of(make_list([filler_of(left), filler_of(right)])))
 
 
-def _catenate(env: Context, left: Value, right: Value, axis: Value | None, default: int) -> Value:
+def _kinds_joined() -> dict[DType, dict[DType, DType]]:
+    """For two kinds, that of both together, unless that depends on the items."""
+    table = {kind: {kind: kind} for kind in KINDS}
+    for wide in INT, FLOAT:
+        table[BOOL][wide] = table[wide][BOOL] = wide
+    return table
+
+
+_JOINED = _kinds_joined()
+
+
+def _vectors_joined(left: Any, right: Any, owned: bool = False) -> Value | None:
+    """The usual case: scalars and vectors of which NumPy need only copy the items.
+
+    A long one is likely to get more, so it grows into the room beside it, or is given some.
+    """
+    a = left.items if type(left) is List else left
+    b = right.items if type(right) is List else right
+    if type(a) is ndarray:
+        if a.ndim != 1:
+            return None
+        mine, size, front = a.dtype, len(a), True
+    else:
+        mine, size, front = SCALAR_KINDS.get(type(a)), 1, False
+    if type(b) is ndarray:
+        if b.ndim != 1:
+            return None
+        theirs, more, back = b.dtype, len(b), True
+    else:
+        theirs, more, back = SCALAR_KINDS.get(type(b)), 1, False
+    if mine is None or theirs is None:
+        return None
+    kind = mine
+    if mine is not theirs or not size or not more:
+        if not size or not more:
+            kind = mine if size else theirs
+            if not (size or more) or (kind is not OBJECT and OBJECT in (mine, theirs)):
+                return None
+            is_short = size + more < _WORTH_ROOM
+            return from_array(np.array(a if size else b, kind, ndmin=1)) if is_short else None
+        if (mine is OBJECT and not back) or (theirs is OBJECT and not front):
+            kind = OBJECT
+        elif (mine is INT and theirs is FLOAT and not front and abs(a) < gaps.LONG) or (
+            theirs is INT and mine is FLOAT and not back and abs(b) < gaps.LONG
+        ):
+            kind = FLOAT
+        elif (kind := _JOINED[mine].get(theirs)) is None:
+            return None
+    if size + more < _WORTH_ROOM:
+        result = empty(size + more, kind)
+    elif front and kind == mine and (owned or size >= _SHARE_ADDED * more):
+        result, a = stretched(a, more, owned=owned), None
+    elif kind == theirs and more >= _SHARE_ADDED * size:
+        result, b = stretched(b, size, in_front=True), None
+    elif size + more <= POLICY.large:
+        result = empty(size + more, kind)
+    else:
+        return None
+    if a is not None:
+        result[slice(size) if front else 0] = a
+    if b is not None:
+        result[slice(size, None) if back else size] = b
+    return List(result) if kind is OBJECT else result
+
+
+def _lengthened(left: Value, right: Value, rows: bool, owned: bool) -> Value | None:
+    """The other cases of adding a little to something long."""
+    if type(left) is Packed:
+        size = left.count
+    else:
+        size = as_array(left).size if type(left) in (ndarray, List) else 0
+    if owned and type(left) is Packed:
+        return appended(left, right, owned=True)
+    if size < _WORTH_ROOM or not (owned or size >= _SHARE_ADDED * math.prod(shape_of(right))):
+        return None
+    return appended(left, right, owned=owned, rows=rows)
+
+
+def _catenate(
+    env: Context, left: Value, right: Value, axis: Value | None, default: int, owned: bool = False
+) -> Value:
+    if axis is None and (longer := _lengthened(left, right, default == 0, owned)) is not None:
+        return longer
     is_packed = type(left) is Packed or type(right) is Packed
     if is_packed and axis is None and (both := packed.joined([left, right])):
         return both
     a, b = as_array(left), as_array(right)
     if axis is None and a.ndim <= 1 and b.ndim <= 1:
-        alike = a.dtype is b.dtype or (
-            a.dtype in NUMERIC and b.dtype in NUMERIC and not gaps.would_round(a, b)
-        )
-        if (
-            alike
-            and 0 < a.size <= POLICY.large
-            and 0 < b.size <= POLICY.large
-            and not a.dtype.hasobject
-        ):
-            return np.concatenate((a, b), axis=None)
+        if a.dtype in REAL and b.dtype in REAL and a.size and b.size:
+            is_small = a.size + b.size <= POLICY.large
+            if is_small and not gaps.would_round(a, b):
+                return np.concatenate((a, b), axis=None)
         return _join(left, right, a.reshape(-1), b.reshape(-1), 0)
     if axis is not None:
         place = float(single(reals(env, axis, "an axis"), "an axis"))
@@ -77,6 +170,12 @@ def _catenate(env: Context, left: Value, right: Value, axis: Value | None, defau
             raise EliError("length error", mismatch(a.shape, b.shape).message)
         return side
 
+    if (
+        axis is not None
+        and not at
+        and (longer := _lengthened(left, right, True, False)) is not None
+    ):
+        return longer
     return _join(left, right, fitted(a), fitted(b), at)
 
 
@@ -99,6 +198,8 @@ def _laminate(env: Context, left: Value, right: Value, place: float) -> Value:
     axis=True,
 )
 def catenate(env: Context, left: Value, right: Value, axis: Value | None = None) -> Value:
+    if axis is None and (both := _vectors_joined(left, right)) is not None:
+        return both
     return _catenate(env, left, right, axis, -1)
 
 
@@ -106,7 +207,16 @@ def catenate(env: Context, left: Value, right: Value, axis: Value | None = None)
     ",.", "catenate first", "⍪", "Concatenates along the first axis.", "(2 2#!4),.5 6", axis=True
 )
 def catenate_first(env: Context, left: Value, right: Value, axis: Value | None = None) -> Value:
+    if axis is None and (both := _vectors_joined(left, right)) is not None:
+        return both
     return _catenate(env, left, right, axis, 0)
+
+
+def added_to(env: Context, value: Value, tail: Value, rows: bool, owned: bool) -> Value:
+    """`value,tail`, or with `rows`, `value,.tail`, where the result takes the place of `value`."""
+    if (both := _vectors_joined(value, tail, owned)) is not None:
+        return both
+    return _catenate(env, value, tail, None, 0 if rows else -1, owned)
 
 
 @monadic(

@@ -1,15 +1,21 @@
 """Match."""
 
 import numpy as np
+from numpy import ndarray
 
-from interp.primitives.scalar.comparison import EXACT, same
+from interp.primitives.scalar import other_scalars
+from interp.primitives.scalar.comparison import same
+from interp.primitives.scalar.dispatch import SHORTCUTS
 from interp.primitives.table import dyadic
 from interp.values.context import Context
 from interp.values.kinds import (
+    EXACT,
     OBJECT,
+    WHOLE,
 )
 from interp.values.model import (
     Collection,
+    List,
     Packed,
     Value,
     as_array,
@@ -17,18 +23,33 @@ from interp.values.model import (
     level_shapes,
     shape_of,
 )
-from interp.values.packed import Ragged, packed
+from interp.values.packed import Packing, Ragged, packed
 
 _SHORT = 256  # items
+_REAL = frozenset({bool, int, float})
+_equal_numbers = SHORTCUTS["="]
 
 
 @dyadic("~", "match", "≡", "1 if the arguments have the same shape and the same items.", "1 2~1 2")
 def match(env: Context, left: Value, right: Value) -> bool:
-    if type(left) is np.ndarray and type(right) is np.ndarray:
+    if type(left) is ndarray and type(right) is ndarray:
         if left.shape != right.shape:
             return False
-        if left.size <= _SHORT and left.dtype is right.dtype and left.dtype in EXACT:
-            return left.tobytes() == right.tobytes()
+        if left.size <= _SHORT and left.dtype in EXACT:
+            if left.dtype is right.dtype:
+                return left.tobytes() == right.tobytes()
+            if left.dtype in WHOLE and right.dtype in WHOLE and left.size:
+                return bool(left.tolist() == right.tolist())
+    elif type(left) is List and type(right) is List:
+        a, b = left.items, right.items
+        if a.ndim == 1 == b.ndim and 0 < len(a) < Packing.least:
+            env.poll()
+            return len(a) == len(b) and _all_match(env, a.tolist(), b.tolist())
+    elif type(left) in _REAL and type(right) in _REAL:
+        if (is_equal := _equal_numbers(left, right, env.ct)) is not None:
+            return bool(is_equal)
+    elif (is_equal := other_scalars.equal(left, right)) is not None:
+        return is_equal
     if isinstance(left, Collection) and isinstance(right, Collection) and left.code == right.code:
         mine, theirs = left.parts(), right.parts()
         return len(mine) == len(theirs) and _all_match(env, list(mine), list(theirs))

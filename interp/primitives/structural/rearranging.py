@@ -1,19 +1,22 @@
 """Reverse, rotate and transpose."""
 
 import numpy as np
+from numpy import ndarray
 
 from interp.errors import EliError, plural
 from interp.primitives.table import dyadic, monadic
 from interp.values.coerce import describe_shape, integer_list, integers, one_axis
 from interp.values.context import Context
 from interp.values.limits import LARGE, reserve
-from interp.values.model import Packed, Value, as_array, from_array
+from interp.values.model import List, Packed, Value, as_array, from_array
 from interp.values.packed import taken
 
 
 def _reverse(env: Context, right: Value, axis: Value | None, default: int) -> Value:
-    if axis is None and type(right) is np.ndarray:
-        return right[..., ::-1] if default else right[::-1]
+    if axis is None and type(right) is ndarray:
+        return right[..., ::-1] if default and right.ndim > 1 else right[::-1]
+    if axis is None and type(right) is List and right.items.ndim == 1:
+        return from_array(right.items[::-1], right)
     if axis is None and type(right) is Packed:
         return taken(right, slice(None, None, -1))
     array = as_array(right)
@@ -34,7 +37,7 @@ def reverse_first(env: Context, right: Value, axis: Value | None = None) -> Valu
 def _rotate(env: Context, left: Value, right: Value, axis: Value | None, default: int) -> Value:
     if axis is None and type(right) is Packed:
         return taken(right, as_array(_rotate(env, left, np.arange(right.count), None, 0)))
-    if axis is None and type(right) is np.ndarray and right.ndim == 1 and isinstance(left, int):
+    if axis is None and type(right) is ndarray and right.ndim == 1 and isinstance(left, int):
         cut = left % len(right) if 0 < len(right) <= LARGE else None
         if cut is not None:
             return np.concatenate((right[cut:], right[:cut]))

@@ -3,27 +3,33 @@
 import math
 from collections.abc import Hashable
 from itertools import compress, count, pairwise
+from typing import Any
 
 import numpy as np
+from numpy import ndarray
 
 from interp.native import hashing, runs
-from interp.primitives.scalar.comparison import EXACT, close
+from interp.primitives.scalar.comparison import close
 from interp.primitives.table import dyadic, monadic
 from interp.values import gaps
 from interp.values.coerce import booleans, vector
 from interp.values.context import Context
-from interp.values.key_index import numbered
+from interp.values.key_index import numbered, offset_in_list
 from interp.values.kinds import (
     BOOL,
     COMPLEX,
+    EXACT,
     FLOAT,
     GAPPED,
     INT,
     MAX_FLOAT,
     NUMBERS,
     OBJECT,
+    SCALAR_KINDS,
+    TEMPORAL,
     WHOLE,
     Array,
+    DType,
     common_kind,
 )
 from interp.values.limits import reserve
@@ -35,6 +41,7 @@ from interp.values.model import (
     Value,
     as_array,
     from_array,
+    is_scalar,
     item_of,
     items_of,
     level_shapes,
@@ -54,11 +61,11 @@ from interp.values.packed import (
     taken,
 )
 from interp.values.tables import Dictionary, rows_at
+from interp.values.temporal import ticks_of
 
 _WORTH_HASHING_FLOATS = 200
 _BLOCK = 1 << 14  # items
-_FEW = 16  # items
-_SOUGHT = frozenset({np.ndarray, int, np.uint32, np.int32})
+_FEW = 32  # items
 _WORTH_A_LOOK = 64  # floats, to see whether all are whole
 
 
@@ -320,12 +327,10 @@ def _number_codes(env: Context, vectors: list[Array]) -> Array:
     "'abc'!'cax'",
 )
 def index_of(env: Context, left: Value, right: Value) -> Value:
-    if (places := _in_short_vector(left, right)) is not None:
-        return (
-            places[0] + env.io if type(right) is not np.ndarray else np.array(places, INT) + env.io
-        )
-    if (at := _offset_among_keys(env, left, right)) is not None:
-        return from_array(np.full(shape_of(right), at + env.io))
+    if (at := _offset_of_one(env, left, right)) is not None:
+        return np.array([at + env.io]) if shape_of(right) else at + env.io
+    if (places := in_short_vector(left, right)) is not None:
+        return np.array([place + env.io for place in places], INT)
     if (found := _places_in_list(env, left, right)) is not None:
         return found + env.io
     haystack, needles = comparable(env, left, right)
@@ -342,12 +347,12 @@ def index_of(env: Context, left: Value, right: Value) -> Value:
 
 @dyadic("?", "member", "∊", "1 for each item on the left that occurs on the right.", "1 2 3?2 5")
 def member(env: Context, left: Value, right: Value) -> Value:
-    if (places := _in_short_vector(right, left)) is not None:
+    if (at := _offset_of_one(env, right, left)) is not None:
+        present = at < (len(right) if type(right) is ndarray else shape_of(right)[0])
+        return present if type(left) in SCALAR_KINDS or not shape_of(left) else np.array([present])
+    if (places := in_short_vector(right, left)) is not None:
         size = as_array(right).size
-        return places[0] < size if type(left) is not np.ndarray else np.array(places, INT) < size
-    if (at := _offset_among_keys(env, right, left)) is not None:
-        present = at < shape_of(right)[0]
-        return np.array([present]) if shape_of(left) else present
+        return np.array([place < size for place in places], BOOL)
     if (found := _places_in_list(env, right, left)) is not None:
         return found < shape_of(right)[0]
     haystack, needles = comparable(env, right, left)
@@ -355,17 +360,55 @@ def member(env: Context, left: Value, right: Value) -> Value:
     return from_array(found.reshape(needles.shape))
 
 
-def _in_short_vector(haystack: Value, needles: Value) -> list[int] | None:
+def in_short_vector(haystack: Value, needles: Value) -> list[int] | None:
     """As `locate`, in Python, which has finished with a few items before NumPy has begun."""
-    if type(haystack) is not np.ndarray or haystack.ndim != 1 or haystack.size > _FEW:
+    if type(haystack) is not ndarray or haystack.ndim != 1 or len(haystack) > _FEW:
         return None
-    if type(needles) not in _SOUGHT or haystack.dtype not in EXACT:
+    if type(needles) is not ndarray or needles.ndim != 1 or len(needles) > _FEW:
         return None
-    sought = np.asarray(needles)
-    if sought.dtype is not haystack.dtype or sought.ndim > 1 or sought.size > _FEW:
+    known, sought = _as_integers(haystack, needles.dtype), _as_integers(needles, haystack.dtype)
+    if known is None or sought is None:
         return None
-    known = haystack.tolist()
-    return [known.index(each) if each in known else len(known) for each in sought.ravel().tolist()]
+    items = known.tolist()
+    return [items.index(each) if each in items else len(items) for each in sought.tolist()]
+
+
+def _as_integers(vector: Array, other: DType) -> Array | None:
+    """Integers that are the same where its items equal those of another kind, if there are such."""
+    kind = vector.dtype
+    if kind in TEMPORAL:
+        return vector.view(INT) if kind == other else None
+    return vector if kind in EXACT and (kind is other or {kind, other} <= WHOLE) else None
+
+
+def _offset_of_one(env: Context, haystack: Value, sought: Any) -> int | None:
+    """As `locate` for a vector and a scalar or a list of one item, if that can be told at once."""
+    if type(haystack) is ndarray:
+        if haystack.ndim != 1:
+            return None
+        if len(haystack) > _FEW and (at := _offset_among_keys(env, haystack, sought)) is not None:
+            return at
+        kind = SCALAR_KINDS.get(type(sought))
+        if kind is haystack.dtype and kind is not FLOAT:
+            vector, code = haystack, int(sought)
+        elif kind is None and not isinstance(sought, np.generic):
+            return None
+        elif (same := _as_integers(haystack, sought.dtype if kind is None else kind)) is None:
+            return _offset_among_keys(env, haystack, sought)
+        else:
+            vector, code = same, ticks_of(sought) if kind is None else int(sought)
+        if len(vector) <= _FEW:
+            items: list[int] = vector.tolist()
+            return items.index(code) if code in items else len(items)
+        at = int((vector == code).argmax())
+        return at if vector.item(at) == code else len(vector)
+    if not isinstance(haystack, List):
+        return None
+    if (at := _offset_among_keys(env, haystack, sought)) is not None:
+        return at
+    if type(sought) is List and sought.items.shape == (1,):
+        return offset_in_list(haystack, sought.items[0], env.ct)
+    return offset_in_list(haystack, sought, env.ct) if is_scalar(sought) else None
 
 
 def _places_in_list(env: Context, haystack: Value, needles: Value) -> Array | None:
@@ -400,7 +443,7 @@ def where(env: Context, right: Value) -> Value:
 
 @monadic("=", "unique", "∪", "The distinct items, with duplicates removed.", "=3 1 3 2 1")
 def unique(env: Context, right: Value) -> Value:
-    is_short = type(right) is np.ndarray and right.ndim == 1 and right.size <= 4 * _FEW
+    is_short = type(right) is ndarray and right.ndim == 1 and right.size <= 2 * _FEW
     if is_short and (array := as_array(right)).dtype in EXACT:
         return np.array(list(dict.fromkeys(array.tolist())), array.dtype)
     if (many := packed(right)) and many.offsets is not None:

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy import ndarray
 
 from interp.errors import EliError, plural
 from interp.primitives.table import dyadic, monadic
@@ -12,6 +13,7 @@ from interp.values.kinds import BOOL, FLOAT, OBJECT, Array, typical
 from interp.values.limits import reserve
 from interp.values.model import (
     EMPTY,
+    List,
     Packed,
     Value,
     as_array,
@@ -22,6 +24,8 @@ from interp.values.model import (
     shape_of,
 )
 from interp.values.packed import taken
+
+_FEW = 64  # items, for which a mask as a subscript is quicker than `compress`
 
 
 def counts_by_axis(
@@ -42,9 +46,9 @@ def counts_by_axis(
     return array, dict(zip(named, counts, strict=True))
 
 
-def _window(array: Array, index: list[slice]) -> Array:
+def _window(array: Array, index: slice | tuple[slice, ...]) -> Array:
     """A view, unless it is so small that it would keep much dead memory alive."""
-    part = array[tuple(index)] if index else array
+    part = array[index] if array.ndim else array
     return part.copy() if part.size * 4 < array.size else part
 
 
@@ -53,7 +57,7 @@ def padded_take(array: Array, counts: dict[int, int], fill: Array) -> Array:
     for at, count in counts.items():
         shape[at], kept = abs(count), min(abs(count), array.shape[at])
         index[at] = slice(-kept, None) if count < 0 and kept else slice(kept)
-    part = _window(array, index)
+    part = _window(array, tuple(index))
     if part.shape == tuple(shape):
         return part
     reserve(shape, array.itemsize)
@@ -73,14 +77,11 @@ def padded_take(array: Array, counts: dict[int, int], fill: Array) -> Array:
     axis=True,
 )
 def take(env: Context, left: Value, right: Value, axis: Value | None = None) -> Value:
-    if (
-        axis is None
-        and type(right) is np.ndarray
-        and isinstance(left, int)
-        and right.ndim == 1
-        and 0 < abs(left) <= len(right)
-    ):
-        return _window(right, [slice(left) if left > 0 else slice(left, None)])
+    if axis is None and isinstance(left, int):
+        array = right.items if type(right) is List else right
+        if type(array) is ndarray and array.ndim == 1 and 0 < abs(left) <= len(array):
+            part = _window(array, slice(left) if left > 0 else slice(left, None))
+            return part if array is right else List(part)
     if axis is None and type(right) is Packed and shape_of(left) in ((), (1,)):
         (count,) = integer_list(env, left, "the counts")
         if abs(count) <= right.count:
@@ -99,8 +100,11 @@ def take(env: Context, left: Value, right: Value, axis: Value | None = None) -> 
     axis=True,
 )
 def drop(env: Context, left: Value, right: Value, axis: Value | None = None) -> Value:
-    if axis is None and type(right) is np.ndarray and isinstance(left, int) and right.ndim == 1:
-        return _window(right, [slice(left, None) if left >= 0 else slice(left)])
+    if axis is None and isinstance(left, int):
+        array = right.items if type(right) is List else right
+        if type(array) is ndarray and array.ndim == 1:
+            part = _window(array, slice(left, None) if left >= 0 else slice(left))
+            return part if array is right else from_array(part, right)
     if axis is None and type(right) is Packed and shape_of(left) in ((), (1,)):
         (count,) = integer_list(env, left, "the counts")
         return taken(right, slice(count, None) if count >= 0 else slice(count))
@@ -108,16 +112,16 @@ def drop(env: Context, left: Value, right: Value, axis: Value | None = None) -> 
     index = [slice(None)] * array.ndim
     for at, count in counts.items():
         index[at] = slice(count, None) if count >= 0 else slice(count)
-    return from_array(_window(array, index), right)
+    return from_array(_window(array, tuple(index)), right)
 
 
 @monadic("^.", "first", "⊃", "The first item.", "^.(1 2;3)")
 def first(env: Context, right: Value) -> Value:
     if type(right) is Packed:
         return right.item(0)
-    if type(right) is np.ndarray and right.ndim == 1 and len(right):
-        return item_at(right, 0)
     array = as_array(right)
+    if array.ndim == 1 and len(array):
+        return item_at(array, 0)
     return item_at(array, (0,) * array.ndim) if array.size else item_at(padding(right), ())
 
 
@@ -129,14 +133,11 @@ def _along(env: Context, right: Value, axis: Value | None, default: int) -> tupl
 def _replicate(env: Context, left: Value, right: Value, axis: Value | None, default: int) -> Value:
     if axis is None and type(left) is bool and type(right) is int:  # as in `->(i<n)/top`
         return np.array([right]) if left else EMPTY
-    if (
-        axis is None
-        and type(left) is np.ndarray
-        and type(right) is np.ndarray
-        and left.dtype == BOOL
-        and left.shape == right.shape == (left.size,)
-    ):
-        return right.compress(left)
+    if axis is None and type(left) is ndarray and left.dtype is BOOL and left.ndim == 1:
+        array = right.items if type(right) is List else right
+        if type(array) is ndarray and array.ndim == 1 and len(array) == len(left):
+            kept = array[left] if len(left) <= _FEW else array.compress(left)
+            return kept if array is right else from_array(kept, right)
     if axis is None and type(right) is Packed:
         return taken(right, as_array(_replicate(env, left, np.arange(right.count), None, 0)))
     array, at = _along(env, right, axis, default)

@@ -4,15 +4,17 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy import ndarray
 
 from interp.errors import EliError
 from interp.primitives.table import dyadic, monadic
 from interp.values.coerce import axes, integer_list, spell
 from interp.values.context import Context
-from interp.values.kinds import INT, KINDS, Array, Shape
+from interp.values.kinds import INT, KINDS, SCALAR_KINDS, Array, Shape
 from interp.values.limits import reserve
 from interp.values.model import (
     Collection,
+    List,
     Packed,
     Value,
     as_array,
@@ -38,7 +40,9 @@ def shape(env: Context, right: Value) -> Value:
 
 @monadic("^", "count", "", "The number of items.", "^2 3#!6")
 def count(env: Context, right: Value) -> Value:
-    return right.size if type(right) is np.ndarray else math.prod(shape_of(right))
+    if type(right) is ndarray:
+        return right.size
+    return right.items.size if type(right) is List else math.prod(shape_of(right))
 
 
 def lengths(env: Context, value: Value) -> Shape:
@@ -73,7 +77,12 @@ def cycled(value: Value, shape: Shape) -> Array:
     "2 3#!6",
 )
 def reshape(env: Context, left: Value, right: Value) -> Value:
-    shape = lengths(env, left)
+    shape = (left,) if type(left) is int and left >= 0 else lengths(env, left)
+    if (kind := SCALAR_KINDS.get(type(right))) is not None and shape:
+        reserve(shape, kind.itemsize)
+        result = np.empty(shape, kind)
+        result.fill(right)
+        return result
     if type(right) is Packed and len(shape) == 1:
         reserve(shape)
         return taken(right, np.arange(shape[0]) % right.count)
@@ -121,7 +130,7 @@ def index_array(env: Context, lengths: Sequence[int]) -> Value:
     "!5",
 )
 def interval(env: Context, right: Value) -> Value:
-    shape = lengths(env, right)
+    shape = (right,) if type(right) is int and right >= 0 else lengths(env, right)
     if len(shape) == 1:
         reserve(shape)
         return np.arange(env.io, env.io + shape[0], dtype=INT)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy import ndarray
 
 from interp.native.buffers import copy_of
 from interp.native.jit import POLICY
@@ -43,7 +44,7 @@ def written_out(subscripts: Sequence[Any]) -> list[Value | None]:
 
 def place_of(env: Context, array: Value, subscripts: Sequence[Any]) -> Shape | None:
     """The offsets of the one item of a simple array that integers in range select."""
-    if type(array) is not np.ndarray or array.ndim != len(subscripts):
+    if type(array) is not ndarray or array.ndim != len(subscripts):
         return None
     place = []
     for subscript, length in zip(subscripts, array.shape):  # noqa: B905 - a hot path
@@ -55,11 +56,11 @@ def place_of(env: Context, array: Value, subscripts: Sequence[Any]) -> Shape | N
 
 def _slices(env: Context, array: Any, subscripts: Sequence[Any]) -> tuple[Any, ...] | None:
     """NumPy's basic index for the subscripts, if they have one, are in range, and give an array."""
-    if type(array) is not np.ndarray or array.ndim != len(subscripts):
+    if type(array) is not ndarray or array.ndim != len(subscripts):
         return None
     parts: list[Any] = []
     for subscript, length in zip(subscripts, array.shape, strict=True):
-        if type(subscript) is np.ndarray and array.size >= _WORTH_LOOKING * length > 1024:
+        if type(subscript) is ndarray and array.size >= _WORTH_LOOKING * length > 1024:
             subscript = _as_progression(subscript)
         if subscript is None:
             parts.append(_WHOLE)
@@ -90,7 +91,7 @@ def sliced(env: Context, array: Value, subscripts: Sequence[Any]) -> Array | Non
     index = _slices(env, array, subscripts)
     if index is None:
         return None
-    assert isinstance(array, np.ndarray)
+    assert isinstance(array, ndarray)
     part: Array = array[index]
     # A small view would keep the whole alive, and make the next assignment to it copy it all.
     return part if part.size * 2 > array.size else part.copy()
@@ -98,7 +99,7 @@ def sliced(env: Context, array: Value, subscripts: Sequence[Any]) -> Array | Non
 
 def picked(env: Context, vector: Value, indices: Value) -> Array | None:
     """`vector[indices]` for a simple vector and a few integers that are in range, else None."""
-    if type(vector) is not np.ndarray or type(indices) is not np.ndarray or vector.ndim != 1:
+    if type(vector) is not ndarray or type(indices) is not ndarray or vector.ndim != 1:
         return None
     if indices.dtype != INT or not 0 < indices.size <= POLICY.large:
         return None
@@ -113,7 +114,7 @@ def spliced(
     index = _slices(env, array, subscripts)
     if index is None or isinstance(new, List | Collection):
         return None
-    assert isinstance(array, np.ndarray)
+    assert isinstance(array, ndarray)
     items = gaps.fitted(array, np.asarray(new))
     if items is None or items.shape not in ((), array[index].shape):
         return None

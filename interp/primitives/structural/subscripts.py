@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy import ndarray
 
 from interp.errors import EliError, plural
-from interp.primitives.in_place import with_item
+from interp.primitives.in_place import holds, with_item
 from interp.values.coerce import describe_shape, integers, spell
 from interp.values.context import Context
-from interp.values.kinds import OBJECT, WHOLE, Array, Shape
+from interp.values.kinds import INT, OBJECT, WHOLE, Array, Shape
 from interp.values.limits import reserve
 from interp.values.model import (
     List,
@@ -31,15 +32,33 @@ from interp.values.tables import decoded
 
 Subscripts = Sequence[Value | None]  # None is an axis taken whole
 
+_FEW = 32  # indices
+_ONE = np.array(1, INT)
+_WHOLE = slice(None)
+
 
 def positions(env: Context, subscript: Value, length: int) -> Array:
     """A subscript as offsets from 0, each checked against the length of its axis."""
+    if (few := _few_offsets(subscript, env.io, length)) is not None:
+        return few
     given = integers(env, decoded(env, subscript), "an index")
     if given.size:
         for extreme in int(given.min()), int(given.max()):
             if not 0 <= extreme - env.io < length:
                 raise _out_of_range(env, extreme, length)
     return np.asarray(given - env.io) if env.io else given
+
+
+def _few_offsets(subscript: Any, origin: int, length: int) -> Array | None:
+    """The same for a short vector of integers, if all are in range."""
+    if type(subscript) is not ndarray or subscript.dtype is not INT or subscript.ndim != 1:
+        return None
+    if not 0 < len(subscript) <= _FEW:
+        return None
+    given = sorted(subscript.tolist())
+    if given[0] < origin or given[-1] >= origin + length:
+        return None
+    return subscript - _ONE if origin else subscript
 
 
 def _out_of_range(env: Context, index: int, length: int) -> EliError:
@@ -86,7 +105,37 @@ def _crossed(index: list[Any], lengths: Shape, rank: int) -> list[Array]:
     return crossed
 
 
+def _plain_index(array: Array, subscripts: Subscripts, origin: int) -> Any:
+    """NumPy's index for the usual subscripts of a vector or a matrix, if they are in range.
+
+    An integer or a pair of them selects one item. None is for any other case.
+    """
+    if array.ndim != len(subscripts):
+        return None
+    if array.ndim == 1:
+        at = subscripts[0]
+        if type(at) is int:
+            return at - origin if 0 <= at - origin < len(array) else None
+        return _few_offsets(at, origin, len(array))
+    if array.ndim != 2:
+        return None
+    (row, column), (height, width) = subscripts, array.shape
+    if type(row) is int and 0 <= row - origin < height:
+        if type(column) is int and 0 <= column - origin < width:
+            return row - origin, column - origin
+        return [row - origin, _WHOLE] if column is None else None
+    if row is None and type(column) is int and 0 <= column - origin < width:
+        return [_WHOLE, column - origin]
+    return None
+
+
 def index_array(env: Context, value: Value, subscripts: Subscripts) -> Value:
+    array: Any = value.items if type(value) is List else value
+    if type(array) is ndarray and (at := _plain_index(array, subscripts, env.io)) is not None:
+        if type(at) is int or type(at) is tuple:
+            return item_at(array, at) if array is value else array[at]
+        part = array[at] if type(at) is ndarray else array[at[0], at[1]].copy()
+        return part if array is value else from_array(part, value)
     if len(subscripts) == 1 and isinstance(nested := subscripts[0], List):
         return _index_by_list(env, value, nested)
     if type(value) is Packed and len(subscripts) == 1 and (only := subscripts[0]) is not None:
@@ -111,7 +160,7 @@ def _index_by_list(env: Context, value: Value, nested: List) -> Value:
         data, offsets = Ragged.of(many)
         with contextlib.suppress(EliError):  # one by one, the first that is wrong is named
             picks = index_array(env, value, [data])
-            if isinstance(picks, np.ndarray) and picks.dtype in PACKABLE:
+            if isinstance(picks, ndarray) and picks.dtype in PACKABLE:
                 return Packed(picks, None if many.offsets is None else offsets)
             if many.offsets is None and isinstance(picks, List):
                 return picks
@@ -127,6 +176,8 @@ def amend_array(
         shape = shape_of(value)
         if len(shape) == 1 and 0 <= at - env.io < shape[0]:
             return with_item(value, at - env.io, new, owned=owned)
+    if owned and _stored(value, subscripts, env.io, new):
+        return value
     array, owned = as_array(value), owned and type(value) is not Packed
     if len(subscripts) == 1 and isinstance(nested := subscripts[0], List):
         parts = items_of(new) * (nested.items.size if is_scalar(new) else 1)
@@ -148,6 +199,28 @@ def amend_array(
         target = array.copy()
     target[selector] = items if shape else items[()]
     return value if target is array else from_array(target)
+
+
+def _stored(value: Value, subscripts: Subscripts, origin: int, new: Value) -> bool:
+    """Change a value in place, if the subscripts are plain and the new items fit as they are."""
+    array: Any = value.items if type(value) is List else value
+    if type(array) is not ndarray or (at := _plain_index(array, subscripts, origin)) is None:
+        return False
+    if type(at) is int or type(at) is tuple:
+        if fits := array is not value or holds(array, new):
+            array[at] = new
+        return fits
+    if type(at) is list:
+        array, at = array[at[0], at[1]], _WHOLE
+    items: Any = new.items if type(new) is List else new
+    if type(items) is ndarray:
+        count = len(array if at is _WHOLE else at)
+        fits = items.dtype is array.dtype and items.shape == (count,)
+    else:
+        fits = holds(array, new)
+    if fits:
+        array[at] = items
+    return fits
 
 
 def _long_axes(shape: Shape) -> list[int]:

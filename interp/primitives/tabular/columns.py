@@ -3,6 +3,7 @@
 from collections.abc import Container, Mapping, Sequence
 
 import numpy as np
+from numpy import ndarray
 
 from interp.display.text import preview
 from interp.errors import EliError, did_you_mean, plural
@@ -112,7 +113,7 @@ def require_distinct(env: Context, keys: Sequence[Value]) -> None:
 
 def exact_keys(env: Context, known: Value, new: Value) -> tuple[Value, Value]:
     """Keys and more keys, in kinds that join with no long integer becoming a float."""
-    if not (isinstance(known, np.ndarray) and isinstance(new, np.ndarray) and known.size):
+    if not (isinstance(known, ndarray) and isinstance(new, ndarray) and known.size):
         return known, new
     integers, floats = (new, known) if known.dtype == FLOAT else (known, new)
     if floats.dtype != FLOAT or integers.dtype not in (INT, GAPPED) or not gaps.is_long(integers):
@@ -159,15 +160,15 @@ def without(table: Table, names: Sequence[str]) -> Table:
 
 
 def is_text_matrix(value: Value) -> bool:
-    return isinstance(value, np.ndarray) and value.ndim == 2 and value.dtype == CHAR
+    return isinstance(value, ndarray) and value.ndim == 2 and value.dtype == CHAR
 
 
 def is_string(value: Value) -> bool:
-    return isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype == CHAR
+    return isinstance(value, ndarray) and value.ndim == 1 and value.dtype == CHAR
 
 
 def is_symbols(value: Value | None) -> bool:
-    return isinstance(value, np.ndarray | np.generic) and value.dtype == SYMBOL
+    return isinstance(value, ndarray | np.generic) and value.dtype == SYMBOL
 
 
 def holds_strings(column: Value) -> bool:

@@ -3,16 +3,18 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy import ndarray
 
 from interp.display.text import preview
 from interp.errors import EliError, plural
-from interp.primitives.in_place import appended, grown, holds, owns, with_item
+from interp.primitives.in_place import appended, grown, holds, owns, with_another, with_item
 from interp.primitives.structural.searching import comparable, locate
 from interp.primitives.tabular.columns import exact_keys, is_string
 from interp.primitives.tabular.records import gathered
 from interp.values import gaps
 from interp.values.context import Context
-from interp.values.kinds import INT, OBJECT, Array, nouns
+from interp.values.kinds import EXACT, INT, OBJECT, SCALAR_KINDS, Array, nouns
+from interp.values.limits import reserve
 from interp.values.model import (
     Collection,
     List,
@@ -22,6 +24,7 @@ from interp.values.model import (
     as_objects,
     from_array,
     is_scalar,
+    item_at,
     item_of,
     items_of,
     kind_of,
@@ -40,14 +43,14 @@ _KEYS_PER_LOOK_UP = 200  # that a search of them all gets through while the inde
 
 def is_one_key(dictionary: Dictionary, key: Value) -> bool:
     """A vector is several keys, unless the dictionary's own keys are vectors, such as strings."""
-    if not shape_of(key):
-        return True
     keys = dictionary.keys
-    if not isinstance(keys, List) or not isinstance(key, np.ndarray):
+    if not shape_of(key) or (isinstance(keys, List) and is_string(key)):
+        return True
+    if not isinstance(keys, List) or not isinstance(key, ndarray):
         return False
-    if is_string(key) or type(keys) is Packed:
-        return is_string(key) or (type(keys) is Packed and keys.offsets is not None)
-    return any(isinstance(each, np.ndarray) for each in keys.items)
+    if type(keys) is Packed:
+        return keys.offsets is not None
+    return ndarray in map(type, keys.items)
 
 
 def sought(env: Context, dictionary: Dictionary, key: Value) -> Value:
@@ -95,20 +98,32 @@ def items_or_unknown(items: Value, places: Array) -> Value:
 
 def look_up(env: Context, dictionary: Dictionary, key: Value) -> Value:
     """The value of one key, or the dictionary of several."""
-    if is_one_key(dictionary, key):
-        at = offset(env, dictionary, key)
-        return item_of(dictionary.values, at) if at < dictionary.shape[0] else UNKNOWN
+    if type(key) in SCALAR_KINDS or is_one_key(dictionary, key):
+        found = _value_of(env, dictionary, key)
+        return UNKNOWN if found is None else found
     keys = sought(env, dictionary, key)
     if len(shape_of(key)) > 1:
         raise EliError("rank error", "several keys must be a vector or a list")
     return Dictionary(keys, items_or_unknown(dictionary.values, offsets(env, dictionary, keys)))
 
 
+def _value_of(env: Context, dictionary: Dictionary, key: Value) -> Value | None:
+    at = dictionary.find(key, env.ct) if type(key) in SCALAR_KINDS else None
+    if at is None:
+        at = offset(env, dictionary, key)
+    values = dictionary.values
+    if type(values) is List:
+        return values.items[at] if at < len(values.items) else None
+    if type(values) is ndarray:
+        return item_at(values, at) if at < len(values) else None
+    return item_of(values, at) if at < dictionary.shape[0] else None
+
+
 def required(env: Context, dictionary: Dictionary, key: Value) -> Value:
-    at = offset(env, dictionary, key)
-    if at == dictionary.shape[0]:
+    found = _value_of(env, dictionary, key)
+    if found is None:
         raise EliError("index error", f"the dictionary has no key {preview(env, key)}")
-    return item_of(dictionary.values, at)
+    return found
 
 
 def mapped(dictionary: Value, change: Callable[[Value], Value]) -> Dictionary:
@@ -130,9 +145,12 @@ def upsert(
     env: Context, dictionary: Dictionary, key: Value, new: Value, *, owned: bool = False
 ) -> Dictionary:
     """The dictionary with new values for one key or several, which it need not have yet."""
-    if is_one_key(dictionary, key):
+    if type(key) in SCALAR_KINDS or is_one_key(dictionary, key):
         at = offset(env, dictionary, key)
-        if at < dictionary.shape[0] and (changed := _with_value(dictionary, at, new, owned)):
+        if at < shape_of(dictionary.keys)[0]:
+            if changed := _with_value(dictionary, at, new, owned):
+                return changed
+        elif at and (changed := _with_entry(dictionary, key, new, owned)):
             return changed
         values = as_array(new).reshape(1) if is_scalar(new) else object_array([new])
         return _merged(env, dictionary, sought(env, dictionary, key), np.array([at]), values, owned)
@@ -151,7 +169,7 @@ def _with_value(dictionary: Dictionary, at: int, new: Value, owned: bool) -> Dic
     values = dictionary.values
     if isinstance(values, List):
         values = with_item(values, at, new, owned=is_mine)
-    elif isinstance(values, np.ndarray) and holds(values, new):
+    elif isinstance(values, ndarray) and holds(values, new):
         values = values if is_mine else values.copy()
         values[at] = new
     else:
@@ -161,6 +179,22 @@ def _with_value(dictionary: Dictionary, at: int, new: Value, owned: bool) -> Dic
         if values is dictionary.values
         else Dictionary(dictionary.keys, values, dictionary.index)
     )
+
+
+def _with_entry(dictionary: Dictionary, key: Value, new: Value, owned: bool) -> Dictionary | None:
+    """With a key that it lacks. None if either side must change its kind or its form."""
+    owns_keys = owned and owns(dictionary, "keys")
+    owns_values = owned and owns(dictionary, "values")
+    keys, values = dictionary.keys, dictionary.values
+    if type(keys) is ndarray:
+        is_plain = keys.dtype in EXACT and keys.dtype is SCALAR_KINDS.get(type(key))
+    else:
+        is_plain = type(key) is ndarray
+    if not is_plain or (more_values := with_another(values, new, owned=owns_values)) is None:
+        return None
+    if (more_keys := with_another(keys, key, owned=owns_keys)) is None:
+        more_keys = _more_keys(keys, make_list([key]), owns_keys)
+    return Dictionary(more_keys, more_values, dictionary.index if owns_keys else None)
 
 
 def joined(env: Context, left: Dictionary, right: Dictionary, *, owned: bool = False) -> Dictionary:
@@ -188,7 +222,11 @@ def _merged(
     known = as_array(dictionary.values)
     old, values = _mixed(known, values)
     is_mine = owns_values and old is known and type(dictionary.values) is not Packed
-    result = grown(old, values[fresh], owned=is_mine) if fresh.size or not is_mine else old
+    if is_mine:
+        result = grown(old, values[fresh], owned=True) if fresh.size else old
+    else:
+        reserve((len(old) + fresh.size,), old.itemsize)
+        result = np.concatenate((old, values[fresh]))
     result[places] = values
     return Dictionary(all_keys, from_array(result), index)
 

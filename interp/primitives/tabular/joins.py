@@ -5,6 +5,7 @@ from collections.abc import Container
 import numpy as np
 
 from interp.errors import EliError
+from interp.primitives.in_place import owns, owns_item, with_another
 from interp.primitives.table import FUNCTIONS, dyadic, on_collections
 from interp.primitives.tabular import dictionaries
 from interp.primitives.tabular.columns import (
@@ -21,7 +22,7 @@ from interp.primitives.tabular.columns import (
     rows_or_missing,
 )
 from interp.primitives.tabular.keys import clashing_kinds, holds_only_strings, locate_keys
-from interp.primitives.tabular.records import as_rows
+from interp.primitives.tabular.records import as_rows, plain_row
 from interp.primitives.tabular.rows import first_equal_rows
 from interp.values.context import Context
 from interp.values.kinds import Array
@@ -30,6 +31,7 @@ from interp.values.model import (
     List,
     Value,
     as_array,
+    assemble,
     from_array,
     kind_of,
     shape_of,
@@ -55,6 +57,18 @@ def appended(env: Context, table: Table, rows: Table, owned: Container[str] = ()
     """`rows` has the table's columns, in their order."""
     parts = zip(table.names, table.columns, rows.columns, strict=True)
     return Table(table.names, tuple(extended(env, *part, owned=part[0] in owned) for part in parts))
+
+
+def _with_row(env: Context, table: Table, cells: list[Value], owned: bool) -> Table:
+    columns, owned, has_rows = [], owned and owns(table, "columns"), table.shape[0]
+    for at, cell in enumerate(cells):
+        is_mine = owned and owns_item(table.columns, at)
+        column = table.columns[at]
+        longer = with_another(column, cell, owned=is_mine) if has_rows else None
+        if longer is None:
+            longer = extended(env, table.names[at], column, assemble([cell]), owned=is_mine)
+        columns.append(longer)
+    return Table(table.names, tuple(columns), table.name_codes)
 
 
 def upserted(
@@ -107,6 +121,8 @@ def offset_of_key(env: Context, table: KeyedTable, keys: Table) -> int | None:
 
 @on_collections(2, ",", ",.")
 def catenate(env: Context, left: Value, right: Value, *, owned: bool = False) -> Value:
+    if type(left) is Table and (cells := plain_row(left, right)):
+        return _with_row(env, left, cells, owned)
     for empty, other in (left, right), (right, left):
         if not isinstance(empty, Collection) and shape_of(empty) == (0,) and shape_of(other):
             return other

@@ -19,8 +19,9 @@ from interp.primitives.tabular.columns import (
 from interp.primitives.tabular.records import column_names, records_of
 from interp.values.coerce import texts, vector
 from interp.values.context import Context
-from interp.values.kinds import KINDS
+from interp.values.kinds import EXACT, KINDS
 from interp.values.model import (
+    List,
     Packed,
     Value,
     as_array,
@@ -46,6 +47,8 @@ from interp.values.tables import (
     unkeyed,
 )
 
+_FEW = 64  # keys
+
 
 @on_collections(2, ":")
 @dyadic(
@@ -57,6 +60,10 @@ from interp.values.tables import (
     "`a `b:1 2",
 )
 def map_keys(env: Context, left: Value, right: Value) -> Value:
+    if type(left) is np.ndarray and left.dtype in EXACT and left.ndim == 1:
+        is_short = 0 < len(left) <= _FEW and type(right) in (np.ndarray, List)
+        if is_short and shape_of(right) == (len(set(left.tolist())),) == left.shape:
+            return Dictionary(left, right)
     if isinstance(left, Table) and isinstance(right, Table):
         return make_table(
             env, left.names + right.names, left.columns + right.columns, len(left.names)

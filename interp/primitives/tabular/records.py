@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from interp.errors import EliError, plural
 from interp.primitives.tabular.columns import (
     holds_strings,
@@ -12,6 +14,7 @@ from interp.primitives.tabular.columns import (
 )
 from interp.values.coerce import texts
 from interp.values.context import Context
+from interp.values.kinds import SCALAR_KINDS
 from interp.values.limits import reserve
 from interp.values.model import (
     List,
@@ -25,9 +28,14 @@ from interp.values.model import (
 )
 from interp.values.tables import Dictionary, Enumeration, Table, Tabular, cell_at, decoded, unkeyed
 
+_PLAIN_CELLS = {*SCALAR_KINDS, np.datetime64, np.timedelta64, np.ndarray}
+
 
 def gathered(items: Sequence[Value]) -> Value:
     """A vector if the items are scalars of just one type, else a list: none changes its type."""
+    types = set(map(type, items))
+    if types <= SCALAR_KINDS.keys():
+        return assemble(items) if len(types) == 1 else make_list(items)
     same = all(map(is_scalar, items)) and len({as_array(item).dtype for item in items}) == 1
     return assemble(items) if same else make_list(items)
 
@@ -79,6 +87,22 @@ def as_rows(env: Context, like: Table, value: Value) -> tuple[Table, bool]:
     several = isinstance(value, List) and all(_is_row(like, item) for item in items_of(value))
     rows = [_row(env, like, item) for item in (items_of(value) if several else [value])]
     return _from_rows(env, like.names, rows), not several
+
+
+def plain_row(like: Table, value: Value) -> list[Value] | None:
+    """The cells of what is sure to be one row, with its columns in order and no collection."""
+    if type(value) is Dictionary:
+        keys = value.keys
+        if not is_symbols(keys) or as_array(keys).tobytes() != like.heading().tobytes():
+            return None
+        value = value.values
+    elif type(value) not in (np.ndarray, List) or len(like.names) < 2:
+        return None
+    if shape_of(value) != (len(like.names),):
+        return None
+    cells = items_of(value)
+    types = set(map(type, cells))
+    return cells if types <= _PLAIN_CELLS and types != {np.ndarray} else None
 
 
 def _reordered(like: Table, table: Table) -> Table:

@@ -1,5 +1,7 @@
 """`[]UCS`."""
 
+import numpy as np
+
 from interp.errors import EliError
 from interp.primitives.table import monadic
 from interp.values.coerce import integers, simple
@@ -10,6 +12,8 @@ from interp.values.model import (
     from_array,
 )
 
+_LAST = 0x10FFFF
+
 
 @monadic(
     "[]UCS",
@@ -19,10 +23,14 @@ from interp.values.model import (
     "[]UCS 'Az'",
 )
 def code_points(env: Context, right: Value) -> Value:
+    if type(right) is np.uint32:
+        return int(right)
+    if type(right) is int and 0 <= right <= _LAST:
+        return np.uint32(right)
     array = simple(right, "the argument")
     if array.dtype == CHAR:
         return from_array(array.astype(INT))
     points = integers(env, array, "code points")
-    if ((points < 0) | (points > 0x10FFFF)).any():
+    if points.size and (points.item(points.argmin()) < 0 or points.item(points.argmax()) > _LAST):
         raise EliError("domain error", "code points run from 0 to 1114111")
     return from_array(points.astype(CHAR))

@@ -27,6 +27,7 @@ from interp.values.model import (
     from_array,
 )
 from interp.values.packed import Ragged, gathered_runs, offsets_of, packed
+from interp.values.symbols import spelling_of
 
 _MOST_DIGITS = 400
 
@@ -39,6 +40,10 @@ _MOST_DIGITS = 400
     "'n=',+.42",
 )
 def format_value(env: Context, right: Value) -> Value:
+    if type(right) is int:
+        return chars(str(right).replace("-", "_"))
+    if type(right) is np.int32:
+        return chars(spelling_of(right))
     if (many := packed(right)) and not env.boxed and not many.has_long_items:
         return _as_rows(formatted(env, many))
     if isinstance(right, List | Collection):

@@ -16,7 +16,7 @@ import numpy as np
 from interp.errors import EliError
 from interp.primitives.table import dyadic
 from interp.primitives.text import linear_matching
-from interp.primitives.text.strings import Rule, over_text, pair_of_texts, text_argument
+from interp.primitives.text.strings import Rule, over_text, pair_of_texts
 from interp.values import coerce
 from interp.values.context import Context
 from interp.values.kinds import BOOL
@@ -135,7 +135,7 @@ def _plain_matches(env: Context, pattern: str, strings: Ragged) -> Value | None:
     r"`a7 `bc matches '\d'",
 )
 def matches(env: Context, left: Value, right: Value) -> Value:
-    pattern = text_argument(right, "the pattern")
+    pattern = coerce.text(right, "the pattern")
     search, quick = _compiled(pattern).search, _surely_quick(pattern)
 
     def one(text: str) -> bool:
@@ -157,7 +157,7 @@ def matches(env: Context, left: Value, right: Value) -> Value:
     r"'(\d+)x(\d+)' extract 'a 640x480 image'",
 )
 def extract(env: Context, left: Value, right: Value) -> Value:
-    pattern = text_argument(left, "the pattern")
+    pattern = coerce.text(left, "the pattern")
     compiled, quick = _compiled(pattern), _surely_quick(pattern)
 
     def one(text: str) -> str | Sequence[str]:

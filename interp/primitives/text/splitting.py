@@ -16,7 +16,6 @@ from interp.primitives.text.strings import (
     pair_of_texts,
     rows_of,
     strings_of,
-    text_argument,
 )
 from interp.values import coerce
 from interp.values.context import Context
@@ -34,10 +33,13 @@ from interp.values.model import (
     kind_of,
     make_list,
     shape_of,
+    text_of,
 )
 from interp.values.packed import Packing, Ragged, gathered_runs, list_of_runs
 from interp.values.symbols import distinct
 from interp.values.tables import Dictionary
+
+_WORDS = Rule("split", str.split, at_once.words)
 
 
 def _sought(text: str, what: str) -> str:
@@ -54,7 +56,7 @@ def _sought(text: str, what: str) -> str:
     "split ' one  two '",
 )
 def words(env: Context, right: Value) -> Value:
-    return over_text(env, Rule("split", str.split, at_once.words), right)
+    return over_text(env, _WORDS, right)
 
 
 @dyadic(
@@ -65,7 +67,7 @@ def words(env: Context, right: Value) -> Value:
     "', ' split 'red, green, blue'",
 )
 def split(env: Context, left: Value, right: Value) -> Value:
-    return over_text(env, _splitting(text_argument(left, "the separator")), right)
+    return over_text(env, _splitting(coerce.text(left, "the separator")), right)
 
 
 @lru_cache(64)
@@ -83,13 +85,17 @@ def _splitting(separator: str) -> Rule:
     "'/' join ('usr';'bin')",
 )
 def join(env: Context, left: Value, right: Value) -> Value:
-    return _joined(env, text_argument(left, "the separator"), right)
+    return _joined(env, coerce.text(left, "the separator"), right)
 
 
 def _joined(env: Context, separator: str, texts: Value) -> Value:
     if isinstance(texts, Dictionary):
         return Dictionary(texts.keys, _joined(env, separator, texts.values))
     shape = shape_of(texts)
+    if type(texts) is List and len(shape) == 1 and 0 < shape[0] < Packing.least:
+        items = texts.items.tolist()
+        if all(type(x) is np.ndarray and x.dtype is CHAR and x.ndim == 1 for x in items):
+            return _one_string(separator, list(map(text_of, items)))
     if (strings := strings_of(texts)) is not None:
         whole = joined_lists(env, chars(separator), enclosed(Packed(*strings)).ravel(), shape[0])
         return (whole or at_once.joined(separator, strings, np.array(shape))).data
@@ -112,7 +118,7 @@ def _joined(env: Context, separator: str, texts: Value) -> Value:
         return list_of_runs(*whole)
     items = items_of(texts)
     if not any(map(_is_several, items)):
-        return _one_string(separator, [text_argument(each, "each item to join") for each in items])
+        return _one_string(separator, [coerce.text(each, "each item to join") for each in items])
     if (each := _joined_at_once(separator, items)) is not None:
         return each
     env.poll()
@@ -155,7 +161,7 @@ def _joined_at_once(separator: str, items: list[Value]) -> Value | None:
     "'ss' search 'mississippi'",
 )
 def search(env: Context, left: Value, right: Value) -> Value:
-    part = _sought(text_argument(left, "what is sought"), "what is sought")
+    part = _sought(coerce.text(left, "what is sought"), "what is sought")
 
     def one(text: str) -> Array:
         if len(text) > at_once.BLOCK:

@@ -10,6 +10,7 @@ from itertools import accumulate
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy import ndarray
 
 from interp.errors import EliError
 from interp.values import coerce
@@ -49,7 +50,7 @@ class Rule(NamedTuple):
 
 
 def over_text(env: Context, rule: Rule, value: Value) -> Value:
-    if type(value) is np.ndarray and value.dtype == CHAR and value.ndim == 1:
+    if type(value) is ndarray and value.dtype is CHAR and value.ndim == 1:
         return as_value(rule.one(text_of(value)))
     if isinstance(value, List):
         return _over_list(env, rule, value)
@@ -74,7 +75,7 @@ def over_text(env: Context, rule: Rule, value: Value) -> Value:
 def as_value(result: Result) -> Value:
     if isinstance(result, str):
         return chars(result)
-    if isinstance(result, bool | np.ndarray):
+    if isinstance(result, (bool, ndarray)):
         return result
     if not result or len(result) >= Packing.least:
         return list_of_texts(result)
@@ -176,13 +177,5 @@ def pair_of_texts(value: Value, form: str) -> tuple[str, str]:
     """The left argument of `replace` or `rewrite`."""
     if not isinstance(value, Collection) and shape_of(value) == (2,):
         first, second = as_array(value)
-        return text_argument(first, "what is sought"), text_argument(second, "its replacement")
+        return coerce.text(first, "what is sought"), coerce.text(second, "its replacement")
     raise EliError("length error", f"the left side is two texts, as in {form}")
-
-
-def text_argument(value: Value, what: str) -> str:
-    if type(value) is np.uint32:
-        return chr(value)
-    if type(value) is np.ndarray and value.dtype == CHAR and value.ndim == 1:
-        return text_of(value)
-    return coerce.text(value, what)

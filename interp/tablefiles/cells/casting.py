@@ -1,14 +1,16 @@
 """Values of one type as another, for `cast`."""
 
-from functools import partial
+from collections.abc import Callable
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy import ndarray
 
 from interp.display.cells import cells, in_blocks
 from interp.errors import EliError, did_you_mean
 from interp.primitives.text.strings import rows_of, strings_of
-from interp.tablefiles.cells.parsing import CHOICES, parsed, parsed_at_once
+from interp.tablefiles.cells.parsing import CHOICES, parsed, parsed_at_once, plain_number
 from interp.values import coerce, gaps
 from interp.values.context import Context
 from interp.values.kinds import (
@@ -43,11 +45,17 @@ from interp.values.model import (
     text_of,
 )
 from interp.values.packed import list_of_texts, taken
-from interp.values.symbols import distinct, spelling_of, symbols
+from interp.values.symbols import distinct, spelling_of, symbol, symbols
 from interp.values.tables import Dictionary, Tabular, decoded
 
 _TYPES = {"integer": INT, "float": FLOAT, "symbol": SYMBOL, "text": CHAR} | {
     kind.name: dtype for dtype, kind in KINDS.items() if dtype in TEMPORAL
+}
+
+_FROM_INTEGER: dict[DType, Callable[[int], Value]] = {
+    INT: int,
+    FLOAT: float,
+    CHAR: lambda number: chars(str(number).replace("-", "_")),
 }
 
 
@@ -59,7 +67,11 @@ class _Target(NamedTuple):
 
 def cast(env: Context, left: Value, right: Value) -> Value:
     names = [spelling_of(left)] if type(left) is np.int32 else coerce.texts(left, "the type")
-    name, *choices = names or [""]
+    return _converted(env, _target(*names or [""]), right)
+
+
+@lru_cache(64)
+def _target(name: str, *choices: str) -> _Target:
     if name not in _TYPES:
         hint = did_you_mean(name, _TYPES) or f"; there are {' '.join(_TYPES)}"
         raise EliError("domain error", f"there is no type `{name} to cast to{hint}")
@@ -67,12 +79,17 @@ def cast(env: Context, left: Value, right: Value) -> Value:
     if choices and (len(choices) > 1 or choices[0] not in allowed):
         may = f"one of {' '.join(allowed)}" if allowed else "nothing"
         raise EliError("domain error", f"after `{name}, the left side may have {may}")
-    return _converted(env, _Target(name, _TYPES[name], *choices), right)
+    return _Target(name, _TYPES[name], *choices)
 
 
 def _converted(env: Context, target: _Target, value: Value) -> Value:
-    if isinstance(value, List):
+    if type(value) is ndarray and value.dtype is CHAR and value.ndim == 1:
+        if target.dtype is not CHAR:
+            return _from_text(env, target, text_of(value))
+    elif isinstance(value, List):
         return _from_list(env, target, value)
+    elif type(value) is int and target.dtype in _FROM_INTEGER:
+        return _FROM_INTEGER[target.dtype](value)
     if isinstance(value, Dictionary):
         return Dictionary(value.keys, _converted(env, target, value.values))
     if isinstance(value, Tabular):
@@ -83,7 +100,7 @@ def _converted(env: Context, target: _Target, value: Value) -> Value:
     if array.dtype == target.dtype:
         return value
     if array.dtype == CHAR and array.ndim < 2:
-        return item_at(_from_texts(env, target, [text_of(array)]), 0)
+        return _from_text(env, target, text_of(array))
     if array.dtype == CHAR:
         return _from_texts(env, target, rows_of(array)).reshape(array.shape[:-1])
     if array.dtype == SYMBOL and target.dtype != CHAR:
@@ -108,7 +125,7 @@ def _from_list(env: Context, target: _Target, value: List) -> Value:
         return _from_texts(env, target, coerce.texts(value, "the text"))
     items = items_of(value)
     texts = [_text_in(item) for item in items]
-    if None not in texts and any(not isinstance(item, List) for item in items):
+    if None not in texts and (any(texts) or any(not isinstance(item, List) for item in items)):
         if target.dtype == CHAR:
             return make_list([chars(text or "") for text in texts], shape)
         return from_array(_from_texts(env, target, [text or "" for text in texts]).reshape(shape))
@@ -123,13 +140,20 @@ def _text_in(item: Value) -> str | None:
     """An empty list among strings is what `extract` gives for no match, and so is missing."""
     if isinstance(item, List):
         return "" if shape_of(item) == (0,) else None
-    if isinstance(item, np.ndarray | np.generic) and item.dtype == CHAR and item.ndim < 2:
-        return text_of(np.asarray(item))
-    return None
+    if type(item) is ndarray:
+        return text_of(item) if item.dtype == CHAR and item.ndim < 2 else None
+    return chr(item) if type(item) is np.uint32 else None
 
 
 def _none(target: _Target, shape: tuple[int, ...]) -> Array:
     return np.zeros(shape, target.dtype)
+
+
+def _from_text(env: Context, target: _Target, text: str) -> Value:
+    if target.dtype is SYMBOL:
+        return symbol(text)
+    number = plain_number(text, target.dtype, target.choice)
+    return item_at(_from_texts(env, target, [text]), 0) if number is None else number
 
 
 def _from_texts(env: Context, target: _Target, texts: list[str]) -> Array:

@@ -29,10 +29,19 @@ CHOICES = {"f": _MARKS, "i": _MARKS, "M": ("dmy", "mdy", "ymd")}  # by NumPy's l
 _PLAIN = re.compile(r"-?\d{1,15}(\.\d+)?", re.ASCII)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d:[0-5]\d)?", re.ASCII)
 _ELI_MONTH = re.compile(r"(\d{4})\.(\d\d)m")
+_FEW = 32  # texts
 _ROWS = 1 << 14
 _WIDEST = 24  # characters of a number that is read with the others
 _POWERS = 10.0 ** np.arange(_WIDEST)
 _STAMP = "0000-00-00T00:00:00"
+
+
+def plain_number(text: str, dtype: DType, choice: str) -> int | float | None:
+    """That of a text which shows no decimal comma and needs no rounding to be of this kind."""
+    plain = _PLAIN.fullmatch(text) if choice != "comma" else None
+    if plain and dtype is INT and not plain[1]:
+        return int(text)
+    return float(text) if plain and dtype is FLOAT else None
 
 
 def parsed(env: Context, texts: Sequence[str], dtype: DType, choice: str) -> Array:
@@ -41,9 +50,10 @@ def parsed(env: Context, texts: Sequence[str], dtype: DType, choice: str) -> Arr
             with contextlib.suppress(ValueError):
                 return np.array(texts, DATETIME).astype(dtype)
         return _times(env, texts, dtype, choice)
-    plain = _PLAIN.fullmatch(texts[0]) if len(texts) == 1 and choice != "comma" else None
-    if plain and (dtype == FLOAT or not plain[1]):
-        return np.array([float(texts[0]) if dtype == FLOAT else int(texts[0])], dtype)
+    if len(texts) <= _FEW:
+        numbers = [plain_number(text, dtype, choice) for text in texts]
+        if None not in numbers:
+            return np.array(numbers, dtype)
     found = _each_once(env, _numeral, texts)
     values = _numbers(found, dtype, choice or _mark_of(found, texts))
     return values if dtype == FLOAT else _with_gaps(values)
