@@ -19,13 +19,13 @@ from interp.primitives.scalar.folds import reduce_simple, scan_simple
 from interp.primitives.scalar.windows import reduce_windows
 from interp.primitives.structural.searching import group_numbers, index_of, member
 from interp.primitives.table import FUNCTIONS, Function, Primitive
-from interp.primitives.tabular.columns import missing_items
 from interp.primitives.text.formatting import formatted
 from interp.values.coerce import integers
 from interp.values.context import Context
 from interp.values.gaps import is_long
 from interp.values.kinds import (
     BOOL,
+    CHAR,
     COMPLEX,
     EXACT,
     INT,
@@ -298,10 +298,12 @@ def _previous(env: Context, b: Packed) -> Packed | None:
 def _fill_forward(env: Context, b: Packed) -> Packed | None:
     if not (vectors := _vectors(b)):
         return None
-    if (missing := missing_items(vectors.data)) is None:
+    if b.data.dtype in WHOLE | {CHAR}:  # which have no missing value
         return b
-    missing[vectors.starts[vectors.lengths > 0]] = False
-    sources = np.maximum.accumulate(np.arange(missing.size) * ~missing)
+    gap = as_array(FUNCTIONS["prev"].monadic(env, vectors.data[:1]))
+    is_known = ~same(vectors.data, gap, 0)
+    is_known[vectors.starts[vectors.lengths > 0]] = True
+    sources = np.maximum.accumulate(np.arange(is_known.size) * is_known)
     return Packed(vectors.data.take(sources), vectors.offsets)
 
 
