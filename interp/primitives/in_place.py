@@ -7,6 +7,7 @@ Growing changes no item. So it needs only that no other view has taken the room 
 however many hold the array itself.
 """
 
+from collections.abc import Callable
 from sys import getrefcount
 
 import numpy as np
@@ -48,10 +49,12 @@ def owns_item(items: Array | tuple[Value, ...], at: int) -> bool:
 
 def is_private(value: object) -> bool:
     """Whether the items of a value can be seen only through it."""
-    if type(value) is ndarray:
-        return value.flags.writeable and (value.base is None or _is_only_view(value))
     if type(value) is List:
-        return owns(value, "items")
+        if getrefcount(value.items) != ALONE:
+            return owns(value, "items")
+        value = value.items
+    if type(value) is ndarray:
+        return value.flags.writeable and (value.base is None or _other_views(value) == 0)
     if type(value) is Packed:
         return (
             not value.has_items
@@ -61,13 +64,18 @@ def is_private(value: object) -> bool:
     return isinstance(value, _HOLDERS)
 
 
-def _is_only_view(array: Array) -> bool:
+def _other_views(array: Array) -> int | None:
+    """How many others can see its memory. None unless it is a view of NumPy's own."""
+    if type(array.base) is not ndarray or not array.base.flags.owndata:
+        return None
     others = getrefcount(array.base) - ALONE
-    return (
-        (not others or (others == 1 and is_pooled(array.base)))
-        and type(array.base) is ndarray
-        and array.base.flags.owndata
-    )
+    return others - is_pooled(array.base) if others else 0
+
+
+class Cut:
+    """What was last dropped from. In `q<-(1!.q),x` it still sees the memory, but not the room."""
+
+    source: Callable[[], Array | None] = staticmethod(lambda: None)  # a weak reference
 
 
 def holds(array: Array, item: Value) -> bool:
@@ -105,11 +113,20 @@ def stretched(array: Array, more: int, *, owned: bool = False, in_front: bool = 
     """
     length = len(array)
     total = length + more
-    if length and (owned or _is_only_view(array)) and (room := _room_of(array)):
+    others = 0 if owned else _other_views(array)
+    source = Cut.source() if others == 1 else None
+    is_known = others == 0 or (
+        source is not None and source is not array and source.base is array.base
+    )
+    if is_known and (room := _room_of(array)):
         rows, start = room
         start -= more if in_front else 0
         if start >= 0 and start + total <= len(rows):
-            return rows[start : start + total]
+            result = rows[start : start + total]
+            if source is None or not np.may_share_memory(
+                source, result[:more] if in_front else result[length:]
+            ):
+                return result
     extra = (length // (2 if owned else 32) // _LEAST_ROOM + 1) * _LEAST_ROOM
     start = extra if in_front else 0
     shape = (start + total + extra, *array.shape[1:])

@@ -107,6 +107,8 @@ def amend_path(
 ) -> Value:
     """`path` leads from `value` in to the part that is assigned."""
     step = path[0]
+    if type(value) is Dictionary and type(step) is str and len(path) == 1:
+        return dictionaries.upsert(env, value, symbol(step), new, owned=owned)
     if len(path) > 1:
         is_mine = owned and _owns_part(env, value, step)
         part = attribute(env, value, step) if isinstance(step, str) else index(env, value, step)
@@ -136,16 +138,17 @@ def _owns_part(env: Context, value: Value, step: Step) -> bool:
 
 def append(env: Context, value: Value, joiner: Function, tail: Value, *, owned: bool) -> Value:
     """`value,tail` or `value,.tail`, where it is likely that more will be added."""
-    if isinstance(value, Collection) and isinstance(value, Dictionary | Tabular):
+    if not isinstance(value, Collection) and not isinstance(tail, Collection):
+        return added_to(env, value, tail, joiner.spelling == ",.", owned)
+    if isinstance(value, (Dictionary, Table, KeyedTable)):
         return joins.catenate(env, value, tail, owned=owned)
-    if isinstance(tail, Collection) or isinstance(value, Collection):
-        return joiner.dyadic(env, value, tail)
-    return added_to(env, value, tail, joiner.spelling == ",.", owned)
+    return joiner.dyadic(env, value, tail)
 
 
 def attribute(env: Context, value: Value, name: str) -> Value:
     if type(value) is Dictionary:
-        return dictionaries.required(env, value, symbol(name))
+        found = dictionaries.value_of(env, value, symbol(name))
+        return dictionaries.required(env, value, symbol(name)) if found is None else found
     if type(value) is np.datetime64 and (part := temporal.calendar_field(value, name)):
         return part
     if isinstance(value, Tabular):

@@ -6,8 +6,9 @@ import numpy as np
 
 from interp.errors import EliError
 from interp.primitives import indexing
-from interp.primitives.in_place import holds, owns
+from interp.primitives.in_place import owns
 from interp.primitives.structural import slicing
+from interp.primitives.structural.subscripts import stored_plainly
 from interp.primitives.table import SELECTIVES
 from interp.runtime.calls import spread
 from interp.runtime.frames import Cell, Code, Evaluate, Frame
@@ -16,6 +17,7 @@ from interp.runtime.workspace import Workspace
 from interp.storage.faults import as_halt
 from interp.syntax import tree
 from interp.syntax.resolve import Home
+from interp.values.kinds import SCALAR_KINDS
 from interp.values.model import Value
 
 
@@ -133,12 +135,12 @@ def _stored(
 ) -> Value:
     """`value[subscripts]<-new`, with short ways for one number and for a slice."""
     if type(value) is np.ndarray:
-        place = slicing.place_of(ws, value, subscripts)
-        if owned and place is not None and holds(value, new):
-            value[place] = new
+        if owned and stored_plainly(value, subscripts, ws.io, new):
             return value
         if (result := slicing.spliced(ws, value, subscripts, new, owned=owned)) is not None:
             return result
+    elif len(subscripts) == 1 and type(subscripts[0]) in SCALAR_KINDS:
+        return indexing.amend(ws, value, subscripts, new, owned=owned)
     return indexing.amend(ws, value, slicing.written_out(subscripts), new, owned=owned)
 
 

@@ -11,12 +11,13 @@ from interp.values.kinds import CHAR, NUMERIC
 from interp.values.model import List, Value, as_array, items_of, shape_of, text_of
 
 _WHAT = "the value of a case"
-_WHOLE = frozenset({bool, int})
+_WHOLE, _SYMBOL = frozenset({bool, int}), frozenset({np.int32})
 
 
 def matching_label(env: Context, value: Value, labels: Sequence[Value]) -> int | None:
     """A string matches the same string. Failing that, one character matches any that holds it."""
-    if isinstance(value, int) and _WHOLE.issuperset(map(type, labels)):
+    kinds = _WHOLE if isinstance(value, int) else _SYMBOL if type(value) is np.int32 else None
+    if kinds and kinds.issuperset(map(type, labels)):
         return labels.index(value) if value in labels else None
     for text in _strings_in(value) if len(shape_of(value)) < 2 else ():
         for at, label in enumerate(labels):

@@ -7,6 +7,7 @@ import numpy as np
 from interp.errors import Span
 from interp.primitives import indexing
 from interp.primitives.structural import slicing
+from interp.primitives.structural.subscripts import plain_part
 from interp.primitives.table import Body, Function, Primitive
 from interp.primitives.tabular.columns import make_table
 from interp.runtime.execute import read_reply
@@ -16,7 +17,9 @@ from interp.runtime.workspace import Workspace
 from interp.storage.faults import as_halt
 from interp.syntax import tree
 from interp.syntax.resolve import Home
-from interp.values.model import Collection, Value, chars, item_at, make_list
+from interp.values.kinds import SCALAR_KINDS
+from interp.values.model import Collection, Value, chars, make_list
+from interp.values.tables import Dictionary
 
 
 def compile_node(
@@ -157,11 +160,12 @@ def subscript_reader(
 
 
 def indexed(ws: Workspace, array: Value, given: list[Value | None]) -> Value:
-    if type(array) is np.ndarray:
-        if (place := slicing.place_of(ws, array, given)) is not None:
-            return item_at(array, place)
-        if (part := slicing.sliced(ws, array, given)) is not None:
-            return part
+    if type(array) is Dictionary and type(given[0]) in SCALAR_KINDS and len(given) == 1:
+        return indexing.index(ws, array, given)
+    if (part := plain_part(array, given, ws.io)) is not None:
+        return part
+    if type(array) is np.ndarray and (part := slicing.sliced(ws, array, given)) is not None:
+        return part
     return indexing.index(ws, array, slicing.written_out(given))
 
 

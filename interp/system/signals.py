@@ -77,7 +77,7 @@ def _kind(value: Value) -> str:
     direct=False,  # only a task can end without a result
 )
 def assert_true(ws: Workspace, right: Value) -> Task:
-    if (found := _first_untrue(ws, right)) is not None:
+    if right is not True and (found := _first_untrue(ws, right)) is not None:
         where = f", and {found} is not 1" if found else ""
         raise EliError("assertion error", f"the condition is {preview(ws, right, _WIDTH)}{where}")
     yield from ()

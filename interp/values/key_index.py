@@ -77,7 +77,7 @@ def _hashables(column: Value, start: int) -> Iterable[Hashable]:
 def _sought(column: Value, key: Value) -> Hashable:
     if type(column) is not ndarray:
         return _hashable(key)
-    if column.dtype in WHOLE and isinstance(key, int | float):
+    if column.dtype in WHOLE and isinstance(key, (int, float)):
         return _hashable(key)
     if isinstance(key, np.generic) and key.dtype == column.dtype:
         return ticks_of(key) if key.dtype in TEMPORAL else int(key)
@@ -123,6 +123,15 @@ class KeyIndex:
         """The same as `find` for a key as it is filed, if all so many keys are."""
         return self._places.get(key, size) if self._filed == size else None
 
+    def add(self, keys: Value, last: Value) -> None:
+        """File the one key that is new, which is quicker now than when it is next asked."""
+        if 0 < self._filed == shape_of(keys)[0] - 1:
+            try:
+                at = self._places.setdefault(_sought(keys, last), self._filed)
+                self._filed = at + 1 if at == self._filed else -1
+            except _Unhashable:
+                self._filed = -1
+
     def find(self, columns: Sequence[Value], key: Sequence[Value], tolerance: float) -> int | None:
         """The offset of a key, or the number of keys if it is absent; None if a scan must tell."""
         first = columns[0]
@@ -153,7 +162,7 @@ class KeyIndex:
         self._filed = size
 
     def _find_float(self, keys: Array, key: Value, tolerance: float) -> int | None:
-        if not isinstance(key, int | float) or key != key:
+        if not isinstance(key, (int, float)) or key != key:
             return None
         buckets, sought = self._buckets, float(key)
         if self._filed < len(keys):

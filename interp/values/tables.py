@@ -166,6 +166,8 @@ def table_rows(table: Table, rows: Array | slice) -> Table:
 
 def cell_at(column: Value, row: int) -> Value:
     """What a column holds in one row."""
+    if type(column) is ndarray and column.ndim == 1:
+        return item_at(column, row)
     if isinstance(column, Enumeration):
         return Enumeration(column.domain, np.asarray(column.positions[row]))
     if type(column) is Packed:

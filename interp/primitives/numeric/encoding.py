@@ -12,12 +12,13 @@ from interp.primitives.table import FUNCTIONS, dyadic
 from interp.values import gaps
 from interp.values.coerce import numbers, simple
 from interp.values.context import Context
-from interp.values.kinds import INT, Array
+from interp.values.kinds import INT, MAX_INT, WHOLE, Array
 from interp.values.limits import reserve
 from interp.values.model import Value, as_array, from_array
 
 # Up to this many digits, Horner's rule is used: it stays exact where the weights alone overflow.
 _MOST_DIGITS_IN_TURN = 2048
+_FEW = 64  # digits
 
 
 @dyadic(
@@ -28,6 +29,10 @@ _MOST_DIGITS_IN_TURN = 2048
     "24 60 60<.3723",
 )
 def encode(env: Context, left: Value, right: Value) -> Value:
+    if isinstance(right, int) and (few := _few_integers(left)) and min(few) > 0:
+        for place in reversed(range(len(few))):
+            right, few[place] = divmod(right, few[place])
+        return np.array(few, INT)
     if gaps.has_gaps(given := simple(right, "the values")):
         exact = as_array(encode(env, left, gaps.filled(given)))
         return spread(exact, np.broadcast_to(gaps.missing(given), exact.shape))
@@ -47,6 +52,25 @@ def encode(env: Context, left: Value, right: Value) -> Value:
     return from_array(digits)
 
 
+def _few_integers(value: Value) -> list[int] | None:
+    is_few = type(value) is np.ndarray and value.ndim == 1 and len(value) <= _FEW
+    return as_array(value).tolist() if is_few and as_array(value).dtype in WHOLE else None
+
+
+def _decoded(left: Value, right: Value) -> int | None:
+    """In Python, for a few whole digits whose value never overflows."""
+    digits = _few_integers(right) or []
+    radices = [left] * len(digits) if isinstance(left, int) else _few_integers(left)
+    if not radices or len(radices) != len(digits):
+        return None
+    total = 0
+    for radix, digit in zip(radices, digits, strict=True):
+        if abs(total * radix) + abs(digit) > MAX_INT:
+            return None
+        total = total * radix + digit
+    return total
+
+
 def _carry(env: Context, radix: Array, value: Array, digit: Array) -> Array:
     divisor = np.where(radix == 0, 1, radix)
     if digit.dtype == INT:
@@ -62,6 +86,8 @@ def _carry(env: Context, radix: Array, value: Array, digit: Array) -> Array:
     "2>.1 0 1",
 )
 def decode(env: Context, left: Value, right: Value) -> Value:
+    if (number := _decoded(left, right)) is not None:
+        return number
     if gaps.has_gaps(given := simple(right, "the digits")):
         absent = gaps.missing(given).any(axis=0)
         exact = as_array(decode(env, left, np.where(absent, 0, gaps.bits(given))))

@@ -50,6 +50,15 @@ class Each(Derived):
         super().__init__(operand.spelling + '"', operand)
         self.operand = operand
 
+    def monadic(self, env: Context, right: Value) -> Value:
+        function = self.operand
+        is_few = type(right) is List and right.items.ndim == 1
+        if is_few and type(function) is Primitive and not function.form(1).kernel:
+            items = as_array(right)
+            if 0 < len(items) < Packing.least:
+                return make_list([function.monadic(env, item) for item in items.tolist()])
+        return super().monadic(env, right)
+
     def on_arrays(self, env: Context, left: Value | None, right: Value) -> Task:
         function = self.operand
         on_lists = isinstance(left, List) or isinstance(right, List)

@@ -11,7 +11,7 @@ from interp.errors import EliError
 from interp.primitives.operators.derived import Derived, Steps, as_scalar_function, result_of
 from interp.primitives.operators.fillers import filler_result, trial
 from interp.primitives.scalar.dispatch import magnitude
-from interp.primitives.scalar.folds import reduce_vector
+from interp.primitives.scalar.folds import reduce_vector, running_sums
 from interp.primitives.scalar.gapped_folds import reduce_gapped, scan_gapped, windows_gapped
 from interp.primitives.scalar.windows import windows
 from interp.primitives.table import FUNCTIONS, Function, Primitive, Task, operator
@@ -37,7 +37,7 @@ from interp.values.model import (
 from interp.values.nesting import compact, nested, unified
 from interp.values.packed import Ragged, packed
 
-_CATENATE = FUNCTIONS[","]
+_CATENATE, _ADD = FUNCTIONS[","], FUNCTIONS["+"]
 _ASSOCIATIVE = frozenset({"+", "*", "^", "&", "_.", "~."})
 
 
@@ -170,6 +170,12 @@ def reduce(operand: Function) -> Reduce:
 
 
 class Scan(_Along):
+    def monadic(self, env: Context, right: Value) -> Value:
+        is_sum = self.operand is _ADD and self.axis is None
+        if is_sum and type(right) is ndarray and (sums := running_sums(right)) is not None:
+            return sums
+        return super().monadic(env, right)
+
     def on_arrays(self, env: Context, left: Value | None, right: Value) -> Task:
         if left is not None:
             raise EliError("valence error", f"{self.spelling} takes no left argument")

@@ -54,6 +54,7 @@ ARGUMENTS = "the arguments"
 SHORTCUTS: dict[str, Shortcut] = {}  # of the dyadic functions, by spelling
 # These call NumPy many times, and the kinds of their arguments settle that of the result.
 _DEAR_ON_FLOATS = frozenset({"=", "~=", "<", "<=", ">", ">=", "|"})
+_DEAR_MONADIC = frozenset({"-", "|", "_.", "~."})
 _FEW = 8  # items
 _PLAIN = frozenset({bool, int, float})
 _GAPPED = frozenset({GAPPED})  # a set is quicker to ask than two dtypes are to compare
@@ -63,6 +64,7 @@ def scalar_monadic(
     spelling: str, name: str, glyph: str, help: str, example: str, shortcut: Shortcut | None = None
 ) -> Callable[[_K], _K]:
     """Enter `kernel(env, b)`; `shortcut(b, env)` is optional."""
+    most = _FEW // 2 if spelling in _DEAR_MONADIC else 0
 
     def register(kernel: _K) -> _K:
         def on_any(env: Context, b: Array) -> Array:
@@ -74,6 +76,10 @@ def scalar_monadic(
                 if quick is not None:
                     return quick
             elif type(right) is ndarray and right.size <= LARGE and right.dtype in NUMERIC:
+                if shortcut and 0 < right.size <= most and right.ndim == 1 and right.dtype in REAL:
+                    results = list(map(shortcut, right.tolist(), repeat(env)))
+                    if None not in results:
+                        return np.array(results)
                 return kernel(env, right)
             if isinstance(right, List):
                 if whole := all_at_once(env, spelling, on_any, right):
@@ -164,7 +170,8 @@ def _are_paired(a: Value, b: Value) -> bool:
 
 def _by_items(shortcut: Shortcut, a: Array, b: Array, tolerance: float) -> Array | None:
     model = a if a.ndim >= b.ndim else b
-    mine, theirs = (side.ravel().tolist() * (1 if side.ndim else model.size) for side in (a, b))
+    mine = a.ravel().tolist() if a.ndim else [a.item()] * model.size
+    theirs = b.ravel().tolist() if b.ndim else [b.item()] * model.size
     results = list(map(shortcut, mine, theirs, repeat(tolerance)))
     if None in results:
         return None

@@ -68,7 +68,11 @@ def _plain_power(a: float, b: float, tolerance: float) -> float | None:
         return int(a**b) if a.bit_length() * b < 63 else None
     if b == 2 and abs(a) < 1e150:
         return float(a) * a
-    return math.sqrt(a) if b == 0.5 and a >= 0 else None
+    if b == 0.5:
+        return math.sqrt(a) if a >= 0 else None
+    # By the kernel's own call, since another may round otherwise.
+    is_safe = a > 0 and b not in (2, -1) and abs(b * math.log2(a)) < 1000
+    return float(np.power(np.array([a], FLOAT), b).item()) if is_safe else None
 
 
 @scalar_dyadic(

@@ -120,6 +120,13 @@ def reduce_vector(spelling: str, vector: Array) -> Value | None:
     return result
 
 
+def running_sums(vector: Array) -> Array | None:
+    """A short way for `+\\` on a few whole numbers, or None."""
+    if vector.ndim != 1 or vector.dtype not in WHOLE or not 1 < len(vector) <= BLOCK:
+        return None
+    return np.add.accumulate(vector, 0, INT) if magnitude(vector) <= MAX_INT // BLOCK else None
+
+
 def reduce_simple(env: Context, function: Primitive, array: Array) -> Array:
     length, kernel = array.shape[-1], kernel_of(function)
     if length == 0:

@@ -58,6 +58,16 @@ def _quick(ufunc: np.ufunc, partners: _Partners, limit: int = 0) -> Quick:
     return quick
 
 
+def _residue(a: Any, b: Any) -> Array | None:
+    return _remainder(b, a) if type(a) is int and a > 0 else None
+
+
+def _quotient(a: Any, b: Any) -> Array | None:
+    return _divided(a, b) if type(b) in (int, float) and b else None
+
+
+_divided = _quick(np.true_divide, {INT: {INT, FLOAT}, FLOAT: {INT, FLOAT}})
+_remainder = _quick(np.remainder, {INT: {INT}})
 _ARITHMETIC: _Partners = {BOOL: {INT, FLOAT}, INT: REAL, FLOAT: REAL}
 _ORDERED: _Partners = {BOOL: {BOOL, INT}, INT: {BOOL, INT}, CHAR: {CHAR}}
 _EXACT = _ORDERED | {SYMBOL: {SYMBOL}}
@@ -66,6 +76,8 @@ QUICK: dict[str, Quick] = {
     "+": _quick(np.add, _ARITHMETIC, _SAFE_TO_ADD),
     "-": _quick(np.subtract, _ARITHMETIC, _SAFE_TO_ADD),
     "*": _quick(np.multiply, _ARITHMETIC, _SAFE),
+    "|": _residue,
+    "%": _quotient,
     "=": _quick(np.equal, _EXACT),
     "~=": _quick(np.not_equal, _EXACT),
     "<": _quick(np.less, _ORDERED),

@@ -34,6 +34,7 @@ from interp.values.model import (
     as_array,
     filler_of,
     from_array,
+    items_of,
     make_list,
     shape_of,
 )
@@ -106,20 +107,26 @@ def _vectors_joined(left: Any, right: Any, owned: bool = False) -> Value | None:
             kind = FLOAT
         elif (kind := _JOINED[mine].get(theirs)) is None:
             return None
-    if size + more < _WORTH_ROOM:
-        result = empty(size + more, kind)
-    elif front and kind == mine and (owned or size >= _SHARE_ADDED * more):
-        result, a = stretched(a, more, owned=owned), None
-    elif kind == theirs and more >= _SHARE_ADDED * size:
-        result, b = stretched(b, size, in_front=True), None
-    elif size + more <= POLICY.large:
-        result = empty(size + more, kind)
+    if size + more >= _WORTH_ROOM:
+        if front and kind == mine and (owned or size >= _SHARE_ADDED * more):
+            result = stretched(a, more, owned=owned)
+            result[slice(size, None) if back else size] = b
+            return List(result) if kind is OBJECT else result
+        if kind == theirs and more >= _SHARE_ADDED * size:
+            result = stretched(b, size, in_front=True)
+            result[slice(size) if front else 0] = a
+            return List(result) if kind is OBJECT else result
+        if size + more > POLICY.large:
+            return None
+    result = empty(size + more, kind)
+    if front:
+        result[:size] = a
     else:
-        return None
-    if a is not None:
-        result[slice(size) if front else 0] = a
-    if b is not None:
-        result[slice(size, None) if back else size] = b
+        result[0] = a
+    if back:
+        result[size:] = b
+    else:
+        result[size] = b
     return List(result) if kind is OBJECT else result
 
 
@@ -223,6 +230,13 @@ def added_to(env: Context, value: Value, tail: Value, rows: bool, owned: bool) -
     ",.", "raze", "∊", "Flattens a list of any depth to a vector of its scalars.", ",.(1 2;(3;4 5))"
 )
 def raze(env: Context, right: Value) -> Value:
+    if type(right) is ndarray:
+        return right.reshape(-1)
+    if type(right) is List and 0 < right.items.size < packed.Packing.least:
+        items = items_of(right)
+        types = set(map(type, items))
+        if len(types) == 1 and (kind := SCALAR_KINDS.get(types.pop())) is not None:
+            return np.array(items, kind)
     pieces: list[Array] = []
     waiting = [right]
     while waiting:

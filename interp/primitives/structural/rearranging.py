@@ -37,10 +37,16 @@ def reverse_first(env: Context, right: Value, axis: Value | None = None) -> Valu
 def _rotate(env: Context, left: Value, right: Value, axis: Value | None, default: int) -> Value:
     if axis is None and type(right) is Packed:
         return taken(right, as_array(_rotate(env, left, np.arange(right.count), None, 0)))
-    if axis is None and type(right) is ndarray and right.ndim == 1 and isinstance(left, int):
-        cut = left % len(right) if 0 < len(right) <= LARGE else None
-        if cut is not None:
-            return np.concatenate((right[cut:], right[:cut]))
+    if (
+        axis is None
+        and type(right) is ndarray
+        and isinstance(left, int)
+        and 1 < right.size <= LARGE
+    ):
+        cut = left % right.shape[default]
+        if default and right.ndim > 1:
+            return np.concatenate((right[..., cut:], right[..., :cut]), -1)
+        return np.concatenate((right[cut:], right[:cut]))
     array, counts = as_array(right), integers(env, left, "the counts")
     at = one_axis(env, axis, array.ndim, default)
     others = array.shape[:at] + array.shape[at + 1 :]

@@ -66,6 +66,7 @@ from interp.values.temporal import ticks_of
 _WORTH_HASHING_FLOATS = 200
 _BLOCK = 1 << 14  # items
 _FEW = 32  # items
+_TIMES = (np.datetime64, np.timedelta64)
 _WORTH_A_LOOK = 64  # floats, to see whether all are whole
 
 
@@ -391,12 +392,14 @@ def _offset_of_one(env: Context, haystack: Value, sought: Any) -> int | None:
         kind = SCALAR_KINDS.get(type(sought))
         if kind is haystack.dtype and kind is not FLOAT:
             vector, code = haystack, int(sought)
-        elif kind is None and not isinstance(sought, np.generic):
-            return None
-        elif (same := _as_integers(haystack, sought.dtype if kind is None else kind)) is None:
-            return _offset_among_keys(env, haystack, sought)
+        elif kind is None:
+            if not isinstance(sought, _TIMES) or sought.dtype != haystack.dtype:
+                return None
+            vector, code = haystack.view(INT), ticks_of(sought)
+        elif kind in WHOLE and haystack.dtype in WHOLE:
+            vector, code = haystack, int(sought)
         else:
-            vector, code = same, ticks_of(sought) if kind is None else int(sought)
+            return _offset_among_keys(env, haystack, sought)
         if len(vector) <= _FEW:
             items: list[int] = vector.tolist()
             return items.index(code) if code in items else len(items)
@@ -430,6 +433,8 @@ def _offset_among_keys(env: Context, keys: Value, sought: Value) -> int | None:
     dictionary = env.last_keyed()
     if not isinstance(dictionary, Dictionary) or dictionary.keys is not keys:
         return None
+    if type(sought) in SCALAR_KINDS:
+        return dictionary.find(sought, env.ct)
     shape = shape_of(sought)
     if isinstance(sought, Collection) or shape != ((1,) if isinstance(sought, List) else ()):
         return None

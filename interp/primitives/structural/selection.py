@@ -1,11 +1,13 @@
 """Take, drop, first, replicate and expand."""
 
 import math
+from weakref import ref
 
 import numpy as np
 from numpy import ndarray
 
 from interp.errors import EliError, plural
+from interp.primitives.in_place import Cut
 from interp.primitives.table import dyadic, monadic
 from interp.values.coerce import axes, booleans, integer_list, integers, one_axis, simple, vector
 from interp.values.context import Context
@@ -103,13 +105,15 @@ def drop(env: Context, left: Value, right: Value, axis: Value | None = None) -> 
     if axis is None and isinstance(left, int):
         array = right.items if type(right) is List else right
         if type(array) is ndarray and array.ndim == 1:
+            Cut.source = ref(array)
             part = _window(array, slice(left, None) if left >= 0 else slice(left))
             return part if array is right else from_array(part, right)
     if axis is None and type(right) is Packed and shape_of(left) in ((), (1,)):
         (count,) = integer_list(env, left, "the counts")
+        Cut.source = ref(right.data if right.offsets is None else right.offsets)
         return taken(right, slice(count, None) if count >= 0 else slice(count))
     array, counts = counts_by_axis(env, left, right, axis)
-    index = [slice(None)] * array.ndim
+    index, Cut.source = [slice(None)] * array.ndim, ref(array)
     for at, count in counts.items():
         index[at] = slice(count, None) if count >= 0 else slice(count)
     return from_array(_window(array, tuple(index)), right)

@@ -11,7 +11,7 @@ from interp.native.jit import POLICY
 from interp.native.jobs import assign
 from interp.values import gaps
 from interp.values.context import Context
-from interp.values.kinds import INT, Array, Shape
+from interp.values.kinds import INT, Array
 from interp.values.limits import reserve
 from interp.values.model import Collection, List, Value
 
@@ -40,18 +40,6 @@ class Progression:
 def written_out(subscripts: Sequence[Any]) -> list[Value | None]:
     """Subscripts, some of which may be progressions, as values."""
     return [each.array() if isinstance(each, Progression) else each for each in subscripts]
-
-
-def place_of(env: Context, array: Value, subscripts: Sequence[Any]) -> Shape | None:
-    """The offsets of the one item of a simple array that integers in range select."""
-    if type(array) is not ndarray or array.ndim != len(subscripts):
-        return None
-    place = []
-    for subscript, length in zip(subscripts, array.shape):  # noqa: B905 - a hot path
-        if type(subscript) not in (int, bool) or not 0 <= subscript - env.io < length:
-            return None
-        place.append(subscript - env.io)
-    return tuple(place)
 
 
 def _slices(env: Context, array: Any, subscripts: Sequence[Any]) -> tuple[Any, ...] | None:

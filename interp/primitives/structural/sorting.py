@@ -160,6 +160,11 @@ def grade(env: Context, array: Array, *, descending: bool = False, origin: int =
     return _ascending(keys) + origin
 
 
+def _is_short(value: Value) -> bool:
+    is_vector = type(value) is np.ndarray and value.ndim == 1
+    return is_vector and as_array(value).size <= _SHORT and as_array(value).dtype is INT
+
+
 def _graded(env: Context, right: Value) -> Array:
     array = sortable(env, simplified(right))
     if array.ndim == 0:
@@ -171,13 +176,8 @@ def _graded(env: Context, right: Value) -> Array:
     "<", "grade up", "⍋", "The indices that sort the items or rows in ascending order.", "<30 10 20"
 )
 def grade_up(env: Context, right: Value) -> Value:
-    if (
-        type(right) is np.ndarray
-        and right.ndim == 1
-        and right.size <= _SHORT
-        and right.dtype is INT
-    ):
-        return right.argsort(kind="stable") + env.io
+    if _is_short(right):
+        return as_array(right).argsort(kind="stable") + env.io
     return grade(env, _graded(env, right), origin=env.io)
 
 
@@ -189,4 +189,6 @@ def grade_up(env: Context, right: Value) -> Value:
     ">30 10 20",
 )
 def grade_down(env: Context, right: Value) -> Value:
+    if _is_short(right):
+        return (~as_array(right)).argsort(kind="stable") + env.io
     return grade(env, _graded(env, right), descending=True, origin=env.io)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy import ndarray
 
 from interp.errors import EliError, plural
+from interp.native.jit import POLICY
 from interp.primitives.in_place import holds, with_item
 from interp.values.coerce import describe_shape, integers, spell
 from interp.values.context import Context
@@ -106,41 +107,57 @@ def _crossed(index: list[Any], lengths: Shape, rank: int) -> list[Array]:
 
 
 def _plain_index(array: Array, subscripts: Subscripts, origin: int) -> Any:
-    """NumPy's index for the usual subscripts of a vector or a matrix, if they are in range.
+    """NumPy's index for the usual subscripts, if they are in range. None is for any others.
 
-    An integer or a pair of them selects one item. None is for any other case.
+    An integer or a tuple selects one item, and a list a short row or column of a matrix.
     """
     if array.ndim != len(subscripts):
         return None
     if array.ndim == 1:
         at = subscripts[0]
-        if type(at) is int:
+        if isinstance(at, int):
             return at - origin if 0 <= at - origin < len(array) else None
         return _few_offsets(at, origin, len(array))
-    if array.ndim != 2:
+    if array.ndim == 2:
+        (row, column), (height, width) = subscripts, array.shape
+        if isinstance(row, int) and 0 <= row - origin < height:
+            if isinstance(column, int) and 0 <= column - origin < width:
+                return row - origin, column - origin
+            return [row - origin, _WHOLE] if column is None and width < POLICY.large else None
+        if row is None and isinstance(column, int) and 0 <= column - origin < width:
+            return [_WHOLE, column - origin] if height < POLICY.large else None
         return None
-    (row, column), (height, width) = subscripts, array.shape
-    if type(row) is int and 0 <= row - origin < height:
-        if type(column) is int and 0 <= column - origin < width:
-            return row - origin, column - origin
-        return [row - origin, _WHOLE] if column is None else None
-    if row is None and type(column) is int and 0 <= column - origin < width:
-        return [_WHOLE, column - origin]
-    return None
+    place = []
+    for each, length in zip(subscripts, array.shape, strict=True):
+        if not isinstance(each, int) or not 0 <= each - origin < length:
+            return None
+        place.append(each - origin)
+    return tuple(place) or None
+
+
+def plain_part(value: Any, subscripts: Subscripts, origin: int) -> Value | None:
+    """`value[subscripts]` for an array or a list, if the subscripts are plain."""
+    if type(value) is Packed:
+        at = subscripts[0] if len(subscripts) == 1 else None
+        if isinstance(at, int):
+            return value.item(at - origin) if 0 <= at - origin < value.count else None
+        rows = _few_offsets(at, origin, value.count)
+        return None if rows is None else taken(value, rows)
+    array = value.items if type(value) is List else value
+    if type(array) is not ndarray or (place := _plain_index(array, subscripts, origin)) is None:
+        return None
+    if type(place) is int or type(place) is tuple:
+        return item_at(array, place)
+    part = array[place] if type(place) is ndarray else array[place[0], place[1]].copy()
+    return part if array is value else from_array(part, value)
 
 
 def index_array(env: Context, value: Value, subscripts: Subscripts) -> Value:
-    array: Any = value.items if type(value) is List else value
-    if type(array) is ndarray and (at := _plain_index(array, subscripts, env.io)) is not None:
-        if type(at) is int or type(at) is tuple:
-            return item_at(array, at) if array is value else array[at]
-        part = array[at] if type(at) is ndarray else array[at[0], at[1]].copy()
-        return part if array is value else from_array(part, value)
+    if (found := plain_part(value, subscripts, env.io)) is not None:
+        return found
     if len(subscripts) == 1 and isinstance(nested := subscripts[0], List):
         return _index_by_list(env, value, nested)
     if type(value) is Packed and len(subscripts) == 1 and (only := subscripts[0]) is not None:
-        if isinstance(only, int) and 0 <= only - env.io < value.count:
-            return value.item(only - env.io)
         rows = positions(env, only, value.count)
         if rows.ndim < 2:
             return taken(value, rows) if rows.ndim else value.item(int(rows))
@@ -173,10 +190,10 @@ def amend_array(
 ) -> Value:
     """`value` with the selected items replaced. If `owned`, it may be changed in place."""
     if isinstance(value, List) and len(subscripts) == 1 and isinstance(at := subscripts[0], int):
-        shape = shape_of(value)
+        shape = value.items.shape if type(value) is List else shape_of(value)
         if len(shape) == 1 and 0 <= at - env.io < shape[0]:
             return with_item(value, at - env.io, new, owned=owned)
-    if owned and _stored(value, subscripts, env.io, new):
+    if owned and stored_plainly(value, subscripts, env.io, new):
         return value
     array, owned = as_array(value), owned and type(value) is not Packed
     if len(subscripts) == 1 and isinstance(nested := subscripts[0], List):
@@ -201,7 +218,7 @@ def amend_array(
     return value if target is array else from_array(target)
 
 
-def _stored(value: Value, subscripts: Subscripts, origin: int, new: Value) -> bool:
+def stored_plainly(value: Value, subscripts: Subscripts, origin: int, new: Value) -> bool:
     """Change a value in place, if the subscripts are plain and the new items fit as they are."""
     array: Any = value.items if type(value) is List else value
     if type(array) is not ndarray or (at := _plain_index(array, subscripts, origin)) is None:

@@ -115,6 +115,9 @@ def owns_column(table: Tabular, name: str) -> bool:
 def index_table(env: Context, table: Tabular, subscripts: Subscripts) -> Value:
     if cell := _cell(env, table, subscripts):
         return cell_at(cell[0].columns[cell[1]], cell[2])
+    is_row = type(table) is Table and len(subscripts) == 1
+    if is_row and isinstance(at := subscripts[0], int) and 0 <= at - env.io < table.shape[0]:
+        return record_at(unkeyed(table), at - env.io)
     subscript, names = _split(env, table, subscripts)
     if subscript is None and names is None:
         return table

@@ -14,11 +14,13 @@ from interp.values.coerce import describe_shape, texts
 from interp.values.context import Context
 from interp.values.kinds import (
     CHAR,
+    EXACT,
     FLOAT,
     GAPPED,
     INT,
     NUMBERS,
     OBJECT,
+    SCALAR_KINDS,
     SYMBOL,
     TEMPORAL,
     WHOLE,
@@ -126,6 +128,12 @@ def exact_keys(env: Context, known: Value, new: Value) -> tuple[Value, Value]:
         )
     whole = gaps.plain(gaps.converted(floats, GAPPED))
     return (whole, new) if floats is known else (known, whole)
+
+
+def is_exact_key(keys: Value, key: Value) -> bool:
+    """Whether a scalar is of the kind of a vector whose items are equal only if the same."""
+    kind = SCALAR_KINDS.get(type(key))
+    return type(keys) is ndarray and keys.dtype is kind and kind in EXACT and keys.ndim == 1
 
 
 def describe_row(env: Context, columns: Sequence[Value], row: int) -> str:

@@ -9,11 +9,11 @@ from interp.display.text import preview
 from interp.errors import EliError, plural
 from interp.primitives.in_place import appended, grown, holds, owns, with_another, with_item
 from interp.primitives.structural.searching import comparable, locate
-from interp.primitives.tabular.columns import exact_keys, is_string
+from interp.primitives.tabular.columns import exact_keys, is_exact_key, is_string
 from interp.primitives.tabular.records import gathered
 from interp.values import gaps
 from interp.values.context import Context
-from interp.values.kinds import EXACT, INT, OBJECT, SCALAR_KINDS, Array, nouns
+from interp.values.kinds import INT, OBJECT, SCALAR_KINDS, Array, nouns
 from interp.values.limits import reserve
 from interp.values.model import (
     Collection,
@@ -99,7 +99,7 @@ def items_or_unknown(items: Value, places: Array) -> Value:
 def look_up(env: Context, dictionary: Dictionary, key: Value) -> Value:
     """The value of one key, or the dictionary of several."""
     if type(key) in SCALAR_KINDS or is_one_key(dictionary, key):
-        found = _value_of(env, dictionary, key)
+        found = value_of(env, dictionary, key)
         return UNKNOWN if found is None else found
     keys = sought(env, dictionary, key)
     if len(shape_of(key)) > 1:
@@ -107,7 +107,7 @@ def look_up(env: Context, dictionary: Dictionary, key: Value) -> Value:
     return Dictionary(keys, items_or_unknown(dictionary.values, offsets(env, dictionary, keys)))
 
 
-def _value_of(env: Context, dictionary: Dictionary, key: Value) -> Value | None:
+def value_of(env: Context, dictionary: Dictionary, key: Value) -> Value | None:
     at = dictionary.find(key, env.ct) if type(key) in SCALAR_KINDS else None
     if at is None:
         at = offset(env, dictionary, key)
@@ -120,7 +120,7 @@ def _value_of(env: Context, dictionary: Dictionary, key: Value) -> Value | None:
 
 
 def required(env: Context, dictionary: Dictionary, key: Value) -> Value:
-    found = _value_of(env, dictionary, key)
+    found = value_of(env, dictionary, key)
     if found is None:
         raise EliError("index error", f"the dictionary has no key {preview(env, key)}")
     return found
@@ -146,7 +146,8 @@ def upsert(
 ) -> Dictionary:
     """The dictionary with new values for one key or several, which it need not have yet."""
     if type(key) in SCALAR_KINDS or is_one_key(dictionary, key):
-        at = offset(env, dictionary, key)
+        at = dictionary.find(key, env.ct) if type(key) in SCALAR_KINDS else None
+        at = offset(env, dictionary, key) if at is None else at
         if at < shape_of(dictionary.keys)[0]:
             if changed := _with_value(dictionary, at, new, owned):
                 return changed
@@ -167,7 +168,9 @@ def _with_value(dictionary: Dictionary, at: int, new: Value, owned: bool) -> Dic
     """None if the values must change their kind."""
     is_mine = owned and owns(dictionary, "values")
     values = dictionary.values
-    if isinstance(values, List):
+    if is_mine and type(values) is List:
+        values.items[at] = new
+    elif isinstance(values, List):
         values = with_item(values, at, new, owned=is_mine)
     elif isinstance(values, ndarray) and holds(values, new):
         values = values if is_mine else values.copy()
@@ -186,15 +189,15 @@ def _with_entry(dictionary: Dictionary, key: Value, new: Value, owned: bool) -> 
     owns_keys = owned and owns(dictionary, "keys")
     owns_values = owned and owns(dictionary, "values")
     keys, values = dictionary.keys, dictionary.values
-    if type(keys) is ndarray:
-        is_plain = keys.dtype in EXACT and keys.dtype is SCALAR_KINDS.get(type(key))
-    else:
-        is_plain = type(key) is ndarray
+    is_plain = type(key) is ndarray or is_exact_key(keys, key)
     if not is_plain or (more_values := with_another(values, new, owned=owns_values)) is None:
         return None
     if (more_keys := with_another(keys, key, owned=owns_keys)) is None:
         more_keys = _more_keys(keys, make_list([key]), owns_keys)
-    return Dictionary(more_keys, more_values, dictionary.index if owns_keys else None)
+    index = dictionary.index if owns_keys else None
+    if index:
+        index.add(more_keys, key)
+    return Dictionary(more_keys, more_values, index)
 
 
 def joined(env: Context, left: Dictionary, right: Dictionary, *, owned: bool = False) -> Dictionary:

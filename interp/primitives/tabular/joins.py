@@ -13,6 +13,7 @@ from interp.primitives.tabular.columns import (
     enumerated,
     exact_keys,
     extended,
+    is_exact_key,
     is_string,
     key_count_of,
     keyed,
@@ -71,6 +72,20 @@ def _with_row(env: Context, table: Table, cells: list[Value], owned: bool) -> Ta
     return Table(table.names, tuple(columns), table.name_codes)
 
 
+def _with_keyed_row(env: Context, table: KeyedTable, row: Value, owned: bool) -> KeyedTable | None:
+    """None unless it is one plain row, with a key that is new and of the same exact kinds."""
+    cells, width = plain_row(unkeyed(table), row), len(table.keys.names)
+    if not cells or not all(map(is_exact_key, table.keys.columns, cells)):
+        return None
+    if not table.shape[0] or table.find(cells[:width], env.ct) != table.shape[0]:
+        return None
+    owns_keys = owned and len(owned_in(table, "keys")) == width
+    owns_values = owned and owns(table, "values")
+    values = _with_row(env, table.values, cells[width:], owns_values)
+    keys = _with_row(env, table.keys, cells[:width], owns_keys)
+    return KeyedTable(keys, values, table.index if owns_keys else None)
+
+
 def upserted(
     env: Context, table: KeyedTable, keys: Table, values: Table, *, owned: bool = False
 ) -> KeyedTable:
@@ -123,6 +138,8 @@ def offset_of_key(env: Context, table: KeyedTable, keys: Table) -> int | None:
 def catenate(env: Context, left: Value, right: Value, *, owned: bool = False) -> Value:
     if type(left) is Table and (cells := plain_row(left, right)):
         return _with_row(env, left, cells, owned)
+    if type(left) is KeyedTable and (longer := _with_keyed_row(env, left, right, owned)):
+        return longer
     for empty, other in (left, right), (right, left):
         if not isinstance(empty, Collection) and shape_of(empty) == (0,) and shape_of(other):
             return other

@@ -133,7 +133,7 @@ def _table(value: Value, name: str) -> Table:
 def key(env: Context, right: Value) -> Value:
     if isinstance(right, Enumeration):
         return symbol(right.domain)
-    if not isinstance(right, Dictionary | KeyedTable):
+    if not isinstance(right, (Dictionary, KeyedTable)):
         raise _refused("key", "a dictionary, a keyed table or an enumeration", right)
     env.last_keyed = weakref.ref(right)
     return right.keys
@@ -150,7 +150,7 @@ def key(env: Context, right: Value) -> Value:
 def value_part(env: Context, right: Value) -> Value:
     if isinstance(right, Enumeration):
         return decoded(env, right)
-    if not isinstance(right, Dictionary | KeyedTable):
+    if not isinstance(right, (Dictionary, KeyedTable)):
         raise _refused("value", "a dictionary, a keyed table or an enumeration", right)
     return right.values
 

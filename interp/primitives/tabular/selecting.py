@@ -155,6 +155,8 @@ def take(env: Context, left: Value, right: Value) -> Value:
 
 @on_collections(2, "!.")
 def drop(env: Context, left: Value, right: Value) -> Value:
+    if type(right) is Table and isinstance(left, int) and 2 * abs(left) < right.shape[0]:
+        return rows_at(right, slice(left, None) if left >= 0 else slice(left))
     if isinstance(right, Dictionary):
         if not _is_count(left) or as_array(right.keys).dtype in NUMBERS:
             return rows_at(right, np.flatnonzero(~_among(env, right, left)))

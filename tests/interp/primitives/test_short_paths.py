@@ -94,6 +94,8 @@ PHRASES = [
     *("a.z<-b;c<-a;a.y<-i;c.x<-b;b<-a.y", "a[b]<-b;c<-a[b]", "a['new']<-b;c<-a['new']"),
     *("a[1]<-a[1],b;c<-a;a[1]<-a[1],i", "a.a<-a.a,b", "a[1 2]<-a[2 1]", "c<-a.weekday"),
     *(f"{TABLE};c<-c,(^.a;^.b);i<-c;c<-c,(^.b;^.a)", f"{TABLE};c<-c,i", f"{TABLE};c<-c,c[1]"),
+    *("c<-([k<-=,a] q<-5);c<-c,(^.b;^.i);i<-c;c<-c,(^.a;7);c<-c,(^.$b;2);b<-c[^.b]", "c<-+\\a"),
+    *("c<-i<.b", "c<-a>.b", "c<->a", "a<-(1!.a,b),b;c<-(1!.a),i;a<-i,_1!.a", "c<-a[1;1;i]"),
     *(f"c<-{f}/a" for f in ("+", "*", "_.", "~.", "^", "&", "=")),
     *(f"c<-`{kind} cast a" for kind in ("integer", "float", "symbol", "text", "date")),
 ]
@@ -103,11 +105,13 @@ _SHORT_WAYS = {
     "primitives.structural.searching": ["_offset_of_one", "in_short_vector"],
     "primitives.general.finding": ["in_short_vector"],
     "primitives.scalar.folds": ["reduce_vector"],
-    "primitives.operators.reduction": ["reduce_vector"],
+    "primitives.operators.reduction": ["reduce_vector", "running_sums"],
     "primitives.tabular.joins": ["plain_row"],
     "primitives.tabular.dictionaries": ["_with_entry"],
     "tablefiles.cells.parsing": ["plain_number"],
     "tablefiles.cells.casting": ["plain_number"],
+    "primitives.numeric.encoding": ["_few_integers"],
+    "primitives.structural.sorting": ["_is_short"],
     "values.temporal": ["calendar_field"],
     "values.tables.Dictionary": ["find"],
 }
@@ -148,7 +152,8 @@ def attempt(work, *arguments, **options):
 
 
 @pytest.mark.parametrize(
-    "spelling", ["+", "-", "*", "|", "=", "~=", "<", "<=", ">", ">=", "_.", "~.", "^", "&"]
+    "spelling",
+    ["+", "-", "*", "%", "*.", "|", "=", "~=", "<", "<=", ">", ">=", "_.", "~.", "^", "&"],
 )
 def test_a_scalar_function_gives_what_its_kernel_does(pairs, spelling):
     form = FUNCTIONS[spelling].form(2)
@@ -161,6 +166,14 @@ def test_a_scalar_function_gives_what_its_kernel_does(pairs, spelling):
         shapes = {as_array(a).shape, as_array(b).shape} - {()}
         if List not in (type(a), type(b)) and len(shapes) < 2 and (0,) not in shapes:
             assert attempt(form.body, a, b) == attempt(by_kernel, a, b), (a, b)
+
+
+@pytest.mark.parametrize("spelling", ["-", "|", "_.", "~."])
+def test_a_monadic_function_gives_what_its_kernel_does(pairs, spelling):
+    form = FUNCTIONS[spelling].form(1)
+    for value, _ in pairs:
+        if type(value) is np.ndarray:
+            assert attempt(form.body, value) == attempt(form.kernel, value), value
 
 
 def test_match_agrees_with_that_of_matrices(pairs):
@@ -194,6 +207,10 @@ GROWING = [
     ("d<-([] a<-!0;b<-0#`a)", "d<-d,(i;`x)", "d.a"),
     ("d<-(0;([] a<-!0;b<-0#`a))", "d[2]<-d[2],(i;`x)", "d[2].a"),
     ("v<-!500", "v<-1!.v;v<-v,i", "v"),
+    ("v<-!500", "v<-(1!.v),i", "v"),
+    ("v<-500#<.1 2", "v<-(<.i,i),_1!.v", "v"),
+    ("d<-([] a<-!500;b<-!500)", "d<-1!.d;d<-d,i,i", "d.a"),
+    ("d<-([k<-,0] b<-,0)", "d<-d,(i+1;i)", "d.b"),
     ("v<-500#<.1 2", "v<-_1!.v;v<-v,(i,i;1 2)", "v"),
     ("v<-500 2#!7", "v<-1 0!.v;v<-v,.i,i", "v"),
 ]
