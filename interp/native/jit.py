@@ -6,19 +6,25 @@ long, nor a Stop at all. The time that native code saves goes back into the allo
 
 Machine code is freed once nothing holds its address: neither a caller, nor the cache of the code
 that was used last. So keep the very object that `address` gives, or call it through `bind`.
+
+Compiled code has symbols in place of addresses, so a later process can load it from the disk.
 """
 
 import functools
-import itertools
 import os
+import re
+import sys
 import time
 from collections.abc import Callable, Hashable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from interp.values.context import Context
 
 if TYPE_CHECKING:
     from concurrent.futures import Future, ThreadPoolExecutor
+
+    from interp.native.object_files import ObjectFiles
 
 ENTRY = "entry"  # the name of the routine that Python calls
 
@@ -29,6 +35,8 @@ _POLL_SECONDS = 0.02
 _LONGEST_QUEUE = 3  # of compilations, which the process finishes before it ends
 _MOST_REMEMBERED = 2000
 _MOST_CACHED = 300  # pieces of machine code
+_SWITCH_SECONDS = 2e-4  # that the compiler waits for Python's lock, after each of its calls of LLVM
+_ADDRESS = re.compile(r"inttoptr \(i64 (\d{5,}) to ptr\)")
 
 
 class Policy:
@@ -40,6 +48,8 @@ class Policy:
         self.worth_compiling = 1 << 19  # items that a kernel has been wanted for, in all
         self.hot = 0.008  # seconds that a loop or a function has taken in the interpreter
         self.strict = False  # whether to wait for the compiler however long, and raise its faults
+        self.folder: Callable[[], Path] | None = None  # where machine code is kept
+        self.version: Callable[[], str] = str  # of ELI
 
 
 POLICY = Policy()
@@ -66,7 +76,6 @@ def bind(prototype: Callable[[int], Any], address: int) -> Any:
 class _Compiler:
     def __init__(self) -> None:
         self.jobs: dict[Hashable, Future[int]] = {}  # the one used last at the end
-        self.permanent: dict[Hashable, Future[int]] = {}
         self.retired: list[Any] = []  # the engines of code that nothing can call
         self.queue: list[Future[int]] = []
         self.wanted: dict[Hashable, int] = {}
@@ -84,11 +93,9 @@ class _Compiler:
         """A forked process has none of its parent's threads."""
         vars(self).pop("thread", None)
         self.jobs, self.queue = {key: job for key, job in self.jobs.items() if job.done()}, []
-        self.permanent = {key: job for key, job in self.permanent.items() if job.done()}
 
 
 _compiler = _Compiler()
-_serial = itertools.count()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_compiler.lose_thread)
 
@@ -113,7 +120,7 @@ def kernels_wanted() -> int:
 
 
 def is_compiling(key: Hashable) -> bool:
-    job = _compiler.jobs.get(key) or _compiler.permanent.get(key)
+    job = _compiler.jobs.get(key)
     return job is not None and not job.done()
 
 
@@ -142,14 +149,10 @@ def address(
     level: int = 0,
     *,
     insist: bool = False,
-    permanent: bool = False,
 ) -> int:
-    """As `kernel`, whatever the size of the work. `level` is how hard LLVM is to optimize.
-
-    `permanent` code is never freed, so its address may be written into other code.
-    """
-    jobs = _compiler.permanent if permanent else _compiler.jobs
-    job = jobs.get(key) if permanent else jobs.pop(key, None)
+    """As `kernel`, whatever the size of the work. `level` is how hard LLVM is to optimize."""
+    jobs = _compiler.jobs
+    job = jobs.pop(key, None)
     if job:
         jobs[key] = job
     if job and job.done():
@@ -176,7 +179,8 @@ def address(
 
 
 @functools.cache
-def _target() -> tuple[Any, Any]:
+def _target() -> tuple[Any, Any, str]:
+    """LLVM, its machine, and all about them that the code depends on."""
     import llvmlite.binding as llvm
 
     if llvm.llvm_version_info < (20,):
@@ -184,27 +188,66 @@ def _target() -> tuple[Any, Any]:
     llvm.check_jit_execution()  # where it is forbidden, the first call would end the process
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    return llvm, llvm.Target.from_default_triple().create_target_machine(
-        llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten(), opt=1, jit=True
-    )
+    processor = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+    machine = llvm.Target.from_default_triple().create_target_machine(*processor, opt=1, jit=True)
+    versions = POLICY.version(), sys.modules["llvmlite"].__version__, llvm.llvm_version_info
+    return llvm, machine, repr((versions, machine.triple, processor))
 
 
 def _compile(write: Callable[[], str], level: int) -> int:
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(min(usual, _SWITCH_SECONDS))
     try:
-        llvm, machine = _target()
-    except (ImportError, OSError, RuntimeError):
-        POLICY.enabled = False
-        return 0
-    while _compiler.retired:
-        _compiler.retired.pop().close()
-    name = f"eli{next(_serial)}"
-    text = write().replace(f"@{ENTRY}(", f"@{name}(", 1)
-    # The shared context would keep every constant that it has seen.
-    with llvm.create_context() as context, llvm.parse_assembly(text, context) as module:
-        module.triple, module.data_layout = machine.triple, str(machine.target_data)
-        module.verify()
-        _optimize(llvm, machine, module, level)
-        return _load(llvm, machine.emit_object(module), name)
+        try:
+            _target()
+        except (ImportError, OSError, RuntimeError):
+            POLICY.enabled = False
+            return 0
+        while _compiler.retired:
+            _compiler.retired.pop().close()
+        addresses: list[int] = []
+        text = with_symbols(write(), addresses)
+        return load(text, lambda: text, addresses, level)
+    finally:
+        sys.setswitchinterval(usual)
+
+
+def with_symbols(text: str, addresses: list[int]) -> str:
+    """The IR with a symbol for each address, named for its place in a list, which gets new ones."""
+    places = {address: at for at, address in enumerate(addresses)}
+
+    def symbol(found: re.Match[str]) -> str:
+        if (address := int(found[1])) not in places:
+            places[address] = len(addresses)
+            addresses.append(address)
+        return f"@eli.{places[address]}"
+
+    text = _ADDRESS.sub(symbol, text)
+    return text + "".join(f"\n@eli.{at} = external global [0 x i8]" for at in range(len(addresses)))
+
+
+@functools.cache
+def _files(folder: Callable[[], Path]) -> "ObjectFiles":
+    from interp.native.object_files import ObjectFiles
+
+    return ObjectFiles(folder)
+
+
+def load(origin: str, write: Callable[[], str], addresses: list[int], level: int) -> int:
+    """On the compiler's thread. `origin` decides the IR, which is written only if it must be."""
+    llvm, machine, target = _target()
+
+    def compile_() -> bytes:
+        # The shared context would keep every constant that it has seen.
+        with llvm.create_context() as context, llvm.parse_assembly(write(), context) as module:
+            module.triple, module.data_layout = machine.triple, str(machine.target_data)
+            module.verify()
+            _optimize(llvm, machine, module, level)
+            return bytes(machine.emit_object(module))
+
+    files = POLICY.folder and _files(POLICY.folder)
+    code = files.get(f"{target} {level} {origin}", compile_) if files else compile_()
+    return _link(llvm, code, addresses)
 
 
 def _optimize(llvm: Any, machine: Any, module: Any, level: int) -> None:
@@ -224,12 +267,14 @@ def _optimize(llvm: Any, machine: Any, module: Any, level: int) -> None:
     passes.detach()
 
 
-def _load(llvm: Any, code: bytes, name: str) -> int:
+def _link(llvm: Any, code: bytes, addresses: list[int]) -> int:
     """An engine frees all its code or none, so each piece has its own. It owns its machine."""
     machine = llvm.Target.from_default_triple().create_target_machine(opt=0, jit=True)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+    for at, each in enumerate(addresses):
+        llvm.add_symbol(f"eli.{at}", each)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
-    found = _Address(engine.get_function_address(name))
+    found = _Address(engine.get_function_address(ENTRY))
     found.engine, found.retired = engine, _compiler.retired
     return found

@@ -19,7 +19,7 @@ from interp.optimizer.hot.analysis import LOOP_PARTS, Analysis, bounds_of
 from interp.optimizer.hot.control import ENDED
 from interp.optimizer.hot.feedback import RUNS_WATCHED
 from interp.optimizer.hot.forms import ANY, CODES, KINDS, ROUND, SEED, Field, Form, Header, form_of
-from interp.optimizer.hot.objects import library
+from interp.optimizer.hot.objects import library, linking
 from interp.optimizer.hot.program import Program, TooLarge
 from interp.primitives.in_place import owns
 from interp.primitives.tabular.records import record_at
@@ -140,7 +140,6 @@ class Native:
         self._blank[Header.POLL], self._blank[Header.FREE] = id(self._poll), forms.HEAP_START
         for name, place in program.places.items():
             self._blank[place + Field.SLOT] = variables.slot(name)
-        self._needs = library.Needs(self.text)
         self._setbacks = 0
 
     def is_current(self) -> bool:
@@ -158,14 +157,19 @@ class Native:
 
     @property
     def is_on_its_way(self) -> bool:
-        return self.entry is None and (jit.is_compiling(self.text) or self._needs.are_on_their_way)
+        return self.entry is None and jit.is_compiling(self.text)
 
     def is_ready(self) -> bool:
-        if self.entry is None and self.text and self._needs.are_met(self.ws):
+        if self.entry is None and self.text:
             level = sum(self.text.count("\n") < lines for lines in _LONGEST_OPTIMIZED)
-            address = jit.address(self.ws, self.text, lambda: self.text, level)
+            address = jit.address(self.ws, self.text, self._with_its_library, level)
             self.entry = jit.bind(_Entry, address) if address else None
         return self.entry is not None
+
+    def _with_its_library(self) -> str:
+        if library.is_used_in(self.text):
+            linking.load()
+        return self.text
 
     def has_learned(self, visit: Visit, *, is_losing: bool) -> bool:
         """Whether it keeps giving up, and the interpreter has seen values that it did not expect.

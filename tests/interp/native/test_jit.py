@@ -11,20 +11,20 @@ from tests.support import ROOT
 Entry = ctypes.CFUNCTYPE(ctypes.c_int64)
 
 
-def constant(number, **options):
+def constant(number):
     text = f"define i64 @{jit.ENTRY}() {{\n ret i64 {number}\n}}"
-    return jit.address(Context(), text, lambda: text, insist=True, **options)
+    return jit.address(Context(), text, lambda: text, insist=True)
 
 
-def test_code_is_freed_unless_it_is_cached_bound_or_permanent(monkeypatch):
+def test_code_is_freed_unless_it_is_cached_or_bound(monkeypatch):
     monkeypatch.setattr(jit, "_MOST_CACHED", 2)
-    engines = [constant(1).engine, constant(2).engine, constant(3, permanent=True).engine]
-    bound, lasting = jit.bind(Entry, constant(2)), int(constant(3, permanent=True))
+    engines = [constant(1).engine, constant(2).engine]
+    bound = jit.bind(Entry, constant(2))
     engines.append(constant(4).engine)
     for number in range(5, 12):
         constant(number), constant(4)
-    assert [engine.closed for engine in engines] == [True, False, False, False]
-    assert (bound(), Entry(lasting)()) == (2, 3)
+    assert [engine.closed for engine in engines] == [True, False, False]
+    assert bound() == 2
 
 
 FORBIDDEN = """

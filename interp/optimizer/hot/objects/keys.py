@@ -133,7 +133,7 @@ def search(code: Routine, vector: Term, sought: Term) -> Operand:
     return count
 
 
-def _with_room(owner: Dictionary | KeyedTable) -> None:
+def with_room(owner: Dictionary | KeyedTable) -> None:
     index = owner.index = owner.index or KeyIndex()
     index.slots = np.zeros(_HEAD + (1 << (3 * owner.shape[0] + 16).bit_length()), INT)
 
@@ -146,7 +146,7 @@ def _table_for(code: Routine, owner: Term, index_slot: Term, count: Term) -> Ter
         slots = field_of(index, KeyIndex, "slots")
         with code.when(slots.differs(id(None))):
             code.give_if(count * 2 + _HEAD < length_of(slots).get(), slots)
-    done = c_call(code, POINTER, "PyObject_CallOneArg", pointer_to(code, _with_room), owner)
+    done = c_call(code, POINTER, "PyObject_CallOneArg", pointer_to(code, with_room), owner)
     code.give_if(done.equals(0), null(code))
     release(done)
     return field_of(held_in(index_slot), KeyIndex, "slots")

@@ -1,26 +1,21 @@
-"""Declaring the routines and calling them. Each is compiled once, when a program first needs it."""
+"""Declaring the routines and calling them. A program calls them through a table."""
 
 import ctypes
 import re
 from collections.abc import Callable
-from functools import cached_property, partial
 from typing import TypeAlias
 
 from interp.native import cpython, jit
 from interp.native.ir import POINTER, VOID, Operand, Routine, Term, Unsupported, module
-from interp.values.context import Context
 
 _Write: TypeAlias = Callable[..., "Operand | None"]
 _MOST_ROUTINES = 128
-_ADDRESSES = (ctypes.c_void_p * _MOST_ROUTINES)()  # of those that have been compiled
+ADDRESSES = (ctypes.c_void_p * _MOST_ROUTINES)()  # once they have been loaded
+_MARK = " ; a routine of the library"
 
 
 class _Inside(Routine):
     """One of the library's own, which calls the others by name."""
-
-    def __init__(self, name: str, result: str, kinds: tuple[str, ...], traits: str) -> None:
-        super().__init__(name, result, kinds, traits)
-        self.callees: set[Helper] = set()
 
 
 class Helper:
@@ -33,15 +28,13 @@ class Helper:
     def __call__(self, code: Routine, *arguments: Operand) -> Term:
         terms = [code.term(each, kind) for each, kind in zip(arguments, self._kinds, strict=True)]
         if isinstance(code, _Inside):
-            code.callees.add(self)
             return code.call(self._result, self.name, *terms)
         if not cpython.is_as_expected():
             raise Unsupported
-        entry = code.constant(POINTER, ctypes.addressof(_ADDRESSES) + 8 * self.number)
-        target = code.value(POINTER, f"load ptr, {entry} ; routine {self.number}")
+        entry = code.constant(POINTER, ctypes.addressof(ADDRESSES)).at(self.number, POINTER)
+        target = code.value(POINTER, f"load ptr, {entry}{_MARK}")
         return code.call(self._result, target, *terms)
 
-    @cached_property
     def routine(self) -> _Inside:
         code = _Inside(
             self.name, self._result, self._kinds, "alwaysinline" if self.is_inline else "noinline"
@@ -64,47 +57,19 @@ def helper(result: str, *kinds: str, inline: bool = False) -> Callable[[_Write],
     return register
 
 
-class Needs:
-    """The routines that a program calls."""
-
-    def __init__(self, text: str) -> None:
-        used = set(map(int, re.findall(r" ; routine (\d+)", text)))
-        self._missing = tuple(sorted(number for number in used if not _ADDRESSES[number]))
-
-    def are_met(self, env: Context) -> bool:
-        if self._missing:
-            address = jit.address(
-                env, (_write, self._missing), partial(_write, self._missing), 1, permanent=True
-            )
-            if not address:
-                return False
-            ctypes.CFUNCTYPE(None, ctypes.c_void_p)(address)(_ADDRESSES)
-            self._missing = ()
-        return True
-
-    @property
-    def are_on_their_way(self) -> bool:
-        return jit.is_compiling((_write, self._missing))
+def is_used_in(text: str) -> bool:
+    return _MARK in text
 
 
-def _write(numbers: tuple[int, ...]) -> str:
-    """A module whose entry puts the addresses of these routines in a table."""
-    waiting, routines = [_HELPERS[each] for each in numbers], dict[Helper, Routine]()
-    compiled = {}
-    while waiting:
-        if _ADDRESSES[(each := waiting.pop()).number]:
-            compiled[each.name] = f"inttoptr (i64 {_ADDRESSES[each.number]} to ptr)"
-        elif each not in routines:
-            routines[each] = each.routine
-            waiting += each.routine.callees
+def names() -> list[str]:
+    return [each.name for each in _HELPERS]
+
+
+def write() -> str:
+    """A module whose entry puts the addresses of the routines in a table."""
     entry = Routine(jit.ENTRY, VOID, [POINTER])
-    for each in routines:
-        if each.number in numbers or not each.is_inline:
-            entry.parameters[0].field(each.number, POINTER).set(
-                Term(entry, POINTER, f"@{each.name}")
-            )
+    for each in _HELPERS:
+        entry.parameters[0].field(each.number, POINTER).set(Term(entry, POINTER, f"@{each.name}"))
     entry.do("ret void")
-    text = re.sub(
-        r"@([\w.]+)", lambda name: compiled.get(name[1], name[0]), module(entry, *routines.values())
-    )
+    text = module(entry, *(each.routine() for each in _HELPERS))
     return re.sub(r", !tbaa !\d", "", text)  # here one word may be both an item and in a record

@@ -38,7 +38,7 @@ from interp.values.model import List, Packed
 from interp.values.tables import Dictionary, KeyedTable, Table
 
 _MOST_COLUMNS = 64  # of a table whose records are made here
-_TYPE_CODES = np.array([0 if kind == ROUND else kinds.KINDS[kind].code for kind in KINDS], INT)
+TYPE_CODES = np.array([0 if kind == ROUND else kinds.KINDS[kind].code for kind in KINDS], INT)
 
 
 @helper(WORD, POINTER)
@@ -81,7 +81,7 @@ def type_code(code: Routine, thing: Term, out: Term) -> Operand:
     """`:x`."""
     views.look(code, thing, out)
     tag = tag_of(out)
-    found = code.constant(POINTER, _TYPE_CODES.ctypes.data).load(WORD, tag & RANK - 1)
+    found = code.constant(POINTER, TYPE_CODES.ctypes.data).load(WORD, tag & RANK - 1)
     is_known = tag.differs(OTHER) | views.is_list(thing)
     for kind in Dictionary, KeyedTable, Table:
         found, is_known = is_a(thing, kind).choose(kind.code, found), is_known | is_a(thing, kind)

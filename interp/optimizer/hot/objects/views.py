@@ -85,6 +85,7 @@ _BY_NUMBER = np.full(64, _NO_KIND, INT)
 for _letter in np.typecodes["All"]:
     if (_dtype := np.dtype(_letter)) in CODES and _dtype != ROUND:
         _BY_NUMBER[_dtype.num] = CODES[_dtype]
+TABLES = _SIZES, _DTYPES, _BY_NUMBER
 _DATES = np.dtype("M8").num  # times of day have the next number
 
 

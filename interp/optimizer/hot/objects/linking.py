@@ -1,0 +1,63 @@
+"""Loads all the routines as one piece, whose code is the same in every process."""
+
+import ctypes
+import functools
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from interp.native import cpython, jit
+from interp.optimizer.hot.forms import KINDS
+from interp.optimizer.hot.objects import assigning, keys, library, lists, reading, vectors, views
+from interp.primitives.tabular import dictionaries
+from interp.values.model import List, Packed
+from interp.values.tables import Dictionary, KeyedTable, Table
+
+_ALL = assigning, lists, vectors  # importing them declares every routine
+_FUNCTIONS = """
+    Py_DecRef Py_IncRef PyArray_NewCopy PyArray_NewFromDescr PyArray_Scalar PyArray_SetBaseObject
+    PyArray_Sort PyComplex_FromDoubles PyFloat_FromDouble PyLong_AsLongLong PyLong_FromLongLong
+    PyObject_CallObject PyObject_CallOneArg PyObject_GC_UnTrack PyTuple_New PyType_GenericAlloc
+"""
+_OBJECTS = (
+    *(None, False, True, 0, bool, int, float, complex, *KINDS),
+    *(np.ndarray, np.uint32, np.int32, np.datetime64, np.timedelta64),
+    *(List, Packed, Dictionary, Table, KeyedTable, Table.heading, keys.with_room),
+)
+
+
+def _addresses() -> list[int]:
+    """All that the routines may refer to. Their code has only the places in this list."""
+    tables = *views.TABLES, reading.TYPE_CODES
+    return [
+        *map(cpython.address_of, _FUNCTIONS.split()),
+        *map(id, (*_OBJECTS, *tables)),
+        *(table.ctypes.data for table in tables),
+    ]
+
+
+def text(addresses: list[int]) -> str:
+    count = len(addresses)
+    linked = jit.with_symbols(library.write(), addresses)
+    assert len(addresses) == count, "a routine refers to something that is not listed here"
+    return linked
+
+
+def _origin() -> str:
+    """All that the text is written from, which takes less time to read than it does to write."""
+    package = Path(cpython.__file__).parent.parent
+    folders = "native", "values", "optimizer/hot"
+    sources = [path for each in folders for path in sorted((package / each).rglob("*.py"))]
+    # A bundle has no sources, and is built as a whole.
+    texts = [path.read_bytes() for path in sources] or Path(sys.executable).stat().st_mtime_ns
+    return repr((sys.version, np.__version__, int(dictionaries.UNKNOWN), library.names(), texts))
+
+
+@functools.cache
+def load() -> int:
+    """On the compiler's thread. The cache keeps the address, and so the code."""
+    addresses = _addresses()
+    entry = jit.load(_origin(), lambda: text(addresses), addresses, 1)
+    ctypes.CFUNCTYPE(None, ctypes.c_void_p)(entry)(library.ADDRESSES)
+    return entry
