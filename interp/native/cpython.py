@@ -39,6 +39,9 @@ class Part(IntEnum):
     FLAGS = 8
 
 
+_DATA = int(Part.DATA)
+
+
 def word_at(address: int, words: int = 0) -> int:
     return ctypes.c_size_t.from_address(address + 8 * words).value
 
@@ -91,6 +94,11 @@ def is_as_expected() -> bool:
         and np.__version__.startswith("2.")
         and half_at(id(day), 8 * SCALAR_UNIT) == unit_of(DATE)
     )
+
+
+def data_address(array: np.ndarray[Any, Any]) -> int:
+    """`array.ctypes.data`, which takes several times as long."""
+    return word_at(id(array), _DATA) if is_as_expected() else array.ctypes.data
 
 
 # The same, as code

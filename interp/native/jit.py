@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from interp.native.object_files import ObjectFiles
 
 ENTRY = "entry"  # the name of the routine that Python calls
+DRAFT = -1  # the level of code that is compiled in a fifth of the time, and runs more slowly
 
 _FULL_BUDGET = 0.25  # seconds
 _RECOVERY = 0.05  # the share of the passing time that is added to the budget
@@ -46,7 +47,7 @@ class Policy:
         self.enabled = os.environ.get("ELI_NATIVE") != "0"
         self.large = 1 << 14  # items; with fewer, NumPy has finished before a kernel is set up
         self.worth_compiling = 1 << 19  # items that a kernel has been wanted for, in all
-        self.hot = 0.008  # seconds that a loop or a function has taken in the interpreter
+        self.hot = 0.015  # seconds that a loop or a function has taken in the interpreter
         self.strict = False  # whether to wait for the compiler however long, and raise its faults
         self.folder: Callable[[], Path] | None = None  # where machine code is kept
         self.version: Callable[[], str] = str  # of ELI
@@ -149,6 +150,7 @@ def address(
     level: int = 0,
     *,
     insist: bool = False,
+    waits: bool = True,
 ) -> int:
     """As `kernel`, whatever the size of the work. `level` is how hard LLVM is to optimize."""
     jobs = _compiler.jobs
@@ -168,18 +170,18 @@ def address(
             _compiler.jobs.pop(unused, None)
         job = jobs[key] = _compiler.thread.submit(_compile, write, level)
         _compiler.queue.append(job)
-    while not job.done() and (insist or has_budget()):
+    while not job.done() and waits and (insist or has_budget()):
         env.poll()
         start = time.perf_counter()
         wait([job], _POLL_SECONDS)
         spend(0 if insist else time.perf_counter() - start)
-    if is_new and not job.done():
+    if is_new and waits and not job.done():
         spend(_PRICE_UNWAITED)
     return job.result() if job.done() else 0
 
 
 @functools.cache
-def _target() -> tuple[Any, Any, str]:
+def _target(*, is_draft: bool = False) -> tuple[Any, Any, str]:
     """LLVM, its machine, and all about them that the code depends on."""
     import llvmlite.binding as llvm
 
@@ -189,7 +191,8 @@ def _target() -> tuple[Any, Any, str]:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     processor = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
-    machine = llvm.Target.from_default_triple().create_target_machine(*processor, opt=1, jit=True)
+    target = llvm.Target.from_default_triple()
+    machine = target.create_target_machine(*processor, opt=0 if is_draft else 1, jit=True)
     versions = POLICY.version(), sys.modules["llvmlite"].__version__, llvm.llvm_version_info
     return llvm, machine, repr((versions, machine.triple, processor))
 
@@ -199,7 +202,7 @@ def _compile(write: Callable[[], str], level: int) -> int:
     sys.setswitchinterval(min(usual, _SWITCH_SECONDS))
     try:
         try:
-            _target()
+            _target(is_draft=level == DRAFT)
         except (ImportError, OSError, RuntimeError):
             POLICY.enabled = False
             return 0
@@ -235,7 +238,7 @@ def _files(folder: Callable[[], Path]) -> "ObjectFiles":
 
 def load(origin: str, write: Callable[[], str], addresses: list[int], level: int) -> int:
     """On the compiler's thread. `origin` decides the IR, which is written only if it must be."""
-    llvm, machine, target = _target()
+    llvm, machine, target = _target(is_draft=level == DRAFT)
 
     def compile_() -> bytes:
         # The shared context would keep every constant that it has seen.
@@ -251,10 +254,10 @@ def load(origin: str, write: Callable[[], str], addresses: list[int], level: int
 
 
 def _optimize(llvm: Any, machine: Any, module: Any, level: int) -> None:
-    tuning = llvm.create_pipeline_tuning_options(level)
+    tuning = llvm.create_pipeline_tuning_options(max(level, 0))
     tuning.loop_unrolling = tuning.loop_vectorization = tuning.slp_vectorization = False
     builder = llvm.create_pass_builder(machine, tuning)
-    if level:
+    if level > 0:
         passes = builder.getModulePassManager()
     else:
         passes = llvm.create_new_module_pass_manager()

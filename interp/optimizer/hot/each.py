@@ -39,12 +39,7 @@ class NativeEach:
             if POLICY.hot:
                 return None  # the interpreter sees some items first
         spot = self._spots[key]
-        spot.heat += (
-            to_do if to_do * _SECONDS_PER_CALL > POLICY.hot else count
-        ) * _SECONDS_PER_CALL
-        spot.rest -= count
-        if spot.heat < POLICY.hot or spot.rest > 0:
-            return None
+        spot.warm((to_do if to_do * _SECONDS_PER_CALL > POLICY.hot else count) * _SECONDS_PER_CALL)
         return _visit(spot, sides)
 
     def _verb(self, function: Function) -> tree.Verb | None:

@@ -49,6 +49,8 @@ from interp.values.model import Value, make_list
 
 _MOST_NODES = 150  # the code for an array's item is written by recursion
 _MOST_LISTED = 4
+_OPERATIONS = tree.Apply, tree.Index, tree.Attribute, tree.Amend, tree.Append
+_WORK_ON_ARRAYS = 2  # statements on scalars that the interpreter runs in the time of one operation
 _SEARCHES = frozenset({("!", 2), ("?", 2), ("=", 1)})
 
 
@@ -71,6 +73,7 @@ class Evaluation(Scope):
             if self._is_cell_of_a_row(each) and isinstance(each, tree.Attribute)
         }
         stack: list[Result] = []
+        work = 0
         views: list[set[str]] = []  # for each result on the stack, the variables that it reads
         for node, count in nodes:
             start = len(stack) - count
@@ -80,8 +83,12 @@ class Evaluation(Scope):
             self.viewed_names = set().union(*views)
             mine, views[start:] = set[str]().union(*views[start:]), []
             stack[start:] = [self._node(node, operands, last=is_statement and node is root)]
+            is_scalar = all(isinstance(each, Item) for each in (*operands, stack[-1]))
+            work += 0 if is_scalar or not isinstance(node, _OPERATIONS) else _WORK_ON_ARRAYS
             mine.update([node.name] if isinstance(node, tree.Variable) else [])
             views.append(set() if isinstance(stack[-1], Item) else mine)
+        if work:
+            self.w.charge(work)
         return stack[0]
 
     def _is_cell_of_a_row(self, node: tree.Node) -> bool:
@@ -255,7 +262,13 @@ class Evaluation(Scope):
                 raise Unsupported
             assert isinstance(verb.parts[0], tree.Verb)
             return self._each(verb.parts[0], arguments)
-        if not (node and key in _SEARCHES and self._is_long_search(node)):
+        is_scalar = is_compiled(*key) and all(isinstance(each, Item) for each in arguments)
+        is_general = (
+            not is_scalar
+            and is_harmless(function, self.unit.analysis.ws, len(arguments))
+            and self.unit.is_wary()
+        )
+        if not (node and (is_general or (key in _SEARCHES and self._is_long_search(node)))):
             with self._if_supported():
                 return self._natively(verb, arguments)
         if not arguments or not is_harmless(function, self.unit.analysis.ws, len(arguments)):

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from interp.errors import EliError
 from interp.optimizer.hot.forms import ANY, Form, form_of
 from interp.runtime.frames import Cell, Evaluate, Frame, Run, Statement, Step
 from interp.syntax import tree
@@ -69,6 +70,9 @@ class Notes:
         self.seen: dict[Hashable, Seen] = {}  # by a variable's name, or by `key_of` a node
         self.version = 0  # goes up when anything new is seen
         self.runs_to_watch = RUNS_WATCHED
+        self.has_raised = False  # while it was watched
+        self.may_be_wary = False  # whether that would make any difference to its code
+        self.is_wary = False  # whether native code is to assume nothing about its arrays
         self.spot: Any = None
 
     def watch(self, runs: int) -> None:
@@ -101,7 +105,11 @@ class Notes:
                 self.statement.forget()
             for cell in read:
                 self.note(cell.name, cell.value)
-            following = plain(frame)
+            try:
+                following = plain(frame)
+            except EliError:
+                self.has_raised = True
+                raise
             if assigned and following is self.statement.following:
                 self._note_pass(assigned, frame)
             return following

@@ -48,7 +48,7 @@ class Header(IntEnum):
     """The words that come before the records."""
 
     EXIT = 0  # the number of the statement that the interpreter is to run next
-    IN_CALL = 1  # whether a call was abandoned
+    WASTED = 1  # the work of the statement that was given up, with that of its calls
     WORK = 2  # statements run, roughly
     NEXT_POLL = 3
     POLL = 4  # the Python function
@@ -59,7 +59,9 @@ class Header(IntEnum):
     LOGGED = 9  # the number of entries in the undo log
     KEPT = 10  # about how many bytes the log keeps alive
     CLEARED = 11  # the address up to which the stores have been cleared
-    RESULT = 12  # a record
+    FAULT = 12  # the number in the program of the statement that could not go on, from 1
+    SHORTENED = 13  # whether the log has a vector's loss of items, whose room is then not free
+    RESULT = 14  # a record
 
 
 HEADER = Header.RESULT + RECORD

@@ -1,9 +1,18 @@
-"""Counts the passes through loops and functions, and hands the hot ones to native code."""
+"""Counts the passes through loops and functions, and hands the hot ones to native code.
+
+Each place keeps one account. A visit to native code adds the time that it saved, and takes away
+what going in and out and any abandoned work cost. A place that is in debt is left to the
+interpreter, a small share of whose time pays it off. So native code loses no more than that share.
+
+Code is written once the interpreter has spent `POLICY.hot` on a place, and is written again, if
+there is something to learn, after twice as long each time.
+"""
 
 import time
+from collections.abc import Callable
 from itertools import chain
 from typing import TYPE_CHECKING
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, ref
 
 from interp.native import jit
 from interp.optimizer.hot.feedback import notes_on
@@ -14,19 +23,14 @@ from interp.syntax.blocks import Instruction, Op
 from interp.syntax.tree import Node
 
 if TYPE_CHECKING:
-    from interp.optimizer.hot.running import Native, Visit
+    from interp.optimizer.hot.running import Native
 
-_BATCH = 32  # passes between two looks at the clock
+_BATCH = 16  # passes between two looks at the clock, and a quarter of those in debt
 _LONGEST_PASS = 100e-6  # seconds; any more is likely to have gone to other code
-_URGENT = 20  # times the usual heat, at which code is written even with no budget left
-_SECONDS_SAVED = 5e-7  # on each statement, at least
+_STATEMENT_SECONDS = 4e-7  # that the interpreter takes, at least
+_SHARE = 1 / 16
 _MOST_PROGRAMS = 12  # that are written for one place
-_LONGEST_REST = 1 << 16  # passes
-_MOST_BALANCE = 1000  # statements gained, which later visits that do not pay may use up
-# Types often settle within the first passes, so a new program is written only after this many.
-_MOST_MISSES = 64
-_MISSES_WITHOUT_BUDGET = 12
-_LEAST_BODY = 5  # instructions in a function that calls none, for it to gain by itself
+LEAST_STATEMENTS = 8  # that are worth going into native code for, if they hold no loop or call
 
 
 _HEADS: WeakKeyDictionary[Code, set[Instruction]] = WeakKeyDictionary()
@@ -56,7 +60,7 @@ def _is_worth_entering(ws: Workspace, code: Code) -> bool:
     instructions = code.body.instructions
     tokens = (token for each in instructions for tokens in each.expressions for token in tokens)
     calls = any(token.kind == "name" and ws.names[token.text].function for token in tokens)
-    return calls or len(instructions) >= _LEAST_BODY
+    return calls or len(instructions) >= LEAST_STATEMENTS
 
 
 def counting_passes(ws: Workspace, statement: Statement, plain: Run) -> Run:
@@ -80,6 +84,30 @@ def counting_passes(ws: Workspace, statement: Statement, plain: Run) -> Run:
     return run
 
 
+class _Round:
+    """The time from one program's writing to the next. A program may cool any other place."""
+
+    native_seconds = 0.0  # in native code or on it, in all rounds
+    present: "_Round"
+
+    def __init__(self, written: "Native | None") -> None:
+        self.written = written and ref(written)  # the program that began it
+        self.outermost: Callable[[], HotSpot | None] = lambda: None  # of those getting hot
+
+    @property
+    def has_begun(self) -> bool:
+        native = self.written and self.written()
+        return not (native and native.is_on_its_way)
+
+
+_Round.present = _Round(None)
+
+
+def _clock() -> float:
+    """It runs only while the interpreter does."""
+    return time.perf_counter() - _Round.native_seconds
+
+
 class HotSpot:
     """A statement where native code may start. With `whole`, it runs on to the end of the code."""
 
@@ -89,83 +117,112 @@ class HotSpot:
         self.whole = whole
         self.trees: list[Node] | None = None  # for a statement that has no text
         self.private: dict[str, Cell] = {}
-        self.rest = _BATCH if jit.POLICY.hot else 0  # passes that are left to the interpreter
-        self.heat = 0.0
-        self._clock = time.perf_counter()
-        self._kernels = jit.kernels_wanted()
         self._programs: list[Native] = []
         self._written = 0
-        self._penalty = 1
-        self._balance = _MOST_BALANCE
-        self._misses = 0
+        self._heat = self._balance = 0.0  # seconds
+        self._round = _Round.present
+        self._depth = 0
+        self._leave(_BATCH)
+
+    def _leave(self, passes: int) -> None:
+        """To the interpreter, whose time for them is counted on the next visit."""
+        self.rest = self._left = passes if jit.POLICY.hot else 0
+        self._since, self._kernels = _clock(), jit.kernels_wanted()
+
+    def warm(self, seconds: float) -> None:
+        """Count time that the interpreter spends here."""
+        if self._round is not _Round.present or not self._round.has_begun:
+            self._round, self._heat = _Round.present, 0.0
+        if self._round.has_begun:
+            self._heat += seconds
+        if self._balance < 0:
+            self._balance += seconds * _SHARE
+
+    @property
+    def _is_hot(self) -> bool:
+        return self._heat >= jit.POLICY.hot * (1 << self._written)
 
     def visit(self, frame: Frame) -> Statement | None:
         """Run native code if that is to be had, and give the statement that it stopped before."""
-        if not self._programs and self.heat < jit.POLICY.hot * (1 if jit.has_budget() else _URGENT):
-            now, self.rest = time.perf_counter(), _BATCH
+        if self._left:
+            passes, self._left = self._left, 0
             # A loop that works on large arrays in most passes has nothing to gain.
-            if jit.kernels_wanted() - self._kernels < _BATCH // 2:
-                self.heat += min(now - self._clock, _BATCH * _LONGEST_PASS)
-            self._clock, self._kernels = now, jit.kernels_wanted()
+            if self._programs or 2 * (jit.kernels_wanted() - self._kernels) < passes:
+                self.warm(min(max(_clock() - self._since, 0), passes * _LONGEST_PASS))
+                if not self._written:
+                    self._defer_to_the_outermost()
+        if self._balance < 0:
+            self._leave(4 * _BATCH)
             return None
         if self.ws.interrupted:
             return None
-        native = self._ready_program(frame)
+        native = self._loaded_program(frame)
         if native is None:
-            self._misses += 1
-            if any(native.is_on_its_way for native in self._programs):
-                self.rest = _BATCH
-            elif self._misses > _MOST_MISSES:
-                self._back_off()
+            # Types often settle within a pass or two.
+            self._leave(1 if self._programs else _BATCH)
+            self._account(-8 * _STATEMENT_SECONDS * len(self._programs))
             return None
-        self._misses = max(0, self._misses - 8)
-        outcome: Visit = native.run(frame)
-        if native.has_learned(outcome, is_losing=self._balance + outcome.work < outcome.cost):
-            self._programs.remove(native)
-            self._misses, self._balance = _MOST_MISSES + _MISSES_WITHOUT_BUDGET, 0
-            return outcome.next
-        if outcome.work > _MOST_BALANCE:
-            jit.spend(-outcome.work * _SECONDS_SAVED)
-        self._balance = min(self._balance + outcome.work - outcome.cost, _MOST_BALANCE)
-        if outcome.abandoned_call or (self._balance < 0 and jit.POLICY.hot):
-            self._balance = 0
-            self._back_off()
-        elif outcome.work > outcome.cost:
-            self._penalty = max(1, self._penalty // 2)
-        return outcome.next
+        visit = native.run(frame)
+        _Round.native_seconds += visit.seconds
+        wasted = visit.wasted and visit.seconds * visit.wasted / (visit.work + visit.wasted)
+        self._account((visit.work - visit.cost) * _STATEMENT_SECONDS - wasted)
+        if visit.wasted:
+            self._leave(1)
+            self._heat += wasted
+            if not jit.POLICY.hot:
+                self.rest = visit.wasted >> 6  # there is no account, and no clock to vary a test
+            if self._is_hot and not native.can_be_bettered():
+                self._heat = 0.0
+            elif self._is_hot:
+                self._programs.remove(native)
+                self._balance = 0.0
+        return visit.next
 
-    def _ready_program(self, frame: Frame) -> "Native | None":
+    def _account(self, seconds: float) -> None:
+        if hot := jit.POLICY.hot:
+            self._balance = min(self._balance + seconds, hot)
+
+    def _defer_to_the_outermost(self) -> None:
+        """The program of a place that keeps calling this one would have a copy of this one's."""
+        self._depth = 2 * len(self.ws.frames) - self.whole
+        outer = self._round.outermost()
+        if outer is None or outer.ws is not self.ws or outer._depth >= self._depth:
+            self._round.outermost = ref(self)
+        elif self._is_hot and outer is not self and not outer._written:
+            self._round.outermost = ref(self)
+            if self.ws.frames[(outer._depth - 1) // 2].code is outer.statement.code:
+                outer._heat, outer.rest, self._heat = self._heat, 0, self._heat / 2
+
+    def _loaded_program(self, frame: Frame) -> "Native | None":
+        for native in self._programs:
+            if not native.is_current():
+                self._programs, self._written = [], self._written // 2
+                break
+            if native.load(frame):
+                if native.entry and not native.may_be_optimized:
+                    return native
+                native.unload()
+                return self._made_ready(native, frame)
+        if self._is_hot and self._written < _MOST_PROGRAMS and jit.POLICY.enabled:
+            return self._made_ready(None, frame)
+        return None
+
+    def _made_ready(self, native: "Native | None", frame: Frame) -> "Native | None":
+        start = time.perf_counter()
         try:
-            native = self._program(frame)
-            return native if native and native.is_ready() else None
+            if native is None:
+                self._programs.insert(0, native := self._write(frame))
+                self._written, self._balance = self._written + 1, jit.POLICY.hot * _SHARE
+                _Round.present = _Round(native)
+            return native if native.is_ready() and native.load(frame) else None
         except Exception as fault:  # a fault in the compiler is no reason for a program to fail
             if jit.POLICY.strict:
                 raise
             log(fault)
             self._programs, self._written = [], _MOST_PROGRAMS
             return None
-
-    def _back_off(self) -> None:
-        self.rest = self._penalty
-        self._penalty = min(2 * self._penalty, _LONGEST_REST)
-
-    def _program(self, frame: Frame) -> "Native | None":
-        for native in self._programs:
-            if native.fits(frame) and native.is_current():
-                return native
-        if self._programs and not self._programs[0].is_current():
-            self._programs, self._written = [], self._written // 2
-        # Past the usual number, each miss is followed by twice the rest.
-        misses = _MOST_MISSES + (0 if jit.has_budget() else _MISSES_WITHOUT_BUDGET)
-        if self._programs and self._misses < misses and jit.POLICY.hot:
-            return None
-        if self._written >= _MOST_PROGRAMS or not jit.POLICY.enabled:
-            return None
-        self._written, self._misses, self._penalty = self._written + 1, 0, 1
-        start = time.perf_counter()
-        self._programs.insert(0, self._write(frame))
-        jit.spend(time.perf_counter() - start)
-        return self._programs[0]
+        finally:
+            _Round.native_seconds += time.perf_counter() - start
 
     def _write(self, frame: Frame) -> "Native":
         """For the widest stretch of code around here that is not too large."""
@@ -181,7 +238,7 @@ class HotSpot:
         for region in dict.fromkeys(map(frozenset, regions)):
             live = analysis.live(region, set())
             known = variables.forms(frame, live[start], [each.known for each in self._programs])
-            native = Native(analysis, start, live, variables, known)
+            native = Native(analysis, start, live, variables, known, LEAST_STATEMENTS)
             if not native.too_large:
                 break
         return native

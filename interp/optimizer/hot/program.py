@@ -19,7 +19,7 @@ from interp.optimizer.hot.values import (
     held,
     save,
 )
-from interp.optimizer.hot.writer import Writer
+from interp.optimizer.hot.writer import WORK_BETWEEN_POLLS, Writer
 from interp.runtime.frames import Defined, Statement
 
 _LONGEST_TEXT = 16_000  # lines of IR
@@ -47,12 +47,19 @@ class Outermost(Unit):
             program, Writer(code, program.tolerance, arena, code.variable(0)), start, live
         )
         self.exits: dict[tuple[Statement, bool], str] = {}
+        self.due, self._sure = code.variable(WORK_BETWEEN_POLLS), code.variable(0)
+        with code.loop(0, used := Term(code, WORD, STORES_USED), 8) as at:
+            arena.at(at).field(0).set(0)
+        self.writer.header(Header.CLEARED, POINTER).set(arena.at(used))
         limit = self.writer.header(Header.STACK, POINTER)
         assumed = code.call(POINTER, "llvm.stacksave.p0").at(-_STACK_ASSUMED)
         limit.set(limit.get().equals(0).choose(assumed, limit.get()))
 
-    def exit(self, statement: Statement, *, in_call: bool = False) -> str:
-        return self.exits.setdefault((statement, in_call), self.code.label())
+    def exit(self, statement: Statement) -> str:
+        return self.exits.setdefault((statement, False), self.code.label())
+
+    def abandon(self, statement: Statement) -> str:
+        return self.exits.setdefault((statement, True), self.code.label())
 
     def forget_log(self) -> None:
         if self.program.logs_objects:
@@ -77,9 +84,9 @@ class Outermost(Unit):
                 )
             scope.forms[name] = ANY
 
-    def write_statement(self, statement: Statement, known: Forms) -> None:
+    def begin_statement(self) -> None:
+        self._sure.set(self.writer.work.get())
         self.writer.charge(1)
-        super().write_statement(statement, known)
 
     def depth(self) -> Term:
         return self.writer.header(Header.DEPTH).get()
@@ -87,18 +94,21 @@ class Outermost(Unit):
     def invoke(self, name: str, arguments: list[Term]) -> None:
         w = self.writer
         w.header(Header.WORK).set(w.work.get())
-        finished = self.code.call(BIT, name, *arguments)
-        self.code.unless(finished, self.exit(self._present, in_call=True))
+        super().invoke(name, arguments)
         w.work.set(w.header(Header.WORK).get())
 
     def close(self) -> None:
-        code, w, end = self.code, self.writer, self.code.label()
-        for (statement, in_call), label in self.exits.items():
+        code, w = self.code, self.writer
+        end, abandoned = code.label(), code.label()
+        for (statement, is_started), label in self.exits.items():
             code.begin(label)
             w.header(Header.EXIT).set(self._order[statement])
-            if in_call:
-                w.header(Header.IN_CALL).set(1)
-            code.jump(end)
+            code.jump(abandoned if is_started else end)
+        code.begin(abandoned)
+        done = w.work.get().max(w.header(Header.WORK).get())
+        w.header(Header.WASTED).set(done - self._sure.get())
+        w.work.set(self._sure.get())
+        code.jump(end)
         code.begin(end)
         w.header(Header.WORK).set(w.work.get())
         if self.program.logs_objects:
@@ -206,8 +216,10 @@ class Called(Unit):
         hidden = names & self.locals
         return any(name in definition.scope.own or not functions.get(name) for name in hidden)
 
-    def exit(self, statement: Statement, *, in_call: bool = False) -> str:
+    def exit(self, statement: Statement) -> str:
         return self._failure
+
+    abandon = exit
 
     def depth(self) -> Term:
         return self._depth
@@ -258,6 +270,7 @@ class Program:
         self.places: dict[str, int] = {}  # of the variables' records in the state
         self.constants: list[object] = []
         self.consulted: dict[Notes, int] = {}  # with the versions that they had
+        self.statements: list[Statement] = []  # that a fault may be laid to
         self.logs_objects = False
         self.boxed: set[Call] = set()  # whose results have several forms, and so are objects
         self.routines: dict[Call, str] = {}
@@ -296,6 +309,7 @@ class Program:
     def write(self, known: Forms) -> tuple[Outermost, str]:
         for _ in range(_MOST_PASSES):
             self.routines, self._written, self._converged = {}, [], True
+            self.statements = []
             unit = Outermost(self, self.start, self.live)
             unit.writer.origin = self.analysis.ws.io
             unit.write(self.start, known)

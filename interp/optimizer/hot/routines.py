@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 
 from interp.errors import EliError
 from interp.native import cpython
-from interp.native.ir import BIT, POINTER, WORD, Term, Unsupported
+from interp.native.ir import BIT, POINTER, WORD, Term, Unsupported, Variable
 from interp.optimizer.hot import forms
 from interp.optimizer.hot.analysis import Analysis
 from interp.optimizer.hot.callouts import Apart
@@ -76,6 +76,7 @@ class Whole(Protocol):
     analysis: Analysis
     constants: list[object]
     consulted: dict[Notes, int]
+    statements: list[Statement]
     logs_objects: bool
 
     def place(self, name: str) -> int: ...
@@ -97,11 +98,13 @@ class Unit:
         self.labels = start.code.body.labels
         self.changed: set[str] = set()
         self.versions: dict[Statement, dict[Hashable, _Version]] = {}
-        self.loops = False
+        self.loops = self.calls = False
+        self.due: Variable | None = None  # the work at which its own loops poll next
         self._order = {statement: at for at, statement in enumerate(start.code.statements)}
         self._waiting: dict[str, _Version] = {}
         self._stores: dict[str, int] = {}
         self._slots: dict[str, Term] = {}
+        self._failures: dict[Statement, str] = {}
         self._present = start
 
     def keep(self, thing: object) -> Term:
@@ -174,13 +177,34 @@ class Unit:
         """Whether a function that is called from here would find these names local."""
         return False
 
-    def exit(self, statement: Statement, *, in_call: bool = False) -> str:
-        """The label that gives up before a statement."""
+    def exit(self, statement: Statement) -> str:
+        """The label that leaves before a statement."""
+        raise NotImplementedError
+
+    def abandon(self, statement: Statement) -> str:
+        """The label that gives up a statement that has been started."""
         raise NotImplementedError
 
     def finish(self, known: Forms) -> None:
         """The code for the end of the function."""
         raise Unsupported
+
+    def failure(self, statement: Statement) -> str:
+        """As `abandon`, where the fault is the statement's own."""
+        return self._failures.setdefault(statement, self.code.label())
+
+    def write_failures(self) -> None:
+        for statement, label in self._failures.items():
+            self.code.begin(label)
+            self.program.statements.append(statement)
+            self.writer.header(Header.FAULT).set(len(self.program.statements))
+            self.code.jump(self.abandon(statement))
+
+    def is_wary(self) -> bool:
+        """Whether the present statement's guards fail too often. It has some, if this is asked."""
+        notes = notes_on(self._present)
+        notes.may_be_wary = True
+        return notes.is_wary
 
     # The flow of forms
 
@@ -222,7 +246,7 @@ class Unit:
             if self._order[statement] <= self._order[self._present]:
                 self.loops, failure, w.failure = True, w.failure, self.exit(statement)
                 w.charge(1)
-                w.poll()
+                w.poll(self.due)
                 w.failure = failure
             code.jump(self.reach(statement, scope.forms))
             if condition is not None:
@@ -239,20 +263,26 @@ class Unit:
             self._write_version(version)
         written = (each for versions in self.versions.values() for each in versions.values())
         code.lines = prologue + [line for version in written for line in version.lines]
+        self.write_failures()
 
     def _write_version(self, version: _Version) -> None:
         code, w, statement = self.code, self.writer, version.statement
-        self._present, w.origin, w.failure = statement, version.origin, self.exit(statement)
+        self._present, w.origin, w.failure = statement, version.origin, self.failure(statement)
         code.lines = version.lines = []
         code.begin(version.label)
+        self.begin_statement()
         try:
             self.write_statement(statement, version.forms)
             version.supported = True
         except Unsupported:
             self.program.count(len(version.lines))
             version.supported, version.lines[1:] = False, []
-            code.jump(self.exit(statement))
+            self.begin_statement()
+            code.jump(self.failure(statement))
         self.program.count(len(version.lines))
+
+    def begin_statement(self) -> None:
+        pass
 
     def write_statement(self, statement: Statement, known: Forms) -> None:
         facts = self.analysis.facts(statement)
@@ -293,6 +323,7 @@ class Unit:
         words = [word for at, form in arguments for word in self._words(given[at], form)]
         stores = w.stores.at(Term(self.code, WORD, STORES_USED))
         self.invoke(name, [w.state, stores, self.depth() - 1, *words])
+        self.calls = True
         for changed in returned.changed:
             self.note_change(changed)
             e.forms.pop(changed, None)
@@ -315,4 +346,4 @@ class Unit:
         raise NotImplementedError
 
     def invoke(self, name: str, arguments: list[Term]) -> None:
-        self.writer.require(self.code.call(BIT, name, *arguments))
+        self.code.unless(self.code.call(BIT, name, *arguments), self.abandon(self._present))

@@ -43,7 +43,7 @@ MOST_PAIRS = 1 << 14  # that a search compares one by one
 LONGEST_RUN = 1 << 25  # of evenly spaced indices, which are assigned to between two polls
 _LONGEST = 1 << 20  # of an axis that is made here, so that no product of lengths overflows
 _MOST_SPARE = 1 << 20  # bytes; a larger store grows by an eighth, and does not double
-_WORK_BETWEEN_POLLS = 1 << 14
+WORK_BETWEEN_POLLS = 1 << 14
 _UNSEEN = "memory(inaccessiblemem: readwrite)"  # Python touches nothing that native code does
 
 
@@ -72,15 +72,20 @@ class Writer(Scalars):
     def charge(self, work: Operand) -> None:
         self.work.set(self.work.get() + work)
 
-    def poll(self) -> None:
-        """Now and then, let Python run its other threads and its signals, and look for Stop."""
-        code, due = self.code, self.header(Header.NEXT_POLL)
-        with code.when(self.work.get() > due.get(), rarely=True):
-            due.set(self.work.get() + _WORK_BETWEEN_POLLS)
+    def poll(self, due: Variable | None = None) -> None:
+        """Now and then, let Python run its other threads and its signals, and look for Stop.
+
+        With a count of its own, it also gives up if there is better code to go on in.
+        """
+        code, count = self.code, due or self.header(Header.NEXT_POLL)
+        with code.when(self.work.get() > count.get(), rarely=True):
+            count.set(self.work.get() + WORK_BETWEEN_POLLS)
             function = self.header(Header.POLL, POINTER).get()
             result = code.call(POINTER, address_of("PyObject_CallNoArgs"), function, traits=_UNSEEN)
             self.require(result.differs(0))
             code.call(VOID, address_of("Py_DecRef"), result, traits=_UNSEEN)
+            if due:
+                self.require(result.differs(id(True)))
 
     # Single items
 
