@@ -1,10 +1,11 @@
 """The interpreter's own functions, made fit to be called from native code.
 
-One gives None if it fails, or needs the workspace's variables. Native code then leaves, and the
-interpreter runs the whole statement.
+One raises an exception, or gives None, if it fails or needs the workspace's variables. Native
+code then leaves, and the interpreter runs the whole statement.
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from interp.errors import EliError
 from interp.primitives import indexing
@@ -38,16 +39,11 @@ class Apart(Context):
 
     def callout(self, work: Callable[..., Value | None]) -> Callout:
         """`work` takes this and the values."""
-        ws = self._ws
+        return partial(work, self)
 
-        def call(*values: Value) -> Value | None:
-            self.pp, self.boxed = ws.pp, ws.boxed
-            try:
-                return work(self, *values)
-            except Exception:
-                return None
-
-        return call
+    def follow(self) -> None:
+        """Take on the settings that native code is not written for."""
+        self.pp, self.boxed = self._ws.pp, self._ws.boxed
 
 
 def changing(work: Callable[..., Value]) -> Callable[..., Value | None]:

@@ -1,6 +1,6 @@
 """The code for the expressions of one statement."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -15,13 +15,14 @@ from interp.optimizer.hot import (
     itemwise,
     mapping,
     patterns,
+    searching,
     subscripts,
     times,
     updates,
 )
 from interp.optimizer.hot.boxing import expecting
 from interp.optimizer.hot.feedback import Seen, key_of, one_form
-from interp.optimizer.hot.forms import ANY, ORIGIN, ROW, SEED, EachOfRun, form_of
+from interp.optimizer.hot.forms import ANY, ORIGIN, ROW, SEED, EachOfRun, Form, form_of
 from interp.optimizer.hot.objects import reading
 from interp.optimizer.hot.rules import ALONG_AN_AXIS, STRUCTURAL
 from interp.optimizer.hot.scope import Scope
@@ -35,16 +36,18 @@ from interp.optimizer.hot.values import (
     Result,
     held,
     in_memory,
+    is_of,
     item,
     listed,
     number,
 )
 from interp.primitives.numeric.random_numbers import MODULUS, MULTIPLIER
 from interp.primitives.operators.fillers import is_harmless
+from interp.primitives.table import FUNCTIONS
 from interp.runtime.frames import Defined
 from interp.syntax import tree
 from interp.syntax.tree import post_order, spelling_of
-from interp.values.kinds import CHAR, COMPLEX, FLOAT, TEMPORAL, Array
+from interp.values.kinds import BOOL, CHAR, COMPLEX, FLOAT, TEMPORAL, WHOLE, Array
 from interp.values.model import Value, make_list
 
 _MOST_NODES = 150  # the code for an array's item is written by recursion
@@ -63,6 +66,8 @@ class Evaluation(Scope):
             and self.forms.get(root.variable.name) == ANY
         ):
             root = patterns.as_addition(root)
+        if is_statement and (found := patterns.count_dropped(root)) and self._shortened(*found):
+            return None
         nodes = list(post_order(root))
         if len(nodes) > _MOST_NODES:
             raise Unsupported
@@ -90,6 +95,20 @@ class Evaluation(Scope):
         if work:
             self.w.charge(work)
         return stack[0]
+
+    def _shortened(self, name: str, count: tree.Node) -> bool:
+        """Whether the code for `v<-n!.v` has been written as a change in place."""
+        if self.forms.get(name) != ANY or not self.unit.is_outer(name):
+            return False
+        if not all(patterns.is_plain(node) for node, _ in post_order(count)):
+            return False
+        with self._if_supported():
+            dropped = self.evaluate(count)
+            if not (isinstance(dropped, Item) and dropped.kinds <= WHOLE):
+                raise Unsupported
+            general_updates.shorten(self, name, dropped)
+            return True
+        return False
 
     def _is_cell_of_a_row(self, node: tree.Node) -> bool:
         owner = node.owner if isinstance(node, tree.Attribute) else None
@@ -205,9 +224,20 @@ class Evaluation(Scope):
         elif self.forms.get(name) == ROW:
             raise Unsupported
         elif len(node.path) == 1 and isinstance(brackets := node.path[0], tree.Index):
-            updates.amend(self, name, _subscripts(brackets, backward[::-1]), held(new))
+            places, value = _subscripts(brackets, backward[::-1]), held(new)
+            if updates.may_widen(self.forms.get(name), value) and self.unit.is_wary():
+                self._amend_widening(name, places, self.w.single(value))
+            updates.amend(self, name, places, value)
         else:
             raise Unsupported
+
+    def _amend_widening(self, name: str, places: list[Held | None], new: Item) -> None:
+        """Where a number has its widest kind, the statement ends in a way of its own."""
+        with self.code.when(is_of(new.code, new.kind)):
+            other = self.branched()
+            updates.amend(other, name, places, self.w.of_one_kind(new))
+            self.unit.go_on(other, [(None, self.unit.following)])
+            self.code.begin(self.code.label())
 
     def _append(self, node: tree.Append, tail: Given, last: bool) -> Result:
         name, old = node.variable.name, self.read(node.variable.name)
@@ -217,6 +247,8 @@ class Evaluation(Scope):
         if isinstance(old, Ref):
             raise Unsupported  # it would be copied, where the interpreter adds to it in place
         with self._if_supported():
+            if self.unit.is_wary():
+                raise Unsupported
             return updates.append(self, name, node.primitive.spelling, held(tail), last)
         joined = general.applied(self, node.primitive, [old, tail])
         return self.assign(name, self.received(joined, Seen()))
@@ -250,6 +282,9 @@ class Evaluation(Scope):
             return self.unit.call(self, self._function(verb), left, right)
         if key == ("?.", 1) and node:
             return self._roll(held(arguments[0]))
+        if key[0] == "[]assert" and node and arguments:
+            self._assert(arguments)
+            return None
         if key == ("!.", 1):
             return general.executed(self, arguments[0])
         if key == ("!.", 2) and (origin := self.origin_of(arguments[1])) and origin.is_large:
@@ -258,9 +293,13 @@ class Evaluation(Scope):
             return (self._solid(arguments[0]),)
         function = patterns.constant_function(verb)
         if function is None:
-            if not isinstance(verb, tree.DerivedVerb) or verb.operator.spelling != '"':
+            if not (isinstance(verb, tree.DerivedVerb) and isinstance(verb.parts[0], tree.Verb)):
                 raise Unsupported
-            assert isinstance(verb.parts[0], tree.Verb)
+            if verb.operator.spelling in ("/", "/.") and len(arguments) == 1:
+                step = self._repeated(verb.parts[0])
+                return mapping.reduced(self, step, arguments[0], self._seen(node))
+            if verb.operator.spelling != '"':
+                raise Unsupported
             return self._each(verb.parts[0], arguments)
         is_scalar = is_compiled(*key) and all(isinstance(each, Item) for each in arguments)
         is_general = (
@@ -274,6 +313,20 @@ class Evaluation(Scope):
         if not arguments or not is_harmless(function, self.unit.analysis.ws, len(arguments)):
             raise Unsupported
         return self.received(general.applied(self, function, arguments), self._seen(node))
+
+    def _assert(self, arguments: list[Given]) -> None:
+        w = self.w
+        if len(arguments) == 1:
+            conditions = w.array(number(held(self.as_integers(arguments[0]))), FLOAT)
+            w.limit(conditions.shape)
+            with w.places(conditions.shape) as place:
+                w.require(conditions.get(place).equals(1))
+            return
+        with self._if_supported():
+            w.require(w.single(searching.match(w, *map(held, arguments))).term)
+            return
+        out = general.applied(self, FUNCTIONS["~"], arguments)
+        w.require(w.single(self.narrowed(out, Form(frozenset({BOOL}), 0, False))).term)
 
     def _is_long_search(self, node: tree.Apply) -> bool:
         """Among floats, which only the interpreter hashes."""
@@ -336,10 +389,9 @@ class Evaluation(Scope):
             return itemwise.inner(w, operands[0], operands[1], *arguments)
         raise Unsupported
 
-    def _each(self, verb: tree.Verb, arguments: list[Given], *, of_run: bool = False) -> Result:
+    def _repeated(self, verb: tree.Verb) -> Callable[..., Result]:
         """The code is written once for all the calls, so each must leave the forms as they were."""
-        functions = [self._function(each) for each in patterns.named_in(verb)]
-        for function in functions:
+        for function in map(self._function, patterns.named_in(verb)):
             self.unit.prepare(self, function)
             for name in self.unit.analysis.reach(function) & self.forms.keys():
                 self.forms[name] = self.forms[name].loosened()
@@ -357,13 +409,17 @@ class Evaluation(Scope):
             self.forms = dict(before)
             return result
 
+        return apply
+
+    def _each(self, verb: tree.Verb, arguments: list[Given], *, of_run: bool = False) -> Result:
+        apply = self._repeated(verb)
         if any(isinstance(each, Items) and each.rank > 1 for each in arguments):
             return itemwise.mapped(
                 self.w, lambda *items: held(apply(*items)), *map(held, arguments)
             )
         ws = self.unit.analysis.ws
         is_tried = not isinstance(verb, tree.NamedVerb) or is_harmless(
-            functions[0], ws, len(arguments)
+            self._function(verb), ws, len(arguments)
         )
         return mapping.each(self, apply, arguments, of_run=of_run, is_tried=is_tried)
 

@@ -6,7 +6,7 @@ This is a statement's last act. The object is changed in place if nothing else c
 from collections.abc import Callable, Sequence
 
 from interp.native import cpython
-from interp.native.ir import Term, Unsupported
+from interp.native.ir import WORD, Term, Unsupported
 from interp.optimizer.hot import callouts
 from interp.optimizer.hot.forms import ANY
 from interp.optimizer.hot.general import can_find_keys, name_view
@@ -14,7 +14,7 @@ from interp.optimizer.hot.objects import assigning, changing, views
 from interp.optimizer.hot.scope import Scope
 from interp.optimizer.hot.values import Given, Item, Items, Ref, item
 from interp.primitives import indexing
-from interp.primitives.table import SELECTIVES, Primitive
+from interp.primitives.table import FUNCTIONS, SELECTIVES, Primitive
 from interp.syntax import tree
 from interp.values.context import Context
 from interp.values.model import Value
@@ -84,6 +84,13 @@ def append(e: Scope, name: str, joiner: Primitive, tail: Given) -> None:
     change = _Change(e, name)
     tail = change.safe(tail)
     change.finish(_extended(e, change.slot, tail, change.log), callouts.changing(work), [tail])
+
+
+def shorten(e: Scope, name: str, count: Item) -> None:
+    """`v<-n!.v`, for a variable outside the call."""
+    change, drop = _Change(e, name), FUNCTIONS["!."].dyadic
+    done = assigning.shorten(e.code, change.slot, count.term.to(WORD), change.log)
+    change.finish(done, lambda env, is_alone, is_logged, old, n: drop(env, n, old), [count])
 
 
 def amend(

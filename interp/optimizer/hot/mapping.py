@@ -1,12 +1,13 @@
-"""Each, as a loop over the items of vectors and lists."""
+"""Each and reduce, as loops over the items of vectors and lists."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from interp.native import cpython
 from interp.native.ir import Term, Unsupported
-from interp.optimizer.hot.feedback import one_form
-from interp.optimizer.hot.forms import ARENA_BYTES, EachOfRun
+from interp.optimizer.hot.feedback import Seen, one_form
+from interp.optimizer.hot.forms import ANY, ARENA_BYTES, RECORD, EachOfRun
 from interp.optimizer.hot.objects import changing, views
 from interp.optimizer.hot.scope import Scope
 from interp.optimizer.hot.structural import require_short
@@ -20,6 +21,8 @@ from interp.optimizer.hot.values import (
     in_memory,
     is_of,
     item,
+    load,
+    save,
 )
 from interp.values.kinds import COMPLEX, INT, REAL
 from interp.values.model import make_list, simplified
@@ -65,6 +68,51 @@ class _Side:
         if value.items:
             return e.narrowed(view, value.items)
         return e.hold(views.boxed(e.code, view))
+
+
+def reduced(e: Scope, apply: Callable[..., Result], argument: Given, seen: Seen) -> Given:
+    """From the right. The total stays in registers if it is always a scalar of one family."""
+    w, code, side = e.w, e.code, _Side(e, argument)
+    w.require(side.count > 0)
+    w.limit([side.count], ARENA_BYTES >> 5)
+    e.unit.loops, last = True, side.at(side.count - 1)
+
+    def fold(total: Callable[[], Given], keep: Callable[[Given], object]) -> None:
+        keep(last)
+        with code.loop(1, side.count) as back:
+            w.charge(1)
+            w.poll()
+            if (result := apply(side.at(side.count - back - 1), total())) is None:
+                raise Unsupported
+            keep(result)
+
+    if isinstance(last, Item) and not last.rank:
+        record, form, start = code.room(8 * RECORD), last.form.loosened(), len(code.lines)
+        found = [form]
+
+        def keep_scalar(value: Given) -> None:
+            found.append(value.form if isinstance(value, Item) else ANY)
+            if isinstance(value, Item):
+                save(record, value)
+
+        while found[-1].family == form.family:
+            form = form.join(found[-1])
+            fold(partial(load, record, form), keep_scalar)
+            if form.admits(found[-1]):
+                return load(record, form)
+            del code.lines[start:]
+    holder = e.holder()
+    fold(
+        lambda: Ref(cpython.held_in(holder)),
+        lambda value: views.keep(code, holder, cpython.shared(e.boxed(value).pointer)),
+    )
+    whole = Ref(cpython.held_in(holder))
+
+    def as_it_is(out: Term) -> Term:
+        views.look(code, whole.pointer, out)
+        return ~views.is_list(whole.pointer) | side.count.equals(1)
+
+    return e.received(e.attempt(as_it_is, lambda env, total: simplified(total), [whole]), seen)
 
 
 def each(

@@ -35,6 +35,24 @@ def as_addition(node: tree.Amend) -> tree.Amend:
     return Addition(node.span, node.variable, node.path, joined.right) if is_same else node
 
 
+def count_dropped(node: tree.Node) -> tuple[str, tree.Node] | None:
+    """The `v` and the `n` of `v<-n!.v`."""
+    match node:
+        case tree.Assign(
+            target=tree.Variable(name=name),
+            value=tree.Apply(verb=verb, left=tree.Node() as count, right=old),
+        ) if spelling_of(verb) == "!." and isinstance(old, tree.Variable) and old.name == name:
+            return name, count
+    return None
+
+
+def is_plain(node: tree.Node) -> bool:
+    """Whether a node is sure to change nothing."""
+    if isinstance(node, tree.Apply):
+        return isinstance(node.verb, tree.PrimitiveVerb) and node.verb.primitive.is_scalar
+    return isinstance(node, tree.Constant | tree.Variable | tree.Group)
+
+
 def _are_same(a: tree.Node | None, b: tree.Node | None) -> bool:
     """Whether both are sure to have one value, when one is evaluated right after the other."""
     match a, b:

@@ -7,6 +7,7 @@ from interp.native.ir import BIT, POINTER, VOID, WORD, Routine, Term, Unsupporte
 from interp.native.jit import ENTRY
 from interp.optimizer.hot import forms
 from interp.optimizer.hot.analysis import Analysis
+from interp.optimizer.hot.callouts import Apart
 from interp.optimizer.hot.feedback import Notes
 from interp.optimizer.hot.forms import ANY, ORIGIN, ROW, Field, Header
 from interp.optimizer.hot.objects import changing, views
@@ -271,6 +272,7 @@ class Program:
         self.constants: list[object] = []
         self.consulted: dict[Notes, int] = {}  # with the versions that they had
         self.statements: list[Statement] = []  # that a fault may be laid to
+        self.settings: dict[int, Apart] = {}  # by their origin
         self.logs_objects = False
         self.boxed: set[Call] = set()  # whose results have several forms, and so are objects
         self.routines: dict[Call, str] = {}

@@ -77,6 +77,7 @@ class Whole(Protocol):
     constants: list[object]
     consulted: dict[Notes, int]
     statements: list[Statement]
+    settings: dict[int, Apart]
     logs_objects: bool
 
     def place(self, name: str) -> int: ...
@@ -127,7 +128,8 @@ class Unit:
                 cpython.release(cpython.held_in(slot))
 
     def settings(self) -> Apart:
-        return Apart(self.analysis.ws, self.writer.origin)
+        made, origin = self.program.settings, self.writer.origin
+        return made.get(origin) or made.setdefault(origin, Apart(self.analysis.ws, origin))
 
     def seen(self, key: Hashable, *, required: bool = True) -> Seen:
         """What the interpreter has seen in the present statement, which it must have run."""
@@ -199,6 +201,10 @@ class Unit:
             self.program.statements.append(statement)
             self.writer.header(Header.FAULT).set(len(self.program.statements))
             self.code.jump(self.abandon(statement))
+
+    @property
+    def following(self) -> Statement:
+        return self._present.following
 
     def is_wary(self) -> bool:
         """Whether the present statement's guards fail too often. It has some, if this is asked."""

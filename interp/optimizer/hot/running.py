@@ -310,6 +310,8 @@ class Native:
         ws, state = self.ws, self._state
         state[_ARENA], state[_STACK] = _THREAD.addresses
         state[_DEPTH] = MAX_DEPTH - len(ws.frames)
+        for settings in self.program.settings.values():
+            settings.follow()
         start = self._entered = time.perf_counter()
         try:
             self.entry(self._address)

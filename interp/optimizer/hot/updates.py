@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from interp.native.ir import POINTER, TYPES, Unsupported
 from interp.optimizer.hot import itemwise, structural
-from interp.optimizer.hot.forms import CODES, Field
+from interp.optimizer.hot.forms import CODES, Field, Form, widest
 from interp.optimizer.hot.rules import STRUCTURAL
 from interp.optimizer.hot.scope import Scope
 from interp.optimizer.hot.subscripts import Selection
@@ -52,6 +52,14 @@ def amend(e: Scope, name: str, subscripts: Sequence[Held | None], new: Held) -> 
         w.put(array, target, new.term if isinstance(new, Item) else new.get(place))
 
 
+def may_widen(array: Form | None, new: Held) -> bool:
+    """Whether a number of several kinds fits a variable's array as some of them, and not all."""
+    if not (array and array.is_array and array.kinds <= REAL and isinstance(new, Item)):
+        return False
+    codes = [CODES[kind] for kind in new.kinds]
+    return min(codes) <= CODES[widest(array.kinds)] < max(codes)
+
+
 def _fitted(e: Scope, new: Item, array: Items) -> Item:
     """An item that may be of several kinds is expected to be one that the array holds."""
     if len(new.kinds) == 1 or CODES[new.kind] <= CODES[array.kind]:
@@ -76,6 +84,10 @@ def _writable(e: Scope, name: str, array: Items) -> Items:
     return w.array(held(e.read(name)))
 
 
+def _adds_rows(spelling: str, old: Items, tail: Held) -> bool:
+    return spelling == ",." and isinstance(tail, Items) and old.rank - tail.rank in (0, 1)
+
+
 def append(e: Scope, name: str, spelling: str, tail: Held, last: bool) -> Held | Ref:
     w, old = e.w, held(e.read(name))
     in_place = last and name not in e.pending and not e.unit.is_outer(name)
@@ -83,12 +95,15 @@ def append(e: Scope, name: str, spelling: str, tail: Held, last: bool) -> Held |
         in_place
         and isinstance(old, Items)
         and e.unit.may_assign(name)
-        and old.rank == 1 >= tail.rank
+        and (old.rank == 1 >= tail.rank or _adds_rows(spelling, old, tail))
         and CODES[tail.kind] <= CODES[old.kind]
     ):
         return e.assign(name, STRUCTURAL[spelling, 2](w, old, tail))
     extra = structural.as_neighbours(w, old, tail)[1]
     kind = structural.shared_kind(w, old, extra)
+    rows, cell = extra.shape[0] if extra.rank == old.rank else w.word(1), old.shape[1:]
+    for mine, theirs in zip(cell, extra.shape[extra.rank - len(cell) :], strict=True):
+        w.require(mine.equals(theirs) & (mine > 0))
     w.limit(extra.shape)
     extra, store = w.solid(extra), e.unit.store(name)
     record, length = e.unit.record(name), old.size + extra.size
@@ -98,9 +113,10 @@ def append(e: Scope, name: str, spelling: str, tail: Held, last: bool) -> Held |
     with w.code.when(~(start.below(room) & (start + length * kind.itemsize <= room)), rarely=True):
         data.set(w.grow(store, length * kind.itemsize))
         w.code.copy(data.get(), old.data, old.size * kind.itemsize)
-    grown = in_memory(kind, [length], data.get())
-    with w.places(extra.shape) as (at,):
-        w.put(grown, [old.size + at], extra.get([at]))
+    grown = in_memory(kind, [old.shape[0] + rows, *cell], data.get())
+    added = in_memory(kind, extra.shape, data.get().at(old.size, TYPES[kind]))
+    with w.places(extra.shape) as place:
+        w.put(added, place, extra.get(place))
     save(record, grown)
     record.field(Field.WRITABLE).set(1)
     e.unit.note_change(name)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from interp.native import cpython
 from interp.native.cpython import (
     field_of,
     held_in,
@@ -12,11 +13,13 @@ from interp.native.cpython import (
     slot_of,
 )
 from interp.native.ir import BIT, POINTER, VOID, WORD, Operand, Routine, Term
+from interp.optimizer.hot.forms import Header
 from interp.optimizer.hot.objects import changing, keys, reading, views
 from interp.optimizer.hot.objects.changing import make_way, owned
 from interp.optimizer.hot.objects.library import helper
 from interp.optimizer.hot.objects.views import OTHER, RANK, VIEW_BYTES, columns_of, tag_for, tag_of
 from interp.values.kinds import CHAR
+from interp.values.model import List, Packed
 from interp.values.tables import Dictionary, KeyedTable, Table
 
 
@@ -26,6 +29,51 @@ def _store(code: Routine, slot: Term, at: Term, new: Term, log: Term) -> Operand
     code.give_if(~at.below(views.length(code, held_in(slot)).max(0)), False)
     code.give_if(~make_way(code, slot, new, 0, log), False)
     changing.put(code, held_in(slot), at, new, log)
+    return True
+
+
+@helper(BIT, POINTER, POINTER, WORD, POINTER, POINTER)
+def _store_several(
+    code: Routine, slot: Term, key: Term, origin: Term, new: Term, log: Term
+) -> Operand:
+    """The items of one list, in as many places of another."""
+    code.give_if(~reading.are_indices(code, held_in(slot), key, origin), False)
+    code.give_if(tag_of(new).differs(OTHER), False)
+    items, count, view = views.object_in(new), views.count_in(key), code.room(VIEW_BYTES)
+    code.give_if(~views.is_list(items) | views.length(code, items).differs(count), False)
+    code.give_if(changing.own_item(code, slot, 0, log).equals(0), False)
+    with code.loop(0, count) as at:
+        views.item(code, items, at, view)
+        changing.put(code, held_in(slot), views.items_in(key).load(WORD, at) - origin, view, log)
+    return True
+
+
+@helper(BIT, POINTER, WORD, POINTER)
+def shorten(code: Routine, slot: Term, dropped: Term, log: Term) -> Operand:
+    """`v<-n!.v`. The log must not get the old vector, or the next change would copy the new one."""
+    size, array = views.length(code, held_in(slot)), code.variable(held_in(slot))
+    kept, is_list = size - abs(dropped), views.is_list(held_in(slot))
+    is_worth_keeping = (kept * 2 + 1 >= size) | (size <= reading.MOST_PICKED)
+    code.give_if((kept < is_list.to(WORD)) | (kept > size) | ~is_worth_keeping, False)
+    with code.repeat() as shared:
+        code.proceed_if(is_alone(held_in(slot)), shared)
+        with code.when(is_a(held_in(slot), Packed)):
+            code.proceed_if(changing.own_item(code, slot, 0, log).differs(0), shared)
+        with code.when(is_list):
+            array.set(field_of(held_in(slot), List, "items"))
+        vector = array.get()
+        is_view = vector.field(cpython.Part.BASE, POINTER).get().differs(0)
+        code.proceed_if(is_alone(vector) & is_view, shared)
+        start, length = vector.field(cpython.Part.DATA, POINTER), cpython.length_of(vector)
+        for word in start, length:
+            changing.add_to_log(log, word.address, 8).store(0, word.get())
+        start.set(start.get().at(dropped.max(0) * cpython.step_of(vector)))
+        length.set(kept)
+        log.field(Header.SHORTENED).set(1)
+        code.give(True)
+    made = code.null_pointer()
+    code.give_if(~reading.drop(code, held_in(slot), dropped, code.room(VIEW_BYTES), made), False)
+    changing.replace(code, slot, held_in(made), log)
     return True
 
 
@@ -78,6 +126,8 @@ def assign(code: Routine, slot: Term, key: Term, origin: Term, new: Term, log: T
     """`x[key]<-new`."""
     thing = held_in(slot)
     with code.when(~is_a(thing, Dictionary)):
+        with code.when(tag_of(key) >= RANK, rarely=True):
+            code.give(_store_several(code, slot, key, origin, new, log))
         at = reading.offset_in(code, key, origin, views.length(code, thing))
         code.give(_store(code, slot, at, new, log))
     at, size = reading.entry_of(code, thing, key), reading.count_of(code, thing)

@@ -77,6 +77,7 @@ def close_log(code: Routine, state: Term, undoes: Term) -> None:
             release(held_in(entry.at(16)))
     state.field(Header.LOGGED).set(0)
     state.field(Header.KEPT).set(0)
+    state.field(Header.SHORTENED).set(0)
 
 
 @helper(VOID, POINTER, POINTER, POINTER)
@@ -194,6 +195,14 @@ def _lengthen(array: Term, more: Operand, log: Term) -> Term:
         add_to_log(log, length.address, 8).store(0, old)
     length.set(old + more)
     return data_of(array).at(old * step_of(array))
+
+
+def _if_shortened(log: Term) -> Term:
+    """The log, if the room behind a vector may have items that undoing would bring back."""
+    found = log.code.variable(null(log.code))
+    with log.code.when(log.differs(0)):
+        found.set(log.field(Header.SHORTENED).get().differs(0).choose(log, 0))
+    return found.get()
 
 
 @helper(BIT, POINTER, WORD, POINTER)
@@ -351,7 +360,7 @@ def push(code: Routine, thing: Term, view: Term, log: Term) -> None:
     """Add an item, once way has been made."""
     with code.when(is_a(thing, List)):
         new = views.boxed(code, view)
-        views.keep(code, _lengthen(field_of(thing, List, "items"), 1, log), new)
+        replace(code, _lengthen(field_of(thing, List, "items"), 1, log), new, _if_shortened(log))
         code.give()
     array = code.variable(thing)
     with code.when(is_a(thing, Packed)):
@@ -362,7 +371,9 @@ def push(code: Routine, thing: Term, view: Term, log: Term) -> None:
             code.copy(_lengthen(data, count_in(view), log), items_in(view), size)
             _lengthen(offsets, 1, log).store(0, length_of(data).get())
             code.give()
-    _fits(code, view, views.kind_in(code, array.get()), _lengthen(array.get(), 1, log))
+    kind, room = views.kind_in(code, array.get()), code.room(16)
+    _fits(code, view, kind, room)
+    _overwrite(code, _lengthen(array.get(), 1, log), room, size_of(kind), _if_shortened(log))
 
 
 @helper(BIT, POINTER, POINTER, BIT, POINTER)
@@ -370,16 +381,20 @@ def extend(code: Routine, slot: Term, view: Term, as_item: Term, log: Term) -> O
     """`v<-v,x`, or with `as_item`, `v<-v,<.x`."""
     thing, tag = held_in(slot), tag_of(view)
     count, is_list = views.length(code, thing), views.is_list(thing)
-    code.give_if((count < 0) | (~is_list & (as_item | count.equals(0))), False)
+    code.give_if((count < 0) | (~is_list & as_item), False)
+    with code.when(~is_list & count.equals(0)):  # it would take the other's kind
+        code.give_if(views.kind_in(code, thing).differs(tag & RANK - 1), False)
     with code.when(as_item | (tag < OTHER)):
         code.give_if(~make_way(code, slot, view, 1, log), False)
         push(code, held_in(slot), view, log)
         code.give(True)
     code.give_if(is_list, False)
     code.give_if(tag.differs(views.kind_in(code, thing) + RANK), False)
+    behind = _if_shortened(log)
+    code.give_if(behind.differs(0) & (count_in(view) > forms.LOG_SPARE >> 2), False)
     code.give_if(~_own_vector(code, slot, count_in(view), log), False)
     size = count_in(view) * step_of(held_in(slot))
-    code.copy(_lengthen(held_in(slot), count_in(view), log), items_in(view), size)
+    _overwrite(code, _lengthen(held_in(slot), count_in(view), log), items_in(view), size, behind)
     return True
 
 

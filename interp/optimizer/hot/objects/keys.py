@@ -41,6 +41,7 @@ from interp.values.tables import Dictionary, KeyedTable
 
 UNKNOWN = -1  # the answer where only the interpreter can tell
 _FEW = 8  # keys, which are sooner compared than hashed
+_MOST_ITEMS = 256  # of lists that are matched here
 _SHORT = 8  # booleans in a vector that is made one of integers
 _PLAIN_BYTES = VIEW_BYTES + 8 * _SHORT
 _LAST_FOUND, _HEAD = 2, 3  # the word for the key that is tried first, and those before the slots
@@ -102,7 +103,25 @@ def _hashed(code: Routine, plain: Term) -> Term:
 
 @helper(WORD, POINTER, POINTER)
 def matches(code: Routine, a: Term, b: Term) -> Operand:
-    """`a~b`, as 1 or 0, or UNKNOWN."""
+    """`a~b`, as 1 or 0, or UNKNOWN. It looks one level into two short lists."""
+    found = _match_at_a_glance(code, a, b)
+    code.give_if(
+        found.differs(UNKNOWN) | tag_of(a).differs(OTHER) | tag_of(b).differs(OTHER), found
+    )
+    sides = [(views.object_in(side), code.room(VIEW_BYTES)) for side in (a, b)]
+    count, other = (views.length(code, thing) for thing, _ in sides)
+    are_lists = views.is_list(sides[0][0]) & views.is_list(sides[1][0])
+    code.give_if(~(are_lists & count.equals(other) & (count - 1).below(_MOST_ITEMS)), UNKNOWN)
+    with code.loop(0, count) as at:
+        for thing, view in sides:
+            views.item(code, thing, at, view)
+        found = _match_at_a_glance(code, sides[0][1], sides[1][1])
+        code.give_if(found.differs(1), found)
+    return 1
+
+
+@helper(WORD, POINTER, POINTER, inline=True)
+def _match_at_a_glance(code: Routine, a: Term, b: Term) -> Operand:
     mine, theirs = code.room(_PLAIN_BYTES), code.room(_PLAIN_BYTES)
     with code.when(_made_plain(code, a, mine) & _made_plain(code, b, theirs)):
         code.give(_are_same(code, mine, theirs).to(WORD))

@@ -19,9 +19,10 @@ _FUNCTIONS = """
     Py_DecRef Py_IncRef PyArray_NewCopy PyArray_NewFromDescr PyArray_Scalar PyArray_SetBaseObject
     PyArray_Sort PyComplex_FromDoubles PyFloat_FromDouble PyLong_AsLongLong PyLong_FromLongLong
     PyObject_CallObject PyObject_CallOneArg PyObject_GC_UnTrack PyTuple_New PyType_GenericAlloc
+    PyErr_Clear PyErr_ExceptionMatches
 """
 _OBJECTS = (
-    *(None, False, True, 0, bool, int, float, complex, *KINDS),
+    *(None, False, True, 0, bool, int, float, complex, Exception, *KINDS),
     *(np.ndarray, np.uint32, np.int32, np.datetime64, np.timedelta64),
     *(List, Packed, Dictionary, Table, KeyedTable, Table.heading, keys.with_room),
 )

@@ -18,7 +18,7 @@ from interp.native.cpython import (
 )
 from interp.native.ir import BIT, HALF, POINTER, WORD, Operand, Routine, Term
 from interp.optimizer.hot.forms import CODES, KINDS, ROUND
-from interp.optimizer.hot.objects import keys, views
+from interp.optimizer.hot.objects import changing, keys, views
 from interp.optimizer.hot.objects.keys import UNKNOWN
 from interp.optimizer.hot.objects.library import helper
 from interp.optimizer.hot.objects.views import (
@@ -37,6 +37,7 @@ from interp.values.kinds import BOOL, CHAR, INT, SYMBOL
 from interp.values.model import List, Packed
 from interp.values.tables import Dictionary, KeyedTable, Table
 
+MOST_PICKED = 256  # items of a list that are read or assigned at once
 _MOST_COLUMNS = 64  # of a table whose records are made here
 TYPE_CODES = np.array([0 if kind == ROUND else kinds.KINDS[kind].code for kind in KINDS], INT)
 
@@ -269,8 +270,42 @@ def pick(code: Routine, thing: Term, key: Term, origin: Term, out: Term, holder:
         code.give_if(row < 0, False)
         code.give(nth(code, unkeyed_part(code, thing), row, out, holder))
     at = offset_in(code, key, origin, views.length(code, thing))
-    code.give_if(at < 0, False)
+    with code.when(at < 0, rarely=True):
+        code.give(_pick_several(code, thing, key, origin, out, holder))
     views.item(code, thing, at, out)
+    return True
+
+
+@helper(BIT, POINTER, POINTER, WORD)
+def are_indices(code: Routine, thing: Term, key: Term, origin: Term) -> Operand:
+    """Whether a subscript is a short vector of integers, all in the range of a list."""
+    size, count = views.length(code, thing), views.count_in(key)
+    is_short = tag_of(key).equals(tag_for(INT, 1)) & (count - 1).below(MOST_PICKED)
+    code.give_if(~(is_short & views.is_list(thing) & (size > 0)), False)
+    with code.loop(0, count) as at:
+        code.give_if(~(items_in(key).load(WORD, at) - origin).below(size), False)
+    return True
+
+
+@helper(BIT, POINTER, POINTER, WORD, POINTER, POINTER)
+def _pick_several(
+    code: Routine, thing: Term, key: Term, origin: Term, out: Term, holder: Term
+) -> Operand:
+    code.give_if(~are_indices(code, thing, key, origin), False)
+    count, made = views.count_in(key), code.null_pointer()
+    with code.when(is_a(thing, List)):  # its items are objects already, and are shared
+        items = views.new_vector(code, OTHER, count)
+        with code.loop(0, count) as at:
+            views.item(code, thing, items_in(key).load(WORD, at) - origin, out)
+            data_of(items).store(at, views.boxed(code, out))
+        made.store(0, views.list_around(code, items))
+    with code.loop(0, is_a(thing, List).choose(0, count)) as at:
+        views.item(code, thing, items_in(key).load(WORD, at) - origin, out)
+        with code.when(~changing.collect(code, made, out, count)):
+            release(held_in(made))
+            code.give(False)
+    views.keep(code, holder, held_in(made))
+    views.look(code, held_in(holder), out)
     return True
 
 

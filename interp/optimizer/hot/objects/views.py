@@ -303,12 +303,16 @@ def list_of(code: Routine, views: Term, count: Term) -> Term:
 def call_out(
     code: Routine, function: Term, views: Term, count: Term, out: Term, holder: Term
 ) -> Operand:
-    """Call a Python function of some values. It gives None if it cannot do what is asked."""
+    """Call a Python function of some values. It gives None, or fails, if it cannot do as asked."""
     arguments = c_call(code, POINTER, "PyTuple_New", count)
     with code.loop(0, count) as at:
         arguments.at(cpython.TUPLE_ITEMS).store(at, boxed(code, views.at(at * VIEW_BYTES)))
     result = c_call(code, POINTER, "PyObject_CallObject", function, arguments)
     release(arguments)
+    with code.when(result.equals(0), rarely=True):
+        is_error = c_call(code, HALF, "PyErr_ExceptionMatches", pointer_to(code, Exception))
+        with code.when(is_error.differs(0)):  # anything else, such as Stop, reaches the visit
+            c_call(code, VOID, "PyErr_Clear")
     keep(code, holder, result)
     code.give_if(result.equals(0) | result.equals(id(None)), False)
     look(code, result, out)
