@@ -190,6 +190,15 @@ class Analysis:
             if " " not in name
         }
 
+    def may_start_again(self, statement: Statement) -> bool:
+        """Whether its calls change nothing outside them, and make none that would start again."""
+        for function in self.facts(statement).calls:
+            own = {cell.name for cell in function.cells}
+            for facts in self._all(function.code):
+                if facts.calls or any(" " not in n for n in (facts.assigns | facts.amends) - own):
+                    return False
+        return True
+
     def _family(self, function: Defined) -> set[Defined]:
         return _closure(
             function, lambda each: (f for facts in self._all(each.code) for f in facts.calls)

@@ -36,11 +36,11 @@ from interp.optimizer.hot.values import (
     Result,
     held,
     in_memory,
-    is_of,
     item,
     listed,
     number,
 )
+from interp.optimizer.hot.writer import Guess
 from interp.primitives.numeric.random_numbers import MODULUS, MULTIPLIER
 from interp.primitives.operators.fillers import is_harmless
 from interp.primitives.table import FUNCTIONS
@@ -224,20 +224,9 @@ class Evaluation(Scope):
         elif self.forms.get(name) == ROW:
             raise Unsupported
         elif len(node.path) == 1 and isinstance(brackets := node.path[0], tree.Index):
-            places, value = _subscripts(brackets, backward[::-1]), held(new)
-            if updates.may_widen(self.forms.get(name), value) and self.unit.is_wary():
-                self._amend_widening(name, places, self.w.single(value))
-            updates.amend(self, name, places, value)
+            updates.amend(self, name, _subscripts(brackets, backward[::-1]), held(new))
         else:
             raise Unsupported
-
-    def _amend_widening(self, name: str, places: list[Held | None], new: Item) -> None:
-        """Where a number has its widest kind, the statement ends in a way of its own."""
-        with self.code.when(is_of(new.code, new.kind)):
-            other = self.branched()
-            updates.amend(other, name, places, self.w.of_one_kind(new))
-            self.unit.go_on(other, [(None, self.unit.following)])
-            self.code.begin(self.code.label())
 
     def _append(self, node: tree.Append, tail: Given, last: bool) -> Result:
         name, old = node.variable.name, self.read(node.variable.name)
@@ -247,7 +236,7 @@ class Evaluation(Scope):
         if isinstance(old, Ref):
             raise Unsupported  # it would be copied, where the interpreter adds to it in place
         with self._if_supported():
-            if self.unit.is_wary():
+            if self.w.guess is Guess.NONE:
                 raise Unsupported
             return updates.append(self, name, node.primitive.spelling, held(tail), last)
         joined = general.applied(self, node.primitive, [old, tail])
@@ -301,16 +290,12 @@ class Evaluation(Scope):
             if verb.operator.spelling != '"':
                 raise Unsupported
             return self._each(verb.parts[0], arguments)
-        is_scalar = is_compiled(*key) and all(isinstance(each, Item) for each in arguments)
-        is_general = (
-            not is_scalar
-            and is_harmless(function, self.unit.analysis.ws, len(arguments))
-            and self.unit.is_wary()
-        )
+        ws = self.unit.analysis.ws
+        is_general = self.w.guess is Guess.NONE and is_harmless(function, ws, len(arguments))
         if not (node and (is_general or (key in _SEARCHES and self._is_long_search(node)))):
             with self._if_supported():
                 return self._natively(verb, arguments)
-        if not arguments or not is_harmless(function, self.unit.analysis.ws, len(arguments)):
+        if not arguments or not is_harmless(function, ws, len(arguments)):
             raise Unsupported
         return self.received(general.applied(self, function, arguments), self._seen(node))
 

@@ -71,8 +71,8 @@ class Notes:
         self.version = 0  # goes up when anything new is seen
         self.runs_to_watch = RUNS_WATCHED
         self.has_raised = False  # while it was watched
-        self.may_be_wary = False  # whether that would make any difference to its code
-        self.is_wary = False  # whether native code is to assume nothing about its arrays
+        self.is_native = False  # whether any code has been written for it
+        self.is_wary = False  # whether that code is to try every `Guess`
         self.spot: Any = None
 
     def watch(self, runs: int) -> None:

@@ -83,7 +83,11 @@ def append(e: Scope, name: str, joiner: Primitive, tail: Given) -> None:
 
     change = _Change(e, name)
     tail = change.safe(tail)
-    change.finish(_extended(e, change.slot, tail, change.log), callouts.changing(work), [tail])
+    done = e.code.variable(_extended(e, change.slot, tail, change.log))
+    if joiner.spelling == ",." and not isinstance(tail, tuple):
+        with e.code.when(~done.get()):
+            done.set(changing.add_to_matrix(e.code, change.slot, e.viewed([tail]), change.log))
+    change.finish(done.get(), callouts.changing(work), [tail])
 
 
 def shorten(e: Scope, name: str, count: Item) -> None:

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 _BATCH = 16  # passes between two looks at the clock, and a quarter of those in debt
 _LONGEST_PASS = 100e-6  # seconds; any more is likely to have gone to other code
 _STATEMENT_SECONDS = 4e-7  # that the interpreter takes, at least
-_SHARE = 1 / 16
+_SHARE = 1 / 32
 _MOST_PROGRAMS = 12  # that are written for one place
 LEAST_STATEMENTS = 8  # that are worth going into native code for, if they hold no loop or call
 

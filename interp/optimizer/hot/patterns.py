@@ -58,11 +58,24 @@ def _are_same(a: tree.Node | None, b: tree.Node | None) -> bool:
     match a, b:
         case tree.Variable(name=mine), tree.Variable(name=theirs):
             return mine == theirs
-        case tree.Constant(value=int(one)), tree.Constant(value=int(other)):
-            return one == other
+        case tree.Constant(value=one), tree.Constant(value=other):
+            is_simple = isinstance(one, int | np.generic | np.ndarray) and type(one) is type(other)
+            return is_simple and _bits(one) == _bits(other)
+        case tree.Group(), tree.Group():
+            return all(map(_are_same, a.operands(), b.operands()))
+        case tree.Apply(), tree.Apply() if is_plain(a) and is_plain(b):
+            is_alike = spelling_of(a.verb) == spelling_of(b.verb) and bool(a.left) == bool(b.left)
+            return is_alike and all(map(_are_same, a.operands(), b.operands()))
+        case tree.Attribute(owner=owner, name=mine), tree.Attribute(owner=same, name=theirs):
+            return mine == theirs and _are_same(owner, same)
         case tree.Index(array=array, subscripts=[at]), tree.Index(array=same, subscripts=[there]):
             return _are_same(array, same) and _are_same(at, there)
     return False
+
+
+def _bits(value: object) -> object:
+    array = np.asarray(value)
+    return array.dtype, array.shape, array.tobytes()
 
 
 def keys_searched(node: tree.Node) -> tree.Node | None:

@@ -28,7 +28,7 @@ from interp.optimizer.hot.values import (
     load,
     words_of,
 )
-from interp.optimizer.hot.writer import Writer
+from interp.optimizer.hot.writer import Guess, Writer
 from interp.runtime.calls import bindings
 from interp.runtime.frames import Defined, Statement
 
@@ -202,16 +202,6 @@ class Unit:
             self.writer.header(Header.FAULT).set(len(self.program.statements))
             self.code.jump(self.abandon(statement))
 
-    @property
-    def following(self) -> Statement:
-        return self._present.following
-
-    def is_wary(self) -> bool:
-        """Whether the present statement's guards fail too often. It has some, if this is asked."""
-        notes = notes_on(self._present)
-        notes.may_be_wary = True
-        return notes.is_wary
-
     # The flow of forms
 
     def note_change(self, name: str) -> None:
@@ -273,25 +263,37 @@ class Unit:
 
     def _write_version(self, version: _Version) -> None:
         code, w, statement = self.code, self.writer, version.statement
-        self._present, w.origin, w.failure = statement, version.origin, self.failure(statement)
+        self._present, w.last_failure = statement, self.failure(statement)
         code.lines = version.lines = []
         code.begin(version.label)
         self.begin_statement()
-        try:
-            self.write_statement(statement, version.forms)
-            version.supported = True
-        except Unsupported:
-            self.program.count(len(version.lines))
-            version.supported, version.lines[1:] = False, []
-            self.begin_statement()
-            code.jump(self.failure(statement))
+        notes, version.supported = notes_on(statement), False
+        guesses = [Guess.USUAL]
+        if notes.is_wary:
+            guesses = list(Guess) if self.analysis.may_start_again(statement) else [Guess.NONE]
+        for w.guess in guesses:
+            start, evaluation = len(code.lines), Evaluation(self, version.forms)
+            w.origin = version.origin
+            w.failure = following = code.label()
+            try:
+                self.write_statement(statement, evaluation)
+            except Unsupported:
+                self.program.count(len(code.lines) - start)
+                del code.lines[start:]
+            else:
+                version.supported = notes.is_native = True
+                code.begin(following)
+                if notes.is_wary:
+                    evaluation.release()
+        is_end = statement is statement.code.exit
+        code.jump(self.exit(statement) if is_end else self.failure(statement))
         self.program.count(len(version.lines))
 
     def begin_statement(self) -> None:
         pass
 
-    def write_statement(self, statement: Statement, known: Forms) -> None:
-        facts = self.analysis.facts(statement)
+    def write_statement(self, statement: Statement, evaluation: Evaluation) -> None:
+        facts, known = self.analysis.facts(statement), evaluation.forms
         write = INSTRUCTIONS.get(statement.instruction.op)
         if statement is statement.code.exit:
             self.finish(known)
@@ -302,7 +304,6 @@ class Unit:
         ):
             raise Unsupported
         else:
-            evaluation = Evaluation(self, known)
             self.go_on(evaluation, write(evaluation, statement, facts, *facts.trees))
 
     def close(self) -> None:

@@ -158,7 +158,7 @@ class Native:
         self._state: Any = array.array("q", blank)
         self._reals: Any = memoryview(self._state).cast("B").cast("d")
         self._address = self._state.buffer_info()[0]
-        self._cost = 8 + len(inputs) + len(changed)
+        self._cost = 12 + len(inputs) + len(changed)
         self._seed = variables.holder(SEED) if SEED in inputs | changed else None
         self._parts = [(variables.holder(n), *variables.part(n)) for n in inputs if " " in n]
         self._inputs = [
@@ -230,9 +230,10 @@ class Native:
         count = self._faults[number] = self._faults[number] + 1
         self._wasted[number] += wasted
         if count.bit_count() == 1:
-            statement = self.program.statements[number - 1]
-            is_called = statement.code is not self.program.start.code or wasted > RUNS_WATCHED
-            notes_on(statement).watch(RUNS_WATCHED * (min(count, 16) if is_called else 1))
+            notes = notes_on(self.program.statements[number - 1])
+            if count == 1 or notes in self.program.consulted:
+                is_rerun = wasted > RUNS_WATCHED  # it may run many times before it fails again
+                notes.watch(RUNS_WATCHED * min(count, 16) if is_rerun else RUNS_WATCHED)
 
     def can_be_bettered(self) -> bool:
         """Whether values have come that it did not expect, or it assumes too much somewhere."""
@@ -240,9 +241,13 @@ class Native:
             return True
         is_changed = False
         for number, count in self._faults.items():
-            notes = notes_on(self.program.statements[number - 1])
-            is_dear = count > 1 and count * _WARY_WORK + self._wasted[number] > self._work
-            if is_dear and notes.may_be_wary and not (notes.has_raised or notes.is_wary):
+            statement = self.program.statements[number - 1]
+            notes, analysis = notes_on(statement), self.program.analysis
+            if count < 2 or not notes.is_native or notes.has_raised or notes.is_wary:
+                continue
+            # With no second guess, every pass pays for those that would have failed.
+            is_dear = count * _WARY_WORK + self._wasted[number] > self._work
+            if is_dear or analysis.may_start_again(statement):
                 notes.is_wary = is_changed = True
         return is_changed
 

@@ -1,7 +1,6 @@
 """The variables as one statement sees them. Assignments wait until nothing more can fail."""
 
 from collections.abc import Hashable, Sequence
-from copy import copy
 from dataclasses import replace
 from typing import Protocol, TypeAlias
 
@@ -42,9 +41,6 @@ class Surroundings(Keeper, Protocol):
     labels: dict[str, int]
     loops: bool
 
-    @property
-    def following(self) -> Statement: ...
-    def is_wary(self) -> bool: ...
     def record(self, name: str) -> Term: ...
     def slot(self, name: str) -> Term: ...
     def original(self, name: str) -> Term: ...
@@ -69,13 +65,6 @@ class Scope(Boxing):
         self.pending: dict[str, tuple[Held | Ref, Term | None]] = {}  # an array has its store
         self.viewed_names: set[str] = set()  # variables whose items may be yet to be read
         self.logs = False  # whether a call has changed something outside itself
-
-    def branched(self) -> "Scope":
-        """For a way through the rest of the statement that does not come back."""
-        other = copy(self)
-        other.forms, other.pending = dict(self.forms), dict(self.pending)
-        other._holders = list(self._holders)
-        return other
 
     def read(self, name: str) -> Held | Ref:
         if name in self.unit.labels:
@@ -174,6 +163,7 @@ class Scope(Boxing):
 
     def commit(self) -> None:
         """Make the assignments. Only a call, whose caller undoes it all, can fail in this."""
+        self.w.failure = self.w.last_failure
         for name, (value, store) in self.pending.items():
             self.write(name, value, store)
         self.pending.clear()

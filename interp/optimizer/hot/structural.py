@@ -20,7 +20,7 @@ from interp.optimizer.hot.values import (
     number,
     product,
 )
-from interp.optimizer.hot.writer import LONGEST_RUN, MOST, Writer
+from interp.optimizer.hot.writer import LONGEST_RUN, MOST, Guess, Writer
 from interp.values.gaps import LONG
 from interp.values.kinds import (
     CHAR,
@@ -115,8 +115,8 @@ def reshape(w: Writer, a: Held, b: Held) -> Held:
     lengths = tuple(map(w.length, _integers(w, a)))
     w.require(product(lengths) <= MOST)
     if isinstance(b, Item):
-        term = w.of_one_kind(b).term
-        return w.simplest(Items(b.kind, lengths, lambda place: term))
+        one = w.of_one_kind(w.as_guessed(b))
+        return w.simplest(Items(one.kind, lengths, lambda place: one.term))
     source = w.array(ravel(w, w.solid(b)))
     w.require(source.size > 0)
     w.limit(lengths)
@@ -129,14 +129,17 @@ def reshape(w: Writer, a: Held, b: Held) -> Held:
 
 
 def shared_kind(w: Writer, a: Items, b: Items) -> DType:
-    """The kind of both together. An empty array would take the other's, so the wider has items."""
+    """The kind of both together. An empty array takes the other's."""
     if a.kind == b.kind:
         return a.kind
     if not {a.kind, b.kind} <= REAL:
         raise Unsupported
-    kind = widest(frozenset({a.kind, b.kind}))
-    w.require((a if a.kind == kind else b).size > 0)
-    return kind
+    wide, narrow = (a, b) if CODES[a.kind] > CODES[b.kind] else (b, a)
+    if w.guess is Guess.OTHER and wide.size.known is None:
+        w.require(wide.size.equals(0) & (narrow.size > 0))
+        return narrow.kind
+    w.require(wide.size > 0)
+    return wide.kind
 
 
 def require_short(w: Writer, a: Held, b: Held) -> None:
@@ -155,6 +158,7 @@ def require_short(w: Writer, a: Held, b: Held) -> None:
 def as_neighbours(w: Writer, a: Held, b: Held) -> tuple[Items, Items]:
     """Both as arrays. A number of several kinds needs to be the widest only if nothing else is."""
     require_short(w, a, b)
+    a, b = (w.as_guessed(side) if isinstance(side, Item) else side for side in (a, b))
     if isinstance(a, Item) and isinstance(b, Item) and {a.kind, b.kind} <= REAL:
         kind = widest(a.kinds | b.kinds)
         w.require(is_of(a.code.max(b.code), kind))

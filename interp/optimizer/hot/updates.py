@@ -4,12 +4,23 @@ from collections.abc import Sequence
 
 from interp.native.ir import POINTER, TYPES, Unsupported
 from interp.optimizer.hot import itemwise, structural
-from interp.optimizer.hot.forms import CODES, Field, Form, widest
+from interp.optimizer.hot.forms import CODES, Field
 from interp.optimizer.hot.rules import STRUCTURAL
 from interp.optimizer.hot.scope import Scope
 from interp.optimizer.hot.subscripts import Selection
-from interp.optimizer.hot.values import Held, Item, Items, Ref, held, in_memory, item, offset, save
-from interp.optimizer.hot.writer import LONGEST_RUN
+from interp.optimizer.hot.values import (
+    Held,
+    Item,
+    Items,
+    Ref,
+    held,
+    in_memory,
+    is_of,
+    item,
+    offset,
+    save,
+)
+from interp.optimizer.hot.writer import LONGEST_RUN, Guess
 from interp.values.kinds import REAL
 
 
@@ -52,20 +63,15 @@ def amend(e: Scope, name: str, subscripts: Sequence[Held | None], new: Held) -> 
         w.put(array, target, new.term if isinstance(new, Item) else new.get(place))
 
 
-def may_widen(array: Form | None, new: Held) -> bool:
-    """Whether a number of several kinds fits a variable's array as some of them, and not all."""
-    if not (array and array.is_array and array.kinds <= REAL and isinstance(new, Item)):
-        return False
-    codes = [CODES[kind] for kind in new.kinds]
-    return min(codes) <= CODES[widest(array.kinds)] < max(codes)
-
-
 def _fitted(e: Scope, new: Item, array: Items) -> Item:
     """An item that may be of several kinds is expected to be one that the array holds."""
     if len(new.kinds) == 1 or CODES[new.kind] <= CODES[array.kind]:
         return new
     if all(CODES[kind] > CODES[array.kind] for kind in new.kinds):
         return e.w.of_one_kind(new)
+    if e.w.guess is not Guess.USUAL:
+        e.w.require(is_of(new.code, new.kind))
+        return item(new.term, new.kind)
     e.w.require(new.code <= CODES[array.kind])
     whole = new.term if new.whole is None else new.whole
     return item(whole.to(TYPES[array.kind]))
@@ -100,7 +106,8 @@ def append(e: Scope, name: str, spelling: str, tail: Held, last: bool) -> Held |
     ):
         return e.assign(name, STRUCTURAL[spelling, 2](w, old, tail))
     extra = structural.as_neighbours(w, old, tail)[1]
-    kind = structural.shared_kind(w, old, extra)
+    if (kind := structural.shared_kind(w, old, extra)) != old.kind:
+        return e.assign(name, STRUCTURAL[spelling, 2](w, old, tail))
     rows, cell = extra.shape[0] if extra.rank == old.rank else w.word(1), old.shape[1:]
     for mine, theirs in zip(cell, extra.shape[extra.rank - len(cell) :], strict=True):
         w.require(mine.equals(theirs) & (mine > 0))

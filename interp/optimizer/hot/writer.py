@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from enum import Enum
 
 from interp.native.cpython import address_of
 from interp.native.ir import (
@@ -36,7 +37,7 @@ from interp.optimizer.hot.values import (
     offset,
     product,
 )
-from interp.values.kinds import BOOL, FLOAT, REAL, DType
+from interp.values.kinds import BOOL, FLOAT, INT, REAL, WHOLE, DType
 
 MOST = LONGEST_SUM // 2  # items; on more, leaving for the kernels costs nothing beside the work
 MOST_PAIRS = 1 << 14  # that a search compares one by one
@@ -45,6 +46,14 @@ _LONGEST = 1 << 20  # of an axis that is made here, so that no product of length
 _MOST_SPARE = 1 << 20  # bytes; a larger store grows by an eighth, and does not double
 WORK_BETWEEN_POLLS = 1 << 14
 _UNSEEN = "memory(inaccessiblemem: readwrite)"  # Python touches nothing that native code does
+
+
+class Guess(Enum):
+    """What a statement's code expects, where the kind of a result depends on the values."""
+
+    USUAL = 0  # numbers are of their widest kinds, arrays have items, and an array holds a new item
+    OTHER = 1  # the opposite
+    NONE = 2  # the interpreter's functions are called
 
 
 class Writer(Scalars):
@@ -57,6 +66,8 @@ class Writer(Scalars):
         self.store_count = 0
         self.work = work
         self.failure = ""  # the label that gives up the present statement
+        self.last_failure = ""  # the same, with no other guess to try
+        self.guess = Guess.USUAL
         self.origin = 1
 
     def header(self, place: Header, kind: str = WORD) -> Variable:
@@ -105,6 +116,16 @@ class Writer(Scalars):
         if CODES[beside] < CODES[value.kind] or beside not in REAL:
             self.require(is_of(value.code, value.kind))
         return item(value.term, value.kind).at_rank(value.rank)
+
+    def as_guessed(self, value: Item) -> Item:
+        """With the other guess, a number of several kinds is required to have a lesser one."""
+        lesser = value.kinds & WHOLE - {value.kind}
+        if self.guess is not Guess.OTHER or not lesser:
+            return value
+        kind = INT if INT in lesser else BOOL
+        self.require(value.code.equals(CODES[kind]))
+        whole = value.term if value.whole is None else value.whole
+        return item(whole.to(TYPES[kind]), kind).at_rank(value.rank)
 
     def integer(self, value: Held | Term) -> Term:
         """One whole number."""

@@ -398,6 +398,28 @@ def extend(code: Routine, slot: Term, view: Term, as_item: Term, log: Term) -> O
     return True
 
 
+@helper(BIT, POINTER, POINTER, POINTER)
+def add_to_matrix(code: Routine, slot: Term, row: Term, log: Term) -> Operand:
+    """`m<-m,.row`, into the room that the interpreter leaves when it does that."""
+    matrix = held_in(slot)
+    code.give_if(~is_a(matrix, np.ndarray), False)
+    kind, base = views.kind_in(code, matrix), matrix.field(Part.BASE, POINTER).get()
+    is_plain = has_flags(matrix, cpython.CONTIGUOUS | cpython.WRITABLE) & base.differs(0)
+    code.give_if(~(is_plain & is_alone(matrix) & cpython.rank_of(matrix).equals(2)), False)
+    code.give_if(~(is_a(base, np.ndarray) & is_alone(base) & _if_shortened(log).equals(0)), False)
+    is_plain = has_flags(base, cpython.CONTIGUOUS | cpython.OWNS_DATA) & (kind < OTHER)
+    code.give_if(
+        ~(is_plain & cpython.rank_of(base).equals(2) & tag_of(row).equals(kind + RANK)), False
+    )
+    size, rows = count_in(row) * size_of(kind), length_of(matrix).get()
+    end = data_of(matrix).distance(data_of(base)) + (rows + 1) * size
+    fits = count_in(row).equals(length_of(matrix, 1).get()) & size.equals(step_of(matrix))
+    fits &= size.equals(step_of(base)) & (end <= length_of(base).get() * size)
+    code.give_if(~(fits & (rows > 1) & (count_in(row) > 0)), False)
+    code.copy(_lengthen(matrix, 1, log), items_in(row), size)
+    return True
+
+
 @helper(BIT, POINTER, POINTER, WORD)
 def collect(code: Routine, slot: Term, view: Term, expected: Term) -> Operand:
     """Add an item to a list that is being made, which is null at first and is seen by nothing."""
