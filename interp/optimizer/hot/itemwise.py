@@ -57,7 +57,9 @@ def apply(w: Writer, spelling: str, *arguments: Held) -> Held:
     shape = common_shape(w, arguments)
     beside = next(each.kind for each in arguments if isinstance(each, Items))
     sides = [
-        w.of_one_kind(each, beside) if isinstance(each, Item) and each.whole is not None else each
+        w.of_one_kind(w.as_guessed(each), beside)
+        if isinstance(each, Item) and each.whole is not None
+        else each
         for each in arguments
     ]
     kinds = [each.kind for each in sides]

@@ -160,7 +160,7 @@ class Native:
         self._address = self._state.buffer_info()[0]
         self._cost = 12 + len(inputs) + len(changed)
         self._seed = variables.holder(SEED) if SEED in inputs | changed else None
-        self._parts = [(variables.holder(n), *variables.part(n)) for n in inputs if " " in n]
+        self._parts = [(variables.holder(n), *variables.part(n)) for n in inputs if _is_part(n)]
         self._inputs = [
             (variables.holder(name), form, _codes(form), places.get(name, 0))
             for name in sorted(inputs)
@@ -168,7 +168,7 @@ class Native:
         ]
         self._writable = {variables.cell(name) for name in changed}
         self._outputs = [
-            (variables.holder(name), places[name], variables.part(name) if " " in name else None)
+            (variables.holder(name), places[name], variables.part(name) if _is_part(name) else None)
             for name in sorted(changed)
         ]
         definition = self.program.start.code.definition
@@ -365,6 +365,10 @@ _LAYOUT, _WHOLE, _REAL = map(int, (Field.LAYOUT, Field.WHOLE, Field.REAL))
 _DATA, _WRITABLE, _LENGTHS = map(int, (Field.DATA, Field.WRITABLE, Field.LENGTHS))
 _EXIT, _WORK, _WASTED, _FAULT = map(int, (Header.EXIT, Header.WORK, Header.WASTED, Header.FAULT))
 _ARENA, _STACK, _DEPTH = map(int, (Header.ARENA, Header.STACK, Header.DEPTH))
+
+
+def _is_part(name: str) -> bool:
+    return name[0].isdigit()
 
 
 def _codes(form: Form | None) -> dict[type, int]:
