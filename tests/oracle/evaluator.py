@@ -267,6 +267,8 @@ class Oracle(Context):
                 left = node.left and self.evaluate(node.left)
                 if function is FUNCTIONS["!."] and left is None:
                     return self.execute(coerce.text(right, "the text to execute"))
+                if function.spelling == "[]assert":  # a task that calls nothing, and has no result
+                    return next(function.task(self, left, right), None)
                 return function.apply(self, left, right)
         return self.assignment(node, self.evaluate(node.value))
 

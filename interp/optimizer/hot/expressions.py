@@ -52,6 +52,7 @@ from interp.values.model import Value, make_list
 
 _MOST_NODES = 150  # the code for an array's item is written by recursion
 _MOST_LISTED = 4
+_BOOLEAN = Form(frozenset({BOOL}), 0, False)
 _OPERATIONS = tree.Apply, tree.Index, tree.Attribute, tree.Amend, tree.Append
 _WORK_ON_ARRAYS = 2  # statements on scalars that the interpreter runs in the time of one operation
 _SEARCHES = frozenset({("!", 2), ("?", 2), ("=", 1)})
@@ -72,6 +73,12 @@ class Evaluation(Scope):
         if len(nodes) > _MOST_NODES:
             raise Unsupported
         self._searched = {patterns.keys_searched(node) for node, _ in nodes}
+        self._summed = {
+            operand
+            for node, _ in nodes
+            if isinstance(node, tree.Apply) and spelling_of(node.verb) in ("+", "-", "*")
+            for operand in node.operands()
+        }
         self._cells = {
             each.owner: each
             for each, _ in nodes
@@ -243,13 +250,19 @@ class Evaluation(Scope):
         return self.assign(name, self.received(joined, Seen()))
 
     def _seen(self, node: tree.Node | None) -> Seen:
-        return Seen() if node is None else self.unit.seen(key_of(node))
+        seen = Seen() if node is None else self.unit.seen(key_of(node))
+        if node in self._summed and seen.forms == {_BOOLEAN}:  # a count that is still 0 or 1
+            return Seen({_BOOLEAN.loosened()})
+        return seen
 
     # Functions
 
     def _application(self, node: tree.Apply, operands: list[Given]) -> Result:
         verb, spelling = node.verb, spelling_of(node.verb)
         arguments = operands[-1:] * (node.left is not None) + operands[: node.right is not None]
+        if isinstance(verb, tree.DerivedVerb) and verb.operator.spelling == "fold" and arguments:
+            with self._if_supported():
+                return self._fold(verb, operands[1:], arguments, node)
         if node in self._searched:
             return arguments[0]  # the search that it is for looks in the index
         if (keys := patterns.keys_searched(node)) is not None:
@@ -299,6 +312,22 @@ class Evaluation(Scope):
             raise Unsupported
         return self.received(general.applied(self, function, arguments), self._seen(node))
 
+    def _fold(
+        self, verb: tree.DerivedVerb, given: list[Given], arguments: list[Given], node: tree.Apply
+    ) -> Given:
+        operand = verb.parts[1]
+        if not isinstance(operand, tree.NamedVerb) or not isinstance(given[0], Item):
+            raise Unsupported
+        *left, right = map(self._solid, arguments)
+        self.w.require((count := self.w.integer(given[0])) >= 0)
+        apply = self._repeated(operand)
+        total = mapping.iterated(self, right, count, lambda _, total: apply(*left, total))
+        return (
+            self.received(self.viewed([total]), self._seen(node))
+            if isinstance(total, Ref)
+            else total
+        )
+
     def _assert(self, arguments: list[Given]) -> None:
         w = self.w
         if len(arguments) == 1:
@@ -311,7 +340,7 @@ class Evaluation(Scope):
             w.require(w.single(searching.match(w, *map(held, arguments))).term)
             return
         out = general.applied(self, FUNCTIONS["~"], arguments)
-        w.require(w.single(self.narrowed(out, Form(frozenset({BOOL}), 0, False))).term)
+        w.require(w.single(self.narrowed(out, _BOOLEAN)).term)
 
     def _is_long_search(self, node: tree.Apply) -> bool:
         """Among floats, which only the interpreter hashes."""

@@ -129,6 +129,30 @@ def _split(e: Scope, a: Given, b: Given) -> Quick | None:
     return quick
 
 
+@_rule(1, "split")
+def _words(e: Scope, b: Given) -> Quick | None:
+    if not (isinstance(b, Items) and b.kind == CHAR and b.rank == 1):
+        return None
+
+    def quick(out: Term) -> Term:
+        e.w.limit(b.shape)
+        made = e.hold(lists.words(e.code, e.viewed([b]))).pointer
+        with e.code.when(made.differs(0)):
+            views.look(e.code, made, out)
+        return made.differs(0)
+
+    return quick
+
+
+@_rule(2, "cast")
+def _cast(e: Scope, a: Given, b: Given) -> Quick | None:
+    if not (isinstance(a, Item) and a.form == name_of(e, "integer").form):
+        return None
+    if a.term.known != symbol("integer"):
+        return None
+    return lambda out: vectors.cast_to_integers(e.code, e.viewed([b]), out, e.holder())
+
+
 @_rule(2, "~")
 def _match(e: Scope, a: Given, b: Given) -> Quick | None:
     def quick(out: Term) -> Term:

@@ -13,6 +13,7 @@ from interp.optimizer.hot.scope import Scope
 from interp.optimizer.hot.structural import require_short
 from interp.optimizer.hot.values import (
     Given,
+    Held,
     Item,
     Items,
     Ref,
@@ -70,24 +71,24 @@ class _Side:
         return e.hold(views.boxed(e.code, view))
 
 
-def reduced(e: Scope, apply: Callable[..., Result], argument: Given, seen: Seen) -> Given:
-    """From the right. The total stays in registers if it is always a scalar of one family."""
-    w, code, side = e.w, e.code, _Side(e, argument)
-    w.require(side.count > 0)
-    w.limit([side.count], ARENA_BYTES >> 5)
-    e.unit.loops, last = True, side.at(side.count - 1)
+def iterated(
+    e: Scope, first: Given, count: Term, step: Callable[[Term, Given], Result]
+) -> Held | Ref:
+    """What so many steps make of a value. It stays in registers while it is a like scalar."""
+    w, code = e.w, e.code
+    e.unit.loops = True
 
-    def fold(total: Callable[[], Given], keep: Callable[[Given], object]) -> None:
-        keep(last)
-        with code.loop(1, side.count) as back:
+    def write(total: Callable[[], Given], keep: Callable[[Given], object]) -> None:
+        keep(first)
+        with code.loop(0, count) as done:
             w.charge(1)
             w.poll()
-            if (result := apply(side.at(side.count - back - 1), total())) is None:
+            if (result := step(done, total())) is None:
                 raise Unsupported
             keep(result)
 
-    if isinstance(last, Item) and not last.rank:
-        record, form, start = code.room(8 * RECORD), last.form.loosened(), len(code.lines)
+    if isinstance(first, Item) and not first.rank:
+        record, form, start = code.room(8 * RECORD), first.form.loosened(), len(code.lines)
         found = [form]
 
         def keep_scalar(value: Given) -> None:
@@ -97,20 +98,30 @@ def reduced(e: Scope, apply: Callable[..., Result], argument: Given, seen: Seen)
 
         while found[-1].family == form.family:
             form = form.join(found[-1])
-            fold(partial(load, record, form), keep_scalar)
+            write(partial(load, record, form), keep_scalar)
             if form.admits(found[-1]):
                 return load(record, form)
             del code.lines[start:]
     holder = e.holder()
-    fold(
+    write(
         lambda: Ref(cpython.held_in(holder)),
         lambda value: views.keep(code, holder, cpython.shared(e.boxed(value).pointer)),
     )
-    whole = Ref(cpython.held_in(holder))
+    return Ref(cpython.held_in(holder))
+
+
+def reduced(e: Scope, apply: Callable[..., Result], argument: Given, seen: Seen) -> Given:
+    """From the right."""
+    side = _Side(e, argument)
+    e.w.require(side.count > 0)
+    last = side.count - 1
+    whole = iterated(e, side.at(last), last, lambda n, total: apply(side.at(last - n - 1), total))
+    if not isinstance(whole, Ref):
+        return whole
 
     def as_it_is(out: Term) -> Term:
-        views.look(code, whole.pointer, out)
-        return ~views.is_list(whole.pointer) | side.count.equals(1)
+        views.look(e.code, whole.pointer, out)
+        return ~views.is_list(whole.pointer) | last.equals(0)
 
     return e.received(e.attempt(as_it_is, lambda env, total: simplified(total), [whole]), seen)
 

@@ -8,10 +8,27 @@ from interp.optimizer.hot.objects import vectors
 from interp.optimizer.hot.structural import as_vector, compress, ravel
 from interp.optimizer.hot.values import Held, Item, Items, Place, item
 from interp.optimizer.hot.writer import MOST, MOST_PAIRS, Writer
-from interp.values.kinds import BOOL, CHAR, EXACT, INT, MAX_INT, MIN_INT, REAL, WHOLE
+from interp.values.kinds import (
+    BOOL,
+    CHAR,
+    EXACT,
+    INT,
+    MAX_INT,
+    MIN_INT,
+    REAL,
+    TEMPORAL,
+    WHOLE,
+    DType,
+)
 
 _MOST_UNROLLED = 12
 _MOST_COMPARED = 64  # items of a vector that is searched one by one for many others
+
+
+def _equal(w: Writer, kinds: tuple[DType, DType], a: Term, b: Term) -> Term:
+    """A missing date or time equals only itself."""
+    is_temporal = kinds[0] == kinds[1] and kinds[0] in TEMPORAL
+    return a.equals(b) if is_temporal else w.on_terms("=", kinds, a, b)
 
 
 def _search(w: Writer, haystack: Items, needles: Held, answer: Callable[[Term], Term]) -> Held:
@@ -23,13 +40,13 @@ def _search(w: Writer, haystack: Items, needles: Held, answer: Callable[[Term], 
         if (haystack.size.known or MOST) <= _MOST_UNROLLED:  # with no branch to guess wrong
             found = haystack.size
             for place in reversed(range(int(haystack.size.known or 0))):
-                is_here = w.on_terms("=", kinds, haystack.get([w.word(place)]), needle)
+                is_here = _equal(w, kinds, haystack.get([w.word(place)]), needle)
                 found = is_here.choose(place, found)
             return answer(found)
         at = code.variable(0)
         with code.repeat() as done:
             code.proceed_if(at.get() < haystack.size, done)
-            code.proceed_if(~w.on_terms("=", kinds, haystack.get([at.get()]), needle), done)
+            code.proceed_if(~_equal(w, kinds, haystack.get([at.get()]), needle), done)
             at.set(at.get() + 1)
         return answer(at.get())
 
@@ -87,7 +104,7 @@ def match(w: Writer, a: Held, b: Held) -> Held:
         w.limit(left.shape)
         with w.places(left.shape) as place:
             pair = left.get(place), right.get(place)
-            same.set(same.get() & w.on_terms("=", (a.kind, b.kind), *pair))
+            same.set(same.get() & _equal(w, (a.kind, b.kind), *pair))
     return item(same.get())
 
 

@@ -38,6 +38,10 @@ LOOPS = {
     "booleans or integers": "p<-2 2;for (i:1;99) for (step:(0 1;_1 0;2 2)) p<-p+step",
     "a late branch": "d<-(,0):,2;for (i:1;900) if ((200|i)?key d) d[200|i]<-i else d[i]<-2",
     "pieces": f"{WORDS};n<-0;for (w:W) for (p:='1' split w,'1',w) n<-n+^p",
+    "words": f"{WORDS};n<-0;for (w:W) n<-n++/`integer cast (split ' 7 x',w,'  ',w)[3 1]",
+    "swaps": f"{WORDS};for (i:1;300) W[i,1+7|i]<-W[(1+7|i),i]",
+    "nested matches": f"{WORDS};n<-0;for (w:W) n<-n+(`a;w)~(`a;'16')",
+    "holidays": "h<-2025.01.01+7*!20;n<-0;for (i:1;300) n<-n+(2025.01.01+i)?h",
     "numerals": f"{WORDS};n<-0;for (w:W) n<-n+!.w",
     "complex numbers": "z<-0j1;s<-0;for (i:1;300) {z<-(0.3j0.2+z*z)%1.1j0.1;s<-s+(|z)+11@z*.2}",
     "dates": "d<-1999.11.03;s<-0;for (i:1;300) {d<-d+37;s<-s+d.year*d.month+d.day*d.weekday}",
@@ -140,7 +144,8 @@ def test_the_benchmark_programs_agree():
     assert tally.statements > 3000
 
 
-def _census():
+def _census(session):
+    session.workspace.monitor.trace.clear()  # it keeps the lines that ran last
     gc.collect()
     shared = [np.dtype(np.uint32), np.dtype(object), List, Dictionary]
     return sys.getallocatedblocks(), *map(sys.getrefcount, shared)
@@ -155,8 +160,8 @@ def test_no_object_is_leaked_or_freed_twice(title):
             session.eval("run")
         changes = []
         for _ in range(3):  # a leak shows in every round, and a cache that fills does not
-            before = _census()
+            before = _census(session)
             for _ in range(4):
                 session.eval("run")
-            changes.append(np.abs(np.subtract(_census(), before)).max())
+            changes.append(np.abs(np.subtract(_census(session), before)).max())
         assert min(changes) < PASSES

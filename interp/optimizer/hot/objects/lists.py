@@ -38,6 +38,35 @@ def unique(code: Routine, thing: Term, out: Term, holder: Term) -> Operand:
     return True
 
 
+@helper(POINTER, POINTER)
+def words(code: Routine, text: Term) -> Term:
+    """A new list of the words of a string, or null if it has none or is not printable ASCII."""
+    chars, size = items_in(text), count_in(text)
+    count, letters, is_inside = code.variable(0), code.variable(0), code.variable(0)
+    with code.loop(0, size) as at:
+        char = chars.load(HALF, at).to(WORD)
+        code.give_if(~(char - ord(" ")).below(ord("~") + 1 - ord(" ")), null(code))
+        is_letter = char.differs(ord(" ")).to(WORD)
+        count.set(count.get() + (is_letter > is_inside.get()).to(WORD))
+        letters.set(letters.get() + is_letter)
+        is_inside.set(is_letter)
+    code.give_if(count.get().equals(0), null(code))
+    data = views.new_vector(code, CODES[CHAR], letters.get())
+    offsets = views.new_vector(code, CODES[INT], count.get() + 1)
+    data_of(offsets).store(count.get(), letters.get())
+    for each in count, letters, is_inside:
+        each.set(0)
+    with code.loop(0, size) as at:
+        with code.when(is_letter := (char := chars.load(HALF, at)).differs(ord(" "))):
+            with code.when(is_inside.get().equals(0)):
+                data_of(offsets).store(count.get(), letters.get())
+                count.set(count.get() + 1)
+            data_of(data).store(letters.get(), char)
+            letters.set(letters.get() + 1)
+        is_inside.set(is_letter.to(WORD))
+    return views.packed_around(code, data, offsets)
+
+
 @helper(POINTER, POINTER, HALF)
 def split(code: Routine, text: Term, separator: Term) -> Term:
     """A new list of the pieces of a string between the places that have one character."""

@@ -1,15 +1,16 @@
 """Work on simple vectors that is too long to write out each time: sorting, hashing and numerals."""
 
-from interp.native.cpython import c_call, release
+from interp.native.cpython import c_call, data_of, release
 from interp.native.ir import BIT, HALF, POINTER, VOID, WORD, Operand, Routine, Term
 from interp.native.runs import mixed
 from interp.optimizer.hot.forms import CODES
 from interp.optimizer.hot.objects import views
 from interp.optimizer.hot.objects.library import helper
-from interp.values.kinds import BOOL, INT, MAX_INT, MIN_INT
+from interp.values.kinds import BOOL, CHAR, INT, MAX_INT, MIN_INT
 
 _FEW = 20  # keys, which insertion sorts sooner than NumPy starts
 _MOST_DIGITS = 18
+_MOST_CAST = 256  # strings
 NUMERAL_ROOM = 20  # characters
 
 
@@ -102,6 +103,34 @@ def parse_integer(code: Routine, text: Term, out: Term) -> Operand:
     views.describe_scalar(out, CODES[INT], number.get())
     with code.when(number.get() <= 1):
         views.describe_scalar(out, CODES[BOOL], number.get().equals(1))
+    return True
+
+
+@helper(WORD, POINTER)
+def _plain_numeral(code: Routine, text: Term) -> Operand:
+    """The value of a string of digits with no needless zero, or else -1."""
+    out, count = code.room(views.VIEW_BYTES), views.count_in(text)
+    code.give_if(views.tag_of(text).differs(views.tag_for(CHAR, 1)), -1)
+    code.give_if(~parse_integer(code, text, out), -1)
+    code.give_if((count > 1) & views.items_in(text).load(HALF).equals(ord("0")), -1)
+    code.give_if(views.tag_of(out).equals(CODES[BOOL]), views.items_in(out).load(BIT).to(WORD))
+    return views.items_in(out).load(WORD)
+
+
+@helper(BIT, POINTER, POINTER, POINTER)
+def cast_to_integers(code: Routine, text: Term, out: Term, holder: Term) -> Operand:
+    """Of a plain numeral, or of a short list of them."""
+    with code.when(views.tag_of(text).differs(views.OTHER)):
+        views.describe_scalar(out, CODES[INT], number := _plain_numeral(code, text))
+        code.give(number >= 0)
+    count = views.length(code, strings := views.object_in(text))
+    code.give_if(~(views.is_list(strings) & (count - 1).below(_MOST_CAST)), False)
+    views.keep(code, holder, numbers := views.new_vector(code, CODES[INT], count))
+    with code.loop(0, count) as at:
+        views.item(code, strings, at, out)
+        data_of(numbers).store(at, number := _plain_numeral(code, out))
+        code.give_if(number < 0, False)
+    views.look(code, numbers, out)
     return True
 
 
