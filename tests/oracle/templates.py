@@ -305,6 +305,7 @@ OBJECTS = {
         "(<s>;<word>)~(<s>;<word>)",
         "<list>~<list>",
         "sure <any>",
+        "<s>{+ * | < ~.}{mix/ tree ends} {(i;2;b) 0 (i>3) c}",
         "`integer cast {'' '0' '1' '9' '_' (,'7')},+._.<s>",
         "+/`integer cast split '12 ',(+._.<s>),{'' ([]UCS(32)) ([]UCS(9))},{'0' '3' e}",
         "<date>?<date>+0 1 2",

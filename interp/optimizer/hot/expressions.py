@@ -47,11 +47,12 @@ from interp.primitives.table import FUNCTIONS
 from interp.runtime.frames import Defined
 from interp.syntax import tree
 from interp.syntax.tree import post_order, spelling_of
-from interp.values.kinds import BOOL, CHAR, COMPLEX, FLOAT, TEMPORAL, WHOLE, Array
+from interp.values.kinds import BOOL, CHAR, COMPLEX, FLOAT, REAL, TEMPORAL, WHOLE, Array
 from interp.values.model import Value, make_list
 
 _MOST_NODES = 150  # the code for an array's item is written by recursion
 _MOST_LISTED = 4
+_ON_NUMBERS = frozenset({"+", "-", "*", "%", "|", "<", "<=", ">", ">=", "_.", "~."})
 _BOOLEAN = Form(frozenset({BOOL}), 0, False)
 _OPERATIONS = tree.Apply, tree.Index, tree.Attribute, tree.Amend, tree.Append
 _WORK_ON_ARRAYS = 2  # statements on scalars that the interpreter runs in the time of one operation
@@ -307,6 +308,8 @@ class Evaluation(Scope):
         is_general = self.w.guess is Guess.NONE and is_harmless(function, ws, len(arguments))
         if not (node and (is_general or (key in _SEARCHES and self._is_long_search(node)))):
             with self._if_supported():
+                if node and key[0] in _ON_NUMBERS and any(isinstance(a, Ref) for a in arguments):
+                    return self._natively(verb, self._as_numbers(node, arguments))
                 return self._natively(verb, arguments)
         if not arguments or not is_harmless(function, ws, len(arguments)):
             raise Unsupported
@@ -341,6 +344,19 @@ class Evaluation(Scope):
             return
         out = general.applied(self, FUNCTIONS["~"], arguments)
         w.require(w.single(self.narrowed(out, _BOOLEAN)).term)
+
+    def _as_numbers(self, node: tree.Apply, arguments: list[Given]) -> list[Given]:
+        """Where a result has always been one number, so is an object that a call has given."""
+        result = one_form(self._seen(node).forms)
+        if not (result and result.rank == 0 and result.kinds <= REAL):
+            return arguments
+        if any(isinstance(each, Item) and each.kind not in REAL for each in arguments):
+            return arguments
+        is_whole = result.kinds <= WHOLE and spelling_of(node.verb) in ("+", "-", "*")
+        form = Form(WHOLE if is_whole else WHOLE | {FLOAT}, 0, False)
+        return [
+            self.narrowed(self.viewed([a]), form) if isinstance(a, Ref) else a for a in arguments
+        ]
 
     def _is_long_search(self, node: tree.Apply) -> bool:
         """Among floats, which only the interpreter hashes."""

@@ -166,6 +166,8 @@ class HotSpot:
         _Round.native_seconds += visit.seconds
         wasted = visit.wasted and visit.seconds * visit.wasted / (visit.work + visit.wasted)
         self._account((visit.work - visit.cost) * _STATEMENT_SECONDS - wasted)
+        if visit.work > 100 * visit.cost:
+            jit.spend(-visit.work * _STATEMENT_SECONDS)
         if visit.wasted:
             self._leave(1)
             self._heat += wasted

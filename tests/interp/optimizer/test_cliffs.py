@@ -26,7 +26,7 @@ def looping(*body, start="q<-!0"):
     [
         ("q<-0", "[]assert x>0;[]assert 0<x,2;(x,1) []assert x,1;(x;'a') []assert (x;'a');z<-x"),
         ("q<-0", "z<-mix/x,1 2 3"),
-        ("q<-0", "z<-+/mix/(x;2 3;0.5)"),
+        ("q<-0", "z<-mix/(x+1;2;3)"),
         ("q<-0", "z<-x (3 fold mix) 1"),
         ("q<-0", "v<-!0;v<-v,x>3;v<-v,x;z<-+/v"),
         ("q<-0", "k<-0;if (x<0) k<-5;z<-+/k,k"),
@@ -86,13 +86,13 @@ def test_a_rare_caught_error_costs_only_its_own_pass(accounted):
 
 
 def test_a_call_that_fails_deep_down_is_not_run_again_at_every_level(accounted):
-    program = "{f: if (x=0) !.'1+1' else (f x-1)+^+.x%3}\n{g: if (x=0) 0 else 1+g x-1}\nf 4000"
+    program = "{f: if (x=0) !.'1+1' else (f x-1)+^+.x%3}\nf 4000"
     Session().eval(program)
     assert 0 < accounted.visits < 20
 
 
 def test_a_loop_that_keeps_leaving_is_left_to_the_interpreter(accounted):
-    Session().eval("{f: !.'x+1'}\nz<-0;for (i:1;20000) {z<-z+1;if (2|i) z<-z+f i}")
+    Session().eval("{f: x+!.'1+1'}\nz<-0;for (i:1;20000) {z<-z+1;if (2|i) z<-z+f i}")
     assert 0 < accounted.visits < 200
 
 
