@@ -91,13 +91,15 @@ class _Round:
     present: "_Round"
 
     def __init__(self, written: "Native | None") -> None:
-        self.written = written and ref(written)  # the program that began it
+        self.written = ref(written) if written else None  # its first program, until that is ready
         self.outermost: Callable[[], HotSpot | None] = lambda: None  # of those getting hot
 
-    @property
     def has_begun(self) -> bool:
-        native = self.written and self.written()
-        return not (native and native.is_on_its_way)
+        native = self.written() if self.written else None
+        if native and native.is_on_its_way:
+            return False
+        self.written = None
+        return True
 
 
 _Round.present = _Round(None)
@@ -131,9 +133,9 @@ class HotSpot:
 
     def warm(self, seconds: float) -> None:
         """Count time that the interpreter spends here."""
-        if self._round is not _Round.present or not self._round.has_begun:
+        if self._round is not _Round.present:
             self._round, self._heat = _Round.present, 0.0
-        if self._round.has_begun:
+        if self._round.written is None or self._round.has_begun():
             self._heat += seconds
         if self._balance < 0:
             self._balance += seconds * _SHARE
@@ -173,11 +175,12 @@ class HotSpot:
             self._heat += wasted
             if not jit.POLICY.hot:
                 self.rest = visit.wasted >> 6  # there is no account, and no clock to vary a test
-            if self._is_hot and not native.can_be_bettered():
-                self._heat = 0.0
-            elif self._is_hot:
-                self._programs.remove(native)
-                self._balance = 0.0
+            if self._is_hot:
+                if native.can_be_bettered():
+                    self._programs.remove(native)
+                    self._balance = 0.0
+                else:
+                    self._heat = 0.0
         return visit.next
 
     def _account(self, seconds: float) -> None:

@@ -16,7 +16,7 @@ from interp.native import cpython, jit
 from interp.native.jobs import as_word
 from interp.native.stack import stack_bounds
 from interp.optimizer.hot import forms
-from interp.optimizer.hot.analysis import LOOP_PARTS, Analysis, bounds_of
+from interp.optimizer.hot.analysis import Analysis, bounds_of
 from interp.optimizer.hot.control import ENDED
 from interp.optimizer.hot.feedback import RUNS_WATCHED, notes_on
 from interp.optimizer.hot.forms import ANY, CODES, KINDS, ROUND, SEED, Field, Form, Header, form_of
@@ -171,6 +171,8 @@ class Native:
             (variables.holder(name), places[name], variables.part(name) if _is_part(name) else None)
             for name in sorted(changed)
         ]
+        heads = {part[0] for _, _, part in self._outputs if part}
+        self._heads = [(head, bounds_of(head) == 1) for head in heads]
         definition = self.program.start.code.definition
         own = definition.scope.own if definition else ()
         self._globals = [cell for cell in self._writable if cell and cell.name not in own]
@@ -336,24 +338,32 @@ class Native:
         return Visit(following, state[_WORK], cost, state[_WASTED], seconds)
 
     def _write_back(self, frame: Frame) -> None:
-        state, loops = self._state, defaultdict[Statement, dict[str, Any]](dict)
+        state, loops = self._state, frame.loops
         for cell, place, part in self._outputs:
             if not (layout := state[place + _LAYOUT]):
                 continue
             if layout == 1 and state[place] == _INT:
                 cell.value = state[place + _WHOLE]
+            elif layout == 1 and state[place] == _FLOAT:
+                cell.value = self._reals[place + _REAL]
             else:
                 cell.value = value = _value(state, place, cell)
                 self._copied += value.nbytes if layout % 2 == 0 else 0
             if part:
-                loops[part[0]][part[1]] = cell.value
+                if loops is None:
+                    loops = frame.loops = {}
+                loop = loops.get(part[0]) or loops.setdefault(part[0], Loop(0, None, 0))
+                setattr(loop, part[1], cell.value)
             elif cell is self._seed:
                 assert cell.value is not None
                 self.ws.change_setting(SEED, cell.value)
         for cell in self._globals:
             cell.changed = True
-        for head, parts in loops.items():
-            _update_loop(frame, head, parts)
+        for head, is_over_items in self._heads:
+            if loops and (begun := loops.get(head)):
+                begun.step = None if is_over_items else begun.step
+                if begun.count == ENDED:
+                    del loops[head]
         self.unload()
 
 
@@ -383,17 +393,6 @@ def _codes(form: Form | None) -> dict[type, int]:
 def _polling(native: "weakref.ref[Native]") -> Any:
     """With no cycle, so that a program's code is freed as soon as nothing uses it."""
     return lambda: (running := native()) and running.poll()
-
-
-def _update_loop(frame: Frame, head: Statement, parts: dict[str, Value]) -> None:
-    if frame.loops is None:
-        frame.loops = {}
-    loop = frame.loops.pop(head, None) or Loop(0, None, 0)
-    for part in LOOP_PARTS:
-        if part in parts and not (part == "step" and bounds_of(head) == 1):
-            setattr(loop, part, parts[part])
-    if loop.count != ENDED:
-        frame.loops[head] = loop
 
 
 def _value(state: "array.array[int]", place: int, holder: Cell) -> Any:
