@@ -108,6 +108,11 @@ def c_call(code: Routine, result: str, name: str, *arguments: Operand) -> Term:
     return code.call(result, address_of(name), *arguments)
 
 
+def is_raising(code: Routine) -> Term:
+    """Whether an exception, such as Stop's, is on its way. No Python code may run meanwhile."""
+    return c_call(code, POINTER, "PyErr_Occurred").differs(0)
+
+
 def pointer_to(code: Routine, thing: object) -> Term:
     """The address of an object that outlives the code."""
     return code.constant(POINTER, id(thing))

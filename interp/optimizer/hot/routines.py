@@ -285,6 +285,7 @@ class Unit:
                 code.begin(following)
                 if notes.is_wary:
                     evaluation.release()
+                    code.unless(~cpython.is_raising(code), w.last_failure)
         is_end = statement is statement.code.exit
         code.jump(self.exit(statement) if is_end else self.failure(statement))
         self.program.count(len(version.lines))

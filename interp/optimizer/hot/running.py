@@ -22,6 +22,7 @@ from interp.optimizer.hot.feedback import RUNS_WATCHED, notes_on
 from interp.optimizer.hot.forms import ANY, CODES, KINDS, ROUND, SEED, Field, Form, Header, form_of
 from interp.optimizer.hot.objects import library, linking
 from interp.optimizer.hot.program import Program, TooLarge
+from interp.optimizer.hot.writer import WORK_BETWEEN_POLLS
 from interp.primitives.in_place import owns
 from interp.primitives.tabular.records import record_at
 from interp.runtime.calls import MAX_DEPTH
@@ -151,6 +152,7 @@ class Native:
         blank = array.array("q", bytes(8 * (forms.HEADER + forms.RECORD * len(places))))
         self._poll = _polling(weakref.ref(self))
         blank[Header.POLL], blank[Header.FREE] = id(self._poll), forms.HEAP_START
+        blank[Header.NEXT_POLL] = WORK_BETWEEN_POLLS
         for name, place in places.items():
             blank[place + Field.SLOT] = variables.slot(name)
         # No ELI code runs inside a visit, so visits do not nest.

@@ -5,9 +5,10 @@ from unittest import mock
 
 import pytest
 
-from interp import Session
+from interp import Interrupt, Session
 from interp.native import jit
 from interp.optimizer.hot import hotspots, running
+from interp.optimizer.hot.callouts import Apart
 from tests.interp.optimizer.both_ways import compare, eager
 
 PASSES = 2000
@@ -64,6 +65,42 @@ def test_what_a_failed_call_dropped_comes_back(start, change):
     )
     assert tally.output.startswith("domain error")
     assert tally.statements > 100
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("!0", "k"),
+        ("0#0.5", "k,k"),
+        ("0 2#5", "2#k"),
+        ("0 2#0.5", "k*2 3"),
+        ("0#1", "(0#k),0#k"),
+        ("2 2#0 1", "k,k"),
+    ],
+)
+def test_every_guess_at_a_kind_gives_the_interpreters(first, second):
+    body = f"k<-(0;2;0.5;1)[1+4|_.i%9];v<-{first};v<-v,.{second};z<-z,<.v;z<-z,<.({second}),.v"
+    compare(f"z<-();for (i:1;72) try {{{body}}} catch (e) {{z<-z,e.kind}}")
+
+
+def test_stop_is_not_lost_between_two_guesses():
+    session, calls = Session(), itertools.count()
+
+    def callout(apart, work):
+        def call(*values):
+            if next(calls) == 100:
+                raise Interrupt
+            return work(apart, *values)
+
+        return call
+
+    with (
+        eager(large=1 << 14),
+        mock.patch.object(Apart, "callout", callout),
+        pytest.raises(Interrupt),
+    ):
+        session.eval("k<-0;for (i:1;999) {if (i<0) k<-5;z<-(k,k),^upper 'ab'}")
+    assert next(calls) == 101
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+import hashlib
 import sys
 from pathlib import Path
 
@@ -19,7 +20,7 @@ _FUNCTIONS = """
     Py_DecRef Py_IncRef PyArray_NewCopy PyArray_NewFromDescr PyArray_Scalar PyArray_SetBaseObject
     PyArray_Sort PyComplex_FromDoubles PyFloat_FromDouble PyLong_AsLongLong PyLong_FromLongLong
     PyObject_CallObject PyObject_CallOneArg PyObject_GC_UnTrack PyTuple_New PyType_GenericAlloc
-    PyErr_Clear PyErr_ExceptionMatches
+    PyErr_Clear PyErr_Occurred PyErr_ExceptionMatches
 """
 _OBJECTS = (
     *(None, False, True, 0, bool, int, float, complex, Exception, *KINDS),
@@ -50,8 +51,8 @@ def _origin() -> str:
     package = Path(cpython.__file__).parent.parent
     folders = "native", "values", "optimizer/hot"
     sources = [path for each in folders for path in sorted((package / each).rglob("*.py"))]
-    # A bundle has no sources, and is built as a whole.
-    texts = [path.read_bytes() for path in sources] or Path(sys.executable).stat().st_mtime_ns
+    built = Path(sys.executable).stat().st_mtime_ns if not sources else 0  # a bundle has none
+    texts = [hashlib.sha256(path.read_bytes()).digest() for path in sources] or built
     return repr((sys.version, np.__version__, int(dictionaries.UNKNOWN), library.names(), texts))
 
 

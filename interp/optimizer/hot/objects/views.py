@@ -304,6 +304,7 @@ def call_out(
     code: Routine, function: Term, views: Term, count: Term, out: Term, holder: Term
 ) -> Operand:
     """Call a Python function of some values. It gives None, or fails, if it cannot do as asked."""
+    code.give_if(cpython.is_raising(code), False)
     arguments = c_call(code, POINTER, "PyTuple_New", count)
     with code.loop(0, count) as at:
         arguments.at(cpython.TUPLE_ITEMS).store(at, boxed(code, views.at(at * VIEW_BYTES)))
