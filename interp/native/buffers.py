@@ -38,7 +38,8 @@ def fresh(shape: Shape, dtype: DType) -> Array:
     owner = _dead(size + _LINE)
     if owner is None:
         reserve(shape, dtype.itemsize)
-        owner = np.empty(size + _LINE, np.uint8)
+        # The pages behind cost nothing until it serves for a like array with room to grow.
+        owner = np.empty(size + size // 15 + _LINE, np.uint8)
         _make_room(owner.size)
     _pool[id(owner)] = owner
     return np.ndarray(shape, dtype, owner, -owner.ctypes.data % _LINE)

@@ -31,7 +31,7 @@ from interp.values.model import (
 from interp.values.packed import Ragged, are_alike, as_packed
 from interp.values.references import ALONE, address_of
 
-_LEAST_ROOM = 16  # rows
+_LEAST_ROOM = 8  # rows
 _HOLDERS = (Collection, tuple)
 
 

@@ -41,7 +41,8 @@ from interp.values.model import (
 from interp.values.nesting import unified
 from interp.values.packed import Ragged
 
-_WORTH_ROOM = 64  # items
+_WORTH_ROOM = 64  # items, where the result takes the place of what grows
+_WORTH_A_GUESS = 512  # items, elsewhere; with fewer, the room would be much of the memory
 _SHARE_ADDED = 8  # what is so many times as long as an addition to it is taken to be growing
 
 
@@ -107,7 +108,7 @@ def _vectors_joined(left: Any, right: Any, owned: bool = False) -> Value | None:
             kind = FLOAT
         elif (kind := _JOINED[mine].get(theirs)) is None:
             return None
-    if size + more >= _WORTH_ROOM:
+    if size + more >= (_WORTH_ROOM if owned else _WORTH_A_GUESS):
         if front and kind == mine and (owned or size >= _SHARE_ADDED * more):
             result = stretched(a, more, owned=owned)
             result[slice(size, None) if back else size] = b
@@ -138,7 +139,8 @@ def _lengthened(left: Value, right: Value, rows: bool, owned: bool) -> Value | N
         size = as_array(left).size if type(left) in (ndarray, List) else 0
     if owned and type(left) is Packed:
         return appended(left, right, owned=True)
-    if size < _WORTH_ROOM or not (owned or size >= _SHARE_ADDED * math.prod(shape_of(right))):
+    added = 0 if owned else math.prod(shape_of(right))
+    if size < max(_WORTH_ROOM if owned else _WORTH_A_GUESS, _SHARE_ADDED * added):
         return None
     return appended(left, right, owned=owned, rows=rows)
 

@@ -106,10 +106,19 @@ def _crossed(index: list[Any], lengths: Shape, rank: int) -> list[Array]:
     return crossed
 
 
+def _along(subscript: Value | None, origin: int, length: int) -> Any:
+    """NumPy's index for one axis, if it is in range and selects little."""
+    if isinstance(subscript, int):
+        return subscript - origin if 0 <= subscript - origin < length else None
+    if subscript is None:
+        return _WHOLE if length < POLICY.large else None
+    return _few_offsets(subscript, origin, length)
+
+
 def _plain_index(array: Array, subscripts: Subscripts, origin: int) -> Any:
     """NumPy's index for the usual subscripts, if they are in range. None is for any others.
 
-    An integer or a tuple selects one item, and a list a short row or column of a matrix.
+    An integer or a tuple selects one item, and a list a small part of a matrix.
     """
     if array.ndim != len(subscripts):
         return None
@@ -120,13 +129,12 @@ def _plain_index(array: Array, subscripts: Subscripts, origin: int) -> Any:
         return _few_offsets(at, origin, len(array))
     if array.ndim == 2:
         (row, column), (height, width) = subscripts, array.shape
-        if isinstance(row, int) and 0 <= row - origin < height:
-            if isinstance(column, int) and 0 <= column - origin < width:
-                return row - origin, column - origin
-            return [row - origin, _WHOLE] if column is None and width < POLICY.large else None
-        if row is None and isinstance(column, int) and 0 <= column - origin < width:
-            return [_WHOLE, column - origin] if height < POLICY.large else None
-        return None
+        rows, columns = _along(row, origin, height), _along(column, origin, width)
+        if type(rows) is int and type(columns) is int:
+            return rows, columns
+        if rows is None or columns is None or rows is columns is _WHOLE:
+            return None
+        return [rows[:, None] if type(rows) is type(columns) is ndarray else rows, columns]
     place = []
     for each, length in zip(subscripts, array.shape, strict=True):
         if not isinstance(each, int) or not 0 <= each - origin < length:
@@ -227,12 +235,11 @@ def stored_plainly(value: Value, subscripts: Subscripts, origin: int, new: Value
         if fits := array is not value or holds(array, new):
             array[at] = new
         return fits
-    if type(at) is list:
-        array, at = array[at[0], at[1]], _WHOLE
+    at = tuple(at) if type(at) is list else at
     items: Any = new.items if type(new) is List else new
     if type(items) is ndarray:
-        count = len(array if at is _WHOLE else at)
-        fits = items.dtype is array.dtype and items.shape == (count,)
+        shape = array[at].shape if type(at) is tuple else at.shape
+        fits = items.dtype is array.dtype and items.shape == shape
     else:
         fits = holds(array, new)
     if fits:

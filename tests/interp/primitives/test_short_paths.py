@@ -96,6 +96,8 @@ PHRASES = [
     *(f"{TABLE};c<-c,(^.a;^.b);i<-c;c<-c,(^.b;^.a)", f"{TABLE};c<-c,i", f"{TABLE};c<-c,c[1]"),
     *("c<-([k<-=,a] q<-5);c<-c,(^.b;^.i);i<-c;c<-c,(^.a;7);c<-c,(^.$b;2);b<-c[^.b]", "c<-+\\a"),
     *("c<-i<.b", "c<-a>.b", "c<->a", "a<-(1!.a,b),b;c<-(1!.a),i;a<-i,_1!.a", "c<-a[1;1;i]"),
+    *("c<-(5 5#a)[i;1 2]", "c<-5 5#a;c<-$c;c[2;i]<-b", "c<-5 5#a;c[i;2]<-b", "c<-5 5#a;c[i;i]<-b"),
+    *("c<-5 5#a;c[i;2 2]<-(2 2)#b", "c<-5 5#a;c[3;]<-5#b", "c<-(5 5#a)[;i]", "c<-(5 5#a)[i;3]"),
     *(f"c<-{f}/a" for f in ("+", "*", "_.", "~.", "^", "&", "=")),
     *(f"c<-`{kind} cast a" for kind in ("integer", "float", "symbol", "text", "date")),
 ]
@@ -118,8 +120,11 @@ _SHORT_WAYS = {
 
 
 @pytest.fixture(autouse=True)
-def no_native_code():
-    with mock.patch.object(POLICY, "enabled", False):
+def plain_and_soon_growing():
+    with (
+        mock.patch.object(POLICY, "enabled", False),
+        mock.patch("interp.primitives.structural.joining._WORTH_A_GUESS", 64),
+    ):
         yield
 
 
