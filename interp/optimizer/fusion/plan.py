@@ -15,7 +15,7 @@ from interp.optimizer.fusion import deferred
 from interp.optimizer.fusion.deferred import Counted, Deferred, Lazy, Site, force
 from interp.primitives import indexing
 from interp.primitives.scalar.dispatch import SHORTCUTS
-from interp.primitives.scalar.short_vectors import QUICK, are_short
+from interp.primitives.scalar.short_vectors import QUICK
 from interp.primitives.structural import slicing
 from interp.primitives.table import Function, Primitive
 from interp.runtime.frames import Cell, Code, Evaluate, Frame
@@ -294,7 +294,7 @@ def _dyadic(
                 result = shortcut(a, b, ws.ct)
                 if result is not None:
                     return result
-            elif on_short and are_short(a, b) and (result := on_short(a, b)) is not None:
+            elif on_short and (result := on_short(a, b)) is not None:
                 return result
             elif (
                 grows

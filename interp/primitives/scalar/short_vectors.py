@@ -89,10 +89,3 @@ QUICK: dict[str, Quick] = {
     "^": _quick(np.logical_and, {BOOL: {BOOL}}),
     "&": _quick(np.logical_or, {BOOL: {BOOL}}),
 }
-
-
-def are_short(a: object, b: object) -> bool:
-    """Whether one is a short vector, and the other is of its length or is no array."""
-    if type(a) is not ndarray:
-        return type(b) is ndarray and b.ndim == 1 and 0 < len(b) <= SHORT
-    return a.ndim == 1 and 0 < len(a) <= SHORT and (type(b) is not ndarray or b.shape == a.shape)

@@ -238,7 +238,7 @@ def stored_plainly(value: Value, subscripts: Subscripts, origin: int, new: Value
     at = tuple(at) if type(at) is list else at
     items: Any = new.items if type(new) is List else new
     if type(items) is ndarray:
-        shape = array[at].shape if type(at) is tuple else at.shape
+        shape = at.shape if type(at) is ndarray else array[at].shape
         fits = items.dtype is array.dtype and items.shape == shape
     else:
         fits = holds(array, new)
