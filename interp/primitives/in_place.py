@@ -9,6 +9,7 @@ however many hold the array itself.
 
 from collections.abc import Callable
 from sys import getrefcount
+from typing import ClassVar
 
 import numpy as np
 from numpy import ndarray
@@ -76,6 +77,8 @@ class Cut:
     """What was last dropped from. In `q<-(1!.q),x` it still sees the memory, but not the room."""
 
     source: Callable[[], Array | None] = staticmethod(lambda: None)  # a weak reference
+    # One for each run of native code: whether it has dropped items that it may yet put back.
+    undoable: ClassVar[list[Callable[[], int]]] = []
 
 
 def holds(array: Array, item: Value) -> bool:
@@ -114,6 +117,8 @@ def stretched(array: Array, more: int, *, owned: bool = False, in_front: bool = 
     length = len(array)
     total = length + more
     others = 0 if owned else _other_views(array)
+    if Cut.undoable and not owned and any(ask() for ask in Cut.undoable):
+        others = None
     source = Cut.source() if others == 1 else None
     is_known = others == 0 or (
         source is not None and source is not array and source.base is array.base

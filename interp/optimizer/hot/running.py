@@ -7,6 +7,7 @@ import threading
 import time
 import weakref
 from collections import Counter, defaultdict
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ from interp.optimizer.hot.forms import ANY, CODES, KINDS, ROUND, SEED, Field, Fo
 from interp.optimizer.hot.objects import library, linking
 from interp.optimizer.hot.program import Program, TooLarge
 from interp.optimizer.hot.writer import WORK_BETWEEN_POLLS
-from interp.primitives.in_place import owns
+from interp.primitives.in_place import Cut, owns
 from interp.primitives.tabular.records import record_at
 from interp.runtime.calls import MAX_DEPTH
 from interp.runtime.frames import Cell, Frame, Statement
@@ -159,6 +160,7 @@ class Native:
         self._blank = blank
         self._state: Any = array.array("q", blank)
         self._reals: Any = memoryview(self._state).cast("B").cast("d")
+        self._has_shortened = partial(self._state.__getitem__, Header.SHORTENED)
         self._address = self._state.buffer_info()[0]
         self._cost = 12 + len(inputs) + len(changed)
         self._seed = variables.holder(SEED) if SEED in inputs | changed else None
@@ -322,12 +324,14 @@ class Native:
         for settings in self.program.settings.values():
             settings.follow()
         start = self._entered = time.perf_counter()
+        Cut.undoable.append(self._has_shortened)
         try:
             self.entry(self._address)
         except (Interrupt, KeyboardInterrupt):
             ws.interrupted = True  # the interpreter stops where it would have
             state[_FAULT] = state[_WASTED] = 0
         finally:
+            Cut.undoable.remove(self._has_shortened)
             seconds = time.perf_counter() - start
             following = frame.step = self.variables.statements[state[_EXIT]]
             self._write_back(frame)

@@ -15,6 +15,7 @@ from interp.primitives.table import FUNCTIONS
 from interp.runtime.machine import float_checks
 from interp.values.context import Context
 from interp.values.model import Collection, List, as_array, item_at
+from tests.interp.optimizer.both_ways import compare
 from tests.support import Typist
 
 SCALARS = [
@@ -264,3 +265,14 @@ def test_two_that_grow_from_one_stay_apart():
 def test_rows_cut_askew_from_a_matrix_grow_rightly(eli):
     eli("@.z<-f", "z<-40 3#1!.,&.3 60#!180", "z<-39 3#1!.,z+0", "z<-z,.7 8 9", "@.")
     assert eli("_2 3^.f") == eli("2 3#(_3^.118^.1!.,&.3 60#!180),7 8 9")
+
+
+@pytest.mark.parametrize("longer", ["s,_5", "s,<.1 2"])
+def test_what_native_code_may_put_back_is_no_free_room(longer):
+    compare(
+        f"@.z<-pop i\nz<-s[^s]\nt<-t+z\ns<-_1!.s\nz<-z+^{longer}\nz<-z+_.1%9|i\n@.",
+        "@.z<-f;i;s\ns<-1!.200#(1;2 3)\nz<-0",
+        "for (i:1;40) {s<-s,i;try {z<-z+pop i} catch (e) {z<-z+1}}\n@.",
+        "t<-0;f;t",
+        thresholds={"large": POLICY.large},
+    )
