@@ -5,7 +5,7 @@ from functools import partial
 from interp.primitives.table import Task, monadic
 from interp.runtime.frames import Kind
 from interp.runtime.workspace import Workspace
-from interp.syntax.resolve import TOP, Role, is_builtin
+from interp.syntax.resolve import TOP
 from interp.values import coerce
 from interp.values.model import Value
 
@@ -25,7 +25,7 @@ def do(ws: Workspace, right: Value) -> Task:
     lines = tuple("\n".join(coerce.texts(right, "the statement")).split("\n"))
     outside = Surroundings(
         ws,
-        partial(_role, ws),
+        partial(ws.names.role, TOP),
         ws.function_named,
         ws.setting,
         ws.names.variables,
@@ -40,11 +40,6 @@ def do(ws: Workspace, right: Value) -> Task:
         ws.show(outcome.value)
     ws.host.write(outcome.message + "\n")
     return None
-
-
-def _role(ws: Workspace, name: str) -> Role:
-    """A statement that has been read before asks this of each of its names, so it is kept short."""
-    return ws.names.role(TOP, name) if is_builtin(name) else ws.names[name].role
 
 
 def _is_displayed(ws: Workspace) -> bool:

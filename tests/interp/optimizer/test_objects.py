@@ -2,12 +2,14 @@
 
 import gc
 import sys
+from unittest import mock
 
 import numpy as np
 import pytest
 
 from interp import Session
 from interp.native import cpython
+from interp.runtime.expressions import Warmth
 from interp.values.model import List
 from interp.values.tables import Dictionary
 from tests.interp.optimizer.both_ways import compare, eager
@@ -155,7 +157,7 @@ def _census(session):
 def test_no_object_is_leaked_or_freed_twice(title):
     session = Session()
     session.define("run;d;L;t;k;W\n" + LOOPS[title])
-    with eager(large=1 << 14):
+    with eager(large=1 << 14), mock.patch.object(Warmth, "passes", 1):  # nothing is compiled late
         for _ in range(4):
             session.eval("run")
         changes = []
