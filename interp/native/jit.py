@@ -181,8 +181,8 @@ def address(
 
 
 @functools.cache
-def _target(*, is_draft: bool = False) -> tuple[Any, Any, str]:
-    """LLVM, its machine, and all about them that the code depends on."""
+def _target() -> tuple[Any, tuple[str, str], str]:
+    """LLVM, the processor, and all about them that the code depends on."""
     import llvmlite.binding as llvm
 
     if llvm.llvm_version_info < (20,):
@@ -191,10 +191,15 @@ def _target(*, is_draft: bool = False) -> tuple[Any, Any, str]:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     processor = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
-    target = llvm.Target.from_default_triple()
-    machine = target.create_target_machine(*processor, opt=0 if is_draft else 1, jit=True)
     versions = POLICY.version(), sys.modules["llvmlite"].__version__, llvm.llvm_version_info
-    return llvm, machine, repr((versions, machine.triple, processor))
+    return llvm, processor, repr((versions, llvm.get_default_triple(), processor))
+
+
+@functools.cache
+def _machine(*, is_draft: bool) -> Any:
+    llvm, processor, _ = _target()
+    target = llvm.Target.from_default_triple()
+    return target.create_target_machine(*processor, opt=0 if is_draft else 1, jit=True)
 
 
 def _compile(write: Callable[[], str], level: int) -> int:
@@ -202,7 +207,7 @@ def _compile(write: Callable[[], str], level: int) -> int:
     sys.setswitchinterval(min(usual, _SWITCH_SECONDS))
     try:
         try:
-            _target(is_draft=level == DRAFT)
+            _target()
         except (ImportError, OSError, RuntimeError):
             POLICY.enabled = False
             return 0
@@ -236,11 +241,21 @@ def _files(folder: Callable[[], Path]) -> "ObjectFiles":
     return ObjectFiles(folder)
 
 
+def _description(origin: str, level: int) -> str:
+    return f"{_target()[2]} {level} {origin}"
+
+
+def is_kept(origin: str, level: int) -> bool:
+    """On the compiler's thread. Whether `load` would find the code on the disk."""
+    return bool(POLICY.folder and _files(POLICY.folder).find(_description(origin, level)))
+
+
 def load(origin: str, write: Callable[[], str], addresses: list[int], level: int) -> int:
     """On the compiler's thread. `origin` decides the IR, which is written only if it must be."""
-    llvm, machine, target = _target(is_draft=level == DRAFT)
+    llvm = _target()[0]
 
     def compile_() -> bytes:
+        machine = _machine(is_draft=level == DRAFT)
         # The shared context would keep every constant that it has seen.
         with llvm.create_context() as context, llvm.parse_assembly(write(), context) as module:
             module.triple, module.data_layout = machine.triple, str(machine.target_data)
@@ -249,7 +264,7 @@ def load(origin: str, write: Callable[[], str], addresses: list[int], level: int
             return bytes(machine.emit_object(module))
 
     files = POLICY.folder and _files(POLICY.folder)
-    code = files.get(f"{target} {level} {origin}", compile_) if files else compile_()
+    code = files.get(_description(origin, level), compile_) if files else compile_()
     return _link(llvm, code, addresses)
 
 

@@ -5,13 +5,17 @@ One that cannot be read, trusted or written is passed over, and the code is comp
 """
 
 import contextlib
-import hashlib
 import itertools
 import os
 import stat
 import threading
 from collections.abc import Callable
 from pathlib import Path
+
+try:  # as `random` does, since `hashlib` loads some megabytes of OpenSSL
+    from _blake2 import blake2b
+except ImportError:
+    from hashlib import blake2b
 
 _MOST_BYTES = 16 << 20
 _LEAST_BYTES = 16 << 10  # that a file counts as, so that their number is bounded too
@@ -25,8 +29,8 @@ def _is_private(status: os.stat_result) -> bool:
     return status.st_uid == os.geteuid() and not status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
 
 
-def _checksum(key: str, code: bytes) -> bytes:
-    return hashlib.sha256(key.encode() + code).digest()
+def digest(data: bytes) -> bytes:
+    return blake2b(data, digest_size=32).digest()
 
 
 class ObjectFiles:
@@ -34,15 +38,18 @@ class ObjectFiles:
         self._folder = folder
         self._writes = itertools.count()
 
-    def get(self, description: str, compile_: Callable[[], bytes]) -> bytes:
+    def find(self, description: str) -> bytes | None:
         """`description` has all that the code depends on."""
-        key = hashlib.sha256(description.encode()).hexdigest()
         with contextlib.suppress(OSError, RuntimeError):
-            if code := self._read(key):
-                return code
+            return self._read(digest(description.encode()).hex())
+        return None
+
+    def get(self, description: str, compile_: Callable[[], bytes]) -> bytes:
+        if code := self.find(description):
+            return code
         code = compile_()
         with contextlib.suppress(OSError, RuntimeError):
-            self._write(key, code)
+            self._write(digest(description.encode()).hex(), code)
         return code
 
     def _read(self, key: str) -> bytes | None:
@@ -55,7 +62,7 @@ class ObjectFiles:
             checksum, code = file.read(32), file.read(_MOST_BYTES)
         with contextlib.suppress(OSError):
             os.utime(path)  # those unused for longest go first
-        return code if checksum == _checksum(key, code) else None
+        return code if checksum == digest(key.encode() + code) else None
 
     def _write(self, key: str, code: bytes) -> None:
         folder = self._folder()
@@ -65,7 +72,7 @@ class ObjectFiles:
         draft = folder / f"{key}.{os.getpid()}.{threading.get_ident()}"
         try:
             with open(draft, "xb", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
-                file.write(_checksum(key, code) + code)
+                file.write(digest(key.encode() + code) + code)
             draft.replace(folder / key)
         finally:
             draft.unlink(missing_ok=True)

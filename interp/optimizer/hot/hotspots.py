@@ -184,8 +184,10 @@ class HotSpot:
         return visit.next
 
     def _account(self, seconds: float) -> None:
+        """Of a large gain only a share is kept, so that it cannot pay for a long loss."""
         if hot := jit.POLICY.hot:
-            self._balance = min(self._balance + seconds, hot)
+            most = max(self._balance, hot) + seconds * _SHARE
+            self._balance = min(self._balance + seconds, most)
 
     def _defer_to_the_outermost(self) -> None:
         """The program of a place that keeps calling this one would have a copy of this one's."""

@@ -139,7 +139,8 @@ class Native:
         self._cells = [ws.names[name] for name in analysis.functions]
         lines = self.text.count("\n")
         self._best = sum(lines < most for most in _LONGEST_OPTIMIZED)
-        self._level = self._best if lines < _SHORTEST_DRAFTED else jit.DRAFT
+        is_short = lines < _SHORTEST_DRAFTED and not library.is_used_in(self.text)
+        self._level = self._best if is_short else jit.DRAFT
         self._line = weakref.ref(ws.frames[0].code) if ws.frames else None
         self._seconds = self._entered = 0.0
         self._work = self._copied = 0
@@ -210,15 +211,16 @@ class Native:
         return self.entry is not None
 
     def _compiled(self, level: int, *, waits: bool) -> int:
-        return jit.address(self.ws, (self.text, level), self._with_its_library, level, waits=waits)
+        write = partial(self._with_its_library, level)
+        return jit.address(self.ws, (self.text, level), write, level, waits=waits)
 
     def _take(self, level: int, *, waits: bool) -> None:
         if address := self._compiled(level, waits=waits):
             self.entry, self._level = jit.bind(_Entry, address), level
 
-    def _with_its_library(self) -> str:
+    def _with_its_library(self, level: int) -> str:
         if library.is_used_in(self.text):
-            linking.load()
+            linking.load(may_be_draft=level == jit.DRAFT)
         return self.text
 
     def poll(self) -> bool:

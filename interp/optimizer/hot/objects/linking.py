@@ -1,14 +1,13 @@
 """Loads all the routines as one piece, whose code is the same in every process."""
 
 import ctypes
-import functools
-import hashlib
 import sys
 from pathlib import Path
 
 import numpy as np
 
 from interp.native import cpython, jit
+from interp.native.object_files import digest
 from interp.optimizer.hot.forms import KINDS
 from interp.optimizer.hot.objects import assigning, keys, library, lists, reading, vectors, views
 from interp.primitives.tabular import dictionaries
@@ -16,6 +15,8 @@ from interp.values.model import List, Packed
 from interp.values.tables import Dictionary, KeyedTable, Table
 
 _ALL = assigning, lists, vectors  # importing them declares every routine
+_LEVEL = 1
+_loaded: dict[int, int] = {}  # the address of each level's code, which keeps it
 _FUNCTIONS = """
     Py_DecRef Py_IncRef PyArray_NewCopy PyArray_NewFromDescr PyArray_Scalar PyArray_SetBaseObject
     PyArray_Sort PyComplex_FromDoubles PyFloat_FromDouble PyLong_AsLongLong PyLong_FromLongLong
@@ -39,7 +40,7 @@ def _addresses() -> list[int]:
     ]
 
 
-def text(addresses: list[int]) -> str:
+def _text(addresses: list[int]) -> str:
     count = len(addresses)
     linked = jit.with_symbols(library.write(), addresses)
     assert len(addresses) == count, "a routine refers to something that is not listed here"
@@ -52,14 +53,15 @@ def _origin() -> str:
     folders = "native", "values", "optimizer/hot"
     sources = [path for each in folders for path in sorted((package / each).rglob("*.py"))]
     built = Path(sys.executable).stat().st_mtime_ns if not sources else 0  # a bundle has none
-    texts = [hashlib.sha256(path.read_bytes()).digest() for path in sources] or built
+    texts = [digest(path.read_bytes()) for path in sources] or built
     return repr((sys.version, np.__version__, int(dictionaries.UNKNOWN), library.names(), texts))
 
 
-@functools.cache
-def load() -> int:
-    """On the compiler's thread. The cache keeps the address, and so the code."""
-    addresses = _addresses()
-    entry = jit.load(_origin(), lambda: text(addresses), addresses, 1)
-    ctypes.CFUNCTYPE(None, ctypes.c_void_p)(entry)(library.ADDRESSES)
-    return entry
+def load(*, may_be_draft: bool) -> None:
+    """On the compiler's thread. Running code goes on in the optimized routines once they come."""
+    if _LEVEL in _loaded or (may_be_draft and _loaded):
+        return
+    origin, addresses = _origin(), _addresses()
+    level = jit.DRAFT if may_be_draft and not jit.is_kept(origin, _LEVEL) else _LEVEL
+    _loaded[level] = jit.load(origin, lambda: _text(addresses), addresses, level)
+    ctypes.CFUNCTYPE(None, ctypes.c_void_p)(_loaded[level])(library.ADDRESSES)
