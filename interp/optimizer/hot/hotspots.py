@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 _BATCH = 16  # passes between two looks at the clock, and a quarter of those in debt
 _LONGEST_PASS = 100e-6  # seconds; any more is likely to have gone to other code
 _STATEMENT_SECONDS = 4e-7  # that the interpreter takes, at least
+_MISS_SECONDS = 16 * _STATEMENT_SECONDS  # to find that a program cannot be run
 _SHARE = 1 / 32
 _MOST_PROGRAMS = 12  # that are written for one place
 LEAST_STATEMENTS = 8  # that are worth going into native code for, if they hold no loop or call
@@ -162,7 +163,7 @@ class HotSpot:
         if native is None:
             # Types often settle within a pass or two.
             self._leave(1 if self._programs else _BATCH)
-            self._account(-8 * _STATEMENT_SECONDS * len(self._programs))
+            self._account(-_MISS_SECONDS * len(self._programs))
             return None
         visit = native.run(frame)
         _Round.native_seconds += visit.seconds
