@@ -142,6 +142,7 @@ class Native:
         is_short = lines < _SHORTEST_DRAFTED and not library.is_used_in(self.text)
         self._level = self._best if is_short else jit.DRAFT
         self._line = weakref.ref(ws.frames[0].code) if ws.frames else None
+        self._has_waited = False  # for its optimized code
         self._seconds = self._entered = 0.0
         self._work = self._copied = 0
         self._faults = Counter[int]()  # by the number of the statement
@@ -207,7 +208,9 @@ class Native:
         if self.entry is None and self.text:
             self._take(self._level, waits=True)
         elif self.text and self.may_be_optimized:
-            self._take(self._best, waits=self._is_run_again)
+            waits = self._is_run_again and not self._has_waited
+            self._has_waited |= waits
+            self._take(self._best, waits=waits)
         return self.entry is not None
 
     def _compiled(self, level: int, *, waits: bool) -> int:
