@@ -76,5 +76,5 @@ def test_it_notices_a_shared_array_that_is_changed_in_place():
 def test_it_notices_an_operand_that_is_left_on_the_stack():
     calls = Program([LIBRARY["same"]], ["1+same 2"], 2)
     assert disagreement(calls) is None
-    with mock.patch.object(expressions, "_popper", lambda depth: lambda frame: frame.stack[-depth]):
+    with mock.patch.object(expressions.Emitter, "popper", lambda _, n: lambda f: f.stack[-n]):
         assert "left_on_stack" in disagreement(calls)
