@@ -148,7 +148,7 @@ def places_of(documents: Sequence[Document], uses: Iterable[Use]) -> Iterator[Pl
 
 def find_uses(documents: list[Document], name: str) -> list[Place]:
     """Those of the global or the built-in, and those in quotes."""
-    uses = Program([each.text for each in documents]).uses(name)
+    uses = Program([each.text for each in documents]).uses(name, with_locals=False)
     wanted = (u for u in uses if u.home in (Home.GLOBAL, Home.BUILTIN) or u.kind is Kind.QUOTED)
     return list(places_of(documents, wanted))
 

@@ -5,10 +5,10 @@ Scope is dynamic, so a name that a function does not make local may be a local o
 
 import functools
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
-from interp.analysis.uses import Kind, Use, uses_by_name
+from interp.analysis.uses import Kind, UnitNames, Use, names_of
 from interp.errors import EliError
 from interp.syntax.lexer import Token
 from interp.syntax.parser import parse
@@ -50,8 +50,8 @@ class Program:
         """`known` names exist already. Of a text in `only`, just those names are copied."""
         self.texts, self._known, self._only = texts, known or {}, only or {}
         self._unread: dict[int, list[Unit] | None] = dict.fromkeys(range(len(texts)))
-        self._read: dict[str, list[tuple[int, int, list[Use]]]] = defaultdict(list)
-        self._written = functools.cache(self._written_as)
+        self._read: dict[str, list[tuple[int, int, UnitNames]]] = defaultdict(list)
+        self.is_local_somewhere = functools.cache(self._is_local_somewhere)
         self.found = functools.cache(self._found)
         self.uses = functools.cache(self._uses)
         self._hiders = functools.cache(self._hiders_of)
@@ -63,18 +63,16 @@ class Program:
             if name not in "\n".join(unit.lines):
                 left.append(unit)
                 continue
-            for each, uses in uses_by_name(unit).items():
-                self._read[each].append((number, unit.first_line - 1, uses))
+            part = number, unit.first_line - 1, names_of(unit)
+            for each in part[2].by_name:
+                self._read[each].append(part)
 
-    def _written_as(self, name: str) -> list[Use]:
+    def _written(self, name: str) -> Iterator[Use]:
         for number, text in enumerate(self.texts):
             if self._unread[number] != [] and name in text:
                 self._read_units(number, name)
-        return [
-            use.placed(number, first)
-            for number, first, uses in sorted(self._read[name], key=lambda each: each[:2])
-            for use in uses
-        ]
+        for number, first, names in sorted(self._read[name], key=lambda each: each[:2]):
+            yield from names.uses(name, number, first)
 
     def _found(self, name: str) -> Role:
         """What the global is, or may come to be."""
@@ -101,10 +99,10 @@ class Program:
     def role(self, scope: Scope, name: str) -> Role:
         return scope.bind(name, self.found(name)).role
 
-    def _uses(self, name: str) -> list[Use]:
+    def _uses(self, name: str, *, with_locals: bool = True) -> list[Use]:
         """In the order of the texts, each with its home."""
-        written, found = self._written(name), self.found(name)
-        if found is Role.UNDEFINED and any(use.scope.home(name) is Home.LOCAL for use in written):
+        found, scopes = self.found(name), self._scopes(name)
+        if found is Role.UNDEFINED and any(each.home(name) is Home.LOCAL for each in scopes):
             found = Role.VARIABLE  # to a callee, perhaps
 
         def home(use: Use) -> Home:
@@ -114,7 +112,14 @@ class Program:
             is_doubtful = home is Home.GLOBAL and found is Role.VARIABLE and use.tokens
             return Home.BUILTIN if is_doubtful and not self._parses(use, name) else home
 
-        return [tuple.__new__(Use, (*use[:-1], home(use))) for use in written]
+        return [
+            tuple.__new__(Use, (*use[:-1], home(use)))
+            for use in self._written(name)
+            if with_locals or use.kind is Kind.QUOTED or name not in use.scope.own
+        ]
+
+    def _scopes(self, name: str) -> Iterator[Scope]:
+        return (use.scope for use in self._written(name))
 
     def _parses(self, use: Use, name: str) -> bool:
         """Whether a built-in's name can be a variable here."""
@@ -145,10 +150,9 @@ class Program:
             except EliError:
                 raise error from None
 
-    def is_local_somewhere(self, name: str) -> bool:
+    def _is_local_somewhere(self, name: str) -> bool:
         """Whether a callee may see a local of that name."""
-        scopes = (use.scope for use in self._written(name))
-        return any(name in scope.own and not scope.is_sealed for scope in scopes)
+        return any(name in scope.own and not scope.is_sealed for scope in self._scopes(name))
 
     # Dynamic scope
 

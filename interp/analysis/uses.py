@@ -28,6 +28,7 @@ class Kind(Enum):
     QUOTED = "in quotes"
 
 
+_BY_NUMBER = list(Kind)
 _KINDS = {Act.READS: Kind.USE, Act.ASSIGNS: Kind.ASSIGNMENT, Act.HEADS: Kind.COLUMN}
 
 
@@ -44,10 +45,6 @@ class Use(NamedTuple):
     is_niladic: bool = False  # of a definition
     home: Home = Home.GLOBAL  # which only a whole `Program` can tell
 
-    def placed(self, text: int, first: int) -> "Use":
-        fields = (text, self.line + first, *self[2:5], self.first + first, *self[6:])
-        return tuple.__new__(Use, fields)  # which takes a quarter of the time of `_replace`
-
     @property
     def owner(self) -> tuple[int, int, Scope] | None:
         return None if self.scope is TOP else (self.text, self.first, self.scope)
@@ -58,20 +55,35 @@ class Use(NamedTuple):
         return self.kind is not Kind.QUOTED and self.home not in (Home.COLUMN, Home.BUILTIN)
 
 
-def uses_by_name(unit: Unit) -> dict[str, list[Use]]:
-    """Their lines count from the unit's first. Comments, symbols and data are passed over."""
+class UnitNames(NamedTuple):
+    """Each use is a plain tuple, since the garbage collector would go over any other every time."""
+
+    places: tuple[tuple[str, int, Scope], ...]
+    by_name: dict[str, tuple[tuple[Any, ...], ...]]
+
+    def uses(self, name: str, text: int, start: int) -> Iterator[Use]:
+        """For a unit that starts on that line of that text."""
+        for line, column, kind, place, lends, tokens, is_niladic in self.by_name[name]:
+            function, first, scope = self.places[place]
+            run = tokens and [Token(*each) for each in tokens]
+            where = text, line + start, column, _BY_NUMBER[kind], function, first + start, scope
+            yield tuple.__new__(Use, (*where, lends, run, is_niladic, Home.GLOBAL))
+
+
+def names_of(unit: Unit) -> UnitNames:
+    """Comments, symbols and data are passed over."""
     lines = unit.lines[:1] if unit.kind is UnitKind.BLOCK else unit.lines
-    return _uses_by_name(unit.kind, tuple(lines), unit.column)
+    return _names_of(unit.kind, tuple(lines), unit.column)
 
 
 @functools.lru_cache(_UNITS_CACHED)
-def _uses_by_name(kind: UnitKind, lines: tuple[str, ...], column: int) -> dict[str, list[Use]]:
-    found: dict[str, list[Use]] = {}
-    for name, use in sorted(
-        _uses(Unit(kind, list(lines), 1, column)), key=lambda each: each[1][1:3]
-    ):
-        found.setdefault(name, []).append(use)
-    return found
+def _names_of(kind: UnitKind, lines: tuple[str, ...], column: int) -> UnitNames:
+    found, places = dict[str, list[tuple[Any, ...]]](), dict[tuple[str, int, Scope], int]()
+    for name, use in _uses(Unit(kind, list(lines), 1, column)):
+        place, tokens = places.setdefault(use[4:7], len(places)), tuple(map(tuple, use.tokens))
+        plain = *use[1:3], _BY_NUMBER.index(use.kind), place, use.lends, tokens, use.is_niladic
+        found.setdefault(name, []).append(plain)
+    return UnitNames(tuple(places), {name: tuple(sorted(found[name])) for name in found})
 
 
 def _uses(unit: Unit) -> Iterator[tuple[str, Use]]:
