@@ -13,6 +13,7 @@ from eli_ide.link.worker import Worker
 from interp import Report
 from interp.analysis.documents import Function
 from interp.frontends.link.messages import Echo, Snapshot
+from interp.syntax.commands import COPIES
 from interp.syntax.lexer import scan_command
 
 if TYPE_CHECKING:
@@ -103,7 +104,7 @@ class Project(QObject):
 
     def _warn_of_unsaved(self, echo: Echo) -> None:
         """Loading the file would otherwise bring back, unseen, what was fixed in its editor."""
-        if (command := scan_command(echo.line)) and command.name in (")fload", ")fcopy", ")in"):
+        if (command := scan_command(echo.line)) and command.name in COPIES:
             for window in self.editors.scripts:
                 named = {Path(word.text).stem for word in command.words[:1]}
                 if window.path and window.path.stem in named and window.modified:

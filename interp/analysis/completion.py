@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from interp.primitives.table import FUNCTIONS, OPERATORS, SETTINGS
 from interp.storage.library import is_workspace, library_files
-from interp.syntax.commands import COMMANDS
+from interp.syntax.commands import COMMANDS, COPIES
 from interp.syntax.lexer import (
     KEYWORDS,
     SOFT_KEYWORDS,
@@ -17,7 +17,7 @@ from interp.syntax.lexer import (
     words_in,
 )
 
-_FILE_COMMANDS = (")load", ")fload", ")fcopy", ")in")
+_FILE_COMMANDS = (")load", *COPIES)
 _QUERIES = ("select", "exec", "update", "delete", "insert")
 _BEFORE_A_TABLE = ("from", "into", "update", "lj", "ij")
 _QUERY_WORDS = "SELECT FROM WHERE BY GROUP ORDER LIMIT DESC SUM AVG COUNT MIN MAX LIKE AND"

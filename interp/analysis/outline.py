@@ -10,13 +10,12 @@ from interp.errors import EliError, Span
 from interp.storage.files import read_text
 from interp.storage.folders import SCRIPT_SUFFIXES, Folders
 from interp.syntax.blocks import Body, Op, lower
-from interp.syntax.commands import read_command
+from interp.syntax.commands import COPIES, read_command
 from interp.syntax.definitions import Definition, read_definition, short_text
 from interp.syntax.lexer import tokenize
 from interp.syntax.reader import Unit, UnitKind, read_units
 from interp.syntax.resolve import TOP, Scope
 
-COPIES = (")fcopy", ")in", ")fload")
 _FILES_CACHED = 1000
 _LARGEST_CACHED = 200_000  # bytes
 

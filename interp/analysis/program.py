@@ -5,8 +5,8 @@ Scope is dynamic, so a name that a function does not make local may be a local o
 
 import functools
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple, TypeVar
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from interp.analysis.uses import Kind, UnitNames, Use, names_of
 from interp.errors import EliError
@@ -16,8 +16,8 @@ from interp.syntax.reader import Unit, read_units
 from interp.syntax.resolve import IMPLIED, Home, Role, Scope, is_builtin
 from interp.syntax.script_functions import Cached
 from interp.syntax.tree import Node
+from interp.values.graphs import closure
 
-_T = TypeVar("_T")
 # A function, by its text's number, its first line and its scope. None is all that is outside any.
 Owner = tuple[int, int, Scope] | None
 
@@ -198,12 +198,3 @@ class Program:
                 links[user.owner].add(top)
         owners = closure([use.owner for use in starts] or [None], links.__getitem__)
         return Variable([use for use in uses if use.owner in owners], owners)
-
-
-def closure(starts: Collection[_T], neighbours: Callable[[_T], Iterable[_T]]) -> set[_T]:
-    found, waiting = set(starts), list(starts)
-    while waiting:
-        fresh = set(neighbours(waiting.pop())) - found
-        found |= fresh
-        waiting += fresh
-    return found

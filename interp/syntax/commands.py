@@ -19,6 +19,7 @@ class Command(NamedTuple):
 
 
 COMMANDS: dict[str, Command] = {}
+COPIES = (")fcopy", ")in", ")fload")  # those that run a script
 
 
 def command(usage: str, help: str, *, replaces: bool = False) -> Callable[[_B], _B]:

@@ -17,8 +17,9 @@ from interp.primitives import indexing
 from interp.primitives.scalar.dispatch import SHORTCUTS
 from interp.primitives.scalar.short_vectors import QUICK
 from interp.primitives.structural import slicing
-from interp.primitives.table import Function, Primitive
+from interp.primitives.table import Function
 from interp.runtime.frames import Cell, Code, Evaluate, Frame
+from interp.runtime.operations import appliers
 from interp.runtime.verbs import fixed, is_direct
 from interp.runtime.workspace import Workspace
 from interp.storage.faults import as_halt
@@ -240,15 +241,8 @@ def _apply(ws: Workspace, rule: _Rule, a: Lazy, b: Lazy, defers: bool) -> Lazy:
     return result if defers else force(ws, result)
 
 
-def _on_arrays(function: Function, valence: int) -> Callable[..., Value] | None:
-    """What a primitive does with arguments that are no dictionaries or tables."""
-    form = function.forms.get(valence) if type(function) is Primitive else None
-    return form.body if form else None
-
-
 def _monadic(ws: Workspace, rule: _Rule, right: Evaluate, defers: bool) -> Evaluate:
-    general, span, grows = rule.site.function.monadic, rule.site.span, rule.grows
-    plain = _on_arrays(rule.site.function, 1) or general
+    (general, plain), span, grows = appliers(rule.site.function, 1), rule.site.span, rule.grows
 
     def run(frame: Frame) -> Lazy:
         b: Lazy = right(frame)

@@ -1,9 +1,8 @@
 """What can be told of code before its types are known: its trees, its paths and its names."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import TypeVar
 
 import numpy as np
 
@@ -16,10 +15,9 @@ from interp.syntax.blocks import Op
 from interp.syntax.parser import parse
 from interp.syntax.resolve import Home, Role
 from interp.syntax.tree import post_order, spelling_of
+from interp.values.graphs import closure
 from interp.values.kinds import WHOLE
 from interp.values.model import as_array
-
-_T = TypeVar("_T")
 
 LOOP_PARTS = ("source", "step", "count", "done")
 
@@ -33,15 +31,6 @@ def bounds_of(head: Statement) -> int:
     """How many expressions the heading of a `for` has."""
     statements = head.code.statements
     return len(statements[statements.index(head) - 1].instruction.expressions)
-
-
-def _closure(start: _T, neighbours: Callable[[_T], Iterable[_T]]) -> set[_T]:
-    found, waiting = {start}, [start]
-    while waiting:
-        fresh = set(neighbours(waiting.pop())) - found
-        found |= fresh
-        waiting += fresh
-    return found
 
 
 @dataclass
@@ -160,7 +149,7 @@ class Analysis:
         return jumps if instruction.op in (Op.LEAVE, Op.CASE) else [statement.following, *jumps]
 
     def reachable(self, start: Statement) -> set[Statement]:
-        return _closure(start, self.successors)
+        return closure([start], self.successors)
 
     def loop_around(self, head: Statement, *, outer: bool) -> set[Statement]:
         """The statements on some path from `head` back to it; with `outer`, through outer loops."""
@@ -171,7 +160,7 @@ class Analysis:
         ):
             for successor in self.successors(each):
                 sources[successor].append(each)
-        return _closure(head, sources.__getitem__)
+        return closure([head], sources.__getitem__)
 
     def reach(self, function: Defined) -> set[str]:
         """The names of its callers' that a call can see or change, or can call."""
@@ -200,8 +189,8 @@ class Analysis:
         return True
 
     def _family(self, function: Defined) -> set[Defined]:
-        return _closure(
-            function, lambda each: (f for facts in self._all(each.code) for f in facts.calls)
+        return closure(
+            [function], lambda each: (f for facts in self._all(each.code) for f in facts.calls)
         )
 
     def _all(self, code: Code) -> Iterator[Facts]:
