@@ -10,7 +10,8 @@ import numpy as np
 from interp.native.grouping import Dealer, combined
 from interp.native.jobs import together
 from interp.primitives.operators.by_rows import by_length
-from interp.primitives.structural.searching import comparable, group_numbers
+from interp.primitives.structural.locating import comparable
+from interp.primitives.structural.searching import group_numbers
 from interp.primitives.tabular.rows import first_equal_rows, grade_rows
 from interp.values.context import Context
 from interp.values.kinds import FLOAT, GAPPED, INT, TEMPORAL, Array

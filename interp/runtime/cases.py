@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from interp.primitives.structural.searching import locate
+from interp.primitives.structural.locating import locate
 from interp.values import coerce
 from interp.values.context import Context
 from interp.values.kinds import CHAR, NUMERIC

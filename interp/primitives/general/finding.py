@@ -3,7 +3,8 @@
 import numpy as np
 
 from interp.primitives.scalar.comparison import close
-from interp.primitives.structural.searching import cut, in_short_vector, index_of, locate
+from interp.primitives.structural.locating import locate
+from interp.primitives.structural.searching import cut, in_short_vector, index_of
 from interp.primitives.table import dyadic
 from interp.values import gaps
 from interp.values.context import Context

@@ -11,14 +11,24 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 
 from interp.errors import EliError
-from interp.primitives.operators.by_rows import by_length, first_equals, grades_of, row_by_row
+from interp.primitives.operators.by_rows import first_equals, grades_of
+from interp.primitives.operators.folds_at_once import (
+    FOLDS,
+    reduce_each,
+    reduce_windows_of_each,
+    scan_each,
+)
+from interp.primitives.operators.packed_sides import (
+    counts_in,
+    in_blocks,
+    kept_by,
+    runs_of,
+    vectors_in,
+)
 from interp.primitives.operators.reduction import Reduce, Scan
 from interp.primitives.scalar.comparison import same
-from interp.primitives.scalar.dispatch import magnitude
-from interp.primitives.scalar.folds import reduce_simple, scan_simple
-from interp.primitives.scalar.windows import reduce_windows
 from interp.primitives.structural.searching import group_numbers, index_of, member
-from interp.primitives.table import FUNCTIONS, Function, Primitive
+from interp.primitives.table import FUNCTIONS, Function
 from interp.primitives.text.formatting import formatted
 from interp.values.coerce import integers
 from interp.values.context import Context
@@ -30,9 +40,7 @@ from interp.values.kinds import (
     EXACT,
     INT,
     KINDS,
-    MAX_INT,
     REAL,
-    TEMPORAL,
     WHOLE,
     Array,
     typical,
@@ -43,10 +51,8 @@ from interp.values.packed import (
     PACKABLE,
     Ragged,
     as_packed,
-    chained,
     copy_runs,
     gathered_runs,
-    list_of_scalars,
     offsets_of,
     runs_from,
 )
@@ -54,9 +60,6 @@ from interp.values.packed import (
 _Rule: TypeAlias = Callable[..., List | None]
 _R = TypeVar("_R", bound=_Rule)
 _RULES: dict[tuple[str, int], _Rule] = {}
-_BLOCK = 1 << 16  # scalars
-_FOLDS = {"+": np.add, "*": None, "_.": np.minimum, "~.": np.maximum, "^": None, "&": None}
-_FOLDS |= dict.fromkeys(("-", "=", "~=", "<", "<=", ">", ">="))
 
 
 def each_at_once(env: Context, function: Function, sides: Sequence[Value]) -> List | None:
@@ -75,10 +78,10 @@ def _rule_for(function: Function, valence: int) -> _Rule | None:
         return _RULES.get((function.spelling, valence))
     if isinstance(function, Reduce | Scan) and function.axis is None:
         operand = function.operand
-        if operand.spelling in _FOLDS and operand is (primitive := FUNCTIONS[operand.spelling]):
+        if operand.spelling in FOLDS and operand is (primitive := FUNCTIONS[operand.spelling]):
             if isinstance(function, Reduce):
-                return partial(_reduce if valence == 1 else _reduce_windows, primitive)
-            return partial(_scan, primitive) if valence == 1 else None
+                return partial(reduce_each if valence == 1 else reduce_windows_of_each, primitive)
+            return partial(scan_each, primitive) if valence == 1 else None
     return None
 
 
@@ -88,61 +91,6 @@ def _rule(valence: int, *spellings: str) -> Callable[[_R], _R]:
         return rule
 
     return register
-
-
-def _in_blocks(rule: Callable[..., Packed | None]) -> Callable[..., Packed | None]:
-    """A rule that needs several times its arguments' room, made to take some items at a time."""
-
-    def blocked(env: Context, *sides: Packed) -> Packed | None:
-        count = max(side.count for side in sides)
-        step = 1 + count * _BLOCK // (1 + max(side.data.size for side in sides))
-        if step >= count or any(side.count == 1 and side.data.size > _BLOCK for side in sides):
-            return rule(env, *sides)
-        parts = []
-        for start in range(0, count, step):
-            env.poll()
-            if not (part := rule(env, *(_some(side, start, start + step) for side in sides))):
-                return None
-            parts.append(part)
-        return chained(parts)
-
-    return blocked
-
-
-def _some(side: Packed, start: int, stop: int) -> Packed:
-    if side.count == 1:
-        return side
-    if side.offsets is None:
-        return Packed(side.data[start:stop])
-    return Packed(*Ragged.of(Packed(side.data, side.offsets[start : stop + 1])))
-
-
-def _kept(vectors: Ragged, marks: Array) -> Packed:
-    """Each vector, compressed by its own marks."""
-    return Packed(vectors.data.compress(marks), offsets_of(marks).take(vectors.offsets))
-
-
-def _stretched(side: Packed, count: int) -> tuple[Array, Array, Array]:
-    """The data, the starts and the lengths of so many items, as vectors."""
-    vectors = Ragged.of(side)
-    starts, lengths = (
-        np.broadcast_to(vectors.starts, count),
-        np.broadcast_to(vectors.lengths, count),
-    )
-    return vectors.data, starts, lengths
-
-
-def _counts(side: Packed, count: int) -> Array | None:
-    """A whole number for each of so many items."""
-    if side.offsets is not None or side.data.dtype not in WHOLE or magnitude(side.data) >= 2**31:
-        return None
-    return np.broadcast_to(side.data.astype(INT, copy=False), count)
-
-
-def _vectors(side: Packed, other: Packed | None = None) -> Ragged | None:
-    """The items, if they are vectors and there are as many as the other side has."""
-    is_whole = side.offsets is not None and (other is None or side.count >= other.count)
-    return Ragged.of(side) if is_whole else None
 
 
 @_rule(1, "^")
@@ -186,7 +134,7 @@ def _reverse(env: Context, b: Packed) -> Packed:
 
 @_rule(1, "!")
 def _interval(env: Context, b: Packed) -> Packed | None:
-    if (counts := _counts(b, b.count)) is None or counts.min() < 0:
+    if (counts := counts_in(b, b.count)) is None or counts.min() < 0:
         return None
     offsets = offsets_of(counts)
     return Packed(runs_from(np.array([env.io]), offsets), offsets)
@@ -194,28 +142,28 @@ def _interval(env: Context, b: Packed) -> Packed | None:
 
 @_rule(1, "?")
 def _where(env: Context, b: Packed) -> Packed | None:
-    if not (marks := _vectors(b)) or marks.data.dtype != BOOL:
+    if not (marks := vectors_in(b)) or marks.data.dtype != BOOL:
         return None
-    return _kept(marks._replace(data=marks.places() + env.io), marks.data)
+    return kept_by(marks._replace(data=marks.places() + env.io), marks.data)
 
 
 @_rule(1, "=")
-@_in_blocks
+@in_blocks
 def _unique(env: Context, b: Packed) -> Packed | None:
     vectors = Ragged.of(b)
     if b.has_long_items:
         return None
     if b.data.dtype not in EXACT:
         firsts = first_equals(env, vectors)
-        return None if firsts is None else _kept(vectors, firsts == np.arange(firsts.size))
+        return None if firsts is None else kept_by(vectors, firsts == np.arange(firsts.size))
     numbers, distinct = group_numbers(env, vectors.data)
     marks = np.zeros(numbers.size, BOOL)
     marks[group_numbers(env, vectors.owners() * distinct.size + numbers)[1]] = True
-    return _kept(vectors, marks)
+    return kept_by(vectors, marks)
 
 
 def _grade(env: Context, b: Packed, *, descending: bool) -> Packed | None:
-    vectors = _vectors(b)
+    vectors = vectors_in(b)
     return grades_of(env, vectors, env.io, descending=descending) if vectors else None
 
 
@@ -226,68 +174,9 @@ _rule(1, ">")(partial(_grade, descending=True))
 _rule(1, "+.")(formatted)
 
 
-def _reduce(function: Primitive, env: Context, b: Packed) -> List | None:
-    if not (vectors := _vectors(b)):
-        return None
-    if b.data.dtype not in REAL:
-        has_ends = b.data.dtype in TEMPORAL and function.spelling in ("_.", "~.")
-        ends = (
-            _in_any_order(function.spelling, vectors)
-            if has_ends and vectors.lengths.all()
-            else None
-        )
-        return None if ends is None else Packed(ends)
-
-    def on_ones(length: int) -> Array:
-        return reduce_simple(env, function, np.ones((1, length), b.data.dtype))
-
-    lengths, usual = vectors.lengths, on_ones(2).dtype
-    totals = _in_any_order(function.spelling, vectors)
-    if totals is None:
-        totals = np.empty(b.count, usual)
-        for matrix, rows in by_length(vectors):
-            env.poll()
-            totals[rows] = part = reduce_simple(env, function, matrix)
-            if matrix.shape[1] > 1 and part.dtype != usual:
-                return None
-    # The reduction of no items is the identity, and that of one is the item, of their own kinds.
-    if lengths.min() > (usual != b.data.dtype):
-        return Packed(totals)
-    none, one, more = (np.flatnonzero(test) for test in (lengths == 0, lengths == 1, lengths > 1))
-    parts = [(on_ones(0), none), (vectors.data[vectors.offsets[one]], one), (totals[more], more)]
-    return list_of_scalars([part for part in parts if part[1].size], b.count)
-
-
-def _in_any_order(spelling: str, vectors: Ragged) -> Array | None:
-    """The reductions, where their order does not count. That of an empty vector is any number."""
-    data, ufunc = vectors.data, _FOLDS[spelling]
-    if data.dtype == BOOL and spelling in ("+", "^", "&"):
-        ones = np.diff(offsets_of(data).take(vectors.offsets))
-        return ones if spelling == "+" else ones > 0 if spelling == "&" else ones == vectors.lengths
-    if ufunc is None or data.dtype == BOOL or not vectors.lengths.item(-1):
-        return None
-    if spelling != "+":
-        return np.asarray(ufunc.reduceat(data, vectors.starts))
-    if data.dtype != INT or magnitude(data) * int(vectors.lengths.max()) > MAX_INT:
-        return None
-    return np.diff(offsets_of(data).take(vectors.offsets))
-
-
-def _reduce_windows(function: Primitive, env: Context, a: Packed, b: Packed) -> Packed | None:
-    if a.count > 1 or (widths := _counts(a, 1)) is None or b.data.dtype not in REAL:
-        return None
-    width = widths.item()
-    if not (vectors := _vectors(b)) or not 0 < abs(width) <= vectors.lengths.min() + 1:
-        return None
-    change = partial(reduce_windows, env, function, width=width)
-    result = row_by_row(env, vectors, change, abs(width) - 1)
-    usual = change(np.ones(abs(width), b.data.dtype)).dtype
-    return result if result and result.data.dtype == usual else None
-
-
 @_rule(1, "prev")
 def _previous(env: Context, b: Packed) -> Packed | None:
-    if not (vectors := _vectors(b)) or not vectors.lengths.all():
+    if not (vectors := vectors_in(b)) or not vectors.lengths.all():
         return None
     shifted = as_array(FUNCTIONS["prev"].monadic(env, vectors.data))
     shifted[vectors.starts] = shifted[0]
@@ -296,7 +185,7 @@ def _previous(env: Context, b: Packed) -> Packed | None:
 
 @_rule(1, "fills")
 def _fill_forward(env: Context, b: Packed) -> Packed | None:
-    if not (vectors := _vectors(b)):
+    if not (vectors := vectors_in(b)):
         return None
     if b.data.dtype in WHOLE | {CHAR}:  # which have no missing value
         return b
@@ -309,13 +198,13 @@ def _fill_forward(env: Context, b: Packed) -> Packed | None:
 
 def index_each(env: Context, a: Packed, b: Packed) -> Packed | None:
     """Each vector of `a`, indexed by its own item of `b`. Subscripts not whole are an error."""
-    if not (vectors := _vectors(a, b)):
+    if not (vectors := vectors_in(a, b)):
         return None
     if b.count < a.count:
         b = (
             Packed(b.data.repeat(a.count))
             if b.offsets is None
-            else gathered_runs(*_stretched(b, a.count))
+            else gathered_runs(*runs_of(b, a.count))
         )
     wanted = Ragged.of(b)
     given, filled = integers(env, wanted.data, "an index"), wanted.lengths > 0
@@ -329,20 +218,12 @@ def index_each(env: Context, a: Packed, b: Packed) -> Packed | None:
     return _in_places_of(b, vectors.data.take(places))
 
 
-def _scan(function: Primitive, env: Context, b: Packed) -> Packed | None:
-    if not (vectors := _vectors(b)) or b.data.dtype not in REAL or not vectors.lengths.all():
-        return None
-    usual = scan_simple(env, function, np.ones(min(2, vectors.lengths.max()), b.data.dtype)).dtype
-    result = row_by_row(env, vectors, partial(scan_simple, env, function))
-    return result if result and result.data.dtype == usual else None
-
-
 @_rule(2, "^.")
 def _take(env: Context, a: Packed, b: Packed) -> Packed | None:
     count = max(a.count, b.count)
-    if (wanted := _counts(a, count)) is None:
+    if (wanted := counts_in(a, count)) is None:
         return None
-    data, starts, lengths = _stretched(b, count)
+    data, starts, lengths = runs_of(b, count)
     sizes = np.abs(wanted)
     kept, skipped = np.minimum(sizes, lengths), np.where(wanted < 0, lengths - sizes, 0)
     offsets = offsets_of(sizes)
@@ -357,9 +238,9 @@ def _take(env: Context, a: Packed, b: Packed) -> Packed | None:
 @_rule(2, "!.")
 def _drop(env: Context, a: Packed, b: Packed) -> Packed | None:
     count = max(a.count, b.count)
-    if (dropped := _counts(a, count)) is None:
+    if (dropped := counts_in(a, count)) is None:
         return None
-    data, starts, lengths = _stretched(b, count)
+    data, starts, lengths = runs_of(b, count)
     kept = np.maximum(lengths - np.abs(dropped), 0)
     return gathered_runs(data, starts + np.where(dropped > 0, lengths - kept, 0), kept)
 
@@ -367,8 +248,8 @@ def _drop(env: Context, a: Packed, b: Packed) -> Packed | None:
 @_rule(2, "#")
 def _reshape(env: Context, a: Packed, b: Packed) -> Packed | None:
     count = max(a.count, b.count)
-    data, starts, lengths = _stretched(b, count)
-    if (sizes := _counts(a, count)) is None or sizes.min() < 0 or not lengths.all():
+    data, starts, lengths = runs_of(b, count)
+    if (sizes := counts_in(a, count)) is None or sizes.min() < 0 or not lengths.all():
         return None
     offsets = offsets_of(sizes)
     places = runs_from(np.zeros(1, INT), offsets) % lengths.repeat(sizes)
@@ -377,7 +258,7 @@ def _reshape(env: Context, a: Packed, b: Packed) -> Packed | None:
 
 @_rule(2, "$", "$.")
 def _rotate(env: Context, a: Packed, b: Packed) -> Packed | None:
-    if (steps := _counts(a, max(a.count, b.count))) is None or not (vectors := _vectors(b, a)):
+    if (steps := counts_in(a, max(a.count, b.count))) is None or not (vectors := vectors_in(b, a)):
         return None
     lengths = vectors.lengths
     cuts = steps % np.maximum(lengths, 1)
@@ -408,19 +289,19 @@ def _catenate(env: Context, a: Packed, b: Packed) -> Packed | None:
         if not Ragged.of(wide).lengths.all() or (narrow.data.dtype == INT and is_long(narrow.data)):
             return None
         a, b = (Packed(side.data.astype(kind, copy=False), side.offsets) for side in (a, b))
-    return _in_turns(_stretched(a, count), _stretched(b, count))
+    return _in_turns(runs_of(a, count), runs_of(b, count))
 
 
 @_rule(2, "/", "/.")
 def _compress(env: Context, a: Packed, b: Packed) -> Packed | None:
-    marks, vectors = _vectors(a, b), _vectors(b, a)
+    marks, vectors = vectors_in(a, b), vectors_in(b, a)
     if (
         marks
         and vectors
         and a.data.dtype == BOOL
         and np.array_equal(marks.offsets, vectors.offsets)
     ):
-        return _kept(vectors, marks.data)
+        return kept_by(vectors, marks.data)
     return None
 
 
@@ -430,8 +311,8 @@ def _match(env: Context, a: Packed, b: Packed) -> Packed | None:
     if (a.offsets is None) != (b.offsets is None):
         return Packed(np.zeros(count, BOOL))
     (mine, my_starts, my_lengths), (theirs, starts, lengths) = (
-        _stretched(a, count),
-        _stretched(b, count),
+        runs_of(a, count),
+        runs_of(b, count),
     )
     marks = my_lengths == lengths
     offsets = offsets_of(lengths[marks])
@@ -444,7 +325,7 @@ def _match(env: Context, a: Packed, b: Packed) -> Packed | None:
 
 
 @_rule(2, "?")
-@_in_blocks
+@in_blocks
 def _member(env: Context, a: Packed, b: Packed) -> Packed | None:
     vectors = Ragged.of(b)
     if b.count == 1:
@@ -458,18 +339,18 @@ def _member(env: Context, a: Packed, b: Packed) -> Packed | None:
 
 
 @_rule(2, "less")
-@_in_blocks
+@in_blocks
 def _less(env: Context, a: Packed, b: Packed) -> Packed | None:
-    if not (vectors := _vectors(a, b)) or a.has_long_items:
+    if not (vectors := vectors_in(a, b)) or a.has_long_items:
         return None
     marks = _member(env, a, b)
-    return _kept(vectors, ~marks.data) if marks else None
+    return kept_by(vectors, ~marks.data) if marks else None
 
 
 @_rule(2, "!")
-@_in_blocks
+@in_blocks
 def _index_of(env: Context, a: Packed, b: Packed) -> Packed | None:
-    if not (vectors := _vectors(a)):
+    if not (vectors := vectors_in(a)):
         return None
     if a.count == 1:
         return _in_places_of(b, as_array(index_of(env, vectors.data, Ragged.of(b).data)))

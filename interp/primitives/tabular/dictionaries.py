@@ -8,7 +8,7 @@ from numpy import ndarray
 from interp.display.text import preview
 from interp.errors import EliError, plural
 from interp.primitives.in_place import appended, grown, holds, owns, with_another, with_item
-from interp.primitives.structural.searching import comparable, locate
+from interp.primitives.structural.locating import comparable, locate
 from interp.primitives.tabular.columns import exact_keys, is_exact_key, is_string
 from interp.primitives.tabular.records import gathered
 from interp.values import gaps

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from interp.errors import EliError
-from interp.primitives.structural.searching import comparable, locate
+from interp.primitives.structural.locating import comparable, locate
 from interp.primitives.table import FUNCTIONS, on_collections
 from interp.primitives.tabular.columns import rows_or_missing
 from interp.primitives.tabular.dictionaries import is_one_key, items_or_unknown, sought

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from interp.primitives.structural.searching import comparable, locate
+from interp.primitives.structural.locating import comparable, locate
 from interp.primitives.structural.sorting import grade, sortable
 from interp.values.context import Context
 from interp.values.kinds import CHAR, INT, OBJECT, Array

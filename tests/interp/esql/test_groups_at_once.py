@@ -11,7 +11,7 @@ import pytest
 
 from interp import EliError, Session
 from interp.esql import evaluator, statistics
-from interp.primitives.operators import each_at_once
+from interp.primitives.operators import packed_sides
 from interp.primitives.operators.each import Each
 from interp.values import temporal
 from interp.values.kinds import DATE
@@ -105,7 +105,7 @@ def test_random_chains():
         expected = _outcome(session, query, 10**9)
         seen[type(expected)] += 1
         with (
-            mock.patch.object(each_at_once, "_BLOCK", random.choice([7, 50, 10**6])),
+            mock.patch.object(packed_sides, "_BLOCK", random.choice([7, 50, 10**6])),
             mock.patch.object(statistics, "_FEW_GROUPS", random.choice([1, 2000])),
         ):
             assert _outcome(session, query, 2) == expected, (seed, query)

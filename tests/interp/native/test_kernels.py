@@ -10,7 +10,7 @@ import pytest
 
 from interp import Session
 from interp.native import buffers
-from interp.primitives.structural import searching
+from interp.primitives.structural import locating
 from interp.values.context import Context
 from tests.interp.optimizer.both_ways import compare, eager
 from tests.support import ROOT
@@ -94,9 +94,9 @@ def test_many_floats_are_found_within_the_tolerance():
         RANDOM.choice(values, 300) * (1 + RANDOM.choice([0, 0, 6e-14, -6e-14], 300)) for _ in "ab"
     )
     env = Context()
-    hits = searching.close(needles[:, None], haystack, env.ct)
+    hits = locating.close(needles[:, None], haystack, env.ct)
     expected = np.where(hits.any(axis=1), hits.argmax(axis=1), haystack.size)
-    assert np.array_equal(searching.locate(env, haystack, needles), expected)
+    assert np.array_equal(locating.locate(env, haystack, needles), expected)
 
 
 def test_evenly_spaced_indices_select_and_assign():
